@@ -1,0 +1,103 @@
+//! The flags and the work that `generate` and `convert` share.
+
+use std::{
+    num::NonZeroU8,
+    path::PathBuf,
+    str::FromStr,
+    sync::mpsc::{self, RecvTimeoutError},
+    thread,
+    time::Duration,
+};
+
+use fractal_terrain::{
+    Export, Format, HeightRange, Land, PictureKind, Progress, SampleWindow, TerrainError,
+    TerrainSettings, replace_file,
+};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::threads::Threaded;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub struct Output {
+    /// The file to write: .r32, .r16, .raw, .png, .terr, .glb, .obj, or a .terrain.ron preset
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Write a picture in place of heights, to a .png
+    #[arg(long, value_name = "KIND")]
+    picture: Option<PictureKind>,
+    /// The heights that integer samples run between [default: the map's own extremes]
+    #[arg(long, value_name = "MIN,MAX", allow_hyphen_values = true, value_parser = pair::<f32>)]
+    range: Option<[f32; 2]>,
+    /// Threads that compute heights; the result is the same [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroU8>,
+}
+
+pub fn pair<T: FromStr>(text: &str) -> Result<[T; 2], &'static str> {
+    let parsed = text
+        .split_once(',')
+        .and_then(|(a, b)| Some([a.trim().parse().ok()?, b.trim().parse().ok()?]));
+    parsed.ok_or("expected two numbers with a comma between them, such as -256,512")
+}
+
+impl Output {
+    /// Whether the file will have integer samples over its own extremes.
+    pub fn is_rescaled(&self) -> bool {
+        let scaled = matches!(
+            Format::of(&self.output),
+            Ok(Format::R16 | Format::Raw | Format::Png | Format::Terr)
+        );
+        scaled && self.picture.is_none() && self.range.is_none()
+    }
+
+    pub fn write(
+        &self,
+        settings: &TerrainSettings,
+        window: SampleWindow,
+    ) -> Result<(), TerrainError> {
+        if Format::is_preset(&self.output) {
+            return settings.save(&self.output);
+        }
+        let mut export = Export::new(Format::of(&self.output)?, window);
+        export.picture = self.picture;
+        export.range = self.range.map(|[min, max]| HeightRange::new(min, max));
+        export.validate()?;
+        let mut land = Land::draft(settings)?;
+        // The file is opened first, so that a wrong path is reported before the long work.
+        replace_file(&self.output, |out| {
+            // Heights alone do not need the exact extremes, which would cost a second pass.
+            if settings.shaping.bakes() || !export.is_heightmap() {
+                let progress = Progress::default();
+                land = watched("Shaping", &progress, || land.finish(&progress))?;
+            }
+            watched("Writing", &export.progress, || {
+                if !export.is_heightmap() {
+                    return export.write(&land, out);
+                }
+                let cores = || thread::available_parallelism().map_or(1, usize::from);
+                let threads = self.threads.map_or_else(cores, |threads| threads.get().into());
+                export.write_heights(&Threaded { land, threads }, out)
+            })
+        })
+    }
+}
+
+/// Shows a bar once the work has taken a moment. The bar hides itself outside a terminal.
+fn watched<T>(label: &'static str, progress: &Progress, work: impl FnOnce() -> T) -> T {
+    let (working, done) = mpsc::channel::<()>();
+    thread::scope(|scope| {
+        scope.spawn(move || {
+            let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}% {elapsed}");
+            let bar = ProgressBar::new(1000)
+                .with_style(style.expect("the template is valid"))
+                .with_message(label);
+            while done.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {
+                bar.set_position((progress.fraction() * 1000.0) as u64);
+            }
+            bar.finish_and_clear();
+        });
+        let _hang_up_when_done = working;
+        work()
+    })
+}

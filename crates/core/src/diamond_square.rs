@@ -1,0 +1,179 @@
+//! Diamond-square whose displacements are keyed by position, so any window stands alone.
+//!
+//! Level `l` is the lattice of every `2^l`-th map point. A pass makes one level from the one above.
+
+mod kernel;
+#[cfg(test)]
+mod reference;
+mod stencil;
+
+use crate::{
+    Edges, Generator, HeightRange, HeightSource, Interpolation, SampleWindow, Start,
+    TerrainSettings,
+    hash::{self, RowHash, Stream},
+};
+
+pub(crate) struct DiamondSquare {
+    /// The level of the start values: log2 of the feature size.
+    top_level: u32,
+    start: Start,
+    start_key: u64,
+    passes: Vec<Pass>,
+    method: Method,
+    calm_valleys: f32,
+    edges: Edges,
+    /// The map's cells along x and z, which is its period if it wraps.
+    cells: [i64; 2],
+}
+
+#[derive(Clone, Copy)]
+enum Method {
+    Classic,
+    Smooth,
+    Midpoint,
+    SmoothMidpoint,
+}
+
+#[derive(Clone, Copy)]
+struct Pass {
+    /// One for each [`Point`].
+    keys: [u64; 3],
+    amplitude: f32,
+    /// The level that the pass reads.
+    parent_level: u32,
+}
+
+/// The three points that a pass adds to each cell.
+#[derive(Clone, Copy, PartialEq)]
+enum Point {
+    Center,
+    RowMidpoint,
+    ColumnMidpoint,
+}
+
+impl Point {
+    /// Where the point lies in its cell, in half cells.
+    #[inline(always)]
+    fn offset(self) -> [i64; 2] {
+        match self {
+            Self::Center => [1, 1],
+            Self::RowMidpoint => [1, 0],
+            Self::ColumnMidpoint => [0, 1],
+        }
+    }
+}
+
+/// `roughness^k` for k = 0, 1, ..., by multiplication alone.
+pub(crate) fn amplitudes(roughness: f32) -> impl Iterator<Item = f32> {
+    // Subnormal numbers are slow, and far too small to change a height.
+    let flush = |amplitude: f32| if amplitude < 1e-20 { 0.0 } else { amplitude };
+    std::iter::successors(Some(1.0), move |amplitude| Some(flush(amplitude * roughness)))
+}
+
+impl DiamondSquare {
+    /// The settings must be valid.
+    pub fn new(settings: &TerrainSettings) -> Self {
+        let mut next_key = hash::keys(settings.seed, Stream::DiamondSquare);
+        let top_level = settings.feature_size.ilog2();
+        let start_key = next_key();
+        let passes = (1..=top_level).rev().zip(amplitudes(settings.roughness)).map(
+            |(parent_level, amplitude)| Pass {
+                keys: [next_key(), next_key(), next_key()],
+                amplitude,
+                parent_level,
+            },
+        );
+        Self {
+            top_level,
+            start: settings.start.clone(),
+            start_key,
+            passes: passes.collect(),
+            method: match (settings.generator == Generator::Midpoint, settings.interpolation) {
+                (false, Interpolation::Classic) => Method::Classic,
+                (false, Interpolation::Smooth) => Method::Smooth,
+                (true, Interpolation::Classic) => Method::Midpoint,
+                (true, Interpolation::Smooth) => Method::SmoothMidpoint,
+            },
+            calm_valleys: settings.calm_valleys,
+            edges: settings.edges,
+            cells: settings.cells().map(i64::from),
+        }
+    }
+
+    /// Wrapping needs nothing but random numbers that repeat: these masks make them do so.
+    #[inline(always)]
+    fn masks(&self, level: u32) -> [i64; 2] {
+        let mask = |cells: i64| if self.edges == Edges::Wrap { (cells >> level) - 1 } else { -1 };
+        [mask(self.cells[0]), mask(self.cells[1])]
+    }
+
+    /// The random numbers for one kind of point, from the cell `(x, z)` onwards.
+    #[inline(always)]
+    fn row_hash(&self, pass: Pass, point: Point, x: i64, z: i64) -> RowHash {
+        let [x_mask, z_mask] = self.masks(pass.parent_level);
+        RowHash::new(pass.keys[point as usize], x, z & z_mask, x_mask)
+    }
+
+    /// The value at a point of the top level.
+    fn start_value(&self, x: i64, z: i64) -> f32 {
+        let [last_x, last_z] = self.cells.map(|cells| cells >> self.top_level);
+        let [x_mask, z_mask] = self.masks(self.top_level);
+        let (x, z) = match self.edges {
+            Edges::Clamp => (x.clamp(0, last_x), z.clamp(0, last_z)),
+            _ => (x & x_mask, z & z_mask),
+        };
+        let side = |at: i64, last: i64| [0, last].iter().position(|&end| end == at);
+        let given = match &self.start {
+            Start::Random => None,
+            Start::Corners(corners) => {
+                side(x, last_x).zip(side(z, last_z)).map(|(i, j)| corners[2 * j + i])
+            }
+            Start::Grid(rows) => usize::try_from(x)
+                .ok()
+                .zip(usize::try_from(z).ok())
+                .and_then(|(i, j)| rows.get(j)?.get(i).copied()),
+        };
+        given.unwrap_or_else(|| hash::unit(self.start_key, x, z))
+    }
+
+    /// For a midpoint on a clamped map's border, the offsets to the three neighbours that it has.
+    fn clamped_neighbors(&self, level: u32, x: i64, z: i64) -> Option<[[i64; 2]; 3]> {
+        if self.edges != Edges::Clamp || !matches!(self.method, Method::Classic | Method::Smooth) {
+            return None;
+        }
+        let [last_x, last_z] = self.cells.map(|cells| cells >> level);
+        let inward = |at: i64, last: i64| (at == 0).then_some(1).or((at == last).then_some(-1));
+        match (x & 1, z & 1) {
+            (1, 0) if (0..last_x).contains(&x) => {
+                inward(z, last_z).map(|dz| [[-1, 0], [1, 0], [0, dz]])
+            }
+            (0, 1) if (0..last_z).contains(&z) => {
+                inward(x, last_x).map(|dx| [[0, -1], [0, 1], [dx, 0]])
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The share of a displacement that is kept where the parents' mean height is `mean`.
+#[inline(always)]
+fn ruggedness(calm_valleys: f32, mean: f32) -> f32 {
+    1.0 - calm_valleys * (0.6 - 0.6 * mean).clamp(0.0, 0.95)
+}
+
+impl HeightSource for DiamondSquare {
+    fn fill(&self, window: SampleWindow, heights: &mut [f32]) {
+        kernel::fill(self, pulp::Arch::new(), window, heights);
+    }
+
+    fn range(&self) -> HeightRange {
+        // The passes are independent, so their variances add.
+        let variance: f32 = self.passes.iter().map(|pass| pass.amplitude * pass.amplitude).sum();
+        let reach = (1.0 + variance).sqrt();
+        let (min, max) = self
+            .start
+            .values()
+            .fold((-1.0_f32, 1.0_f32), |(min, max), value| (min.min(value), max.max(value)));
+        HeightRange::new(min + 1.0 - reach, max - 1.0 + reach)
+    }
+}

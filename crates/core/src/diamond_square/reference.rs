@@ -1,0 +1,97 @@
+//! The definition of a height, one point at a time. The test below holds the kernel to it.
+
+use std::collections::HashMap;
+
+use proptest::{prelude::*, test_runner::RngSeed};
+use pulp::Arch;
+
+use super::{stencil::*, *};
+
+struct Reference<'a> {
+    map: &'a DiamondSquare,
+    known: HashMap<(u32, i64, i64), f32>,
+}
+
+impl Reference<'_> {
+    fn height(&mut self, level: u32, x: i64, z: i64) -> f32 {
+        let map = self.map;
+        if level == map.top_level {
+            return map.start_value(x, z);
+        }
+        if let Some(&height) = self.known.get(&(level, x, z)) {
+            return height;
+        }
+        let point = match (x & 1, z & 1) {
+            (0, 0) => return self.height(level + 1, x >> 1, z >> 1),
+            (1, 0) => Point::RowMidpoint,
+            (0, 1) => Point::ColumnMidpoint,
+            _ => Point::Center,
+        };
+        let mut parent = |[dx, dz]: [i64; 2]| self.height(level, x + dx, z + dz);
+        let mean = match (map.clamped_neighbors(level, x, z), map.method, point) {
+            (Some(three), ..) => mean_of_three(three.map(parent)),
+            (_, Method::Classic, _) | (_, Method::Midpoint, Point::Center) => {
+                Mean::blend(Mean::taps(point).map(&mut parent))
+            }
+            (_, Method::Smooth, _) | (_, Method::SmoothMidpoint, Point::Center) => {
+                Bicubic::blend(Bicubic::taps(point).map(parent))
+            }
+            (_, Method::Midpoint, _) => Linear::blend(Linear::taps(point).map(parent)),
+            (_, Method::SmoothMidpoint, _) => Cubic::blend(Cubic::taps(point).map(parent)),
+        };
+        let pass = map.passes[(map.top_level - level - 1) as usize];
+        let unit = map.row_hash(pass, point, x >> 1, z >> 1).unit(0);
+        let height = mean + unit * pass.amplitude * ruggedness(map.calm_valleys, mean);
+        self.known.insert((level, x, z), height);
+        height
+    }
+}
+
+/// Every instruction set that this machine has.
+fn instruction_sets() -> Vec<Arch> {
+    let sets = [
+        Some(Arch::Scalar),
+        Some(Arch::new()),
+        #[cfg(target_arch = "x86_64")]
+        pulp::x86::V3::try_new().map(Arch::V3),
+    ];
+    sets.into_iter().flatten().collect()
+}
+
+fn coordinate() -> impl Strategy<Value = i64> {
+    // Around 2^33 and 2^34, a row's low 32 bits overflow on the last passes.
+    let anchor = prop::sample::select(vec![0, 0, 64, 1 << 33, -(1 << 34), 1 << 62]);
+    (anchor, -70..20_i64).prop_map(|(anchor, offset)| anchor + offset)
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+    #[test]
+    fn the_kernel_equals_the_reference_on_every_instruction_set(
+        seed: u64,
+        roughness in 0.0..=1.0_f32,
+        (top_level, level) in (0..7_u32, prop_oneof![Just(0), 0..8_u32]),
+        edges in prop::sample::select(vec![Edges::Open, Edges::Wrap, Edges::Clamp]),
+        generator in prop::sample::select(vec![Generator::DiamondSquare, Generator::Midpoint]),
+        interpolation in prop::sample::select(vec![Interpolation::Classic, Interpolation::Smooth]),
+        calm_valleys in prop_oneof![Just(0.0), 0.0..1.0_f32],
+        (x, z) in (coordinate(), coordinate()),
+        size in prop_oneof![8 => (1..80_u32, 1..110_u32), 1 => (2170..2200_u32, 1..3_u32)],
+    ) {
+        let map = DiamondSquare::new(&TerrainSettings {
+            seed, roughness, edges, generator, interpolation, calm_valleys,
+            feature_size: 1 << top_level,
+            size: (65, 129).into(),
+            ..Default::default()
+        });
+        let window = SampleWindow::new([x >> level << level, z >> level << level], size, 1 << level).unwrap();
+        let mut reference = Reference { map: &map, known: HashMap::new() };
+        let expected: Vec<u32> = window.points().map(|[x, z]| reference.height(0, x, z).to_bits()).collect();
+        for arch in instruction_sets() {
+            let mut heights = vec![0.0; window.samples()];
+            kernel::fill(&map, arch, window, &mut heights);
+            prop_assert!(heights.iter().map(|height| height.to_bits()).eq(expected.iter().copied()), "{arch:?}");
+        }
+    }
+}

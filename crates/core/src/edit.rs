@@ -1,0 +1,182 @@
+//! Brush marks, and the index that finds those near a window.
+
+use std::collections::{BTreeMap, HashMap};
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    SampleWindow,
+    error::{Result, require},
+    limits::{MAX_COORDINATE, MAX_HEIGHT},
+    math::{lerp, smoothstep},
+};
+
+/// One mark of a soft round brush, in map units: samples across, and heights before scaling.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[non_exhaustive]
+pub struct Edit {
+    /// The map point under the middle of the brush.
+    pub center: [f64; 2],
+    /// The distance at which the mark fades to nothing, up to 65,536.
+    pub radius: f32,
+    /// What the mark does.
+    pub brush: Brush,
+}
+
+/// What an [`Edit`] does at its middle.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[non_exhaustive]
+pub enum Brush {
+    /// Adds this much height.
+    Raise(f32),
+    /// Takes this much height away.
+    Lower(f32),
+    /// Pulls the ground towards one height. The inner half of the brush has the full effect.
+    Flatten {
+        /// The height to reach.
+        height: f32,
+        /// The share of the way to go, in [0, 1].
+        strength: f32,
+    },
+}
+
+impl Edit {
+    /// A mark at `center`.
+    pub fn new(center: [f64; 2], radius: f32, brush: Brush) -> Self {
+        Self { center, radius, brush }
+    }
+
+    /// Checks the mark.
+    ///
+    /// # Errors
+    /// If one of its numbers is NaN or out of range.
+    pub fn validate(&self) -> Result<()> {
+        let check = |holds, expected| {
+            require(holds, "edits", format_args!("a list with {self:?}"), expected)
+        };
+        let (amount, strength) = match self.brush {
+            Brush::Raise(amount) | Brush::Lower(amount) => (amount, 1.0),
+            Brush::Flatten { height, strength } => (height, strength),
+        };
+        check(
+            self.center.iter().all(|at| at.abs() <= MAX_COORDINATE),
+            "marks centred within ±2^46",
+        )?;
+        check(
+            self.radius > 0.0 && self.radius <= 65_536.0,
+            "marks with a radius above 0, up to 65536",
+        )?;
+        check(amount.abs() <= MAX_HEIGHT, "marks with a height within ±1e9")?;
+        check((0.0..=1.0).contains(&strength), "marks with a strength from 0 to 1")
+    }
+
+    /// Whether the square around the mark holds any of the window's samples.
+    pub fn touches(&self, window: SampleWindow) -> bool {
+        self.reach(window).iter().all(|indices| !indices.is_empty())
+    }
+
+    /// The window's columns and rows that the mark can reach.
+    fn reach(&self, window: SampleWindow) -> [std::ops::Range<usize>; 2] {
+        [(0, window.width), (1, window.depth)].map(|(axis, count)| {
+            let index = |at: f64| (at - window.origin()[axis] as f64) / window.step as f64;
+            let first = index(self.center[axis] - f64::from(self.radius)).ceil();
+            let end = index(self.center[axis] + f64::from(self.radius)).floor() + 1.0;
+            first as usize..(end as usize).min(count)
+        })
+    }
+
+    fn apply(&self, window: SampleWindow, heights: &mut [f32]) {
+        let [columns, rows] = self.reach(window);
+        for j in rows {
+            for i in columns.clone() {
+                let point = window.point(i, j);
+                let [x, z] = [0, 1]
+                    .map(|axis| (point[axis] as f64 - self.center[axis]) as f32 / self.radius);
+                let distance = (x * x + z * z).sqrt();
+                if distance >= 1.0 {
+                    continue;
+                }
+                let height = &mut heights[j * window.width + i];
+                *height = match self.brush {
+                    Brush::Raise(amount) => *height + amount * smoothstep(1.0, 0.0, distance),
+                    Brush::Lower(amount) => *height - amount * smoothstep(1.0, 0.0, distance),
+                    Brush::Flatten { height: goal, strength } => {
+                        lerp(goal, *height, 1.0 - strength * smoothstep(1.0, 0.5, distance))
+                    }
+                };
+            }
+        }
+    }
+}
+
+/// Files each edit under the cell that holds its centre, in a grid whose cells are at least its
+/// radius wide. A window then looks only at the cells under and next to it.
+pub(crate) struct EditIndex {
+    /// By log2 of the cell size.
+    grids: BTreeMap<u32, HashMap<[i64; 2], Vec<u32>>>,
+}
+
+impl EditIndex {
+    pub fn new(edits: &[Edit]) -> Self {
+        let mut grids: BTreeMap<_, HashMap<_, Vec<_>>> = BTreeMap::new();
+        for (index, edit) in (0..).zip(edits) {
+            let level = (edit.radius.ceil() as u32).max(32).next_power_of_two().ilog2();
+            let cell = edit.center.map(|at| at.floor() as i64 >> level);
+            grids.entry(level).or_default().entry(cell).or_default().push(index);
+        }
+        Self { grids }
+    }
+
+    /// The edits that may touch the window, in the order that they were made.
+    fn near(&self, window: SampleWindow) -> Vec<u32> {
+        let (first, last) = (window.origin(), window.point(window.width - 1, window.depth - 1));
+        let mut found = Vec::new();
+        for (level, grid) in &self.grids {
+            let [xs, zs] = [0, 1].map(|axis| (first[axis] >> level) - 1..(last[axis] >> level) + 2);
+            if (xs.end - xs.start).saturating_mul(zs.end - zs.start) > grid.len() as i64 {
+                let inside = grid.iter().filter(|([x, z], _)| xs.contains(x) && zs.contains(z));
+                found.extend(inside.flat_map(|(_, indices)| indices));
+            } else {
+                let cells = zs.flat_map(|z| xs.clone().map(move |x| [x, z]));
+                found.extend(cells.filter_map(|cell| grid.get(&cell)).flatten());
+            }
+        }
+        found.sort_unstable();
+        found
+    }
+
+    /// `edits` is the list that the index was made from.
+    pub fn apply(&self, edits: &[Edit], window: SampleWindow, heights: &mut [f32]) {
+        for index in self.near(window) {
+            edits[index as usize].apply(window, heights);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_window_finds_the_edits_that_touch_it_and_few_others() {
+        let edits: Vec<Edit> = (0..10_000)
+            .map(|n| {
+                let center = [n % 100, n / 100].map(|at| f64::from(at - 50) * 41.3);
+                Edit::new(center, 1.0 + (n % 70) as f32, Brush::Raise(1.0))
+            })
+            .collect();
+        let index = EditIndex::new(&edits);
+        for (step, most) in [(1, 100), (4, 300), (256, 10_000)] {
+            let window = SampleWindow::new([-2048, -256], 65, step).unwrap();
+            let near = index.near(window);
+            let touching: Vec<u32> =
+                (0..10_000).filter(|&n| edits[n as usize].touches(window)).collect();
+            assert!(!touching.is_empty() && touching.iter().all(|n| near.contains(n)));
+            assert!(near.len() <= most, "{} edits at step {step}", near.len());
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! Stream-power erosion, coarse to fine: broad valleys first, then the gullies on their sides.
+
+use serde::{Deserialize, Serialize};
+
+use super::drainage::{Drainage, ROUTING_WORK};
+use crate::{
+    HeightRange,
+    builders::builders,
+    error::{Result, require, require_within},
+    grid::{Grid, blur},
+    hash::{self, Stream},
+    math::lerp,
+    progress::Pacer,
+};
+
+/// [`Pacer`] units for one sample of one step.
+const STEP_WORK: u64 = ROUTING_WORK + 6;
+/// Links between pauses.
+const BATCH: usize = 1 << 15;
+/// The share of the way that a hollow silts up in one step.
+const SILTING: f32 = 0.25;
+/// The fall of the gentlest river for each sample, as a share of the relief.
+const LEAST_FALL: f32 = 2e-5;
+
+/// Rivers that carve branching valleys, leave sharp ridges between them and silt up hollows.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[non_exhaustive]
+pub struct Erosion {
+    /// How deep rivers cut, in [0, 1]. Default 0.5.
+    pub strength: f32,
+    /// The width of the main valleys' floors, in samples: a power of two up to 64. Default 8.
+    pub valley_width: u32,
+}
+
+impl Default for Erosion {
+    fn default() -> Self {
+        Self { strength: 0.5, valley_width: 8 }
+    }
+}
+
+builders!(Erosion { with_strength => strength: f32, with_valley_width => valley_width: u32 });
+
+/// What happens on one level. The numbers were chosen by eye, beside real mountains.
+#[derive(Clone, Copy)]
+struct Stage {
+    steps: u64,
+    /// K in the stream-power law, `dh = -K * sqrt(area) * slope`.
+    cutting: f32,
+    /// The cap on `sqrt(area)`, which keeps big rivers from cutting slots.
+    widest_river: f32,
+    /// The share of its first height that ground rises by in a step, which keeps the large shapes.
+    uplift: f32,
+    /// The share of the way that a hollow's rim is cut through in a step.
+    breaching: f32,
+    /// The share of a blur that every slope gets in a step.
+    creep: f32,
+    least_fall: f32,
+}
+
+impl Erosion {
+    pub(crate) fn validate(&self) -> Result<()> {
+        require_within("shaping.erosion.strength", self.strength, 0.0, 1.0)?;
+        let valid = self.valley_width.is_power_of_two() && self.valley_width <= 64;
+        require(
+            valid,
+            "shaping.erosion.valley_width",
+            self.valley_width,
+            "a power of two from 1 to 64",
+        )
+    }
+
+    /// Roughly the [`Pacer`] units for each sample of the map.
+    pub(crate) fn work(self) -> u64 {
+        let top = self.valley_width.ilog2() as usize;
+        (0..=top).map(|level| (self.stage(level, top).steps * STEP_WORK + 6) >> (2 * level)).sum()
+    }
+
+    fn stage(self, level: usize, top: usize) -> Stage {
+        let (force, least_fall) = (2.0 * self.strength, LEAST_FALL * (1 << level) as f32);
+        if level == top {
+            let (cutting, uplift) = (0.12 * force, 0.014 * force);
+            return Stage {
+                steps: 26,
+                cutting,
+                widest_river: 6.0,
+                uplift,
+                breaching: 0.3,
+                creep: 0.03,
+                least_fall,
+            };
+        }
+        let (steps, cutting) = [(2, 0.1), (5, 0.1), (14, 0.07)][level.min(2)];
+        Stage {
+            steps,
+            cutting: cutting * force,
+            widest_river: 5.0,
+            uplift: 0.0,
+            breaching: 0.8,
+            creep: 0.1,
+            least_fall,
+        }
+    }
+
+    /// `range` holds the grid's extremes. The result reaches the same top.
+    pub(crate) async fn carve(
+        self,
+        mut grid: Grid,
+        range: HeightRange,
+        sea_height: Option<f32>,
+        seed: u64,
+        pacer: &mut Pacer<'_>,
+    ) -> Grid {
+        let sea = sea_height.map_or(f32::MIN, |height| (height - range.min) / range.span());
+        if range.span() == 0.0 || self.strength == 0.0 || sea >= 1.0 {
+            return grid;
+        }
+        grid.heights.iter_mut().for_each(|height| *height = range.normalize(*height));
+        let mut originals = vec![grid];
+        while let Some(finest) = originals.last()
+            && originals.len() <= self.valley_width.ilog2() as usize
+            && finest.width.min(finest.depth) >= 32
+        {
+            originals.push(finest.blurred(pacer).await.halved());
+        }
+
+        let mut next_key = hash::keys(seed, Stream::Erosion);
+        let top = originals.len() - 1;
+        let mut land = originals[top].clone();
+        for (level, original) in originals.iter().enumerate().rev() {
+            if let Some(coarser) = originals.get(level + 1) {
+                land = refine(&land, coarser, original, sea, pacer).await;
+            }
+            let stage = self.stage(level, top);
+            for step in 1..=stage.steps {
+                let drainage = Drainage::route(&land, sea, next_key(), pacer).await;
+                land = stage.weather(&land, original, &drainage, sea, pacer).await;
+                stage.breach(&mut land, &drainage, sea, pacer).await;
+                // The last step leaves no hollow at all.
+                let silting = if step == stage.steps { 1.0 } else { SILTING };
+                stage.cut(&mut land, &drainage, sea, silting, pacer).await;
+            }
+        }
+
+        let (shore, peak) = (sea.max(0.0), land.heights.iter().copied().fold(f32::MIN, f32::max));
+        let stretch = (1.0 - shore) / (peak - shore).max(0.25 * (1.0 - shore));
+        for level in &mut land.heights {
+            *level =
+                range.at(if *level > shore { shore + (*level - shore) * stretch } else { *level });
+        }
+        land
+    }
+}
+
+/// Doubles the eroded land, and gives it back the detail that `original` has over `coarser`.
+async fn refine(
+    land: &Grid,
+    coarser: &Grid,
+    original: &Grid,
+    sea: f32,
+    pacer: &mut Pacer<'_>,
+) -> Grid {
+    let smooth = coarser.doubled(original, pacer).await;
+    let add_detail = |index: usize, height: f32, [west, east, north, south, ..]: [f32; 8]| {
+        let detail = original.heights[index] - smooth.heights[index];
+        // No bump may outgrow the slope that it is on, so valley floors stay calm.
+        let slope = 0.5 * ((east - west).abs() + (south - north).abs());
+        height
+            + if height <= sea {
+                detail
+            } else {
+                (detail * (0.3 + height).min(1.0)).min(slope).max(-slope)
+            }
+    };
+    land.doubled(original, pacer).await.filtered(pacer, add_detail).await
+}
+
+impl Stage {
+    /// Uplift, creep, and the silt that widens the floors of big rivers.
+    async fn weather(
+        self,
+        land: &Grid,
+        original: &Grid,
+        drainage: &Drainage,
+        sea: f32,
+        pacer: &mut Pacer<'_>,
+    ) -> Grid {
+        let weather = |index: usize, height: f32, around: [f32; 8]| {
+            let mean = blur(height, around);
+            let silt =
+                if mean > height { (0.04 * drainage.area[index].sqrt()).min(1.0) } else { 0.0 };
+            let uplift = self.uplift * (original.heights[index] - sea.max(0.0)).max(0.0);
+            if height <= sea { height } else { lerp(height, mean, self.creep.max(silt)) + uplift }
+        };
+        land.filtered(pacer, weather).await
+    }
+
+    /// Lowers whatever stands between a hollow and its outlet. Silting alone would leave vast flats.
+    async fn breach(self, land: &mut Grid, drainage: &Drainage, sea: f32, pacer: &mut Pacer<'_>) {
+        let mut beds = land.heights.clone();
+        for batch in drainage.links.rchunks(BATCH) {
+            for link in batch.iter().rev().filter(|link| link.from != link.to) {
+                let needed = (beds[link.from as usize] - self.least_fall / link.closeness).max(sea);
+                beds[link.to as usize] = beds[link.to as usize].min(needed);
+            }
+            pacer.advance(2 * batch.len()).await;
+        }
+        for (height, bed) in land.heights.iter_mut().zip(beds) {
+            *height = lerp(*height, bed, self.breaching);
+        }
+    }
+
+    /// One implicit step of the stream-power law, from the outlets upstream. It cannot overshoot.
+    async fn cut(
+        self,
+        land: &mut Grid,
+        drainage: &Drainage,
+        sea: f32,
+        silting: f32,
+        pacer: &mut Pacer<'_>,
+    ) {
+        for batch in drainage.links.chunks(BATCH) {
+            for link in batch.iter().filter(|link| link.from != link.to) {
+                let below =
+                    land.heights[link.to as usize].max(sea) + self.least_fall / link.closeness;
+                let river = drainage.area[link.from as usize].sqrt().min(self.widest_river);
+                let power = self.cutting * river * link.closeness;
+                let height = &mut land.heights[link.from as usize];
+                *height = lerp(
+                    *height,
+                    below,
+                    if *height > below { power / (1.0 + power) } else { silting },
+                );
+            }
+            pacer.advance(2 * batch.len()).await;
+        }
+    }
+}

@@ -1,0 +1,86 @@
+use std::{fmt::Display, path::PathBuf};
+
+/// Why a terrain could not be made, read or written. Every message names the cause and the fix.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TerrainError {
+    /// A setting has a value that cannot be used.
+    #[error("`{field}` is {found}, but must be {expected}")]
+    #[non_exhaustive]
+    Setting {
+        /// The setting's path in a preset, such as `shaping.ridges`.
+        field: &'static str,
+        /// The value that it has.
+        found: String,
+        /// The values that it may have.
+        expected: String,
+    },
+    /// A preset's text is wrong.
+    #[error("line {line}: {message}")]
+    #[non_exhaustive]
+    Preset {
+        /// The line of the fault, counted from 1.
+        line: usize,
+        /// What was found and what was expected.
+        message: String,
+    },
+    /// Heights, or the bytes that should hold them, cannot be used.
+    #[error("{0}")]
+    Data(String),
+    /// The system refused a read or a write.
+    #[error("{0}")]
+    Io(String),
+    /// One of the other errors, in a named file.
+    #[error("{}: {error}", path.display())]
+    #[non_exhaustive]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        error: Box<TerrainError>,
+    },
+    /// Background work panicked with this message.
+    #[error(
+        "terrain generation panicked: {0}; if the terrain has its own source, check its `fill`"
+    )]
+    Panicked(String),
+}
+
+pub(crate) type Result<T, E = TerrainError> = std::result::Result<T, E>;
+
+impl TerrainError {
+    /// An error that reads "`field` is `found`, but must be `expected`".
+    pub fn setting(field: &'static str, found: impl Display, expected: impl Display) -> Self {
+        Self::Setting { field, found: found.to_string(), expected: expected.to_string() }
+    }
+
+    /// Adds the name of the file that the error is about.
+    pub fn in_file(self, path: impl Into<PathBuf>) -> Self {
+        Self::File { path: path.into(), error: Box::new(self) }
+    }
+}
+
+impl From<std::io::Error> for TerrainError {
+    fn from(error: std::io::Error) -> Self {
+        Self::Io(error.to_string())
+    }
+}
+
+pub(crate) fn require(
+    holds: bool,
+    field: &'static str,
+    found: impl Display,
+    expected: impl Display,
+) -> Result<()> {
+    if holds { Ok(()) } else { Err(TerrainError::setting(field, found, expected)) }
+}
+
+/// Refuses NaN too.
+pub(crate) fn require_within<T: PartialOrd + Display>(
+    field: &'static str,
+    value: T,
+    min: T,
+    max: T,
+) -> Result<()> {
+    require(min <= value && value <= max, field, &value, format_args!("from {min} to {max}"))
+}

@@ -1,0 +1,124 @@
+//! The settings as command-line flags.
+
+use std::path::{Path, PathBuf};
+
+use crate::{
+    Edges, Generator, Imported, Interpolation, MapSize, Palette, Preset, ReadOptions, SampleType,
+    TerrainError, TerrainSettings, error::Result,
+};
+
+/// The generator's flags, to flatten into a `clap` parser. They override the preset.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Terrain", about = None, long_about = None)]
+#[non_exhaustive]
+pub struct TerrainFlags {
+    /// A .terrain.ron file, or alpine, rolling-hills, island, canyons, endless or classic
+    #[arg(long, value_name = "FILE")]
+    pub preset: Option<PathBuf>,
+    /// Take heights from a .png, .r32, .r16, .raw, .hgt or .terr file
+    #[arg(long, value_name = "FILE", conflicts_with = "generator")]
+    pub heightmap: Option<PathBuf>,
+    /// The sample type of a headerless heightmap
+    #[arg(long, value_name = "TYPE", requires = "heightmap")]
+    pub sample: Option<SampleType>,
+    /// Picks the landscape [default: 0]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Samples along each side [default: 257]
+    #[arg(long, value_name = "N|WxD")]
+    pub size: Option<MapSize>,
+    /// From 0, smooth, to 1, jagged [default: 0.5]
+    #[arg(long, value_name = "R", allow_negative_numbers = true)]
+    pub roughness: Option<f32>,
+    /// The roughness as a Hurst exponent: roughness = 2^-H
+    #[arg(long, value_name = "H", conflicts_with = "roughness")]
+    pub hurst: Option<f32>,
+    /// Samples between the largest hills, a power of two [default: 64]
+    #[arg(long, value_name = "N")]
+    pub feature_size: Option<u32>,
+    /// What happens at the border [default: open]
+    #[arg(long, ignore_case = true)]
+    pub edges: Option<Edges>,
+    /// How new points are placed [default: classic]
+    #[arg(long, ignore_case = true)]
+    pub interpolation: Option<Interpolation>,
+    /// Where heights come from [default: diamond-square]
+    #[arg(long, ignore_case = true)]
+    pub generator: Option<Generator>,
+    /// How much smoother low ground is, from 0 to 1 [default: 0]
+    #[arg(long, value_name = "AMOUNT")]
+    pub calm_valleys: Option<f32>,
+    /// Go on past the size in every direction
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
+    pub endless: Option<bool>,
+    /// Carve river valleys
+    #[arg(long)]
+    pub erode: bool,
+    /// World units between samples [default: 1]
+    #[arg(long, value_name = "UNITS")]
+    pub spacing: Option<f32>,
+    /// World units for a height of 1 [default: 16]
+    #[arg(long, value_name = "UNITS")]
+    pub height_scale: Option<f32>,
+    /// Colours by height [default: grey]
+    #[arg(long, ignore_case = true)]
+    pub palette: Option<Palette>,
+}
+
+impl TerrainFlags {
+    /// The settings that the flags ask for, not yet validated. They start from the preset, or from
+    /// `fallback` if there is none. `note` is told what reading a heightmap assumed.
+    ///
+    /// # Errors
+    /// If the preset or the heightmap cannot be read.
+    pub fn settings(
+        &self,
+        fallback: TerrainSettings,
+        mut note: impl FnMut(&str),
+    ) -> Result<TerrainSettings> {
+        let mut settings = self.preset.as_deref().map_or(Ok(fallback), load_preset)?;
+        if let Some(path) = &self.heightmap {
+            let imported =
+                Imported::load(path, ReadOptions { size: self.size, sample: self.sample })?;
+            imported.notes.iter().for_each(|text| note(text));
+            settings = TerrainSettings {
+                shaping: settings.shaping,
+                surface: settings.surface,
+                ..imported.settings()
+            };
+        }
+
+        macro_rules! override_fields {
+            ($($field:ident),*) => { $(settings.$field = self.$field.clone().unwrap_or(settings.$field);)* };
+        }
+        override_fields!(seed, size, roughness, feature_size, edges, interpolation, generator);
+        override_fields!(calm_valleys, endless, spacing, height_scale);
+        settings.surface.palette = self.palette.clone().unwrap_or(settings.surface.palette);
+        if let Some(hurst) = self.hurst {
+            settings = settings.with_hurst(hurst);
+        }
+        if self.erode {
+            settings.shaping.erosion.get_or_insert_default();
+        }
+        if self.feature_size.is_none() {
+            settings.feature_size = settings.feature_size.min(settings.max_feature_size());
+        }
+        Ok(settings)
+    }
+}
+
+fn load_preset(path: &Path) -> Result<TerrainSettings> {
+    if path.is_file() || path.extension().is_some() {
+        return TerrainSettings::load(path);
+    }
+    let named =
+        Preset::ALL.iter().find(|preset| path.as_os_str().eq_ignore_ascii_case(preset.name()));
+    named.map(|preset| preset.settings()).ok_or_else(|| {
+        let names: Vec<_> = Preset::ALL.iter().map(|preset| preset.name()).collect();
+        TerrainError::setting(
+            "preset",
+            path.display(),
+            format_args!("a file, or one of {}", names.join(", ")),
+        )
+    })
+}

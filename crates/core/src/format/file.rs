@@ -1,0 +1,115 @@
+//! The only place that touches the file system.
+
+use std::{
+    fs::{self, File},
+    io::{BufWriter, Read, Write},
+    path::Path,
+};
+
+use super::{Export, Format, Imported, ReadOptions, invalid};
+use crate::{
+    Land, TerrainError, TerrainSettings,
+    error::Result,
+    limits::{MAX_HEIGHTMAP_BYTES, MAX_PRESET_BYTES},
+};
+
+/// Writes a file beside `path` and renames it into place, so that a write that fails or is
+/// interrupted leaves the earlier file whole.
+///
+/// # Errors
+/// Those of `write` and of the file system, with the path added.
+pub fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let replace = || {
+        // A link keeps pointing at the file that it names.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let folder = target
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
+        if !folder.is_dir() {
+            return Err(TerrainError::Io(format!(
+                "there is no folder {}; create it first",
+                folder.display()
+            )));
+        }
+        let earlier = fs::metadata(&target).ok();
+        if earlier
+            .as_ref()
+            .is_some_and(|earlier| !earlier.is_file() || earlier.permissions().readonly())
+        {
+            return Err(TerrainError::Io(
+                "this is read-only or not a plain file; choose another name".into(),
+            ));
+        }
+        // Opened by hand, because `tempfile`'s own files are private to their owner.
+        let draft = tempfile::Builder::new()
+            .suffix(".part")
+            .make_in(folder, |path| File::create_new(path))?;
+        let mut out = BufWriter::with_capacity(1 << 16, draft.as_file());
+        write(&mut out)?;
+        out.flush()?;
+        drop(out);
+        if let Some(earlier) = earlier {
+            draft.as_file().set_permissions(earlier.permissions())?;
+        }
+        draft.as_file().sync_all()?;
+        draft.persist(&target).map_err(|failed| failed.error)?;
+        Ok(())
+    };
+    replace().map_err(|error| error.in_file(path))
+}
+
+fn read_with<T>(path: &Path, limit: u64, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+    let read = || {
+        let file = File::open(path)?;
+        let length = file.metadata()?.len();
+        if length > limit {
+            return Err(invalid(format!(
+                "the file has {length} bytes, past the limit of {limit}; split it into tiles"
+            )));
+        }
+        let mut bytes = Vec::with_capacity(length as usize);
+        file.take(limit + 1).read_to_end(&mut bytes)?;
+        parse(&bytes)
+    };
+    read().map_err(|error| error.in_file(path))
+}
+
+impl TerrainSettings {
+    /// Reads a preset file.
+    ///
+    /// # Errors
+    /// As for [`from_ron`](Self::from_ron), or if the file cannot be read.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        read_with(path.as_ref(), MAX_PRESET_BYTES, |bytes| Self::from_ron(bytes))
+    }
+
+    /// Writes a preset file. If that fails, an earlier file stays whole.
+    ///
+    /// # Errors
+    /// As for [`to_ron`](Self::to_ron), or if the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        replace_file(path.as_ref(), |out| Ok(out.write_all(self.to_ron()?.as_bytes())?))
+    }
+}
+
+impl Imported {
+    /// Reads a heightmap file in the format that its ending names.
+    ///
+    /// # Errors
+    /// As for [`read`](Self::read), or if the file cannot be read.
+    pub fn load(path: impl AsRef<Path>, options: ReadOptions) -> Result<Self> {
+        let format = Format::of(&path)?;
+        read_with(path.as_ref(), MAX_HEIGHTMAP_BYTES, |bytes| Self::read(bytes, format, options))
+    }
+}
+
+impl Export {
+    /// Writes the file. If that fails, an earlier file stays whole.
+    ///
+    /// # Errors
+    /// As for [`write`](Self::write).
+    pub fn save(&self, land: &Land, path: impl AsRef<Path>) -> Result<()> {
+        replace_file(path.as_ref(), |out| self.write(land, out))
+    }
+}

@@ -1,0 +1,119 @@
+//! `*.terrain.ron`: [`TerrainSettings`] as text.
+
+use ron::{Options, extensions::Extensions, ser::PrettyConfig};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use super::{invalid, text};
+use crate::{
+    Generator, TerrainError, TerrainSettings,
+    error::Result,
+    limits::{MAX_PRESET_BYTES, MAX_PRESET_NESTING},
+};
+
+const VERSION: u32 = 1;
+
+/// The `version` field. It holds nothing, because settings in memory are always current.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct FormatVersion;
+
+impl FormatVersion {
+    fn check(version: u32) -> Result<Self, String> {
+        match version {
+            VERSION => Ok(Self),
+            0 => Err(format!("`version` is 0, but must be {VERSION}")),
+            _ => Err(format!(
+                "this preset is version {version}, from a newer release; this one reads up to \
+                 version {VERSION}, so update it"
+            )),
+        }
+    }
+}
+
+impl Serialize for FormatVersion {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_u32(VERSION)
+    }
+}
+
+impl<'de> Deserialize<'de> for FormatVersion {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::check(u32::deserialize(deserializer)?).map_err(de::Error::custom)
+    }
+}
+
+fn options() -> Options {
+    Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
+}
+
+fn check_length(bytes: usize) -> Result<()> {
+    if bytes as u64 <= MAX_PRESET_BYTES {
+        return Ok(());
+    }
+    Err(invalid(format!(
+        "the preset has {bytes} bytes, past the limit of {MAX_PRESET_BYTES}; keep a map this large as .r32"
+    )))
+}
+
+impl TerrainSettings {
+    /// Reads and validates a preset, in UTF-8 or UTF-16. Missing fields take their defaults.
+    ///
+    /// ```
+    /// let settings = fractal_terrain::TerrainSettings::from_ron("(seed: 7, size: 513)")?;
+    /// assert_eq!(settings.roughness, 0.5);
+    /// # Ok::<(), fractal_terrain::TerrainError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The first fault, with its line and what was expected there.
+    pub fn from_ron(bytes: impl AsRef<[u8]>) -> Result<Self> {
+        check_length(bytes.as_ref().len())?;
+        let text = text::decode(bytes.as_ref())?;
+        let at_field = |field: &str, message: String| TerrainError::Preset {
+            line: text::line_of_field(&text, field),
+            message,
+        };
+        if text::is_blank(&text) {
+            return Err(invalid(
+                "the preset is empty; the shortest one is `()`, and `(seed: 7)` sets a field",
+            ));
+        }
+        text::check_nesting(&text, MAX_PRESET_NESTING)?;
+        // First, because a newer file's unknown fields would otherwise look like misspellings.
+        if let Some(version) = text::declared_version(&text) {
+            FormatVersion::check(version).map_err(|message| at_field("version", message))?;
+        }
+        let settings: Self = options().from_str(&text).map_err(|error| TerrainError::Preset {
+            line: error.span.end.line,
+            message: error.code.to_string(),
+        })?;
+        match settings.validate() {
+            Err(error @ TerrainError::Setting { field, .. }) => {
+                Err(at_field(field, error.to_string()))
+            }
+            checked => checked.map(|()| settings),
+        }
+    }
+
+    /// The settings as a preset, with every field.
+    ///
+    /// # Errors
+    /// If the preset could not be read back: invalid settings, a custom source, or too large a map.
+    pub fn to_ron(&self) -> Result<String> {
+        self.validate()?;
+        match &self.generator {
+            Generator::Custom(_) => {
+                return Err(invalid(
+                    "a preset cannot hold a custom source; store it with `Heightmap::from_source`",
+                ));
+            }
+            Generator::Heightmap(map) => check_length(map.as_slice().len() * 16 / 3)?,
+            _ => {}
+        }
+        let layout = PrettyConfig::new().depth_limit(2).new_line("\n");
+        let text =
+            options().to_string_pretty(self, layout).map_err(|error| invalid(error.to_string()))?
+                + "\n";
+        check_length(text.len())?;
+        Ok(text)
+    }
+}

@@ -1,0 +1,105 @@
+//! A preset's bytes as text, and the lines that its fields are on.
+
+use super::invalid;
+use crate::{TerrainError, error::Result};
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and makes every line end in `\n`.
+pub(super) fn decode(bytes: &[u8]) -> Result<String> {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let (pairs, rest) = bytes.as_chunks();
+        let text: Option<String> =
+            char::decode_utf16(pairs.iter().map(|&pair| unit(pair))).map(Result::ok).collect();
+        text.filter(|_| rest.is_empty())
+            .ok_or_else(|| invalid("the text is damaged UTF-16; save it as UTF-8"))
+    };
+    let text = match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => {
+            return Err(invalid("the file is not UTF-8 or UTF-16 text; save it as UTF-8"));
+        }
+        [0xff, 0xfe, ..] | [_, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
+        [0xfe, 0xff, ..] | [0, _, ..] => utf16(bytes, u16::from_be_bytes)?,
+        // Only comments can hold other bytes. Anywhere else they are a syntax error, with its line.
+        _ => String::from_utf8_lossy(bytes).into_owned(),
+    };
+    // A DOS end-of-file mark may follow the text.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ") + "\n")
+}
+
+/// The text's words and signs, each with its line. Comments and strings are left out.
+fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let (mut rest, mut line) = (text, 1);
+    std::iter::from_fn(move || {
+        loop {
+            let first = rest.chars().next()?;
+            let is_word = |c: char| c.is_alphanumeric() || c == '_';
+            let past = |start: usize, end: &str| {
+                rest[start..].find(end).map_or(rest.len(), |at| start + at + end.len())
+            };
+            let (length, skipped) = match first {
+                '/' if rest.starts_with("//") => (past(2, "\n"), true),
+                '/' if rest.starts_with("/*") => (past(2, "*/"), true),
+                '"' => (past(1, "\""), true),
+                _ if is_word(first) => (rest.find(|c| !is_word(c)).unwrap_or(rest.len()), false),
+                _ => (first.len_utf8(), first.is_whitespace()),
+            };
+            let token;
+            (token, rest) = rest.split_at(length);
+            if !skipped {
+                return Some((line, token));
+            }
+            line += token.matches('\n').count();
+        }
+    })
+}
+
+/// The line of the field at a dotted path, or of as much of the path as the text has.
+pub(super) fn line_of_field(text: &str, path: &str) -> usize {
+    let wanted: Vec<&str> = path.split('.').collect();
+    // The latest field name inside each open bracket.
+    let mut open: Vec<Option<&str>> = Vec::new();
+    let (mut previous, mut best) = ("", (0, 1));
+    for (line, token) in tokens(text) {
+        match (token, open.last_mut()) {
+            ("(" | "[", _) => open.push(None),
+            (")" | "]", _) => drop(open.pop()),
+            (":", Some(name)) => {
+                *name = Some(previous);
+                let here: Vec<&str> = open.iter().flatten().copied().collect();
+                if wanted.starts_with(&here) && here.len() > best.0 {
+                    best = (here.len(), line);
+                }
+            }
+            _ => {}
+        }
+        previous = token;
+    }
+    best.1
+}
+
+pub(super) fn check_nesting(text: &str, limit: usize) -> Result<()> {
+    let mut depth = 0_usize;
+    for (line, token) in tokens(text) {
+        match token {
+            "(" | "[" | "{" => depth += 1,
+            ")" | "]" | "}" => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        if depth > limit {
+            let message =
+                format!("brackets nest more than {limit} deep; check that each one is closed");
+            return Err(TerrainError::Preset { line, message });
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn is_blank(text: &str) -> bool {
+    tokens(text).next().is_none()
+}
+
+/// The number after the first `version:`.
+pub(super) fn declared_version(text: &str) -> Option<u32> {
+    let mut rest = tokens(text).map(|(_, token)| token).skip_while(|&token| token != "version");
+    rest.nth(2)?.parse().ok()
+}

@@ -1,0 +1,149 @@
+use std::{fmt, sync::Arc};
+
+use crate::{
+    HeightRange, HeightSource, Paint, Progress, SampleWindow, TerrainSettings, edit::EditIndex,
+    error::Result, progress::run_to_end, relief::Relief, tile::TileCache,
+};
+
+/// Settings made real: heights to sample, query, mesh and export. It never changes, and clones
+/// share it.
+///
+/// Positions here are in map units: x and z count samples from the map's first, and y is the
+/// height before [`height_scale`](TerrainSettings::height_scale).
+#[derive(Clone)]
+pub struct Land(Arc<Parts>);
+
+struct Parts {
+    settings: TerrainSettings,
+    relief: Relief,
+    edits: EditIndex,
+    paint: Paint,
+    tiles: TileCache,
+}
+
+impl Land {
+    /// Makes the finished land, however long that takes.
+    ///
+    /// # Errors
+    /// If the settings are invalid, or a custom source gives a height that is not finite.
+    pub fn new(settings: &TerrainSettings) -> Result<Self> {
+        Self::draft(settings)?.finish(&Progress::default())
+    }
+
+    /// Makes land in a few milliseconds, leaving the slow parts for [`finish`](Self::finish):
+    /// smoothing, erosion, and the exact extremes of a large map.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn draft(settings: &TerrainSettings) -> Result<Self> {
+        settings.validate()?;
+        Ok(Self::assemble(settings, Relief::draft(settings)?))
+    }
+
+    /// Like [`draft`](Self::draft), but keeps this land's finished work if it still applies.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn redraft(&self, settings: &TerrainSettings) -> Result<Self> {
+        if !settings.same_relief(self.settings()) {
+            return Self::draft(settings);
+        }
+        settings.validate()?;
+        Ok(Self::assemble(settings, self.0.relief.clone()))
+    }
+
+    /// Whether nothing is left for [`finish`](Self::finish) to do.
+    pub fn is_finished(&self) -> bool {
+        self.0.relief.finished
+    }
+
+    /// Does what a draft left out.
+    ///
+    /// # Errors
+    /// If a custom source gives a height that is not finite.
+    pub fn finish(&self, progress: &Progress) -> Result<Self> {
+        run_to_end(self.finish_async(progress))
+    }
+
+    /// Like [`finish`](Self::finish), but yields to other tasks every few milliseconds.
+    /// Dropping the future cancels the work.
+    ///
+    /// # Errors
+    /// As for [`finish`](Self::finish).
+    pub async fn finish_async(&self, progress: &Progress) -> Result<Self> {
+        let land = if self.is_finished() {
+            self.clone()
+        } else {
+            Self::assemble(self.settings(), self.0.relief.finish(self.settings(), progress).await?)
+        };
+        progress.set(1.0);
+        Ok(land)
+    }
+
+    fn assemble(settings: &TerrainSettings, relief: Relief) -> Self {
+        Self(Arc::new(Parts {
+            settings: settings.clone(),
+            edits: EditIndex::new(&settings.edits),
+            paint: Paint::new(&settings.surface, relief.range, relief.sea_height),
+            tiles: TileCache::default(),
+            relief,
+        }))
+    }
+
+    /// The settings that the land was made from.
+    pub fn settings(&self) -> &TerrainSettings {
+        &self.0.settings
+    }
+
+    /// The heights that colours run between: a bounded map's exact extremes before edits, or an
+    /// endless map's fixed range. A draft of a large map has an estimate.
+    pub fn range(&self) -> HeightRange {
+        self.0.relief.range
+    }
+
+    /// The height of the sea, if there is one.
+    pub fn sea_height(&self) -> Option<f32> {
+        self.0.relief.sea_height
+    }
+
+    /// The land's colours.
+    pub fn paint(&self) -> &Paint {
+        &self.0.paint
+    }
+
+    /// Every sample of the map, thinned by the smallest step that leaves at most `max_side` along
+    /// each side. For endless land, the part within [`size`](TerrainSettings::size).
+    pub fn overview(&self, max_side: u32) -> SampleWindow {
+        SampleWindow::thinned(self.settings().map_size(), max_side)
+    }
+
+    pub(crate) fn tiles(&self) -> &TileCache {
+        &self.0.tiles
+    }
+}
+
+impl HeightSource for Land {
+    fn fill(&self, window: SampleWindow, heights: &mut [f32]) {
+        self.0.relief.source.fill(window, heights);
+        self.0.edits.apply(&self.0.settings.edits, window, heights);
+    }
+
+    fn range(&self) -> HeightRange {
+        self.range()
+    }
+}
+
+/// Only clones of one another are equal.
+impl PartialEq for Land {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl fmt::Debug for Land {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Land");
+        fields.field("range", &self.range()).field("finished", &self.is_finished());
+        fields.finish_non_exhaustive()
+    }
+}

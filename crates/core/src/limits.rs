@@ -1,0 +1,27 @@
+//! The largest inputs that are accepted. Each is checked before anything is allocated.
+
+/// Samples along one side of a bounded map or a window.
+pub const MAX_SIDE: u32 = 65_537;
+/// Samples in a [`Heightmap`](crate::Heightmap), a heightmap file that is read, or a picture.
+pub const MAX_STORED_SAMPLES: u64 = 16_385 * 16_385;
+/// Samples in a map that is smoothed or eroded, or written as a mesh.
+pub const MAX_BAKED_SAMPLES: u64 = 4097 * 4097;
+/// The feature size.
+pub const MAX_FEATURE_SIZE: u32 = 1 << 20;
+/// The magnitude of a height.
+pub const MAX_HEIGHT: f32 = 1e9;
+/// The magnitude of a map coordinate in a query, an edit or a viewer's position. Up to here an
+/// `f64` still tells apart 64 points in a cell. Windows take every `i64`.
+pub const MAX_COORDINATE: f64 = (1_u64 << 46) as f64;
+/// Samples that a ray travels along x or z before it gives up on an endless map.
+pub const MAX_RAY_REACH: f64 = 65_536.0;
+/// Stops in a gradient, and points in a height curve.
+pub const MAX_STOPS: usize = 16;
+/// Edits on one terrain.
+pub const MAX_EDITS: usize = 1_000_000;
+/// Bytes in a preset file.
+pub const MAX_PRESET_BYTES: u64 = 256 << 20;
+/// Brackets inside one another in a preset file.
+pub const MAX_PRESET_NESTING: usize = 16;
+/// Bytes in a heightmap file: the largest map, in the widest layout.
+pub const MAX_HEIGHTMAP_BYTES: u64 = MAX_STORED_SAMPLES * 12;

@@ -1,0 +1,26 @@
+//! Interpolation from basic operations alone, which give the same bits on every machine.
+
+#[inline(always)]
+pub(crate) fn lerp(from: f32, to: f32, share: f32) -> f32 {
+    from + (to - from) * share
+}
+
+/// Eases from 0 at `start` to 1 at `end`.
+#[inline(always)]
+pub(crate) fn smoothstep(start: f32, end: f32, value: f32) -> f32 {
+    let share = ((value - start) / (end - start)).clamp(0.0, 1.0);
+    share * share * (3.0 - 2.0 * share)
+}
+
+/// The value halfway between the middle two of four evenly spaced ones, on the cubic through all.
+#[inline(always)]
+pub(crate) fn cubic_midpoint([a, b, c, d]: [f32; 4]) -> f32 {
+    (9.0 * (b + c) - (a + d)) * 0.0625
+}
+
+/// The unit normal of ground that rises by these amounts for each unit along x and z.
+#[inline(always)]
+pub(crate) fn normal_of_gradient(along_x: f32, along_z: f32) -> [f32; 3] {
+    let up = 1.0 / (along_x * along_x + along_z * along_z + 1.0).sqrt();
+    [-along_x * up, up, -along_z * up]
+}

@@ -1,0 +1,112 @@
+use crate::{
+    HeightRange, Palette, Surface,
+    math::{lerp, smoothstep},
+    palette::linear_from_srgb,
+};
+
+/// A [`Surface`] worked out for one land, in linear colours and normalised heights.
+///
+/// The fields are for a shader that paints as the vertex colours do. Each `[start, end]` pair is
+/// the two edges of a `smoothstep`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Paint {
+    /// The gradient, as normalised heights and colours.
+    pub stops: Vec<(f32, [f32; 3])>,
+    /// The upward part of the normal, as the ground turns to rock.
+    pub rock_band: [f32; 2],
+    /// The normalised height, as the ground turns to sand.
+    pub sand_band: [f32; 2],
+    /// The normalised height, as the ground turns to snow in the splat weights.
+    pub snow_band: [f32; 2],
+    /// The normalised height of the sea, and that at which its bed is lost from sight.
+    pub water_band: [f32; 2],
+    /// The colour of cliffs, if they are painted.
+    pub rock: Option<[f32; 3]>,
+    /// The colour of beaches, if they are painted.
+    pub sand: Option<[f32; 3]>,
+    /// The colour of deep water, if there is water.
+    pub water: Option<[f32; 3]>,
+    plain_grey: bool,
+}
+
+impl Paint {
+    pub(crate) fn new(surface: &Surface, range: HeightRange, sea_height: Option<f32>) -> Self {
+        let slope = surface.cliffs.unwrap_or_default().slope;
+        // Not clamped: a sea below all the land must leave all of it dry.
+        let shore = sea_height.map_or(0.03, |sea| (sea - range.min) / range.span().max(1e-12));
+        let shore = shore.clamp(-2.0, 3.0);
+        let stops = surface.palette.stops();
+        let rock = surface.cliffs.map(|cliffs| linear_from_srgb(cliffs.color));
+        let sand = sea_height.and(surface.beach).map(linear_from_srgb);
+        let water = surface.water.map(|water| linear_from_srgb(water.color));
+        Self {
+            stops: stops.iter().map(|stop| (stop.at, linear_from_srgb(stop.color))).collect(),
+            rock_band: [slope - 6.0, slope + 6.0].map(|degrees| libm::cosf(degrees.to_radians())),
+            sand_band: [shore + 0.014, shore + 0.004],
+            snow_band: [surface.snow_line - 0.03, surface.snow_line + 0.03],
+            water_band: [shore, shore - surface.water.unwrap_or_default().clarity],
+            rock,
+            sand,
+            water,
+            plain_grey: surface.palette == Palette::Grey && rock.or(sand).or(water).is_none(),
+        }
+    }
+
+    /// Whether every colour is just `[t, t, t, 1]`.
+    pub(crate) fn is_plain_grey(&self) -> bool {
+        self.plain_grey
+    }
+
+    /// The linear colour at normalised height `t`, where the normal's upward part is `up`.
+    #[inline(always)]
+    pub fn color(&self, t: f32, up: f32) -> [f32; 4] {
+        let mut color = self.gradient(t);
+        if let Some(sand) = self.sand {
+            color = mix(color, sand, ease(self.sand_band, t));
+        }
+        if let Some(rock) = self.rock {
+            color = mix(color, rock, ease(self.rock_band, up));
+        }
+        if let Some(water) = self.water {
+            let [surface, bottom] = self.water_band;
+            let clear = ((t - bottom) / (surface - bottom)).clamp(0.0, 1.0);
+            // Red light is lost first, so shallows are turquoise.
+            let [red, green] = [clear * clear * clear * clear * clear * clear, clear * clear];
+            color = [
+                lerp(water[0], color[0], red),
+                lerp(water[1], color[1], green),
+                lerp(water[2], color[2], green),
+            ];
+        }
+        [color[0], color[1], color[2], 1.0]
+    }
+
+    /// The shares of sand, grass, rock and snow, which sum to 1.
+    pub fn splat_weights(&self, t: f32, up: f32) -> [f32; 4] {
+        let rock = ease(self.rock_band, up);
+        let sand = (1.0 - rock) * ease(self.sand_band, t);
+        let snow = (1.0 - rock - sand) * ease(self.snow_band, t);
+        [sand, 1.0 - rock - sand - snow, rock, snow]
+    }
+
+    #[inline(always)]
+    fn gradient(&self, t: f32) -> [f32; 3] {
+        let passed = self.stops.iter().filter(|(at, _)| *at <= t).count();
+        let (start, low) = self.stops[passed.saturating_sub(1)];
+        match self.stops.get(passed) {
+            Some(&(end, high)) if passed > 0 => mix(low, high, (t - start) / (end - start)),
+            _ => low,
+        }
+    }
+}
+
+#[inline(always)]
+fn ease([start, end]: [f32; 2], value: f32) -> f32 {
+    smoothstep(start, end, value)
+}
+
+#[inline(always)]
+fn mix(from: [f32; 3], to: [f32; 3], share: f32) -> [f32; 3] {
+    [lerp(from[0], to[0], share), lerp(from[1], to[1], share), lerp(from[2], to[2], share)]
+}

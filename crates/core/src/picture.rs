@@ -1,0 +1,81 @@
+//! Top-down pictures and textures.
+
+use crate::{
+    Land, MapSize, Patch, SampleWindow, error::Result, limits::MAX_STORED_SAMPLES,
+    palette::srgb_from_linear,
+};
+
+/// What a [`Picture`] shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum PictureKind {
+    /// The surface's colours, in sRGB.
+    Color,
+    /// The colours lit from the top left, in sRGB.
+    Relief,
+    /// A linear normal map: red is +x, green is up the picture (-z), blue is +y.
+    Normal,
+    /// Linear weights of sand, grass, rock and snow in red, green, blue and alpha. They sum to 255.
+    Splat,
+}
+
+/// One 8-bit RGBA pixel for each sample of a window, the smallest z at the top.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Picture {
+    /// Pixels across and down.
+    pub size: MapSize,
+    /// Four bytes a pixel.
+    pub rgba: Vec<u8>,
+}
+
+impl Picture {
+    /// Draws a window of the land, cut off at a bounded map's border.
+    ///
+    /// # Errors
+    /// As for [`Patch::new`].
+    pub fn new(land: &Land, kind: PictureKind, window: SampleWindow) -> Result<Self> {
+        window.size().validate_for("a picture", MAX_STORED_SAMPLES)?;
+        let patch = Patch::new(land, window)?;
+        let (paint, range, size) = (land.paint(), land.range(), patch.size());
+        let mut rgba = Vec::with_capacity(4 * patch.window().samples());
+        let mut normals = vec![[0.0; 3]; size.width as usize];
+        for j in 0..size.depth as usize {
+            patch.fill_normals(0, j, 1, land.settings().steepness(), &mut normals);
+            for (i, &[x, y, z]) in normals.iter().enumerate() {
+                let t = range.normalize(patch.height(i, j));
+                rgba.extend(match kind {
+                    PictureKind::Color => lit(paint.color(t, y), 1.0),
+                    PictureKind::Relief => {
+                        let sunlight = (0.7 * y - 0.505 * (x + z)).max(0.0);
+                        let [r, g, b, a] = paint.color(t, y);
+                        // Black would show no shading.
+                        lit([r + 0.03, g + 0.03, b + 0.03, a], 0.12 + 1.3 * sunlight * sunlight)
+                    }
+                    PictureKind::Normal => [x, -z, y, 1.0].map(|part| byte(0.5 + 0.5 * part)),
+                    PictureKind::Splat => whole_shares(paint.splat_weights(t, y)),
+                });
+            }
+        }
+        Ok(Self { size, rgba })
+    }
+}
+
+fn byte(share: f32) -> u8 {
+    (share * 255.0 + 0.5) as u8
+}
+
+fn lit([red, green, blue, _]: [f32; 4], light: f32) -> [u8; 4] {
+    let [red, green, blue] = srgb_from_linear([red * light, green * light, blue * light]).map(byte);
+    [red, green, blue, u8::MAX]
+}
+
+/// Rounds the running total, so that the bytes sum to exactly 255.
+fn whole_shares(weights: [f32; 4]) -> [u8; 4] {
+    let (mut total, mut given) = (0.0, 0);
+    weights.map(|weight| {
+        total += weight.max(0.0);
+        byte(total) - std::mem::replace(&mut given, byte(total))
+    })
+}

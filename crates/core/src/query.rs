@@ -1,0 +1,232 @@
+//! Heights and ray casts on the triangles of the full-detail mesh.
+
+use crate::{
+    Land,
+    limits::{MAX_COORDINATE, MAX_HEIGHT, MAX_RAY_REACH},
+    tile::{TILE_CELLS, TILE_LEVEL, Tile},
+};
+
+/// A point on the land, in map units.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SurfacePoint {
+    /// The height.
+    pub height: f64,
+    /// The triangle's rise for each sample along x and along z.
+    pub gradient: [f64; 2],
+}
+
+/// Where a ray meets the land.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RayHit {
+    /// The point is `origin + distance * direction`.
+    pub distance: f64,
+    /// The land there.
+    pub surface: SurfacePoint,
+}
+
+/// The part of the plane that can be queried.
+#[derive(Clone, Copy)]
+struct Extent {
+    low: f64,
+    high: [f64; 2],
+}
+
+impl Extent {
+    /// The tile that holds a point, and its last cell. A map's far border belongs to its last cell.
+    #[inline]
+    fn tile_at(self, point: [f64; 2]) -> ([i64; 2], [usize; 2]) {
+        let axis = |axis: usize| {
+            let (at, last) = (point[axis].max(self.low), self.high[axis] as i64 - 1);
+            // Truncation and a correction: `floor` is a library call on baseline x86-64.
+            let cell = at as i64 - i64::from((at as i64 as f64) > at);
+            let key = cell.min(last) >> TILE_LEVEL;
+            (key, ((last - (key << TILE_LEVEL)) as usize).min(TILE_CELLS - 1))
+        };
+        let (x, z) = (axis(0), axis(1));
+        ([x.0, z.0], [x.1, z.1])
+    }
+}
+
+fn tile_corner(key: [i64; 2]) -> [f64; 2] {
+    [(key[0] << TILE_LEVEL) as f64, (key[1] << TILE_LEVEL) as f64]
+}
+
+impl Land {
+    /// `None` if the map has no cells.
+    #[inline]
+    fn extent(&self) -> Option<Extent> {
+        if self.settings().endless {
+            return Some(Extent { low: -MAX_COORDINATE, high: [MAX_COORDINATE; 2] });
+        }
+        let [across, down] = self.settings().cells();
+        (across > 0 && down > 0).then_some(Extent { low: 0.0, high: [across.into(), down.into()] })
+    }
+
+    /// The land at a map point, or `None` outside the map or for NaN.
+    pub fn surface_at(&self, [x, z]: [f64; 2]) -> Option<SurfacePoint> {
+        let extent = self.extent()?;
+        if !(x >= extent.low && z >= extent.low && x <= extent.high[0] && z <= extent.high[1]) {
+            return None;
+        }
+        let (key, last_cell) = extent.tile_at([x, z]);
+        let corner = tile_corner(key);
+        let (height, gradient) = self
+            .tiles()
+            .with(self, key, |tile| tile.surface(x - corner[0], z - corner[1], last_cell));
+        height.is_finite().then_some(SurfacePoint { height, gradient })
+    }
+
+    /// The first point where a ray meets the land, from above or below.
+    ///
+    /// Distances count in lengths of `direction`. `max_distance` may be infinite: on an endless
+    /// map a ray ends after [`MAX_RAY_REACH`] samples. NaN anywhere gives `None`.
+    pub fn cast_ray(
+        &self,
+        origin: [f64; 3],
+        direction: [f64; 3],
+        max_distance: f64,
+    ) -> Option<RayHit> {
+        let extent = self.extent()?;
+        let finite = origin.iter().chain(&direction).all(|value| value.is_finite());
+        if !finite || direction == [0.0; 3] || max_distance.is_nan() {
+            return None;
+        }
+        let top = 2.0 * f64::from(MAX_HEIGHT);
+        let bounds = [[extent.low, extent.high[0]], [-top, top], [extent.low, extent.high[1]]];
+        let (mut start, mut end) = (0.0_f64, max_distance);
+        for ((from, along), [low, high]) in origin.into_iter().zip(direction).zip(bounds) {
+            if along != 0.0 {
+                let (a, b) = ((low - from) / along, (high - from) / along);
+                (start, end) = (start.max(a.min(b)), end.min(a.max(b)));
+            } else if from < low || from > high {
+                return None;
+            }
+        }
+        if start > end || !end.is_finite() {
+            return None;
+        }
+
+        // Measuring from where the ray enters keeps precision, however far off it began.
+        let entry = [0, 1, 2].map(|axis| origin[axis] + start * direction[axis]);
+        if entry.iter().any(|at| at.abs() > 2.0 * MAX_COORDINATE) {
+            return None;
+        }
+        let length = (end - start).min(MAX_RAY_REACH / direction[0].abs().max(direction[2].abs()));
+        let mut march = March { entry, direction, above: None };
+        let borders =
+            [0, 2].map(|axis| Lines::new(entry[axis], direction[axis], TILE_CELLS as f64, 0.0));
+        let mut hit = pieces(borders, 0.0, length).find_map(|(from, to)| {
+            let middle = march.at(0.5 * (from + to));
+            let (key, last_cell) = extent.tile_at([middle[0], middle[2]]);
+            self.tiles()
+                .with(self, key, |tile| march.through(tile, tile_corner(key), last_cell, from, to))
+        })?;
+        hit.distance += start;
+        Some(hit)
+    }
+}
+
+/// Follows the ray's height over the ground, which is straight between triangle edges.
+/// Watching only its sign leaves no gap between triangles for a ray to slip through.
+struct March {
+    entry: [f64; 3],
+    direction: [f64; 3],
+    above: Option<bool>,
+}
+
+impl March {
+    #[inline]
+    fn at(&self, distance: f64) -> [f64; 3] {
+        let [x, y, z] = self.entry;
+        [
+            x + distance * self.direction[0],
+            y + distance * self.direction[1],
+            z + distance * self.direction[2],
+        ]
+    }
+
+    fn through(
+        &mut self,
+        tile: &Tile,
+        corner: [f64; 2],
+        last_cell: [usize; 2],
+        from: f64,
+        to: f64,
+    ) -> Option<RayHit> {
+        let range = tile.range?;
+        let ends = [self.at(from)[1], self.at(to)[1]];
+        let over = ends[0].min(ends[1]) > f64::from(range.max);
+        if (over || ends[0].max(ends[1]) < f64::from(range.min)) && self.above != Some(!over) {
+            self.above = Some(over);
+            return None;
+        }
+
+        let (x, z) = (self.entry[0] - corner[0], self.entry[2] - corner[1]);
+        let [dx, dy, dz] = self.direction;
+        let ground = |distance: f64| tile.surface(x + distance * dx, z + distance * dz, last_cell);
+        let clearance = |distance: f64| self.entry[1] + distance * dy - ground(distance).0;
+        let hit = |distance: f64, inside: f64| RayHit {
+            distance,
+            surface: SurfacePoint { height: ground(distance).0, gradient: ground(inside).1 },
+        };
+
+        let mut before = clearance(from);
+        let above = self.above.unwrap_or(before > 0.0);
+        let crossed = |clearance: f64| clearance == 0.0 || (clearance > 0.0) != above;
+        if crossed(before) {
+            return Some(hit(from, from));
+        }
+        let edges = [(x, dx), (z, dz), (x + z, dx + dz)]
+            .map(|(at, along)| Lines::new(at, along, 1.0, from));
+        for (near, far) in pieces(edges, from, to) {
+            let after = clearance(far);
+            if crossed(after) {
+                return Some(hit(
+                    near + (far - near) * before / (before - after),
+                    0.5 * (near + far),
+                ));
+            }
+            before = after;
+        }
+        self.above = Some(above);
+        None
+    }
+}
+
+/// The distances at which a ray crosses evenly spaced parallel lines.
+struct Lines {
+    next: f64,
+    gap: f64,
+}
+
+impl Lines {
+    fn new(origin: f64, along: f64, spacing: f64, after: f64) -> Self {
+        if along == 0.0 {
+            return Self { next: f64::INFINITY, gap: f64::INFINITY };
+        }
+        let sign = along.signum();
+        let line = (((origin + after * along) * sign / spacing).floor() + 1.0) * spacing * sign;
+        Self { next: (line - origin) / along, gap: spacing / along.abs() }
+    }
+}
+
+/// Cuts `from..to` at every line. There is always at least one piece.
+fn pieces<const N: usize>(
+    mut lines: [Lines; N],
+    from: f64,
+    to: f64,
+) -> impl Iterator<Item = (f64, f64)> {
+    let mut near = Some(from);
+    std::iter::from_fn(move || {
+        let start = near?;
+        let end =
+            lines.iter().fold(to, |end, lines| if lines.next < end { lines.next } else { end });
+        for lines in lines.iter_mut().filter(|lines| lines.next <= end) {
+            lines.next += lines.gap;
+        }
+        near = (end < to).then_some(end);
+        Some((start, end))
+    })
+}

@@ -1,0 +1,133 @@
+//! The pipeline from a generator to the heights before edits.
+
+use std::sync::Arc;
+
+use crate::{
+    Edges, Generator, HeightRange, HeightSource, Heightmap, MapSize, Progress, SampleWindow,
+    TerrainSettings,
+    diamond_square::DiamondSquare,
+    error::Result,
+    fractal_noise::{Fractal, FractalNoise},
+    grid::{FILTER_WORK, Grid},
+    progress::{Pacer, run_to_end},
+    shaping::Shaped,
+};
+
+/// Samples that a draft may compute, in units of one diamond-square sample.
+const DRAFT_BUDGET: u64 = 1025 * 1025;
+
+#[derive(Clone)]
+pub(crate) struct Relief {
+    pub source: Arc<dyn HeightSource>,
+    pub range: HeightRange,
+    pub sea_height: Option<f32>,
+    pub finished: bool,
+}
+
+impl Relief {
+    /// The settings must be valid.
+    pub fn draft(settings: &TerrainSettings) -> Result<Self> {
+        let (early, levels) = early_stages(settings)?;
+        let source = Shaped::late(early, levels, &settings.shaping);
+        let sea_height = settings.shaping.sea_level.map(|level| levels.at(level));
+        if settings.endless {
+            return Ok(Self { source, range: levels, sea_height, finished: true });
+        }
+        let size = settings.map_size();
+        let finished =
+            !settings.shaping.bakes() && size.samples() * sample_cost(settings) <= DRAFT_BUDGET;
+        let window = SampleWindow::thinned(size, if finished { u32::MAX } else { 129 });
+        let unwatched = Progress::default();
+        let range = run_to_end(extremes(&*source, window, 1, &mut Pacer::new(&unwatched, 1)))?;
+        Ok(Self { source, range, sea_height, finished })
+    }
+
+    pub async fn finish(&self, settings: &TerrainSettings, progress: &Progress) -> Result<Self> {
+        let whole = SampleWindow::whole(settings.map_size());
+        let cost = sample_cost(settings);
+        let shaping = &settings.shaping;
+        let stage_work = u64::from(shaping.smoothing) * FILTER_WORK
+            + shaping.erosion.map_or(0, |erosion| erosion.work())
+            + shaping.thermal.map_or(0, |thermal| thermal.work());
+        let pacer = &mut Pacer::new(progress, whole.size().samples() * (cost + stage_work));
+        let (source, cost) = if shaping.bakes() {
+            (bake(settings, pacer).await?, 1)
+        } else {
+            (self.source.clone(), cost)
+        };
+        let range = extremes(&*source, whole, cost, pacer).await?;
+        Ok(Self { source, range, sea_height: self.sea_height, finished: true })
+    }
+}
+
+/// Roughly what a sample costs, in diamond-square samples. A custom source is taken to be slow.
+fn sample_cost(settings: &TerrainSettings) -> u64 {
+    match settings.generator {
+        Generator::DiamondSquare | Generator::Midpoint | Generator::Heightmap(_) => 1,
+        _ => 15,
+    }
+}
+
+/// The generator with the shaping that precedes erosion, and the heights of levels 0 and 1.
+fn early_stages(settings: &TerrainSettings) -> Result<(Arc<dyn HeightSource>, HeightRange)> {
+    let noise = |fractal| Arc::new(FractalNoise::new(fractal, settings));
+    let generator: Arc<dyn HeightSource> = match &settings.generator {
+        Generator::DiamondSquare | Generator::Midpoint => Arc::new(DiamondSquare::new(settings)),
+        Generator::Fbm => noise(Fractal::Fbm),
+        Generator::Ridged => noise(Fractal::Ridged),
+        Generator::Billow => noise(Fractal::Billow),
+        Generator::Heightmap(map) => Arc::new(map.clone()),
+        Generator::Custom(custom) => custom.0.clone(),
+    };
+    let levels = generator.range().checked()?;
+    Ok((Shaped::early(generator, levels, settings), levels))
+}
+
+/// Bands that are quick to compute, yet deep enough to be worth their borders.
+fn bands(window: SampleWindow, cost: u64) -> impl Iterator<Item = SampleWindow> {
+    window.bands_of(if cost == 1 { (1 << 17).max(32 * window.width) } else { 1 << 14 })
+}
+
+async fn extremes(
+    source: &dyn HeightSource,
+    window: SampleWindow,
+    cost: u64,
+    pacer: &mut Pacer<'_>,
+) -> Result<HeightRange> {
+    let (mut range, mut heights) = (HeightRange::EMPTY, Vec::new());
+    for band in bands(window, cost) {
+        heights.resize(band.samples(), 0.0);
+        source.fill(band, &mut heights);
+        range = range.union(HeightRange::of(&heights)?);
+        pacer.advance(heights.len() * cost as usize).await;
+    }
+    Ok(range)
+}
+
+async fn bake(settings: &TerrainSettings, pacer: &mut Pacer<'_>) -> Result<Arc<dyn HeightSource>> {
+    let (source, levels) = early_stages(settings)?;
+    let (shaping, cost) = (&settings.shaping, sample_cost(settings));
+    let wraps = settings.edges == Edges::Wrap;
+    let size: MapSize = if wraps { settings.cells().into() } else { settings.map_size() };
+    let window = SampleWindow::whole(size);
+    let mut heights = Vec::with_capacity(window.samples());
+    for band in bands(window, cost) {
+        heights.extend(source.heights(band));
+        pacer.advance(band.samples() * cost as usize).await;
+    }
+    let range = HeightRange::of(&heights)?;
+
+    let mut grid = Grid { width: window.width, depth: window.depth, wraps, heights };
+    for _ in 0..shaping.smoothing {
+        grid = grid.blurred(pacer).await;
+    }
+    if let Some(erosion) = shaping.erosion {
+        let sea_height = shaping.sea_level.map(|level| levels.at(level));
+        grid = erosion.carve(grid, range, sea_height, settings.seed, pacer).await;
+    }
+    if let Some(thermal) = shaping.thermal {
+        grid = thermal.crumble(grid, settings.steepness(), pacer).await;
+    }
+    let baked = Heightmap::new(size, grid.heights)?.tiled(wraps);
+    Ok(Shaped::late(Arc::new(baked), levels, shaping))
+}

@@ -1,0 +1,135 @@
+use crate::{
+    Cliffs, Erosion, Interpolation, Palette, Shaping, Surface, Terraces, TerrainSettings,
+    ThermalErosion, Water,
+};
+
+/// The built-in terrains. Each is also a file in the repository's `assets/`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Preset {
+    /// Snowy ridges above wooded valleys.
+    Alpine,
+    /// Soft green country.
+    RollingHills,
+    /// A steep island with beaches.
+    Island,
+    /// Stepped gorges in a dry plateau.
+    Canyons,
+    /// Mountains and lakes without end.
+    Endless,
+    /// Textbook diamond-square in grey.
+    Classic,
+}
+
+const SAND: [f32; 3] = [0.8, 0.74, 0.57];
+
+impl Preset {
+    /// Every preset.
+    pub const ALL: &[Self] = &[
+        Self::Alpine,
+        Self::RollingHills,
+        Self::Island,
+        Self::Canyons,
+        Self::Endless,
+        Self::Classic,
+    ];
+
+    /// The name that `--preset` takes, and that its file starts with.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Alpine => "alpine",
+            Self::RollingHills => "rolling-hills",
+            Self::Island => "island",
+            Self::Canyons => "canyons",
+            Self::Endless => "endless",
+            Self::Classic => "classic",
+        }
+    }
+
+    /// The preset's settings.
+    pub fn settings(self) -> TerrainSettings {
+        let smooth = TerrainSettings::default()
+            .with_size(1025)
+            .with_feature_size(256)
+            .with_interpolation(Interpolation::Smooth);
+        let eroded = Shaping::default().with_erosion(Erosion::default());
+        let rocky = Surface::default().with_cliffs(Cliffs::default());
+        match self {
+            Self::Alpine => smooth
+                .with_seed(6)
+                .with_roughness(0.6)
+                .with_spacing(8.0)
+                .with_height_scale(310.0)
+                .with_calm_valleys(0.2)
+                .with_shaping(
+                    eroded.with_curve([[0.0, 0.0], [0.4, 0.28], [1.0, 1.0]]).with_sea_level(0.15),
+                )
+                .with_surface(
+                    rocky
+                        .with_palette(Palette::Natural)
+                        .with_water(Water::default().with_clarity(0.02)),
+                ),
+            Self::RollingHills => smooth
+                .with_seed(3)
+                .with_roughness(0.4)
+                .with_feature_size(128)
+                .with_spacing(4.0)
+                .with_height_scale(60.0)
+                .with_shaping(
+                    eroded
+                        .with_erosion(Erosion::default().with_strength(0.2))
+                        .with_thermal(ThermalErosion::default().with_slope(18.0)),
+                )
+                .with_surface(rocky.with_palette(Palette::Meadow).with_snow_line(1.0)),
+            Self::Island => smooth
+                .with_seed(5)
+                .with_spacing(4.0)
+                .with_height_scale(190.0)
+                .with_roughness(0.6)
+                .with_shaping(eroded.with_island(0.7).with_sea_level(0.25))
+                .with_surface(
+                    rocky
+                        .with_palette(Palette::Tropical)
+                        .with_beach(SAND)
+                        .with_water(Water::default())
+                        .with_snow_line(1.0),
+                ),
+            Self::Canyons => smooth
+                .with_seed(11)
+                .with_spacing(4.0)
+                .with_height_scale(130.0)
+                .with_shaping(
+                    eroded
+                        .with_curve([[0.0, 0.0], [0.3, 0.1], [0.5, 0.85], [1.0, 1.0]])
+                        .with_terraces(Terraces::default().with_count(6)),
+                )
+                .with_surface(Surface::default().with_palette(Palette::Desert).with_snow_line(1.0)),
+            Self::Endless => smooth
+                .with_seed(2)
+                .with_endless(true)
+                .with_feature_size(1024)
+                .with_spacing(3.0)
+                .with_height_scale(420.0)
+                .with_roughness(0.54)
+                .with_calm_valleys(0.8)
+                .with_shaping(
+                    Shaping::default()
+                        .with_curve([[0.0, 0.0], [0.45, 0.17], [1.0, 1.0]])
+                        .with_sea_level(0.09),
+                )
+                .with_surface(
+                    rocky
+                        .with_palette(Palette::Natural)
+                        .with_beach(SAND)
+                        .with_water(Water::default().with_clarity(0.04)),
+                ),
+            Self::Classic => TerrainSettings::default(),
+        }
+    }
+}
+
+impl From<Preset> for TerrainSettings {
+    fn from(preset: Preset) -> Self {
+        preset.settings()
+    }
+}

@@ -1,0 +1,135 @@
+use super::{Edges, Generator, Start, TerrainSettings};
+use crate::{
+    Edit,
+    error::{Result, require, require_within},
+    limits::{MAX_BAKED_SAMPLES, MAX_EDITS, MAX_FEATURE_SIZE},
+};
+
+impl TerrainSettings {
+    /// Checks every setting.
+    ///
+    /// # Errors
+    /// The first setting that is wrong, with the values that it may have.
+    pub fn validate(&self) -> Result<()> {
+        require_within("roughness", self.roughness, 0.0, 1.0)?;
+        require(
+            self.feature_size.is_power_of_two() && self.feature_size <= MAX_FEATURE_SIZE,
+            "feature_size",
+            self.feature_size,
+            format_args!("a power of two from 1 to {MAX_FEATURE_SIZE}, such as 64"),
+        )?;
+        self.size.validate()?;
+        require_within("calm_valleys", self.calm_valleys, 0.0, 1.0)?;
+        require_within("spacing", self.spacing, 0.001, 10_000.0)?;
+        require_within("height_scale", self.height_scale, 0.0, 1e6)?;
+        self.validate_edges()?;
+        self.validate_start()?;
+        self.shaping.validate()?;
+        self.validate_extent()?;
+        self.surface.validate()?;
+        require(
+            self.surface.water.is_none() || self.shaping.sea_level.is_some(),
+            "surface.water",
+            "set",
+            "`None` unless `shaping.sea_level` is set, to 0.4 for example",
+        )?;
+        let count = format_args!("{} long", self.edits.len());
+        require(
+            self.edits.len() <= MAX_EDITS,
+            "edits",
+            count,
+            format_args!("at most {MAX_EDITS} long"),
+        )?;
+        self.edits.iter().try_for_each(Edit::validate)
+    }
+
+    /// The largest feature size that the size and edges allow.
+    pub fn max_feature_size(&self) -> u32 {
+        let [across, down] = self.cells();
+        match self.edges {
+            Edges::Open => MAX_FEATURE_SIZE,
+            Edges::Wrap | Edges::Clamp => 1 << across.min(down).max(1).ilog2(),
+        }
+    }
+
+    fn validate_edges(&self) -> Result<()> {
+        let expected = match self.edges {
+            Edges::Open => return Ok(()),
+            Edges::Wrap => "2^n + 1 or 2^n a side, such as 257 or 256, for `wrap` edges",
+            Edges::Clamp => "2^n + 1 a side, such as 257, for `clamp` edges",
+        };
+        let edges = format_args!("`{:?}`", self.edges);
+        require(
+            self.generator.is_seeded(),
+            "edges",
+            edges,
+            "`Open` for a heightmap or a custom source",
+        )?;
+        require(
+            self.cells().iter().all(|cells| cells.is_power_of_two()),
+            "size",
+            self.size,
+            expected,
+        )?;
+        let most = self.max_feature_size();
+        let expected = format_args!("at most {most} on a {} map with {edges} edges", self.size);
+        require(self.feature_size <= most, "feature_size", self.feature_size, expected)
+    }
+
+    fn validate_start(&self) -> Result<()> {
+        self.start.values().try_for_each(|value| require_within("start", value, -1e6, 1e6))?;
+        let wraps = self.edges == Edges::Wrap;
+        let [last_x, last_z] = self.cells().map(|cells| (cells / self.feature_size) as usize);
+        match &self.start {
+            Start::Random => Ok(()),
+            Start::Corners(corners) => {
+                let on_lattice = self.cells().iter().all(|cells| cells % self.feature_size == 0);
+                let expected =
+                    "one more than a multiple of the feature size when corners are given";
+                require(on_lattice, "size", self.size, expected)?;
+                let tiles = corners.iter().all(|&corner| corner == corners[0]);
+                let found = format_args!("{corners:?}");
+                require(!wraps || tiles, "start", found, "four equal corners for `wrap` edges")
+            }
+            Start::Grid(rows) => {
+                let width = rows.first().map_or(0, Vec::len);
+                let even = width > 0 && rows.iter().all(|row| row.len() == width);
+                require(even, "start", "an empty or ragged grid", "rows of one length")?;
+                let tiles = rows.get(last_z).is_none_or(|last| *last == rows[0])
+                    && rows.iter().all(|row| row.get(last_x).is_none_or(|&last| last == row[0]));
+                let expected =
+                    "a grid whose last row and column repeat the first, for `wrap` edges";
+                require(!wraps || tiles, "start", "a grid that does not tile", expected)
+            }
+        }
+    }
+
+    /// What needs a whole map, or a small enough one.
+    fn validate_extent(&self) -> Result<()> {
+        if !self.endless {
+            if self.shaping.bakes() {
+                self.map_size().validate_for("smoothing and erosion", MAX_BAKED_SAMPLES)?;
+            }
+            return Ok(());
+        }
+        let stages = [
+            ("shaping.erosion", self.shaping.erosion.is_some()),
+            ("shaping.thermal", self.shaping.thermal.is_some()),
+            ("shaping.smoothing", self.shaping.smoothing > 0),
+            ("shaping.island", self.shaping.island > 0.0),
+        ];
+        for (field, on) in stages {
+            let expected =
+                "off on an endless map, as it needs the whole map; or switch `endless` off";
+            require(!on, field, "on", expected)?;
+        }
+        require(
+            self.edges != Edges::Clamp,
+            "edges",
+            "`Clamp`",
+            "`Open` or `Wrap` on an endless map",
+        )?;
+        let stored = matches!(self.generator, Generator::Heightmap(_));
+        require(!stored, "endless", true, "false for a heightmap")
+    }
+}

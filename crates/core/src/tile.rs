@@ -1,0 +1,82 @@
+//! Small squares of full-detail heights, kept for queries.
+
+use std::sync::{OnceLock, PoisonError, RwLock};
+
+use crate::{HeightRange, HeightSource, SampleWindow, hash};
+
+/// Log2 of the cells along a tile's side.
+pub(crate) const TILE_LEVEL: u32 = 5;
+pub(crate) const TILE_CELLS: usize = 1 << TILE_LEVEL;
+const SIDE: usize = TILE_CELLS + 1;
+/// Log2 of the tiles along a side of the square that fits in the cache without clashes.
+const CACHE_LEVEL: u32 = 6;
+
+pub(crate) struct Tile {
+    key: [i64; 2],
+    /// `None` if a height is not finite.
+    pub range: Option<HeightRange>,
+    heights: [f32; SIDE * SIDE],
+}
+
+impl Tile {
+    /// The height at `(x, z)` within the tile, and its rise along x and z, on the mesh's triangles.
+    /// `last_cell` is the last cell along x and z that belongs to the map.
+    #[inline]
+    pub fn surface(&self, x: f64, z: f64, last_cell: [usize; 2]) -> (f64, [f64; 2]) {
+        let (i, j) = ((x as u32 as usize).min(last_cell[0]), (z as u32 as usize).min(last_cell[1]));
+        let (u, v) = (x - i as f64, z - j as f64);
+        let corner = |di: usize, dj: usize| f64::from(self.heights[(j + dj) * SIDE + i + di]);
+        let (east, south) = (corner(1, 0), corner(0, 1));
+        let gradient = if u + v <= 1.0 {
+            [east - corner(0, 0), south - corner(0, 0)]
+        } else {
+            [corner(1, 1) - south, corner(1, 1) - east]
+        };
+        (east + (u - 1.0) * gradient[0] + v * gradient[1], gradient)
+    }
+}
+
+/// Each tile has one slot, so a look-up is one comparison and memory never passes 18 MB.
+#[derive(Default)]
+pub(crate) struct TileCache {
+    slots: OnceLock<Vec<RwLock<Option<Box<Tile>>>>>,
+}
+
+impl TileCache {
+    #[inline]
+    pub fn with<T>(
+        &self,
+        source: &dyn HeightSource,
+        key: [i64; 2],
+        read: impl FnOnce(&Tile) -> T,
+    ) -> T {
+        let slots = self
+            .slots
+            .get_or_init(|| (0..1 << (2 * CACHE_LEVEL)).map(|_| RwLock::default()).collect());
+        // Far regions are offset from one another, so two bodies rarely share slots.
+        let region =
+            hash::mix(((key[0] >> CACHE_LEVEL) ^ (key[1] >> CACHE_LEVEL << 32)).cast_unsigned());
+        let slot = &slots[((key[1] << CACHE_LEVEL).wrapping_add(key[0] & ((1 << CACHE_LEVEL) - 1))
+            as usize
+            ^ region as usize)
+            % (1 << (2 * CACHE_LEVEL))];
+        if let Some(tile) = &*slot.read().unwrap_or_else(PoisonError::into_inner)
+            && tile.key == key
+        {
+            return read(tile);
+        }
+        let tile = make_tile(source, key);
+        let result = read(&tile);
+        *slot.write().unwrap_or_else(PoisonError::into_inner) = Some(tile);
+        result
+    }
+}
+
+#[cold]
+fn make_tile(source: &dyn HeightSource, key: [i64; 2]) -> Box<Tile> {
+    let [x, z] = key.map(|at| at << TILE_LEVEL);
+    let mut tile = Box::new(Tile { key, range: None, heights: [0.0; SIDE * SIDE] });
+    source.fill(SampleWindow { x, z, width: SIDE, depth: SIDE, step: 1 }, &mut tile.heights);
+    tile.range = HeightRange::of(&tile.heights).ok();
+    tile
+}

@@ -1,0 +1,159 @@
+//! Flying and walking.
+
+use bevy::{
+    camera_controller::free_camera::{FreeCamera, FreeCameraPlugin, FreeCameraState},
+    input::common_conditions::input_just_pressed,
+    math::I64Vec2,
+    prelude::*,
+};
+use bevy_fractal_terrain::{Land, TerrainFileOpened, prelude::*};
+
+use crate::{Options, viewpoint};
+
+const EYE_HEIGHT: f32 = 1.7;
+/// The camera may stray this many samples from the world's origin before the origin follows.
+const RECENTER_DISTANCE: f32 = 512.0;
+
+#[derive(Resource, Clone, Copy, PartialEq)]
+pub enum Travel {
+    Flying,
+    Walking,
+}
+
+/// The camera has been moved to a new first view.
+#[derive(Event)]
+pub struct Framed(pub Transform);
+
+/// What the view was last chosen for. `None` asks for a new one.
+#[derive(Resource, Default)]
+struct FramedFor(Option<Outline>);
+
+/// The settings whose change puts the camera somewhere else altogether.
+#[derive(PartialEq)]
+struct Outline {
+    cells: [u32; 2],
+    spacing: f32,
+    height_scale: f32,
+    seed: u64,
+}
+
+impl Outline {
+    /// A slider changes one setting at a time and must not move the camera. A preset changes several.
+    fn is_new_world(&self, earlier: &Self) -> bool {
+        let changes = [
+            self.cells != earlier.cells,
+            self.spacing != earlier.spacing,
+            self.height_scale != earlier.height_scale,
+            self.seed != earlier.seed,
+        ];
+        changes.into_iter().filter(|&changed| changed).count() > 1
+    }
+}
+
+pub fn plugin(app: &mut App) {
+    let options = app.world().resource::<Options>();
+    let travel = if options.walk { Travel::Walking } else { Travel::Flying };
+    let msaa = if options.plain { Msaa::Off } else { Msaa::Sample4 };
+    app.world_mut().spawn((Camera3d::default(), msaa, FreeCamera::default(), TerrainViewer));
+    app.insert_resource(travel)
+        .init_resource::<FramedFor>()
+        .add_plugins(FreeCameraPlugin)
+        .add_observer(|_: On<TerrainFileOpened>, mut framed: ResMut<FramedFor>| framed.0 = None)
+        .add_systems(
+            Update,
+            (
+                switch_travel.run_if(input_just_pressed(KeyCode::KeyF)),
+                (|mut framed: ResMut<FramedFor>| framed.0 = None)
+                    .run_if(input_just_pressed(KeyCode::KeyR)),
+                recenter,
+            )
+                .chain(),
+        )
+        // Here the ground is that of this frame, so not even new land can bury the camera.
+        .add_systems(
+            PostUpdate,
+            (frame, follow_ground)
+                .chain()
+                .after(bevy_fractal_terrain::TerrainSystems::Place)
+                .before(TransformSystems::Propagate),
+        );
+}
+
+fn switch_travel(mut travel: ResMut<Travel>) {
+    *travel = if *travel == Travel::Flying { Travel::Walking } else { Travel::Flying };
+}
+
+fn frame(
+    terrain: Single<(&Terrain, &TerrainStatus, &TerrainDetail)>,
+    camera: Single<(&mut Transform, &mut FreeCameraState)>,
+    ground: Ground,
+    mut framed: ResMut<FramedFor>,
+    mut commands: Commands,
+) {
+    let (terrain, status, detail) = *terrain;
+    let Some(land) = status.land().filter(|land| land.settings().same_relief(terrain)) else {
+        return;
+    };
+    let settings = land.settings();
+    let outline = Outline {
+        cells: settings.cells(),
+        spacing: settings.spacing,
+        height_scale: settings.height_scale,
+        seed: settings.seed,
+    };
+    let new_world = framed.0.as_ref().is_none_or(|earlier| outline.is_new_world(earlier));
+    framed.0 = Some(outline);
+    if new_world {
+        let (mut transform, mut state) = camera.into_inner();
+        *transform = viewpoint::choose(land, viewpoint::width(land, detail), &ground);
+        (state.yaw, state.pitch, _) = transform.rotation.to_euler(EulerRot::YXZ);
+        commands.trigger(Framed(*transform));
+    }
+}
+
+fn follow_ground(
+    status: Single<&TerrainStatus>,
+    camera: Single<(&mut Transform, &mut FreeCamera)>,
+    ground: Ground,
+    travel: Res<Travel>,
+) {
+    let (mut transform, mut controller) = camera.into_inner();
+    let Some(land) = status.land() else { return };
+    let spacing = land.settings().spacing;
+    let floor = ground
+        .height(transform.translation)
+        .map(|height| height.max(water_height(land)) + EYE_HEIGHT);
+    let walking = *travel == Travel::Walking;
+    if let Some(floor) = floor.filter(|&floor| walking || transform.translation.y < floor) {
+        transform.translation.y = floor;
+    }
+    // Flight slows near the ground, so one set of keys suits both a valley and a whole range.
+    let altitude = transform.translation.y - floor.unwrap_or(0.0);
+    controller.walk_speed =
+        if walking { 5.0 } else { 10.0 * spacing + 0.6 * altitude.abs().min(1000.0 * spacing) };
+    controller.run_speed = 4.0 * controller.walk_speed;
+}
+
+fn water_height(land: &Land) -> f32 {
+    let sea = land.sea_height().filter(|_| land.settings().surface.water.is_some());
+    sea.map_or(f32::MIN, |sea| sea * land.settings().height_scale)
+}
+
+fn recenter(
+    terrain: Single<(&TerrainStatus, &mut TerrainOrigin)>,
+    mut camera: Single<&mut Transform, With<FreeCamera>>,
+    mut framed: ResMut<FramedFor>,
+) {
+    let (status, mut origin) = terrain.into_inner();
+    let Some(settings) = status.land().map(Land::settings) else { return };
+    if settings.endless {
+        if camera.translation.xz().length() > RECENTER_DISTANCE * settings.spacing
+            && framed.0.is_some()
+        {
+            let shift = origin.recenter(camera.translation, settings.spacing);
+            camera.translation -= shift;
+        }
+    } else if origin.0 != I64Vec2::ZERO {
+        (origin.0, framed.0) = (I64Vec2::ZERO, None);
+    }
+}

@@ -1,0 +1,107 @@
+//! Doing the best that this machine can: a window, or a screenshot, or a map.
+
+use std::{
+    panic::{self, AssertUnwindSafe},
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+use bevy::{
+    app::{PluginGroupBuilder, ScheduleRunnerPlugin},
+    log::LogPlugin,
+    prelude::*,
+    render::RenderPlugin,
+    tasks::block_on,
+    window::ExitCondition,
+    winit::WinitPlugin,
+};
+use bevy_fractal_terrain::{Export, Format, Land, PictureKind, TerrainError, TerrainSettings};
+
+use crate::{Options, add_demo, screenshot};
+
+const FALLBACK_FILE: &str = "terrain.png";
+
+pub fn run(mut options: Options, settings: TerrainSettings) -> Result<AppExit, TerrainError> {
+    let file = options.screenshot.clone().unwrap_or(PathBuf::from(FALLBACK_FILE));
+    if !matches!(Format::of(&file), Ok(Format::Png)) {
+        return Err(TerrainError::setting(
+            "screenshot",
+            file.display(),
+            "a name that ends in .png",
+        ));
+    }
+    if !has_graphics_adapter() {
+        eprintln!(
+            "No graphics adapter was found, so this draws a map in place of the 3D view. Install your \
+             card's Vulkan driver, or on Debian and Ubuntu the package mesa-vulkan-drivers."
+        );
+        return draw_map(&settings, &file);
+    }
+
+    // The log is global, and must be set up once however many apps it takes.
+    App::new().add_plugins(LogPlugin { filter: "warn".into(), ..default() });
+    let window = options.screenshot.is_none().then(|| open_window(options.window)).flatten();
+    let mut app = window.unwrap_or_else(|| {
+        options.screenshot = Some(file);
+        offscreen()
+    });
+    add_demo(&mut app, options, settings);
+    Ok(app.add_plugins(screenshot::plugin).run())
+}
+
+fn has_graphics_adapter() -> bool {
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    block_on(instance.request_adapter(&default())).is_ok()
+}
+
+fn draw_map(settings: &TerrainSettings, file: &Path) -> Result<AppExit, TerrainError> {
+    let land = Land::new(settings)?;
+    Export::new(Format::Png, land.overview(2049))
+        .with_picture(PictureKind::Relief)
+        .save(&land, file)?;
+    eprintln!("Wrote {}", file.display());
+    Ok(AppExit::Success)
+}
+
+fn bevy_plugins() -> PluginGroupBuilder {
+    // The demo has no assets folder to watch.
+    DefaultPlugins
+        .set(AssetPlugin { watch_for_changes_override: Some(false), ..default() })
+        .disable::<LogPlugin>()
+}
+
+/// Bevy panics if it cannot reach a display, and there is no asking first, so that panic is caught.
+fn open_window(size: UVec2) -> Option<App> {
+    let window = Window { title: "Fractal terrain".into(), resolution: size.into(), ..default() };
+    let plugins = bevy_plugins().set(WindowPlugin { primary_window: Some(window), ..default() });
+    let loud_hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| {}));
+    let app = panic::catch_unwind(AssertUnwindSafe(|| {
+        let mut app = App::new();
+        app.add_plugins(plugins);
+        app
+    }));
+    panic::set_hook(loud_hook);
+    if app.is_err() {
+        eprintln!(
+            "No display could be opened, so this renders to {FALLBACK_FILE}. On Linux a window needs \
+             X11 or XWayland, and the packages libxkbcommon-x11-0, libxcursor1 and libxi6."
+        );
+    }
+    app.ok()
+}
+
+fn offscreen() -> App {
+    let plugins = bevy_plugins()
+        .set(WindowPlugin {
+            primary_window: None,
+            exit_condition: ExitCondition::DontExit,
+            ..default()
+        })
+        .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
+        .disable::<WinitPlugin>();
+    let mut app = App::new();
+    app.add_plugins((plugins, ScheduleRunnerPlugin::run_loop(Duration::from_millis(2))));
+    app
+}

@@ -1,0 +1,135 @@
+//! Live, endless fractal terrain for Bevy.
+//!
+//! ```no_run
+//! use bevy::prelude::*;
+//! use bevy_fractal_terrain::prelude::*;
+//!
+//! App::new()
+//!     .add_plugins((DefaultPlugins, TerrainPlugin::default()))
+//!     .add_systems(Startup, |mut commands: Commands| {
+//!         commands
+//!             .spawn(Terrain::default().with_seed(7).with_roughness(0.5).with_feature_size(64))
+//!             .observe(|_: On<TerrainReady>| info!("on screen"));
+//!         let view = Transform::from_xyz(0.0, 120.0, 220.0).looking_at(Vec3::ZERO, Vec3::Y);
+//!         commands.spawn((Camera3d::default(), view));
+//!         commands.spawn((DirectionalLight::default(), Transform::default().looking_to(Vec3::NEG_ONE, Vec3::Y)));
+//!     })
+//!     .run();
+//! ```
+//!
+//! A terrain is an entity. Change its [`Terrain`] component and it regenerates in the background,
+//! while the old land stays on screen. `TerrainPanelPlugin` adds sliders that do just that.
+//!
+//! # Going further
+//!
+//! Each ability is one more setting, component or parameter:
+//!
+//! ```
+//! # use bevy::prelude::*;
+//! # use bevy_fractal_terrain::prelude::*;
+//! fn spawn(mut commands: Commands) {
+//!     commands.spawn((
+//!         Terrain::from(Preset::Endless).with_seed(42),
+//!         TerrainDetail::default().with_view_distance(4000.0),
+//!         TerrainMaterial::default(),
+//!     ));
+//! }
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | make land look real | [`Preset`], [`Shaping`], [`Surface`], [`TerrainMaterial`] |
+//! | go huge or endless | [`TerrainDetail`], [`TerrainViewer`], [`TerrainOrigin`] |
+//! | stand on it, or click on it | [`Ground`] |
+//! | collide with it | `NeedsGround`, or [`Patch`] for other engines |
+//! | dig into it | [`EditTerrain`] |
+//! | put things on it | [`ChunkReady`] |
+//! | load it | [`TerrainPreset`], [`TerrainHeightmap`] |
+//! | save it | [`Export`], [`TerrainSettings::to_ron`] |
+//! | bring your own heights or shader | [`HeightSource`], [`TerrainAppExt`], [`TerrainTextures`] |
+//!
+//! The cargo features `panel` and `fs` (files by path) are on by default. `avian` adds colliders,
+//! and `clap` adds the generator's command-line flags.
+//!
+//! # Troubleshooting
+//!
+//! **I see nothing.** The plugin adds no camera or light. Look in the log, or observe
+//! [`TerrainFailed`]. A preset's mountains are hundreds of units high, so the camera may be inside
+//! one: ask [`Ground`].
+//!
+//! **The distance is cut off.** Bevy's camera sees 1000 units. Raise its projection's `far`.
+//!
+//! **It is slow in debug builds.** Add `[profile.dev.package."*"]` with `opt-level = 3` to your
+//! `Cargo.toml`.
+//!
+//! **Frames stall while it generates.** Without Bevy's `multi_threaded` feature, tasks run on the
+//! main thread.
+//!
+//! **My material is ignored.** Register its type with [`TerrainAppExt::add_terrain_material`].
+//!
+//! **Things fall through.** Give them `NeedsGround`, and spawn them on [`TerrainReady`].
+//!
+//! **An orthographic view is coarse.** Detail follows distance. Put a [`TerrainViewer`] on the ground.
+
+mod asset;
+mod chunk;
+mod detail;
+mod events;
+mod ground;
+mod inherit;
+mod material;
+#[cfg(feature = "fs")]
+mod open;
+#[cfg(feature = "panel")]
+mod panel;
+#[cfg(feature = "avian")]
+mod physics;
+mod placement;
+mod plugin;
+mod quadtree;
+mod sculpt;
+mod status;
+mod streaming;
+mod task;
+mod terrain;
+mod textures;
+mod water;
+
+pub use fractal_terrain::*;
+
+#[cfg(feature = "fs")]
+pub use self::open::{OpenTerrainFile, TerrainFileOpened};
+#[cfg(feature = "panel")]
+pub use self::panel::{TerrainPanel, TerrainPanelPlugin};
+#[cfg(feature = "avian")]
+pub use self::physics::{NeedsGround, TerrainCollider};
+pub use self::{
+    asset::{HeightmapAsset, PresetAsset, TerrainHeightmap, TerrainPreset},
+    chunk::TerrainChunk,
+    detail::{TerrainDetail, TerrainViewer},
+    events::{ChunkReady, TerrainFailed, TerrainReady},
+    ground::{Ground, GroundPoint, TerrainGround},
+    inherit::TerrainAppExt,
+    material::TerrainMaterial,
+    placement::TerrainOrigin,
+    plugin::{TerrainPlugin, TerrainSystems},
+    sculpt::EditTerrain,
+    status::{TerrainStats, TerrainStatus},
+    terrain::Terrain,
+    textures::{TerrainImages, TerrainTextures},
+};
+
+/// What most games need.
+pub mod prelude {
+    #[cfg(feature = "avian")]
+    pub use crate::NeedsGround;
+    #[cfg(feature = "panel")]
+    pub use crate::TerrainPanelPlugin;
+    pub use crate::{
+        Brush, ChunkReady, Cliffs, ColorStop, Edges, Edit, EditTerrain, Erosion, Generator, Ground,
+        GroundPoint, HeightSource, Interpolation, Palette, Preset, SampleWindow, Shaping, Start,
+        Surface, Terraces, Terrain, TerrainAppExt, TerrainChunk, TerrainDetail, TerrainFailed,
+        TerrainHeightmap, TerrainMaterial, TerrainOrigin, TerrainPlugin, TerrainPreset,
+        TerrainReady, TerrainStatus, TerrainViewer, ThermalErosion, Water,
+    };
+}

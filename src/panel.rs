@@ -1,0 +1,199 @@
+//! The egui panel.
+
+mod brush;
+mod colors;
+mod context;
+#[cfg(feature = "fs")]
+mod files;
+mod generator;
+mod input;
+mod map;
+mod shaping;
+#[cfg(test)]
+mod tests;
+mod view;
+mod widgets;
+
+use bevy::prelude::*;
+use bevy_egui::{EguiContexts, EguiPrimaryContextPass, egui};
+use fractal_terrain::TerrainSettings;
+
+use self::{
+    brush::BrushTool, generator::SeedField, input::PanelInput, map::MapPicture, widgets::section,
+};
+use crate::{Terrain, TerrainDetail, TerrainStatus};
+
+const WIDTH: f32 = 290.0;
+
+/// A window of controls for every [`Terrain`]. It adds `EguiPlugin` if the game has none.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct TerrainPanelPlugin {}
+
+/// The panel's state.
+#[derive(Resource, Clone, Debug)]
+#[non_exhaustive]
+pub struct TerrainPanel {
+    /// Whether the panel shows. Default `true`.
+    pub visible: bool,
+    /// The key that hides and shows it. Default F1.
+    pub toggle_key: Option<KeyCode>,
+    /// The terrain that it controls. If this is none, it picks the first.
+    pub selected: Option<Entity>,
+}
+
+impl Default for TerrainPanel {
+    fn default() -> Self {
+        Self { visible: true, toggle_key: Some(KeyCode::F1), selected: None }
+    }
+}
+
+impl Plugin for TerrainPanelPlugin {
+    fn build(&self, app: &mut App) {
+        app.init_resource::<TerrainPanel>()
+            .init_resource::<Controls>()
+            .add_plugins((
+                context::plugin,
+                input::plugin,
+                #[cfg(feature = "fs")]
+                files::plugin,
+            ))
+            .add_systems(EguiPrimaryContextPass, (show, brush::paint).chain());
+    }
+
+    fn finish(&self, app: &mut App) {
+        context::add_egui_if_missing(app);
+    }
+}
+
+/// What the controls remember about the selected terrain.
+#[derive(Resource, Default)]
+struct Controls {
+    terrain: Option<Entity>,
+    seed: SeedField,
+    map: MapPicture,
+    brush: BrushTool,
+    #[cfg(feature = "fs")]
+    files: files::Files,
+}
+
+/// The settings that "Reset" goes back to: those that the terrain first showed.
+#[derive(Component)]
+struct FirstSettings(TerrainSettings);
+
+impl Controls {
+    fn ui(
+        &mut self,
+        ui: &mut egui::Ui,
+        settings: &mut TerrainSettings,
+        detail: &mut TerrainDetail,
+        status: &TerrainStatus,
+        first: Option<&TerrainSettings>,
+    ) {
+        let (edges, size, endless) = (settings.edges, settings.size, settings.endless);
+        generator::main_controls(ui, settings, &mut self.seed);
+        ui.separator();
+        ui.horizontal_top(|ui| {
+            self.map.ui(ui, status.land());
+            ui.vertical(|ui| {
+                generator::preset_controls(ui, settings, first);
+                view::activity(ui, status);
+            });
+        });
+        if let Some(error) = status.error() {
+            ui.colored_label(ui.visuals().error_fg_color, error.to_string());
+        }
+        section(ui, "Map", |ui| generator::map_controls(ui, settings));
+        section(ui, "Shaping", |ui| shaping::controls(ui, settings));
+        section(ui, "Colours", |ui| colors::controls(ui, settings));
+        section(ui, "Detail", |ui| view::controls(ui, detail, settings.endless, status.stats()));
+        let brush_shows = section(ui, "Brush", |ui| self.brush.ui(ui, settings));
+        self.brush.set_available(brush_shows);
+        #[cfg(feature = "fs")]
+        section(ui, "Files", |ui| self.files.ui(ui, settings, status.land()));
+        if (edges, size, endless) != (settings.edges, settings.size, settings.endless) {
+            generator::reconcile(settings);
+        }
+    }
+}
+
+fn show(
+    mut contexts: EguiContexts,
+    mut panel: ResMut<TerrainPanel>,
+    mut controls: ResMut<Controls>,
+    mut input: ResMut<PanelInput>,
+    mut terrains: Query<(
+        Entity,
+        Option<&Name>,
+        &mut Terrain,
+        &mut TerrainDetail,
+        &TerrainStatus,
+        Option<&FirstSettings>,
+    )>,
+    mut commands: Commands,
+) {
+    let mut names = Vec::new();
+    for (entity, name, _, _, status, first) in &terrains {
+        names.push((entity, name.map_or_else(|| format!("Terrain {entity}"), Name::to_string)));
+        if let (None, Some(land)) = (first, status.land()) {
+            commands.entity(entity).try_insert(FirstSettings(land.settings().clone()));
+        }
+    }
+    names.sort_by_key(|(entity, _)| entity.index_u32());
+    let selected = panel
+        .selected
+        .filter(|&entity| terrains.contains(entity))
+        .or(names.first().map(|named| named.0));
+    let (Ok(context), Some(mut selected), true) = (contexts.ctx_mut(), selected, panel.visible)
+    else {
+        *input = default();
+        controls.brush.set_available(false);
+        return;
+    };
+
+    // The window may be folded away, and then its brush is too.
+    controls.brush.set_available(false);
+    let window = egui::Window::new("Terrain")
+        .id(egui::Id::new("bevy_fractal_terrain"))
+        .default_pos([12.0, 12.0])
+        .resizable(false);
+    let room = context.content_rect().height() - 80.0;
+    let response = window.show(context, |ui| {
+        ui.set_width(WIDTH);
+        ui.spacing_mut().slider_width = 130.0;
+        if names.len() > 1 {
+            let choices: Vec<_> =
+                names.iter().map(|(entity, name)| (*entity, name.as_str())).collect();
+            widgets::choice(
+                ui,
+                "Terrain",
+                "The terrain that these controls change.",
+                &mut selected,
+                &choices,
+            );
+        }
+        let Ok((_, _, mut terrain, mut detail, status, first)) = terrains.get_mut(selected) else {
+            return;
+        };
+        if controls.terrain != Some(selected) {
+            *controls = Controls { terrain: Some(selected), ..default() };
+        }
+        // Editing copies keeps change detection quiet while nothing changes.
+        let (mut settings, mut new_detail) = (terrain.0.clone(), *detail);
+        egui::ScrollArea::vertical().max_height(room).min_scrolled_height(room).show(ui, |ui| {
+            controls.ui(ui, &mut settings, &mut new_detail, status, first.map(|first| &first.0));
+        });
+        terrain.set_if_neq(Terrain(settings));
+        detail.set_if_neq(new_detail);
+    });
+    if panel.selected != Some(selected) {
+        panel.selected = Some(selected);
+    }
+    if let Some(window) = response {
+        input.follow(context, &window.response);
+    }
+    #[cfg(feature = "fs")]
+    if let Some(path) = controls.files.take_path_to_open() {
+        commands.trigger(crate::OpenTerrainFile::new(selected, path));
+    }
+}

@@ -1,0 +1,49 @@
+//! The top-down picture.
+
+use bevy::tasks::AsyncComputeTaskPool;
+use bevy_egui::egui::{self, ColorImage, TextureHandle, TextureOptions, Ui};
+use fractal_terrain::{Land, Picture, PictureKind};
+
+use crate::task::Background;
+
+const SIDE: f32 = 120.0;
+
+#[derive(Default)]
+pub(super) struct MapPicture {
+    /// A texture belongs to one context, and a new camera brings a new one.
+    subject: Option<(Land, egui::Context)>,
+    task: Option<Background<Picture>>,
+    texture: Option<TextureHandle>,
+}
+
+impl MapPicture {
+    pub fn ui(&mut self, ui: &mut Ui, land: Option<&Land>) {
+        if self.subject.as_ref().is_some_and(|(_, context)| context != ui.ctx()) {
+            *self = Self::default();
+        }
+        // A failure is the terrain's own, and is reported from there.
+        if let Some(Ok(picture)) = Background::take_result(&mut self.task) {
+            let size = [picture.size.width, picture.size.depth].map(|side| side as usize);
+            let image = ColorImage::from_rgba_unmultiplied(size, &picture.rgba);
+            self.texture =
+                Some(ui.ctx().load_texture("terrain map", image, TextureOptions::LINEAR));
+        }
+        if let Some(land) = land.cloned()
+            && self.task.is_none()
+            && self.subject.as_ref().is_none_or(|(drawn, _)| *drawn != land)
+        {
+            self.subject = Some((land.clone(), ui.ctx().clone()));
+            let draw = async move { Picture::new(&land, PictureKind::Relief, land.overview(160)) };
+            self.task = Some(Background::spawn(AsyncComputeTaskPool::get(), draw));
+        }
+
+        let (area, response) =
+            ui.allocate_exact_size(egui::Vec2::splat(SIDE), egui::Sense::hover());
+        response.on_hover_text("The map from above, with -z at the top.");
+        if let Some(texture) = &self.texture {
+            let size = texture.size_vec2() * SIDE / texture.size_vec2().max_elem();
+            egui::Image::new(texture)
+                .paint_at(ui, egui::Rect::from_center_size(area.center(), size));
+        }
+    }
+}

@@ -1,0 +1,128 @@
+use bevy::utils::default;
+use bevy_egui::egui::Ui;
+use fractal_terrain::TerrainSettings;
+
+use super::{
+    generator::can_bake,
+    widgets::{only_if, optional, power_slider, slider},
+};
+
+pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
+    let (bakes, bounded) = (can_bake(settings), !settings.endless);
+    let shaping = &mut settings.shaping;
+    slider(
+        ui,
+        "Ridges",
+        "Folds the middle heights up into sharp crests.",
+        &mut shaping.ridges,
+        0.0..=1.0,
+    );
+
+    let mut curve = Some(std::mem::take(&mut shaping.curve)).filter(|points| !points.is_empty());
+    let straight = [0.0, 0.25, 0.5, 0.75, 1.0].map(|level| [level; 2]).to_vec();
+    optional(
+        ui,
+        "Height curve",
+        "Moves each level up or down: plains, plateaus or peaks.",
+        &mut curve,
+        straight,
+        |ui, points| {
+            for [from, to] in points.iter_mut().rev() {
+                slider(
+                    ui,
+                    &format!("from {from}"),
+                    "Where land of this level ends up.",
+                    to,
+                    0.0..=1.0,
+                );
+            }
+        },
+    );
+    shaping.curve = curve.unwrap_or_default();
+
+    only_if(ui, bounded, "An endless map has no shore to sink.", |ui| {
+        slider(
+            ui,
+            "Island",
+            "Sinks this share of the map, from its border inwards.",
+            &mut shaping.island,
+            0.0..=1.0,
+        );
+    });
+    only_if(ui, bakes, "This needs a bounded map of at most 4097x4097.", |ui| {
+        slider(ui, "Smoothing", "Blurs away the finest bumps.", &mut shaping.smoothing, 0..=32);
+        optional(
+            ui,
+            "Erosion",
+            "Rivers carve branching valleys.",
+            &mut shaping.erosion,
+            default(),
+            |ui, erosion| {
+                slider(
+                    ui,
+                    "Strength",
+                    "How deep the rivers cut.",
+                    &mut erosion.strength,
+                    0.0..=1.0,
+                );
+                power_slider(
+                    ui,
+                    "Valley width",
+                    "How broad the main valleys are.",
+                    &mut erosion.valley_width,
+                    0..=6,
+                    0,
+                );
+            },
+        );
+        optional(
+            ui,
+            "Thermal erosion",
+            "Steep slopes crumble into scree.",
+            &mut shaping.thermal,
+            default(),
+            |ui, thermal| {
+                slider(
+                    ui,
+                    "Slope",
+                    "The steepest slope that holds, in degrees.",
+                    &mut thermal.slope,
+                    0.0..=85.0,
+                );
+                slider(ui, "Passes", "How far the scree travels.", &mut thermal.passes, 0..=200);
+            },
+        );
+    });
+    optional(
+        ui,
+        "Terraces",
+        "Cuts the slopes into ledges.",
+        &mut shaping.terraces,
+        default(),
+        |ui, terraces| {
+            slider(ui, "Count", "Ledges from bottom to top.", &mut terraces.count, 1..=64);
+            slider(
+                ui,
+                "Sharpness",
+                "Flatter ledges and steeper walls.",
+                &mut terraces.sharpness,
+                0.0..=1.0,
+            );
+        },
+    );
+
+    let had_sea = shaping.sea_level.is_some();
+    optional(ui, "Sea", "Floods the low ground.", &mut shaping.sea_level, 0.3, |ui, level| {
+        slider(ui, "Sea level", "Raises or lowers the shore.", level, 0.0..=1.0);
+        slider(
+            ui,
+            "Sea depth",
+            "Flattens the sea bed as it nears 0.",
+            &mut shaping.sea_depth,
+            0.0..=1.0,
+        );
+    });
+    if shaping.sea_level.is_some() != had_sea {
+        settings.surface.water = shaping.sea_level.map(|_| default());
+    }
+}

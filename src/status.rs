@@ -1,0 +1,81 @@
+use std::time::Duration;
+
+use bevy::{math::DVec3, prelude::*};
+use fractal_terrain::{Land, TerrainError};
+
+use crate::{TerrainFailed, placement::Placement};
+
+/// What a terrain shows now, and what it is still working on. The plugin keeps it up to date.
+#[derive(Component, Debug, Default)]
+pub struct TerrainStatus {
+    pub(crate) land: Option<Land>,
+    pub(crate) placement: Option<Placement>,
+    pub(crate) error: Option<TerrainError>,
+    pub(crate) settled: bool,
+    pub(crate) progress: Option<f32>,
+    pub(crate) stats: TerrainStats,
+}
+
+/// Counts for one terrain.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct TerrainStats {
+    /// Chunks on show.
+    pub chunks: usize,
+    /// Their triangles.
+    pub triangles: usize,
+    /// The main memory that their meshes and heights take. The GPU has a copy of the meshes.
+    pub bytes: usize,
+    /// Background tasks that are running: at most two.
+    pub tasks: usize,
+    /// Chunks that are wanted but not yet on show.
+    pub pending_chunks: usize,
+    /// The time that the land on show took to make, from its first view to the end of erosion.
+    pub generation_time: Duration,
+}
+
+impl TerrainStatus {
+    /// The land on screen, which lags the [`Terrain`](crate::Terrain) while that regenerates.
+    pub fn land(&self) -> Option<&Land> {
+        self.land.as_ref()
+    }
+
+    /// Whether work was left at the end of the last frame, or none has been done yet.
+    pub fn is_busy(&self) -> bool {
+        !self.settled
+    }
+
+    /// How far erosion, or measuring a large map, has come, from 0 to 1.
+    pub fn progress(&self) -> Option<f32> {
+        self.progress
+    }
+
+    /// What went wrong since the settings last changed, if anything.
+    pub fn error(&self) -> Option<&TerrainError> {
+        self.error.as_ref()
+    }
+
+    /// Live counts.
+    pub fn stats(&self) -> TerrainStats {
+        self.stats
+    }
+
+    /// A world position in the [`Land`]'s map units, which an origin shift does not change.
+    pub fn map_from_world(&self, position: Vec3) -> Option<DVec3> {
+        Some(self.placement?.map_from_world.transform_point3(position.as_dvec3()))
+    }
+
+    /// The reverse of [`map_from_world`](Self::map_from_world).
+    pub fn world_from_map(&self, point: DVec3) -> Option<Vec3> {
+        Some(self.placement?.world_from_map.transform_point3(point).as_vec3())
+    }
+
+    /// Tells the game of an error, unless it is the one that it was last told of.
+    pub(crate) fn fail(&mut self, entity: Entity, error: TerrainError, commands: &mut Commands) {
+        if self.error.as_ref() != Some(&error) {
+            error!("terrain {entity}: {error}");
+            self.error = Some(error.clone());
+            commands.trigger(TerrainFailed { entity, error });
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! Turning a finished job's meshes into assets, a few each frame.
+
+use bevy::prelude::*;
+
+use super::{
+    job::{Built, Change},
+    upload::{Receipt, Uploads},
+};
+
+/// One frame's access to the mesh assets.
+pub(super) struct Handoff<'a> {
+    pub meshes: &'a mut Assets<Mesh>,
+    pub uploads: &'a Uploads,
+    pub bytes_left: usize,
+}
+
+/// A change on its way to the screen. Dropping it frees whatever was handed over.
+pub(super) struct Arrival {
+    pub change: Change,
+    pub handed: Vec<Built<Handle<Mesh>>>,
+    receipt: Receipt,
+}
+
+impl Arrival {
+    pub fn new(change: Change) -> Self {
+        Self { change, handed: Vec::new(), receipt: Receipt::default() }
+    }
+
+    /// Spends some of the budget, and says whether every mesh can now be drawn.
+    pub fn advance(&mut self, handoff: &mut Handoff) -> bool {
+        while handoff.bytes_left > 0
+            && let Some(Built { node, chunk, mesh, bytes }) = self.change.built.pop()
+        {
+            handoff.bytes_left = handoff.bytes_left.saturating_sub(bytes);
+            let mesh = handoff.meshes.add(mesh);
+            handoff.uploads.watch(mesh.id(), &self.receipt);
+            self.handed.push(Built { node, chunk, mesh, bytes });
+        }
+        self.change.built.is_empty() && self.receipt.is_complete()
+    }
+
+    pub fn meshes(&self) -> usize {
+        self.change.built.len() + self.handed.len()
+    }
+}

@@ -1,0 +1,156 @@
+//! The background work: plan the next layout, and build the meshes that it lacks.
+
+use std::{sync::Arc, time::Duration};
+
+use bevy::{
+    platform::{collections::HashMap, time::Instant},
+    prelude::*,
+    tasks::futures_lite::future::yield_now,
+};
+use fractal_terrain::{CoarseNeighbors, Land, TerrainError, TerrainSettings};
+
+use super::view::View;
+use crate::{
+    TerrainChunk, TerrainDetail, TerrainStats,
+    chunk::{Look, MeshSize},
+    quadtree::{Node, Planner, Tree},
+    sculpt::Difference,
+};
+
+/// New splits in the first view of new land. Five cover a map of 257x257 in full.
+const FIRST_SPLITS: usize = 5;
+/// New splits in each later layout.
+const LATER_SPLITS: usize = 40;
+/// How long a job keeps its thread before other tasks get a turn.
+const TIME_SLICE: Duration = Duration::from_millis(4);
+
+/// A whole set of chunks that fit together.
+pub(super) struct Layout {
+    pub land: Land,
+    tree: Tree,
+    look: Look,
+    chunks: HashMap<Node, Placed>,
+    /// Whether it is all that its view asked for.
+    pub complete: bool,
+    pub stats: TerrainStats,
+}
+
+#[derive(Clone)]
+struct Placed {
+    chunk: TerrainChunk,
+    coarse: CoarseNeighbors,
+    size: MeshSize,
+}
+
+/// A chunk with a new mesh, which is an asset `M` once it is handed over.
+pub(super) struct Built<M> {
+    pub node: Node,
+    pub chunk: TerrainChunk,
+    pub mesh: M,
+    pub bytes: usize,
+}
+
+/// The way from the layout on show to the next.
+pub(super) struct Change {
+    pub layout: Arc<Layout>,
+    /// Chunks to despawn. One that is built but not listed here only gets a new mesh.
+    pub removed: Vec<Node>,
+    pub built: Vec<Built<Mesh>>,
+    pub time: Duration,
+}
+
+pub(super) struct Job {
+    /// New settings, and land whose finished work may serve them. `None` keeps the land on show.
+    pub new_land: Option<(Arc<TerrainSettings>, Option<Land>)>,
+    pub shown: Option<Arc<Layout>>,
+    pub view: View,
+    pub detail: TerrainDetail,
+    /// Whether to hurry to a coarse view.
+    pub coarse: bool,
+    pub meshes: bool,
+}
+
+impl Job {
+    pub async fn run(self) -> Result<Change, TerrainError> {
+        let started = Instant::now();
+        let shown = self.shown.as_deref();
+        let land = match (&self.new_land, shown) {
+            (Some((settings, Some(earlier))), _) => earlier.redraft(settings)?,
+            (Some((settings, None)), _) => Land::draft(settings)?,
+            (None, shown) => shown.expect("the first job has new land").land.clone(),
+        };
+        let (tree, pending_chunks) = self.plan(&land);
+        let look = Look::from(self.detail);
+        let difference = shown.map(|shown| Difference::between(&shown.land, &land));
+        let unchanged = |node: &Node| {
+            let (placed, difference) = (shown?.chunks.get(node)?, difference.as_ref()?);
+            (tree.leaves.contains(node) && !difference.touches(placed.chunk.patch().footprint()))
+                .then_some(placed)
+        };
+
+        let (mut chunks, mut built, mut slice) = (HashMap::new(), Vec::new(), Instant::now());
+        for &node in &tree.leaves {
+            let (coarse, kept) = (tree.coarse_neighbors(node), unchanged(&node));
+            if let Some(kept) = kept.filter(|kept| {
+                kept.coarse == coarse && shown.is_some_and(|shown| shown.look == look)
+            }) {
+                chunks.insert(node, kept.clone());
+                continue;
+            }
+            let chunk = kept.map_or_else(
+                || TerrainChunk::new(&land, node.window()),
+                |kept| Ok(kept.chunk.clone()),
+            )?;
+            let (mesh, size) = chunk.mesh(&land, coarse, look);
+            built.push(Built { node, chunk: chunk.clone(), mesh, bytes: size.bytes });
+            chunks.insert(node, Placed { chunk, coarse, size });
+            if slice.elapsed() > TIME_SLICE {
+                yield_now().await;
+                slice = Instant::now();
+            }
+        }
+
+        let on_show = shown.into_iter().flat_map(|shown| shown.chunks.keys());
+        let removed = on_show.filter(|node| unchanged(node).is_none()).copied().collect();
+        let stats = TerrainStats {
+            chunks: chunks.len(),
+            triangles: chunks.values().map(|placed| placed.size.triangles).sum(),
+            bytes: chunks
+                .values()
+                .map(|placed| placed.size.bytes + placed.chunk.height_bytes())
+                .sum(),
+            pending_chunks,
+            ..default()
+        };
+        let layout = Arc::new(Layout {
+            land: land.clone(),
+            tree,
+            look,
+            chunks,
+            complete: pending_chunks == 0,
+            stats,
+        });
+        Ok(Change { layout, removed, built, time: started.elapsed() })
+    }
+
+    /// The next tree, and the count of wanted chunks that it still lacks.
+    fn plan(&self, land: &Land) -> (Tree, usize) {
+        let nothing = Tree::default();
+        if !self.meshes {
+            return (nothing, 0);
+        }
+        let same_land = |shown: &&Layout| {
+            self.new_land.is_none() || shown.land.settings().same_but_for_edits(land.settings())
+        };
+        let shown = self.shown.as_deref().filter(same_land).map(|shown| &shown.tree);
+        let planner =
+            Planner { goal: &self.view.goal(land, self.detail), shown: shown.unwrap_or(&nothing) };
+        let target = planner.target();
+        let tree = planner.step_towards(
+            &target,
+            if self.coarse || shown.is_none() { FIRST_SPLITS } else { LATER_SPLITS },
+        );
+        let lacking = target.leaves.difference(&tree.leaves).count();
+        (tree, lacking)
+    }
+}

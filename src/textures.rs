@@ -1,0 +1,133 @@
+//! Top-down images of a terrain.
+
+use bevy::{
+    asset::RenderAssetUsages,
+    prelude::*,
+    render::render_resource::{Extent3d, TextureDimension, TextureFormat},
+    tasks::{AsyncComputeTaskPool, futures_lite::future::yield_now},
+};
+use fractal_terrain::{Land, Picture, PictureKind, TerrainError};
+
+use crate::{TerrainStatus, TerrainSystems, task::Background};
+
+pub(crate) fn plugin(app: &mut App) {
+    if !app.world().contains_resource::<Assets<Image>>() {
+        app.init_asset::<Image>();
+    }
+    app.register_type::<TerrainTextures>()
+        .add_systems(PostUpdate, paint.in_set(TerrainSystems::Dress))
+        .add_observer(|event: On<Remove, TerrainTextures>, mut commands: Commands| {
+            commands.entity(event.entity).try_remove::<(Painter, TerrainImages)>();
+        });
+}
+
+/// Asks for [`TerrainImages`] on this terrain, kept up to date in the background.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[reflect(Component, Default, Clone)]
+#[require(Painter)]
+#[non_exhaustive]
+pub struct TerrainTextures {
+    /// The most pixels along a side, from 1 to 4097. A larger map is thinned. Default 1025.
+    pub max_side: u32,
+}
+
+impl Default for TerrainTextures {
+    fn default() -> Self {
+        Self { max_side: 1025 }
+    }
+}
+
+impl TerrainTextures {
+    /// Sets [`max_side`](Self::max_side).
+    #[must_use]
+    pub fn with_max_side(self, max_side: u32) -> Self {
+        Self { max_side }
+    }
+}
+
+/// Images of the whole map, which the chunks' UVs address. The handles stay the same as the
+/// terrain changes. On endless land they show the part within the terrain's `size`.
+#[derive(Component, Clone, Debug)]
+#[non_exhaustive]
+pub struct TerrainImages {
+    /// See [`PictureKind::Color`].
+    pub color: Handle<Image>,
+    /// See [`PictureKind::Normal`].
+    pub normal: Handle<Image>,
+    /// See [`PictureKind::Splat`].
+    pub splat: Handle<Image>,
+}
+
+#[derive(Component, Default)]
+pub(crate) struct Painter {
+    subject: Option<(Land, TerrainTextures)>,
+    task: Option<Background<[Image; 3]>>,
+}
+
+async fn draw(land: Land, max_side: u32) -> Result<[Image; 3], TerrainError> {
+    if !(1..=4097).contains(&max_side) {
+        return Err(TerrainError::setting("max_side", max_side, "from 1 to 4097"));
+    }
+    let window = land.overview(max_side);
+    let image = async |kind: PictureKind, format: TextureFormat| {
+        let (size, mut rgba) = (window.size(), Vec::with_capacity(4 * window.samples()));
+        for band in window.bands(32) {
+            rgba.extend(Picture::new(&land, kind, band)?.rgba);
+            yield_now().await;
+        }
+        let extent = Extent3d { width: size.width, height: size.depth, depth_or_array_layers: 1 };
+        Ok::<_, TerrainError>(Image::new(
+            extent,
+            TextureDimension::D2,
+            rgba,
+            format,
+            RenderAssetUsages::default(),
+        ))
+    };
+    Ok([
+        image(PictureKind::Color, TextureFormat::Rgba8UnormSrgb).await?,
+        image(PictureKind::Normal, TextureFormat::Rgba8Unorm).await?,
+        image(PictureKind::Splat, TextureFormat::Rgba8Unorm).await?,
+    ])
+}
+
+pub(crate) fn paint(
+    mut terrains: Query<(
+        Entity,
+        &TerrainTextures,
+        &mut Painter,
+        &mut TerrainStatus,
+        Option<&TerrainImages>,
+    )>,
+    mut images: ResMut<Assets<Image>>,
+    mut commands: Commands,
+) {
+    for (entity, &request, mut painter, mut status, handles) in &mut terrains {
+        match (Background::take_result(&mut painter.task), handles) {
+            (None, _) => {}
+            (Some(Err(error)), _) => status.fail(entity, error, &mut commands),
+            (Some(Ok(drawn)), Some(TerrainImages { color, normal, splat })) => {
+                for (handle, image) in [color, normal, splat].into_iter().zip(drawn) {
+                    images.insert(handle, image).expect("a strong handle keeps its slot");
+                }
+            }
+            (Some(Ok(drawn)), None) => {
+                let [color, normal, splat] = drawn.map(|image| images.add(image));
+                commands.entity(entity).try_insert(TerrainImages { color, normal, splat });
+            }
+        }
+        if painter.task.is_none()
+            && let Some(land) = status.land()
+            && painter
+                .subject
+                .as_ref()
+                .is_none_or(|subject| (&subject.0, subject.1) != (land, request))
+        {
+            painter.subject = Some((land.clone(), request));
+            painter.task = Some(Background::spawn(
+                AsyncComputeTaskPool::get(),
+                draw(land.clone(), request.max_side),
+            ));
+        }
+    }
+}
