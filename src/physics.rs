@@ -22,6 +22,8 @@ use crate::{
 
 /// Cells along a collider's side.
 const TILE_CELLS: i64 = 32;
+/// Cells by which a collider reaches under each of its neighbours.
+const RIM_CELLS: i64 = 8;
 /// The furthest that ground is kept around one body, in samples.
 const MAX_REACH: f64 = 512.0;
 /// Ground is ready for this many seconds of a body's travel.
@@ -95,9 +97,9 @@ fn tiles_around(land: &Land, point: DVec2, reach: f64) -> impl Iterator<Item = I
     (first.y..=last.y).flat_map(move |z| (first.x..=last.x).map(move |x| I64Vec2::new(x, z)))
 }
 
-/// A tile's samples, and a rim of one more wherever the map goes on.
+/// A tile's samples, and its rim wherever the map goes on.
 fn window_of(land: &Land, tile: I64Vec2) -> Result<SampleWindow, TerrainError> {
-    let (first, end) = (tile * TILE_CELLS - 1, (tile + 1) * TILE_CELLS + 2);
+    let (first, end) = (tile * TILE_CELLS - RIM_CELLS, (tile + 1) * TILE_CELLS + RIM_CELLS + 1);
     let first = if land.settings().endless { first } else { first.max(I64Vec2::ZERO) };
     SampleWindow::new(first.into(), (end - first).as_uvec2().to_array(), 1)
 }
@@ -106,12 +108,13 @@ fn collider_of(land: &Land, tile: I64Vec2) -> Result<(Collider, Anchored), Terra
     let (settings, patch) = (land.settings(), Patch::new(land, window_of(land, tile)?)?);
     let (width, depth) = (patch.size().width as usize, patch.size().depth as usize);
     // Parry smooths contacts only on a field's inner edges, so bodies would catch on its border.
-    // The rim turns the tile's border into inner edges, and is sunk under the neighbouring tile.
-    let rim_drop = 0.1 * settings.spacing;
+    // The rim turns the tile's border into inner edges, and curves away under the neighbouring tile:
+    // gently, or it would be a ramp, and yet deep enough to hide the field's real border.
+    let curvature = 0.003 * settings.spacing.max(0.5);
     let height = |i: usize, j: usize| {
         let within = I64Vec2::from(patch.point(i, j)) - tile * TILE_CELLS;
-        let on_rim = within.min_element() < 0 || within.max_element() > TILE_CELLS;
-        patch.height(i, j) * settings.height_scale - if on_rim { rim_drop } else { 0.0 }
+        let outside = (-within.min_element()).max(within.max_element() - TILE_CELLS).max(0);
+        patch.height(i, j) * settings.height_scale - curvature * (outside * outside) as f32
     };
     // Parry's rows run along z, and it stores columns first.
     let heights = (0..width).flat_map(|i| (0..depth).map(move |j| height(i, j))).collect();

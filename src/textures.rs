@@ -8,14 +8,14 @@ use bevy::{
 };
 use fractal_terrain::{Land, Picture, PictureKind, TerrainError};
 
-use crate::{TerrainStatus, TerrainSystems, task::Background};
+use crate::{TerrainStatus, TerrainSystems, inherit::supply_material, task::Background};
 
 pub(crate) fn plugin(app: &mut App) {
     if !app.world().contains_resource::<Assets<Image>>() {
         app.init_asset::<Image>();
     }
     app.register_type::<TerrainTextures>()
-        .add_systems(PostUpdate, paint.in_set(TerrainSystems::Dress))
+        .add_systems(PostUpdate, paint.in_set(TerrainSystems::Dress).before(supply_material))
         .add_observer(|event: On<Remove, TerrainTextures>, mut commands: Commands| {
             commands.entity(event.entity).try_remove::<(Painter, TerrainImages)>();
         });
@@ -59,7 +59,7 @@ pub struct TerrainImages {
 }
 
 #[derive(Component, Default)]
-pub(crate) struct Painter {
+struct Painter {
     subject: Option<(Land, TerrainTextures)>,
     task: Option<Background<[Image; 3]>>,
 }
@@ -91,7 +91,7 @@ async fn draw(land: Land, max_side: u32) -> Result<[Image; 3], TerrainError> {
     ])
 }
 
-pub(crate) fn paint(
+fn paint(
     mut terrains: Query<(
         Entity,
         &TerrainTextures,

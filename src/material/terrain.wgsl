@@ -111,7 +111,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
 
     let broad = noise(point, 0.03125, footprint) + 0.7 * noise(point, 0.125, footprint);
     let middle = noise(point, 0.5, footprint) + 0.8 * noise(point, 2.0, footprint);
-    let fine = noise(point, 8.0, footprint) + 0.9 * noise(point, 32.0, footprint) + 0.9 * noise(point, 128.0, footprint);
+    let fine = noise(point, 8.0, footprint) + noise(point, 32.0, footprint) + 1.3 * noise(point, 128.0, footprint);
 
     let t = (point.y - paint.height_range.x) / max(paint.height_range.y - paint.height_range.x, 1e-9);
     let ragged_t = t + 0.012 * broad.w + 0.008 * middle.w + 0.05 * (normal.y - 0.85);
@@ -126,7 +126,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
         color = mix(color, paint.rock.rgb, rock * paint.rock.w);
         // Snow and sand are even; darker ground is mottled.
         let mottle = 1.0 - 0.9 * saturate(1.6 * color.g);
-        let grain = 0.1 * broad.w + 0.14 * middle.w + 0.17 * fine.w;
+        let grain = 0.1 * broad.w + 0.14 * middle.w + 0.24 * fine.w;
         color *= max(vec3(0.0), 1.0 + mottle * (grain + vec3(0.1, 0.02, -0.03) * (broad.w + 0.6 * middle.w) * (1.0 - rock)));
         bumps = mix(0.05, 0.2, rock) * (0.6 * broad.xyz + middle.xyz) + mix(0.12, 0.2, rock) * fine.xyz;
     } else if paint.mode == TEXTURES {
@@ -145,6 +145,10 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
         let clear = saturate((t - paint.water_band.y) / (paint.water_band.x - paint.water_band.y));
         color = mix(paint.water.rgb, color, pow(vec3(max(clear, 1e-6)), vec3(6.0, 2.0, 2.0)));
         bumped = normalize(mix(vec3(0.0, 1.0, 0.0), bumped, clear));
+        // Shadows are looked up at the water's surface, so that a bed lost from sight shows none.
+        let depth = max(paint.water_band.x - t, 0.0) * (paint.height_range.y - paint.height_range.x);
+        let up = vec3(0.0, 1.0, 0.0) * turn;
+        pbr.world_position += vec4(up * depth / dot(up, up), 0.0);
     }
     pbr.N = normalize(bumped * turn);
     pbr.material.base_color = vec4(color, 1.0);

@@ -1,1 +1,150 @@
+use egui_kittest::{
+    Harness,
+    kittest::{NodeT, Queryable},
+};
+use fractal_terrain::{Brush, Edit, Preset, Start};
+use rand::{RngExt, SeedableRng, seq::IndexedRandom};
+use rand_pcg::Pcg64;
 
+use super::{egui::accesskit::Role, *};
+
+struct State {
+    controls: Controls,
+    settings: TerrainSettings,
+    detail: TerrainDetail,
+}
+
+fn panel(settings: TerrainSettings, open: &[&str]) -> Harness<'static, State> {
+    let first = settings.clone();
+    let draw = move |ui: &mut egui::Ui, state: &mut State| {
+        let status = TerrainStatus { settled: true, ..default() };
+        state.controls.ui(ui, &mut state.settings, &mut state.detail, &status, Some(&first));
+    };
+    let state = State { controls: default(), settings, detail: default() };
+    let mut harness = Harness::builder().with_size([420.0, 2400.0]).build_ui_state(draw, state);
+    open.iter().for_each(|section| click(&mut harness, section));
+    harness
+}
+
+fn click(harness: &mut Harness<State>, label: &str) {
+    harness.get_by_label(label).click();
+    harness.run_steps(3);
+}
+
+fn type_into(harness: &mut Harness<State>, label: &str, text: &str) {
+    harness.get_by_role_and_label(Role::TextInput, label).focus();
+    harness.step();
+    harness.key_press_modifiers(egui::Modifiers::COMMAND, egui::Key::A);
+    harness.event(egui::Event::Text(text.into()));
+    harness.run_steps(2);
+}
+
+const SECTIONS: [&str; 6] = ["Map", "Shaping", "Colours", "Gradient stops", "Detail", "Brush"];
+
+#[test]
+fn showing_the_controls_changes_nothing() {
+    let odd = TerrainSettings::default()
+        .with_size((1000, 77))
+        .with_feature_size(1 << 20)
+        .with_height_scale(123_456.79)
+        .with_roughness(0.123_456_7);
+    for settings in Preset::ALL.iter().map(|preset| preset.settings()).chain([odd]) {
+        assert_eq!(panel(settings.clone(), &SECTIONS).state().settings, settings);
+    }
+}
+
+#[test]
+fn the_seed_takes_all_64_bits_and_ignores_other_text() {
+    let mut harness = panel(default(), &[]);
+    for text in ["18446744073709551557", "18446744073709551616", "-1"] {
+        type_into(&mut harness, "Seed", text);
+        assert_eq!(harness.state().settings.seed, 18_446_744_073_709_551_557);
+    }
+    click(&mut harness, "Random");
+    assert!(![0, 18_446_744_073_709_551_557].contains(&harness.state().settings.seed));
+    click(&mut harness, "Reset");
+    assert_eq!(harness.state().settings, default());
+}
+
+#[test]
+fn going_endless_switches_erosion_off_and_greys_it_out() {
+    let mut harness = panel(Preset::Island.settings(), &["Map", "Shaping"]);
+    click(&mut harness, "Endless");
+    assert_eq!(
+        (harness.state().settings.validate(), harness.state().settings.endless),
+        (Ok(()), true)
+    );
+    assert!(harness.get_by_label("Erosion").accesskit_node().is_disabled());
+}
+
+#[test]
+fn no_run_of_clicks_makes_the_settings_invalid() {
+    let mut random = Pcg64::seed_from_u64(1);
+    let mut harness = panel(
+        TerrainSettings::default()
+            .with_size((193, 65))
+            .with_start(Start::Corners([0.0, 1.0, 0.0, 1.0])),
+        &SECTIONS,
+    );
+    let mut changes = 0;
+    for _ in 0..2500 {
+        let is_control = |node: &egui_kittest::kittest::AccessKitNode| {
+            matches!(node.role(), Role::Slider | Role::CheckBox | Role::ComboBox | Role::Button)
+                && !node
+                    .label()
+                    .is_some_and(|label| SECTIONS.contains(&&*label) || label == "Files")
+        };
+        let areas: Vec<_> = harness.query_all_by(is_control).map(|node| node.rect()).collect();
+        // An open list's entries come last, and would seldom be hit by chance.
+        let listed = harness.ctx.any_popup_open() && random.random_bool(0.8);
+        let area = *areas[if listed { areas.len() - 6 } else { 0 }..].choose(&mut random).unwrap();
+        let pos =
+            area.lerp_inside(egui::vec2(random.random_range(-0.2..1.2_f32).clamp(0.01, 0.99), 0.5));
+        let before = harness.state().settings.clone();
+        harness.event(egui::Event::PointerMoved(pos));
+        for pressed in [true, false] {
+            harness.event(egui::Event::PointerButton {
+                pos,
+                button: egui::PointerButton::Primary,
+                pressed,
+                modifiers: default(),
+            });
+        }
+        harness.run_steps(2);
+        assert_eq!(
+            (harness.state().settings.validate(), harness.state().detail.validate()),
+            (Ok(()), Ok(()))
+        );
+        changes += usize::from(harness.state().settings != before);
+    }
+    assert!(changes > 500, "{changes}");
+}
+
+#[test]
+fn undo_redo_and_clear_restore_the_same_edits() {
+    let edits = [1.0, 2.0].map(|amount| Edit::new([0.0; 2], 5.0, Brush::Raise(amount)));
+    let mut harness = panel(TerrainSettings::default().with_edits(edits), &["Brush"]);
+    for (button, left) in [("Undo", 1), ("Clear", 0), ("Redo", 1), ("Redo", 2)] {
+        click(&mut harness, button);
+        assert_eq!(harness.state().settings.edits, edits[..left]);
+    }
+}
+
+#[test]
+fn saving_asks_before_it_replaces_a_file() {
+    bevy::tasks::IoTaskPool::get_or_init(default);
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("mine.terrain.ron");
+    std::fs::write(&path, "earlier").unwrap();
+    let mut harness = panel(Preset::Canyons.settings(), &["Files"]);
+    type_into(&mut harness, "File", path.to_str().unwrap());
+    click(&mut harness, "Save");
+    click(&mut harness, "Cancel");
+    assert_eq!(std::fs::read(&path).unwrap(), b"earlier");
+    click(&mut harness, "Save");
+    click(&mut harness, "Replace");
+    while harness.query_by_label("Saving").is_some() {
+        harness.step();
+    }
+    assert_eq!(TerrainSettings::load(&path), Ok(Preset::Canyons.settings()));
+}

@@ -43,7 +43,7 @@ impl Paint {
         Self {
             stops: stops.iter().map(|stop| (stop.at, linear_from_srgb(stop.color))).collect(),
             rock_band: [slope - 6.0, slope + 6.0].map(|degrees| libm::cosf(degrees.to_radians())),
-            sand_band: [shore + 0.014, shore + 0.004],
+            sand_band: [shore + 0.008, shore + 0.002],
             snow_band: [surface.snow_line - 0.03, surface.snow_line + 0.03],
             water_band: [shore, shore - surface.water.unwrap_or_default().clarity],
             rock,

@@ -87,6 +87,7 @@ fn frame(
     terrain: Single<(&Terrain, &TerrainStatus, &TerrainDetail)>,
     camera: Single<(&mut Transform, &mut FreeCameraState)>,
     ground: Ground,
+    travel: Res<Travel>,
     mut framed: ResMut<FramedFor>,
     mut commands: Commands,
 ) {
@@ -106,6 +107,10 @@ fn frame(
     if new_world {
         let (mut transform, mut state) = camera.into_inner();
         *transform = viewpoint::choose(land, viewpoint::width(land, detail), &ground);
+        if *travel == Travel::Walking {
+            let ahead = transform.forward().with_y(0.0);
+            transform.look_to(ahead, Vec3::Y);
+        }
         (state.yaw, state.pitch, _) = transform.rotation.to_euler(EulerRot::YXZ);
         commands.trigger(Framed(*transform));
     }

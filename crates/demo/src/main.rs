@@ -44,7 +44,7 @@ struct Options {
     #[arg(long)]
     plain: bool,
     /// How far fine detail reaches, from 0.25 to 8
-    #[arg(long, value_name = "Q", default_value_t = 1.5, value_parser = quality)]
+    #[arg(long, value_name = "Q", default_value_t = 1.25, value_parser = quality)]
     quality: f32,
     /// On endless land, start this many samples from the centre
     #[arg(long, value_name = "X,Z", default_value = "0,0", allow_hyphen_values = true, value_parser = point)]
@@ -79,7 +79,7 @@ impl Options {
         let mut fallback =
             if flags.endless == Some(true) { Preset::Endless } else { Preset::Alpine }.settings();
         if flags.heightmap.is_some() {
-            fallback.shaping = default();
+            (fallback.shaping, fallback.surface.water) = default();
         } else if let Some(size) = flags.size.filter(|_| !fallback.endless) {
             // The preset's hills keep their steepness, and its erosion gives way to a huge size.
             let shrink =
@@ -120,7 +120,8 @@ fn main() -> ExitCode {
 fn add_demo(app: &mut App, options: Options, settings: TerrainSettings) {
     app.add_plugins((TerrainPlugin::default(), TerrainPanelPlugin::default()));
     app.world_mut().resource_mut::<TerrainPanel>().visible = !options.hide_panel;
-    let detail = TerrainDetail::default().with_quality(options.quality);
+    let detail =
+        TerrainDetail::default().with_quality(options.quality).with_view_distance(14_000.0);
     let mut terrain =
         app.world_mut().spawn((Terrain(settings), detail, TerrainOrigin(options.origin)));
     if !options.plain {

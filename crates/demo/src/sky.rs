@@ -95,8 +95,8 @@ fn fit_to_land(
     *projection = PerspectiveProjection { far, ..default() }.into();
     fog.falloff = match endless {
         // Nothing shows at the view distance, so the land's edge never does.
-        true => FogFalloff::Linear { start: 0.2 * width, end: width },
-        false => FogFalloff::ExponentialSquared { density: 0.42 / width },
+        true => FogFalloff::Linear { start: 0.3 * width, end: width },
+        false => FogFalloff::ExponentialSquared { density: 0.42 / width.max(1000.0) },
     };
     let cascades = CascadeShadowConfigBuilder {
         num_cascades: 3,

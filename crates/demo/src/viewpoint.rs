@@ -21,12 +21,15 @@ pub fn choose(land: &Land, width: f32, ground: &Ground) -> Transform {
     let small = !settings.endless && settings.cells().iter().any(|&cells| cells < 512);
     if small || settings.shaping.island > 0.0 {
         let center = Vec3::Y * bottom.midpoint(top);
-        let offset = if small { Vec3::new(0.45, 0.45, 0.8) } else { Vec3::new(0.25, 0.16, 0.45) };
+        let offset = if small { Vec3::new(0.5, 0.6, 0.95) } else { Vec3::new(0.28, 0.17, 0.52) };
         let distance = width.max(2.0 * (top - bottom));
         return Transform::from_translation(center + offset * distance)
             .looking_at(center - Vec3::Y * 0.06 * width, Vec3::Y);
     }
 
+    // On endless land the peak must stand clear of the haze, and flat country needs a closer look.
+    let width = if settings.endless { 0.55 * width } else { width };
+    let width = width.min(20.0 * (top - bottom)).max(64.0 * settings.spacing);
     let on_ground = |point: Vec2| ground.at(point.extend(0.0).xzy()).map(|found| found.position);
     let grid = (0..33 * 33)
         .map(|index| (IVec2::new(index % 33, index / 33) - 16).as_vec2() / 64.0 * width);
@@ -41,7 +44,7 @@ pub fn choose(land: &Land, width: f32, ground: &Ground) -> Transform {
     let foot = candidates
         .min_by(|a, b| a.1.total_cmp(&b.1))
         .map_or(peak + Vec3::Z * 0.45 * width, |best| best.0);
-    let height = foot.y.lerp(peak.y, 0.85).max(foot.y + 0.07 * width);
+    let height = foot.y.lerp(peak.y, 0.85).max(foot.y + 0.085 * width);
     Transform::from_translation(foot.with_y(height))
         .looking_at(peak.with_y(height - 0.09 * width), Vec3::Y)
 }

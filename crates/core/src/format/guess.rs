@@ -89,10 +89,13 @@ impl Reading<'_> {
             .map(|pair| pair.1)
             .collect();
         let square = self.square_side().filter(|side| close.contains(side));
-        match close[..] {
+        let width = match close[..] {
             [only] if self.rows_line_up(only) => Some(only),
             _ => square.filter(|&side| self.bend(side) <= 4.0 * self.bend(1) + slack),
-        }
+        }?;
+        // A slightly wider map that was cut short is smooth at this width too, but sheared.
+        let beside = [width - 2, width - 1, width + 1, width + 2].map(|lag| self.bend(lag));
+        beside.iter().all(|other| self.bend(width) <= MARGIN * other + slack).then_some(width)
     }
 }
 

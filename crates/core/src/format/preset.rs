@@ -68,10 +68,7 @@ impl TerrainSettings {
     pub fn from_ron(bytes: impl AsRef<[u8]>) -> Result<Self> {
         check_length(bytes.as_ref().len())?;
         let text = text::decode(bytes.as_ref())?;
-        let at_field = |field: &str, message: String| TerrainError::Preset {
-            line: text::line_of_field(&text, field),
-            message,
-        };
+
         if text::is_blank(&text) {
             return Err(invalid(
                 "the preset is empty; the shortest one is `()`, and `(seed: 7)` sets a field",
@@ -80,7 +77,10 @@ impl TerrainSettings {
         text::check_nesting(&text, MAX_PRESET_NESTING)?;
         // First, because a newer file's unknown fields would otherwise look like misspellings.
         if let Some(version) = text::declared_version(&text) {
-            FormatVersion::check(version).map_err(|message| at_field("version", message))?;
+            FormatVersion::check(version).map_err(|message| TerrainError::Preset {
+                line: text::line_of_field(&text, "version"),
+                message,
+            })?;
         }
         let settings: Self = options().from_str(&text).map_err(|error| TerrainError::Preset {
             line: error.span.end.line,
@@ -88,7 +88,13 @@ impl TerrainSettings {
         })?;
         match settings.validate() {
             Err(error @ TerrainError::Setting { field, .. }) => {
-                Err(at_field(field, error.to_string()))
+                let bad_edit =
+                    settings.edits.iter().position(|edit| edit.validate().as_ref() == Err(&error));
+                let line = bad_edit.and_then(|index| text::line_of_edit(&text, index));
+                Err(TerrainError::Preset {
+                    line: line.unwrap_or_else(|| text::line_of_field(&text, field)),
+                    message: error.to_string(),
+                })
             }
             checked => checked.map(|()| settings),
         }

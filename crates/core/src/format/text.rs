@@ -77,6 +77,11 @@ pub(super) fn line_of_field(text: &str, path: &str) -> usize {
     best.1
 }
 
+/// The line of the edit at `index`. No other part of a preset has a `brush`.
+pub(super) fn line_of_edit(text: &str, index: usize) -> Option<usize> {
+    tokens(text).filter(|&(_, token)| token == "brush").nth(index).map(|(line, _)| line)
+}
+
 pub(super) fn check_nesting(text: &str, limit: usize) -> Result<()> {
     let mut depth = 0_usize;
     for (line, token) in tokens(text) {

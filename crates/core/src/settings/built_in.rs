@@ -59,15 +59,15 @@ impl Preset {
                 .with_seed(6)
                 .with_roughness(0.6)
                 .with_spacing(8.0)
-                .with_height_scale(310.0)
+                .with_height_scale(300.0)
                 .with_calm_valleys(0.2)
                 .with_shaping(
-                    eroded.with_curve([[0.0, 0.0], [0.4, 0.28], [1.0, 1.0]]).with_sea_level(0.15),
+                    eroded.with_curve([[0.0, 0.0], [0.4, 0.28], [1.0, 1.0]]).with_sea_level(0.1),
                 )
                 .with_surface(
-                    rocky
-                        .with_palette(Palette::Natural)
-                        .with_water(Water::default().with_clarity(0.02)),
+                    rocky.with_palette(Palette::Natural).with_water(
+                        Water::default().with_color([0.07, 0.22, 0.3]).with_clarity(0.03),
+                    ),
                 ),
             Self::RollingHills => smooth
                 .with_seed(3)
@@ -84,9 +84,10 @@ impl Preset {
             Self::Island => smooth
                 .with_seed(5)
                 .with_spacing(4.0)
-                .with_height_scale(190.0)
+                .with_height_scale(115.0)
                 .with_roughness(0.6)
-                .with_shaping(eroded.with_island(0.7).with_sea_level(0.25))
+                .with_feature_size(128)
+                .with_shaping(eroded.with_island(0.75).with_sea_level(0.36))
                 .with_surface(
                     rocky
                         .with_palette(Palette::Tropical)
@@ -97,10 +98,14 @@ impl Preset {
             Self::Canyons => smooth
                 .with_seed(11)
                 .with_spacing(4.0)
-                .with_height_scale(130.0)
+                .with_height_scale(75.0)
+                .with_roughness(0.45)
                 .with_shaping(
                     eroded
-                        .with_curve([[0.0, 0.0], [0.3, 0.1], [0.5, 0.85], [1.0, 1.0]])
+                        // Ridges turned upside down are winding gorges.
+                        .with_ridges(1.0)
+                        .with_curve([[0.0, 1.0], [0.45, 0.85], [0.8, 0.25], [1.0, 0.0]])
+                        .with_erosion(Erosion::default().with_strength(0.2))
                         .with_terraces(Terraces::default().with_count(6)),
                 )
                 .with_surface(Surface::default().with_palette(Palette::Desert).with_snow_line(1.0)),
@@ -109,13 +114,13 @@ impl Preset {
                 .with_endless(true)
                 .with_feature_size(1024)
                 .with_spacing(3.0)
-                .with_height_scale(420.0)
-                .with_roughness(0.54)
+                .with_height_scale(380.0)
+                .with_roughness(0.52)
                 .with_calm_valleys(0.8)
                 .with_shaping(
                     Shaping::default()
-                        .with_curve([[0.0, 0.0], [0.45, 0.17], [1.0, 1.0]])
-                        .with_sea_level(0.09),
+                        .with_curve([[0.0, 0.0], [0.45, 0.22], [1.0, 1.0]])
+                        .with_sea_level(0.14),
                 )
                 .with_surface(
                     rocky

@@ -1,0 +1,143 @@
+//! Runs the real binary.
+
+use std::process::{Command, Output};
+
+use tempfile::TempDir;
+
+struct Folder(TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn attempt(&self, arguments: &str) -> Output {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_fractal-terrain"));
+        command.args(arguments.split_whitespace()).current_dir(&self.0).output().unwrap()
+    }
+
+    fn run(&self, arguments: &str) -> String {
+        let output = self.attempt(arguments);
+        assert!(
+            output.status.success(),
+            "{arguments}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    fn bytes(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.0.path().join(name)).unwrap()
+    }
+
+    /// The rows of a generated map.
+    fn generate(&self, width: usize, flags: &str) -> Vec<Vec<[u8; 4]>> {
+        self.run(&format!("generate {flags} -o map.r32"));
+        self.bytes("map.r32").as_chunks().0.chunks(width).map(<[_]>::to_vec).collect()
+    }
+}
+
+#[test]
+fn tiles_from_separate_runs_join_exactly() {
+    let folder = Folder::new();
+    for (flags, x) in [
+        ("--seed 3", -64),
+        ("--preset endless", -64),
+        ("--erode --map-size 129", 0),
+        ("--edges clamp --map-size 129", 0),
+    ] {
+        let west = folder.generate(65, &format!("{flags} --size 65x9 --origin {x},8"));
+        let east = folder.generate(65, &format!("{flags} --size 65x9 --origin {},8", x + 64));
+        assert!(
+            west.len() == 9
+                && west != east
+                && west.iter().zip(east).all(|(west, east)| west[64] == east[0]),
+            "{flags}"
+        );
+    }
+}
+
+#[test]
+fn a_step_writes_every_nth_sample_in_each_edge_mode() {
+    let folder = Folder::new();
+    for edges in ["open", "wrap", "clamp"] {
+        let fine = folder.generate(129, &format!("--size 129 --edges {edges}"));
+        let coarse = folder.generate(33, &format!("--size 33 --step 4 --edges {edges}"));
+        assert!(
+            fine.iter()
+                .step_by(4)
+                .zip(&coarse)
+                .all(|(fine, coarse)| fine.iter().step_by(4).eq(coarse)),
+            "{edges}"
+        );
+    }
+}
+
+#[test]
+fn the_thread_count_changes_nothing() {
+    let folder = Folder::new();
+    assert_eq!(
+        folder.generate(300, "--size 300x101 --threads 1"),
+        folder.generate(300, "--size 300x101 --threads 7")
+    );
+}
+
+#[test]
+fn flags_override_a_saved_preset() {
+    let folder = Folder::new();
+    folder.run("generate --seed 5 --size 33 --hurst 2 --edges wrap -o a.terrain.ron");
+    let direct = folder.generate(33, "--seed 6 --size 33 --roughness 0.25 --edges wrap");
+    assert_eq!(folder.generate(33, "--preset a.terrain.ron --seed 6"), direct);
+}
+
+#[test]
+fn convert_and_info_agree_with_generate() {
+    let folder = Folder::new();
+    folder.run("generate --size 96x40 -o a.R32");
+    folder.run("generate --size 96x40 -o direct.png");
+    folder.run("convert a.R32 -o converted.png");
+    assert_eq!(folder.bytes("direct.png"), folder.bytes("converted.png"));
+    let info: serde_json::Value =
+        serde_json::from_str(&folder.run("info converted.png --json")).unwrap();
+    assert_eq!(info, serde_json::json!({ "width": 96, "depth": 40, "min": 0.0, "max": 1.0 }));
+    folder.run("convert direct.png --picture relief --palette natural -o relief.png");
+    folder.run("convert direct.png -o mesh.glb");
+    assert!(
+        folder.bytes("relief.png").starts_with(b"\x89PNG")
+            && folder.bytes("mesh.glb").starts_with(b"glTF")
+    );
+}
+
+#[test]
+fn bad_input_names_its_cause_and_leaves_the_earlier_file() {
+    let folder = Folder::new();
+    folder.run("generate --size 9 -o map.r32");
+    let earlier = folder.bytes("map.r32");
+    for (arguments, cause) in [
+        ("generate --size 0 -o map.r32", "`size`"),
+        ("generate --size 99999999 -o map.r32", "65537"),
+        ("generate --roughness NaN -o map.r32", "`roughness`"),
+        ("generate --feature-size 48 -o map.r32", "power of two"),
+        ("generate --size 100 --edges clamp -o map.r32", "2^n + 1"),
+        ("generate --step 4 --origin 2,0 -o map.r32", "multiple of the step"),
+        ("generate --step 0 -o map.r32", "`step`"),
+        ("generate --edges clamp --origin -64,0 -o map.r32", "--map-size"),
+        ("generate --preset endless --erode -o map.r32", "endless"),
+        ("generate --size 9000 --erode -o map.r32", "4097"),
+        ("generate --preset alpin -o map.r32", "alpine"),
+        ("generate --threads 0 -o map.r32", "--threads"),
+        ("generate --range 2,1 -o map.png", "`range`"),
+        ("generate -o map.jpg", ".png"),
+        ("generate -o missing/map.r32", "create it"),
+        ("convert absent.png -o map.r32", "absent.png"),
+        ("convert map.r32 --size 8 -o map.r32", "324 bytes"),
+    ] {
+        let output = folder.attempt(arguments);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            matches!(output.status.code(), Some(1 | 2)) && message.contains(cause),
+            "{arguments}: {message}"
+        );
+    }
+    assert_eq!(folder.bytes("map.r32"), earlier);
+}

@@ -1,0 +1,80 @@
+//! A saved seed is a saved world. If one of these hashes changes, users' worlds have changed.
+
+mod support;
+
+use fractal_terrain::*;
+use support::*;
+
+fn assert_pinned(settings: impl IntoIterator<Item = TerrainSettings>, expected: &[u64]) {
+    let hashes: Vec<u64> =
+        settings.into_iter().map(|settings| hash(map_of(&settings).as_slice())).collect();
+    assert!(hashes == expected, "found {hashes:#x?}");
+}
+
+#[test]
+fn edges_and_interpolations() {
+    let all = [Edges::Open, Edges::Wrap, Edges::Clamp].into_iter().flat_map(|edges| {
+        let settings = TerrainSettings::default().with_seed(7).with_edges(edges);
+        [settings.clone(), settings.with_interpolation(Interpolation::Smooth)]
+    });
+    assert_pinned(
+        all,
+        &[
+            0x881fb2925dbcf7f0,
+            0xcc799a49aab0429c,
+            0xc8a2836d2c5185c3,
+            0xdeca6084d39750ac,
+            0x19ce415358131d55,
+            0xe227fa23769ee07e,
+        ],
+    );
+}
+
+#[test]
+fn other_generators() {
+    let generators = [Generator::Midpoint, Generator::Fbm, Generator::Ridged, Generator::Billow];
+    let settings = |generator| {
+        TerrainSettings::default().with_seed(u64::MAX).with_hurst(0.8).with_generator(generator)
+    };
+    assert_pinned(
+        generators.map(settings),
+        &[0x8bf4f08a3bd90dbf, 0x293f7f333d801edd, 0xd957e9016b7ea59a, 0xd08a1632f69ce722],
+    );
+}
+
+#[test]
+fn built_in_presets() {
+    assert_pinned(
+        Preset::ALL.iter().map(|preset| preset.settings()),
+        &[
+            0xee4cbd3b06afd8de,
+            0x6e5350cacc7307da,
+            0x5b4af9eadafd67a4,
+            0xb4bb1f72bf50b593,
+            0xdaa9a8f14ca879e6,
+            0x807997a4af2a1137,
+        ],
+    );
+}
+
+#[test]
+fn version_1_presets() {
+    let files = [
+        &include_bytes!("files/every-field-v1.terrain.ron")[..],
+        include_bytes!("files/heightmap-v1.terrain.ron"),
+    ];
+    assert_pinned(
+        files.map(|file| TerrainSettings::from_ron(file).unwrap()),
+        &[0x85ca5631e0886f1f, 0x8faa0a18faf0fb98],
+    );
+}
+
+#[test]
+fn far_land_and_profiles() {
+    let land = Land::new(&TerrainSettings::default().with_endless(true)).unwrap();
+    let far = land.heights(SampleWindow::new([-1 << 50, 1_000_000_000_000], 65, 4).unwrap());
+    let profile = Profile::new(7, 0.5, 64).unwrap();
+    let skyline: Vec<f32> = (-100..100).map(|x| profile.height(x)).collect();
+    let hashes = [hash(&far), hash(&skyline)];
+    assert!(hashes[..] == [0x274f181891eb89bd, 0x0937106dd00d54a4], "found {hashes:#x?}");
+}

@@ -1,0 +1,183 @@
+//! Random actions, and then the same land as a fresh start.
+
+mod support;
+
+use std::path::Path;
+
+use bevy::{math::I64Vec2, prelude::*};
+use bevy_fractal_terrain::{
+    Export, Format, Land, OpenTerrainFile, TerrainSettings, TerrainTextures, prelude::*,
+};
+use rand::{RngExt, seq::IndexedRandom};
+use rand_pcg::Pcg64;
+use support::*;
+
+const FILES: [&str; 4] = ["map.png", "map.r32", "hills.terrain.ron", "broken.terrain.ron"];
+
+fn write_files(folder: &Path) {
+    let land = Land::new(&TerrainSettings::default().with_size((150, 99))).unwrap();
+    for name in &FILES[..2] {
+        Export::new(Format::of(name).unwrap(), land.overview(999))
+            .save(&land, folder.join(name))
+            .unwrap();
+    }
+    Preset::RollingHills.settings().with_size(129).save(folder.join(FILES[2])).unwrap();
+    std::fs::write(folder.join(FILES[3]), "(seed: ").unwrap();
+}
+
+fn change_a_setting(terrain: &mut Terrain, random: &mut Pcg64) {
+    let odd = *[f32::NAN, -1.0, 0.0, 1.0, f32::INFINITY].choose(random).unwrap();
+    let amount = if random.random_bool(0.15) { odd } else { random.random() };
+    let on = random.random_bool(0.5);
+    match random.random_range(0..22) {
+        0 => terrain.seed = random.random(),
+        1 => terrain.roughness = amount,
+        2 => terrain.feature_size = *[0, 1, 3, 16, 64, 1024].choose(random).unwrap(),
+        3 => {
+            terrain.size = [0; 2]
+                .map(|_| *[0, 1, 2, 64, 65, 100, 257, 300, u32::MAX].choose(random).unwrap())
+                .into()
+        }
+        4 => terrain.endless = on,
+        5 => terrain.edges = *[Edges::Open, Edges::Wrap, Edges::Clamp].choose(random).unwrap(),
+        6 => {
+            terrain.generator = [Generator::DiamondSquare, Generator::Midpoint, Generator::Billow]
+                .choose(random)
+                .unwrap()
+                .clone()
+        }
+        7 => {
+            terrain.interpolation = if on { Interpolation::Smooth } else { Interpolation::Classic }
+        }
+        8 => {
+            (terrain.calm_valleys, terrain.start) =
+                (amount, if on { Start::Corners([amount; 4]) } else { Start::Random })
+        }
+        9 => terrain.spacing = 8.0 * amount,
+        10 => terrain.height_scale = 100.0 * amount,
+        11 => {
+            (terrain.shaping.ridges, terrain.shaping.curve) =
+                (amount, vec![[0.0, amount], [1.0, 0.5]])
+        }
+        12 => {
+            (terrain.shaping.island, terrain.shaping.smoothing) =
+                if on { (amount, 2) } else { (0.0, 0) }
+        }
+        13 => terrain.shaping.erosion = on.then(|| Erosion::default().with_strength(amount)),
+        14 => {
+            terrain.shaping.thermal =
+                on.then(|| ThermalErosion::default().with_slope(60.0 * amount))
+        }
+        15 => terrain.shaping.terraces = on.then(|| Terraces::default().with_sharpness(amount)),
+        16 => {
+            (terrain.shaping.sea_level, terrain.surface.water) =
+                (on.then_some(amount), on.then(default))
+        }
+        17 => terrain.surface.palette = Palette::Gradient(vec![ColorStop::new(amount, [0.5; 3])]),
+        18 => drop(terrain.edits.pop()),
+        _ => {
+            *terrain = Terrain::from(*Preset::ALL.choose(random).unwrap())
+                .with_size(129)
+                .with_feature_size(32)
+        }
+    }
+}
+
+fn soak(seed: u64, actions: usize) {
+    let (mut app, mut random, folder) = (app(), seeded(seed), tempfile::tempdir().unwrap());
+    write_files(folder.path());
+    let detail = TerrainDetail::default().with_view_distance(400.0).with_quality(0.5);
+    let viewer = app.spawn(TerrainViewer);
+    let mut terrains = vec![app.spawn((Terrain::default(), detail))];
+    app.update();
+    for _ in 0..actions {
+        let terrain = *terrains.choose(&mut random).unwrap();
+        let near =
+            Vec3::new(random.random_range(-200.0..200.0), 0.0, random.random_range(-200.0..200.0));
+        match random.random_range(0..40) {
+            0 if terrains.len() < 3 => terrains.push(app.spawn((
+                Terrain::default(),
+                detail,
+                TerrainTextures::default().with_max_side(33),
+            ))),
+            1 if terrains.len() > 1 => drop(
+                app.world_mut().despawn(terrains.remove(random.random_range(0..terrains.len()))),
+            ),
+            2 | 3 => app.world_mut().trigger(OpenTerrainFile::new(
+                terrain,
+                folder.path().join(FILES.choose(&mut random).unwrap()),
+            )),
+            4..8 => {
+                let reach = *[1.0, 1.0, 1e4, 1e30, f32::NAN].choose(&mut random).unwrap();
+                app.world_mut()
+                    .entity_mut(viewer)
+                    .insert(Transform::from_translation(near * reach));
+            }
+            8 => drop(app.world_mut().entity_mut(terrain).insert(TerrainOrigin(I64Vec2::splat(
+                *[0, 0, 1 << 30, i64::MIN].choose(&mut random).unwrap(),
+            )))),
+            9 => drop(
+                app.world_mut().entity_mut(terrain).insert(
+                    detail
+                        .with_quality(random.random_range(0.2..1.0))
+                        .with_tint_levels(random.random()),
+                ),
+            ),
+            10..16 => app.world_mut().trigger(EditTerrain::new(
+                terrain,
+                near,
+                random.random_range(-5.0..60.0),
+                Brush::Raise(near.x),
+            )),
+            16 => app.settle(),
+            _ => app.change(terrain, |terrain| change_a_setting(terrain, &mut random)),
+        }
+        (0..random.random_range(0..3)).for_each(|_| app.update());
+        app.ground(move |ground| ground.cast_ray(Ray3d::new(near, Dir3::NEG_Y), 1e3));
+        assert!(app.mesh_count() < 1500);
+    }
+    let panicked =
+        |error: &&bevy_fractal_terrain::TerrainError| error.to_string().contains("panicked");
+    assert_eq!(app.heard().failed.iter().find(panicked), None);
+
+    // The last settings may be invalid, and then the last good ones are what must be on show.
+    let terrain = terrains.pop().unwrap();
+    terrains.into_iter().for_each(|other| _ = app.world_mut().despawn(other));
+    app.world_mut().entity_mut(viewer).remove::<TerrainViewer>();
+    app.world_mut().entity_mut(terrain).insert((detail, TerrainOrigin::default()));
+    app.settle();
+    let (land, last) = (app.land(terrain), app.world().get::<Terrain>(terrain).unwrap().clone());
+    assert!(
+        land.is_finished() && (*land.settings() == last.0 || app.status(terrain).error().is_some())
+    );
+    let (fresh, drawn) = (Land::new(land.settings()).unwrap(), app.drawn());
+    assert!(!drawn.is_empty() && land.range() == fresh.range());
+    for patch in drawn.iter().map(|mesh| mesh.chunk.patch()) {
+        let anew = bevy_fractal_terrain::Patch::new(&fresh, patch.window()).unwrap();
+        let size = patch.size();
+        assert!(
+            (0..size.depth as usize)
+                .all(|j| (0..size.width as usize).all(|i| patch.height(i, j) == anew.height(i, j)))
+        );
+    }
+
+    app.world_mut().despawn(terrain);
+    app.run_until(|app| {
+        app.mesh_count() == 0 && app.world().resource::<Assets<Image>>().is_empty()
+    });
+    assert!(
+        app.count::<Transform>() == 1
+            && app.world().resource::<Assets<StandardMaterial>>().is_empty()
+    );
+}
+
+#[test]
+fn short() {
+    (0..4).for_each(|seed| soak(seed, 250));
+}
+
+#[test]
+#[ignore = "the long form of `short`"]
+fn ten_thousand_actions() {
+    soak(99, 10_000);
+}

@@ -1,0 +1,107 @@
+//! A real renderer with no window, whose background is magenta.
+
+use std::sync::{Arc, Mutex};
+
+use bevy::{
+    camera::RenderTarget,
+    core_pipeline::tonemapping::{DebandDither, Tonemapping},
+    log::LogPlugin,
+    prelude::*,
+    render::{
+        RenderPlugin,
+        pipelined_rendering::PipelinedRenderingPlugin,
+        render_resource::TextureFormat,
+        view::screenshot::{Screenshot, ScreenshotCaptured},
+    },
+    window::ExitCondition,
+    winit::WinitPlugin,
+};
+use bevy_fractal_terrain::prelude::*;
+
+use super::TestApp;
+
+pub const SIDE: usize = 256;
+
+pub struct Studio {
+    pub app: App,
+    pub camera: Entity,
+}
+
+impl Studio {
+    pub fn new(plugins: impl FnOnce(&mut App)) -> Self {
+        let mut app = App::new();
+        app.add_plugins((
+            DefaultPlugins
+                .set(WindowPlugin {
+                    primary_window: None,
+                    exit_condition: ExitCondition::DontExit,
+                    ..default()
+                })
+                .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
+                .disable::<LogPlugin>()
+                .disable::<PipelinedRenderingPlugin>()
+                .disable::<WinitPlugin>(),
+            TerrainPlugin::default(),
+        ));
+        plugins(&mut app);
+        app.insert_resource(ClearColor(Color::srgb(1.0, 0.0, 1.0)));
+        app.finish();
+        app.cleanup();
+        let image = Image::new_target_texture(
+            SIDE as u32,
+            SIDE as u32,
+            TextureFormat::Rgba8UnormSrgb,
+            None,
+        );
+        let target =
+            RenderTarget::Image(app.world_mut().resource_mut::<Assets<Image>>().add(image).into());
+        let lens = Projection::from(PerspectiveProjection { far: 1e6, ..default() });
+        let camera = app.spawn((
+            Camera3d::default(),
+            target,
+            lens,
+            Msaa::Off,
+            Tonemapping::None,
+            DebandDither::Disabled,
+        ));
+        app.spawn((
+            DirectionalLight { illuminance: 2000.0, ..default() },
+            Transform::default().looking_to(Vec3::NEG_ONE, Vec3::Y),
+        ));
+        Self { app, camera }
+    }
+
+    pub fn look(&mut self, from: Vec3, at: Vec3, up: Vec3) {
+        self.app
+            .world_mut()
+            .entity_mut(self.camera)
+            .insert(Transform::from_translation(from).looking_at(at, up));
+        self.app.settle();
+    }
+
+    /// Asks for a picture of the next frame, which arrives a few frames later.
+    pub fn expose(&mut self, pictures: &Arc<Mutex<Vec<Vec<[u8; 4]>>>>) {
+        let (target, pictures) =
+            (self.app.world().get::<RenderTarget>(self.camera).unwrap().clone(), pictures.clone());
+        self.app.world_mut().spawn(Screenshot(target)).observe(
+            move |shot: On<ScreenshotCaptured>| {
+                pictures
+                    .lock()
+                    .unwrap()
+                    .push(shot.image.data.as_ref().unwrap().as_chunks().0.to_vec());
+            },
+        );
+    }
+
+    pub fn picture(&mut self) -> Vec<[u8; 4]> {
+        (0..3).for_each(|_| self.app.update());
+        let pictures = Arc::default();
+        self.expose(&pictures);
+        self.app.run_until(|_| !pictures.lock().unwrap().is_empty());
+        pictures.lock().unwrap().remove(0)
+    }
+}
+
+pub fn is_magenta(&[red, green, blue, _]: &[u8; 4]) -> bool {
+    red > 200 && green < 60 && blue > 200
+}
