@@ -5,6 +5,7 @@
 mod kernel;
 #[cfg(test)]
 mod reference;
+mod row;
 mod stencil;
 
 use crate::{
@@ -163,7 +164,7 @@ fn ruggedness(calm_valleys: f32, mean: f32) -> f32 {
 
 impl HeightSource for DiamondSquare {
     fn fill(&self, window: SampleWindow, heights: &mut [f32]) {
-        kernel::fill(self, pulp::Arch::new(), window, heights);
+        kernel::fill(self, fearless_simd::Level::new(), window, heights);
     }
 
     fn range(&self) -> HeightRange {

@@ -1,7 +1,12 @@
 //! Random numbers keyed by position. Changing anything here changes every saved world.
 
+use fearless_simd::prelude::*;
 use rand::Rng;
 use rand_pcg::Pcg64;
+
+/// Those of the `lowbias32` integer hash.
+const MULTIPLIERS: [u32; 2] = [0x7feb_352d, 0x846c_a68b];
+const UNIT_PER_STEP: f32 = 1.0 / 2_147_483_648.0;
 
 /// Keeps the keys of different stages unrelated, although they share a seed.
 #[derive(Clone, Copy)]
@@ -58,9 +63,38 @@ impl RowHash {
         let low = self.first.wrapping_add(index);
         let offset = if index > !self.first { self.offsets[1] } else { self.offsets[0] };
         let mut bits = (low & self.mask).wrapping_add(offset);
-        bits = (bits ^ (bits >> 16)).wrapping_mul(0x7feb_352d);
-        bits = (bits ^ (bits >> 15) ^ self.salt).wrapping_mul(0x846c_a68b);
-        bits.cast_signed() as f32 * (1.0 / 2_147_483_648.0)
+        bits = (bits ^ (bits >> 16)).wrapping_mul(MULTIPLIERS[0]);
+        bits = (bits ^ (bits >> 15) ^ self.salt).wrapping_mul(MULTIPLIERS[1]);
+        bits.cast_signed() as f32 * UNIT_PER_STEP
+    }
+
+    /// The counters that [`unit`](Self::unit) starts from, for a vector of indices.
+    #[inline(always)]
+    pub fn counters<S: Simd>(self, simd: S, indices: S::u32s) -> S::u32s {
+        let [before, after] =
+            [S::u32s::splat(simd, self.offsets[0]), S::u32s::splat(simd, self.offsets[1])];
+        let overflowed = indices.simd_gt(S::u32s::splat(simd, !self.first));
+        ((indices + self.first) & self.mask) + overflowed.select(after, before)
+    }
+
+    /// The index from which counters just rise by one, in a row of `length` points.
+    #[inline(always)]
+    pub fn steady_from(self, length: usize) -> usize {
+        let last_before_overflow = !self.first as usize;
+        match self.mask {
+            u32::MAX if last_before_overflow < length => last_before_overflow + 1,
+            u32::MAX => 0,
+            _ => length,
+        }
+    }
+
+    /// [`unit`](Self::unit) times `amplitude`, for a vector of counters.
+    #[inline(always)]
+    pub fn scaled<S: Simd>(self, mut bits: S::u32s, amplitude: f32) -> S::f32s {
+        bits = (bits ^ (bits >> 16)) * MULTIPLIERS[0];
+        bits = (bits ^ (bits >> 15) ^ self.salt) * MULTIPLIERS[1];
+        // Scaling by a power of two is exact, so the order of the products does not matter.
+        bits.bitcast::<S::i32s>().to_float::<S::f32s>() * (UNIT_PER_STEP * amplitude)
     }
 }
 

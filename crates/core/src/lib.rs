@@ -56,6 +56,7 @@ mod range;
 mod relief;
 mod settings;
 mod shaping;
+mod simd;
 mod size;
 mod source;
 mod surface;

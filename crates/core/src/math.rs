@@ -1,5 +1,7 @@
 //! Interpolation from basic operations alone, which give the same bits on every machine.
 
+use std::ops::{Add, Mul, Sub};
+
 #[inline(always)]
 pub(crate) fn lerp(from: f32, to: f32, share: f32) -> f32 {
     from + (to - from) * share
@@ -12,10 +14,18 @@ pub(crate) fn smoothstep(start: f32, end: f32, value: f32) -> f32 {
     share * share * (3.0 - 2.0 * share)
 }
 
+/// An `f32`, or a vector of them.
+pub(crate) trait Lanes:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<f32, Output = Self>
+{
+}
+
+impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T>> Lanes for T {}
+
 /// The value halfway between the middle two of four evenly spaced ones, on the cubic through all.
 #[inline(always)]
-pub(crate) fn cubic_midpoint([a, b, c, d]: [f32; 4]) -> f32 {
-    (9.0 * (b + c) - (a + d)) * 0.0625
+pub(crate) fn cubic_midpoint<V: Lanes>([a, b, c, d]: [V; 4]) -> V {
+    ((b + c) * 9.0 - (a + d)) * 0.0625
 }
 
 /// The unit normal of ground that rises by these amounts for each unit along x and z.

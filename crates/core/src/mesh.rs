@@ -35,7 +35,7 @@ pub struct Vertices {
 impl Patch {
     /// The vertices. `land` is the one that the patch was sampled from.
     pub fn vertices(&self, land: &Land, coarse: CoarseNeighbors) -> Vertices {
-        pulp::Arch::new().dispatch(
+        crate::simd::widest(
             #[inline(always)]
             || self.make_vertices(land, coarse),
         )

@@ -1,9 +1,9 @@
 //! Heights and ray casts on the triangles of the full-detail mesh.
 
 use crate::{
-    Land,
+    HeightRange, Land,
     limits::{MAX_COORDINATE, MAX_HEIGHT, MAX_RAY_REACH},
-    tile::{TILE_CELLS, TILE_LEVEL, Tile},
+    tile::{BLOCK_CELLS, TILE_CELLS, TILE_LEVEL, Tile},
 };
 
 /// A point on the land, in map units.
@@ -155,14 +155,43 @@ impl March {
         from: f64,
         to: f64,
     ) -> Option<RayHit> {
-        let range = tile.range?;
-        let ends = [self.at(from)[1], self.at(to)[1]];
-        let over = ends[0].min(ends[1]) > f64::from(range.max);
-        if (over || ends[0].max(ends[1]) < f64::from(range.min)) && self.above != Some(!over) {
-            self.above = Some(over);
+        if self.clears(tile.range?, from, to) {
             return None;
         }
+        let borders = [(0, 0), (2, 1)].map(|(axis, side)| {
+            Lines::new(
+                self.entry[axis] - corner[side],
+                self.direction[axis],
+                BLOCK_CELLS as f64,
+                from,
+            )
+        });
+        pieces(borders, from, to).find_map(|(from, to)| {
+            let [x, _, z] = self.at(0.5 * (from + to));
+            if self.clears(tile.block_range(x - corner[0], z - corner[1]), from, to) {
+                return None;
+            }
+            self.across_triangles(tile, corner, last_cell, from, to)
+        })
+    }
 
+    /// Whether the ray stays on its side of all these heights.
+    #[inline]
+    fn clears(&mut self, range: HeightRange, from: f64, to: f64) -> bool {
+        let (first, last) = (self.at(from)[1], self.at(to)[1]);
+        let over = first > f64::from(range.max) && last > f64::from(range.max);
+        let under = first < f64::from(range.min) && last < f64::from(range.min);
+        (over || under) && *self.above.get_or_insert(over) == over
+    }
+
+    fn across_triangles(
+        &mut self,
+        tile: &Tile,
+        corner: [f64; 2],
+        last_cell: [usize; 2],
+        from: f64,
+        to: f64,
+    ) -> Option<RayHit> {
         let (x, z) = (self.entry[0] - corner[0], self.entry[2] - corner[1]);
         let [dx, dy, dz] = self.direction;
         let ground = |distance: f64| tile.surface(x + distance * dx, z + distance * dz, last_cell);

@@ -26,7 +26,7 @@ impl HeightRange {
     pub fn of(heights: &[f32]) -> Result<Self> {
         // As integers, floats have a total order, NaNs at both ends, and their extremes vectorise.
         let ordered = |bits: i32| bits ^ ((bits >> 31) & i32::MAX);
-        let (min, max) = pulp::Arch::new().dispatch(
+        let (min, max) = crate::simd::widest(
             #[inline(always)]
             || {
                 let (mut min, mut max) = (i32::MAX, i32::MIN);

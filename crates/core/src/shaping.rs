@@ -209,7 +209,7 @@ impl HeightSource for Shaped {
         self.source.fill(window, heights);
         let range = self.range;
         let per_height = 1.0 / range.span().max(1e-12);
-        pulp::Arch::new().dispatch(
+        crate::simd::widest(
             #[inline(always)]
             || {
                 for (row, heights) in window.bands(1).zip(heights.chunks_exact_mut(window.width)) {

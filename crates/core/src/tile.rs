@@ -1,12 +1,18 @@
 //! Small squares of full-detail heights, kept for queries.
 
-use std::sync::{OnceLock, PoisonError, RwLock};
+use std::{
+    array::from_fn,
+    sync::{OnceLock, PoisonError, RwLock},
+};
 
 use crate::{HeightRange, HeightSource, SampleWindow, hash};
 
 /// Log2 of the cells along a tile's side.
 pub(crate) const TILE_LEVEL: u32 = 5;
 pub(crate) const TILE_CELLS: usize = 1 << TILE_LEVEL;
+/// Cells along the side of a block, which is the smallest square that a ray can skip.
+pub(crate) const BLOCK_CELLS: usize = 8;
+const BLOCKS: usize = TILE_CELLS / BLOCK_CELLS;
 const SIDE: usize = TILE_CELLS + 1;
 /// Log2 of the tiles along a side of the square that fits in the cache without clashes.
 const CACHE_LEVEL: u32 = 6;
@@ -15,10 +21,26 @@ pub(crate) struct Tile {
     key: [i64; 2],
     /// `None` if a height is not finite.
     pub range: Option<HeightRange>,
+    block_ranges: OnceLock<[[HeightRange; BLOCKS]; BLOCKS]>,
     heights: [f32; SIDE * SIDE],
 }
 
 impl Tile {
+    /// The extremes of the block of cells that holds `(x, z)`.
+    #[inline]
+    pub fn block_range(&self, x: f64, z: f64) -> HeightRange {
+        let measure = |i: usize, j: usize| {
+            let rows = self.heights[j * BLOCK_CELLS * SIDE..].chunks(SIDE).take(BLOCK_CELLS + 1);
+            let heights = rows.flat_map(|row| &row[i * BLOCK_CELLS..][..=BLOCK_CELLS]);
+            heights.fold(HeightRange::EMPTY, |range, &height| {
+                range.union(HeightRange::new(height, height))
+            })
+        };
+        let ranges = self.block_ranges.get_or_init(|| from_fn(|j| from_fn(|i| measure(i, j))));
+        let block = |at: f64| (at as u32 as usize / BLOCK_CELLS).min(BLOCKS - 1);
+        ranges[block(z)][block(x)]
+    }
+
     /// The height at `(x, z)` within the tile, and its rise along x and z, on the mesh's triangles.
     /// `last_cell` is the last cell along x and z that belongs to the map.
     #[inline]
@@ -75,7 +97,12 @@ impl TileCache {
 #[cold]
 fn make_tile(source: &dyn HeightSource, key: [i64; 2]) -> Box<Tile> {
     let [x, z] = key.map(|at| at << TILE_LEVEL);
-    let mut tile = Box::new(Tile { key, range: None, heights: [0.0; SIDE * SIDE] });
+    let mut tile = Box::new(Tile {
+        key,
+        range: None,
+        block_ranges: OnceLock::new(),
+        heights: [0.0; SIDE * SIDE],
+    });
     source.fill(SampleWindow { x, z, width: SIDE, depth: SIDE, step: 1 }, &mut tile.heights);
     tile.range = HeightRange::of(&tile.heights).ok();
     tile

@@ -98,6 +98,14 @@ fn every_bit_of_the_seed_and_of_both_coordinates_counts() {
 }
 
 #[test]
+fn a_window_of_many_tiles_equals_its_rows() {
+    let land =
+        Land::new(&plain().with_endless(true).with_interpolation(Interpolation::Smooth)).unwrap();
+    let whole = SampleWindow::new([-2001, -77], (4501, 301), 1).unwrap();
+    assert!(land.heights(whole).into_iter().eq(whole.bands(1).flat_map(|row| land.heights(row))));
+}
+
+#[test]
 fn windows_reach_both_ends_of_the_coordinates() {
     let smooth = plain().with_interpolation(Interpolation::Smooth);
     for origin in [[i64::MIN; 2], [i64::MAX - 4; 2]] {

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
+use fearless_simd::{Level, Simd};
 use proptest::{prelude::*, test_runner::RngSeed};
-use pulp::Arch;
 
 use super::{stencil::*, *};
 
@@ -48,12 +48,14 @@ impl Reference<'_> {
 }
 
 /// Every instruction set that this machine has.
-fn instruction_sets() -> Vec<Arch> {
+fn instruction_sets() -> Vec<Level> {
     let sets = [
-        Some(Arch::Scalar),
-        Some(Arch::new()),
+        Some(Level::baseline()),
+        Some(Level::new()),
         #[cfg(target_arch = "x86_64")]
-        pulp::x86::V3::try_new().map(Arch::V3),
+        Level::new().as_sse4_2().map(Simd::level),
+        #[cfg(target_arch = "x86_64")]
+        Level::new().as_avx2().map(Simd::level),
     ];
     sets.into_iter().flatten().collect()
 }
@@ -77,7 +79,7 @@ proptest! {
         interpolation in prop::sample::select(vec![Interpolation::Classic, Interpolation::Smooth]),
         calm_valleys in prop_oneof![Just(0.0), 0.0..1.0_f32],
         (x, z) in (coordinate(), coordinate()),
-        size in prop_oneof![8 => (1..80_u32, 1..110_u32), 1 => (2170..2200_u32, 1..3_u32)],
+        size in prop_oneof![8 => (1..80_u32, 1..110_u32), 1 => (4220..4240_u32, 1..3_u32)],
     ) {
         let map = DiamondSquare::new(&TerrainSettings {
             seed, roughness, edges, generator, interpolation, calm_valleys,
@@ -88,10 +90,10 @@ proptest! {
         let window = SampleWindow::new([x >> level << level, z >> level << level], size, 1 << level).unwrap();
         let mut reference = Reference { map: &map, known: HashMap::new() };
         let expected: Vec<u32> = window.points().map(|[x, z]| reference.height(0, x, z).to_bits()).collect();
-        for arch in instruction_sets() {
+        for cpu in instruction_sets() {
             let mut heights = vec![0.0; window.samples()];
-            kernel::fill(&map, arch, window, &mut heights);
-            prop_assert!(heights.iter().map(|height| height.to_bits()).eq(expected.iter().copied()), "{arch:?}");
+            kernel::fill(&map, cpu, window, &mut heights);
+            prop_assert!(heights.iter().map(|height| height.to_bits()).eq(expected.iter().copied()), "{cpu:?}");
         }
     }
 }

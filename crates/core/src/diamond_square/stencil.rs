@@ -1,13 +1,13 @@
 //! Which neighbours a new point is made from, and with what weights.
 
 use super::Point;
-use crate::math::cubic_midpoint;
+use crate::math::{Lanes, cubic_midpoint};
 
 /// The order of the sums is part of the output: float addition is not associative.
 pub(super) trait Stencil<const TAPS: usize> {
     /// Offsets from the new point to its parents, in half cells.
     fn taps(point: Point) -> [[i64; 2]; TAPS];
-    fn blend(parents: [f32; TAPS]) -> f32;
+    fn blend<V: Lanes>(parents: [V; TAPS]) -> V;
 }
 
 /// The mean of four.
@@ -23,7 +23,7 @@ impl Stencil<4> for Mean {
     }
 
     #[inline(always)]
-    fn blend([a, b, c, d]: [f32; 4]) -> f32 {
+    fn blend<V: Lanes>([a, b, c, d]: [V; 4]) -> V {
         ((a + b) + (c + d)) * 0.25
     }
 }
@@ -52,10 +52,14 @@ impl Stencil<16> for Bicubic {
     }
 
     #[inline(always)]
-    fn blend(p: [f32; 16]) -> f32 {
-        let four = |i: usize| (p[i] + p[i + 1]) + (p[i + 2] + p[i + 3]);
-        (81.0 * four(0) - 9.0 * (four(4) + four(8)) + four(12)) * (1.0 / 256.0)
+    fn blend<V: Lanes>(p: [V; 16]) -> V {
+        (four(&p, 0) * 81.0 - (four(&p, 4) + four(&p, 8)) * 9.0 + four(&p, 12)) * (1.0 / 256.0)
     }
+}
+
+#[inline(always)]
+fn four<V: Lanes>(p: &[V; 16], first: usize) -> V {
+    (p[first] + p[first + 1]) + (p[first + 2] + p[first + 3])
 }
 
 /// The mean of an edge's two ends: plain midpoint displacement.
@@ -69,7 +73,7 @@ impl Stencil<2> for Linear {
     }
 
     #[inline(always)]
-    fn blend([a, b]: [f32; 2]) -> f32 {
+    fn blend<V: Lanes>([a, b]: [V; 2]) -> V {
         (a + b) * 0.5
     }
 }
@@ -85,7 +89,7 @@ impl Stencil<4> for Cubic {
     }
 
     #[inline(always)]
-    fn blend(parents: [f32; 4]) -> f32 {
+    fn blend<V: Lanes>(parents: [V; 4]) -> V {
         cubic_midpoint(parents)
     }
 }
