@@ -9,6 +9,7 @@ pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
     let palettes = [
         (Palette::Grey, "Grey"),
         (Palette::Natural, "Natural"),
+        (Palette::Alpine, "Alpine"),
         (Palette::Meadow, "Meadow"),
         (Palette::Tropical, "Tropical"),
         (Palette::Desert, "Desert"),

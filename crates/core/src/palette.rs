@@ -16,6 +16,8 @@ pub enum Palette {
     Grey,
     /// Meadow, forest, rock and snow.
     Natural,
+    /// Like natural, with the upper half under snow.
+    Alpine,
     /// Grass that dries towards the tops.
     Meadow,
     /// Jungle and dark peaks.
@@ -55,6 +57,14 @@ impl Palette {
             Self::Gradient(stops) => return stops.clone(),
             Self::Grey => &[(0.0, [0.0; 3]), (1.0, [1.0; 3])],
             Self::Natural => &[
+                (0.0, [0.4, 0.46, 0.23]),
+                (0.2, [0.3, 0.39, 0.18]),
+                (0.42, [0.16, 0.27, 0.14]),
+                (0.6, [0.36, 0.37, 0.24]),
+                (0.74, [0.42, 0.4, 0.37]),
+                (0.84, [0.93, 0.94, 0.97]),
+            ],
+            Self::Alpine => &[
                 (0.0, [0.38, 0.44, 0.22]),
                 (0.09, [0.29, 0.37, 0.18]),
                 (0.19, [0.15, 0.25, 0.14]),

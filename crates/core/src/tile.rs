@@ -5,7 +5,7 @@ use std::{
     sync::{OnceLock, PoisonError, RwLock},
 };
 
-use crate::{HeightRange, HeightSource, SampleWindow, hash};
+use crate::{HeightRange, HeightSource, SampleWindow};
 
 /// Log2 of the cells along a tile's side.
 pub(crate) const TILE_LEVEL: u32 = 5;
@@ -14,8 +14,9 @@ pub(crate) const TILE_CELLS: usize = 1 << TILE_LEVEL;
 pub(crate) const BLOCK_CELLS: usize = 8;
 const BLOCKS: usize = TILE_CELLS / BLOCK_CELLS;
 const SIDE: usize = TILE_CELLS + 1;
-/// Log2 of the tiles along a side of the square that fits in the cache without clashes.
-const CACHE_LEVEL: u32 = 6;
+/// Any 64x64 tiles fit without a clash. Being prime, it also keeps apart bodies whose distance is
+/// a round number.
+const SLOTS: i64 = 4099;
 
 pub(crate) struct Tile {
     key: [i64; 2],
@@ -58,7 +59,7 @@ impl Tile {
     }
 }
 
-/// Each tile has one slot, so a look-up is one comparison and memory never passes 18 MB.
+/// Each tile has one slot, so a look-up is one comparison and memory never passes 19 MB.
 #[derive(Default)]
 pub(crate) struct TileCache {
     slots: OnceLock<Vec<RwLock<Option<Box<Tile>>>>>,
@@ -72,16 +73,8 @@ impl TileCache {
         key: [i64; 2],
         read: impl FnOnce(&Tile) -> T,
     ) -> T {
-        let slots = self
-            .slots
-            .get_or_init(|| (0..1 << (2 * CACHE_LEVEL)).map(|_| RwLock::default()).collect());
-        // Far regions are offset from one another, so two bodies rarely share slots.
-        let region =
-            hash::mix(((key[0] >> CACHE_LEVEL) ^ (key[1] >> CACHE_LEVEL << 32)).cast_unsigned());
-        let slot = &slots[((key[1] << CACHE_LEVEL).wrapping_add(key[0] & ((1 << CACHE_LEVEL) - 1))
-            as usize
-            ^ region as usize)
-            % (1 << (2 * CACHE_LEVEL))];
+        let slots = self.slots.get_or_init(|| (0..SLOTS).map(|_| RwLock::default()).collect());
+        let slot = &slots[(key[0] + 64 * key[1]).rem_euclid(SLOTS) as usize];
         if let Some(tile) = &*slot.read().unwrap_or_else(PoisonError::into_inner)
             && tile.key == key
         {

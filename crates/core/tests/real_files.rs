@@ -11,7 +11,7 @@ fn read(name: &str) -> Imported {
 
 #[test]
 #[ignore = "needs the folder of real heightmaps"]
-fn each_has_its_listed_size_and_extremes() {
+fn real_files_have_their_listed_size_and_extremes() {
     for (name, side, full_scale, extremes) in [
         ("N44W072.hgt", 1201, 1.0, [115.0, 1908.0]),
         ("scrawk_1024_u16le.raw", 1024, 65_535.0, [1468.0, 63_103.0]),
@@ -30,7 +30,7 @@ fn each_has_its_listed_size_and_extremes() {
 
 #[test]
 #[ignore = "needs the folder of real heightmaps"]
-fn every_form_of_png_reads() {
+fn real_pngs_read_in_every_form() {
     let map = |name: &str| read(&format!("pngsuite/{name}.png")).heightmap;
     let names = "basn0g01 basn0g02 basn0g04 basn0g08 basn0g16 basn2c08 basn2c16 basn3p08 basn4a08 basn4a16 basn6a16 g03n0g16 g25n0g16 tbwn0g16";
     for name in names.split(' ') {

@@ -80,6 +80,7 @@ impl Options {
             if flags.endless == Some(true) { Preset::Endless } else { Preset::Alpine }.settings();
         if flags.heightmap.is_some() {
             (fallback.shaping, fallback.surface.water) = default();
+            fallback.surface.palette = Palette::Natural;
         } else if let Some(size) = flags.size.filter(|_| !fallback.endless) {
             // The preset's hills keep their steepness, and its erosion gives way to a huge size.
             let shrink =
@@ -93,6 +94,13 @@ impl Options {
         }
         let settings = flags.settings(fallback, |note| eprintln!("warning: {note}"))?;
         settings.validate()?;
+        if !settings.endless && settings.cells().contains(&0) {
+            return Err(TerrainError::setting(
+                "size",
+                settings.map_size(),
+                "at least 2x2 to have a surface",
+            ));
+        }
         if !settings.endless && self.origin != I64Vec2::ZERO {
             return Err(TerrainError::setting(
                 "origin",

@@ -59,7 +59,7 @@ impl Desktop {
     fn act(&self, actions: &[&str]) {
         for action in actions {
             self.run("xdotool", action);
-            sleep(Duration::from_millis(700));
+            sleep(Duration::from_secs(1));
         }
     }
 
@@ -110,11 +110,24 @@ fn the_slider_reshapes_the_land_w_moves_the_view_and_the_panel_keeps_its_input()
     let window = String::from_utf8(desktop.run("xdotool", "search --name Fractal")).unwrap();
     desktop.act(&[&format!("windowfocus {}", window.trim())]);
 
-    desktop.act(&["mousemove 84 84", "mousedown 1", "mousemove 30 84", "mouseup 1"]);
+    desktop.act(&[
+        "mousemove 84 84",
+        "mousedown 1",
+        "mousemove 30 84",
+        "mouseup 1",
+        "mousemove 600 20",
+    ]);
     let smoothed = desktop.land_when("the roughness change", |pixels| differ(pixels, &first));
 
     desktop.act(&["mousemove 250 225", "mousedown 3", "mousemove_relative 40 10", "mouseup 3"]);
-    desktop.act(&["mousemove 100 62", "mousedown 1", "mouseup 1", "keydown w", "keyup w"]);
+    desktop.act(&[
+        "mousemove 100 62",
+        "mousedown 1",
+        "mouseup 1",
+        "mousemove 600 20",
+        "keydown w",
+        "keyup w",
+    ]);
     assert!(
         !differ(&desktop.land_when("a still view", |_| true), &smoothed),
         "the panel's input moved the camera"

@@ -2,8 +2,6 @@
 //!
 //! Each pass is inlined into one function for each instruction set.
 
-use std::mem;
-
 use fearless_simd::{Level, dispatch, prelude::*};
 
 use super::{
@@ -101,16 +99,16 @@ fn fill_level(map: &DiamondSquare, cpu: Level, level: u32, target: Target, scrat
     if level >= map.top_level {
         return fill_start(map, level - map.top_level, target);
     }
-    let area = target.area.parent(map.method.margin());
+    let margin = map.method.margin();
+    let area = target.area.parent(margin);
     // Whole vectors run past the end of a row. What they find there is never written out.
     let stride = area.width.next_multiple_of(MAX_LANES);
-    let length = stride * area.depth + MAX_LANES;
-    let mut corners = scratch.spare.pop().unwrap_or_default();
-    corners.resize(corners.len().max(length), 0.0);
-    fill_level(map, cpu, level + 1, Target { area, stride, heights: &mut corners }, scratch);
+    let length = stride * area.depth + 2 * MAX_LANES;
+    let mut buffer = scratch.spare.pop().unwrap_or_default();
+    let corners = aligned(&mut buffer, length, margin);
+    fill_level(map, cpu, level + 1, Target { area, stride, heights: corners }, scratch);
 
-    let mut centers = mem::take(&mut scratch.centers);
-    centers.resize(centers.len().max(length), 0.0);
+    let centers = aligned(&mut scratch.centers, length, margin);
     let pass = map.passes[(map.top_level - level - 1) as usize];
     let parents = Parents {
         map,
@@ -118,16 +116,22 @@ fn fill_level(map: &DiamondSquare, cpu: Level, level: u32, target: Target, scrat
         origin: [area.x, area.z],
         width: area.width,
         stride,
-        corners: &corners,
-        centers: &mut centers,
+        corners,
+        centers,
     };
     let mut refinement = Refinement { parents, target };
     dispatch!(cpu, simd => refinement.run(simd));
     if map.edges == Edges::Clamp {
         refinement.redo_clamped_border();
     }
-    scratch.centers = centers;
-    scratch.spare.push(corners);
+    scratch.spare.push(buffer);
+}
+
+/// Room in `buffer` whose value at `index` starts a cache line, so that fewer loads straddle two.
+fn aligned(buffer: &mut Vec<f32>, length: usize, index: usize) -> &mut [f32] {
+    buffer.resize(buffer.len().max(length), 0.0);
+    let start = (buffer.as_ptr().addr() / size_of::<f32>() + index).wrapping_neg() % MAX_LANES;
+    &mut buffer[start..]
 }
 
 fn fill_start(map: &DiamondSquare, levels_up: u32, Target { area, stride, heights }: Target) {

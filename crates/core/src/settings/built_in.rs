@@ -65,7 +65,7 @@ impl Preset {
                     eroded.with_curve([[0.0, 0.0], [0.4, 0.28], [1.0, 1.0]]).with_sea_level(0.1),
                 )
                 .with_surface(
-                    rocky.with_palette(Palette::Natural).with_water(
+                    rocky.with_palette(Palette::Alpine).with_water(
                         Water::default().with_color([0.07, 0.22, 0.3]).with_clarity(0.03),
                     ),
                 ),
@@ -124,7 +124,7 @@ impl Preset {
                 )
                 .with_surface(
                     rocky
-                        .with_palette(Palette::Natural)
+                        .with_palette(Palette::Alpine)
                         .with_beach(SAND)
                         .with_water(Water::default().with_clarity(0.04)),
                 ),
