@@ -20,7 +20,7 @@ fn main() {
 }
 
 /// A raised rim, then the hole inside it: a radius and a brush for each.
-const CRATER: [(f32, Brush); 2] = [(20.0, Brush::Raise(7.0)), (13.0, Brush::Lower(15.0))];
+const CRATER: [(f32, Brush); 2] = [(28.0, Brush::Raise(12.0)), (19.0, Brush::Lower(24.0))];
 
 fn setup(mut commands: Commands) {
     commands.spawn(

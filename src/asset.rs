@@ -5,7 +5,7 @@ use bevy::{
     prelude::*,
 };
 use fractal_terrain::{
-    Edges, Format, Imported, ReadOptions, TerrainError, TerrainSettings,
+    Format, Imported, ReadOptions, TerrainError, TerrainSettings,
     limits::{MAX_HEIGHTMAP_BYTES, MAX_PRESET_BYTES},
 };
 
@@ -38,7 +38,7 @@ pub struct HeightmapAsset(pub Imported);
 /// Sets this entity's [`Terrain`] from a preset, when that loads and whenever it reloads.
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component, Default, Clone)]
-#[require(Terrain, AwaitingAssets)]
+#[require(Terrain, AssetLinks)]
 pub struct TerrainPreset(pub Handle<PresetAsset>);
 
 /// Takes this entity's heights from a heightmap file, when that loads and whenever it reloads.
@@ -46,26 +46,49 @@ pub struct TerrainPreset(pub Handle<PresetAsset>);
 /// A spacing or height scale that the [`Terrain`] leaves at its default is fitted to the map.
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component, Default, Clone)]
-#[require(Terrain, AwaitingAssets)]
+#[require(Terrain, AssetLinks)]
 pub struct TerrainHeightmap(pub Handle<HeightmapAsset>);
 
-/// Holds generation back, so that default land does not flash up first. One flag for each [`Link`].
+/// How a terrain's assets stand.
 #[derive(Component, Default)]
-pub(crate) struct AwaitingAssets([bool; 2]);
+pub(crate) struct AssetLinks {
+    /// One for each [`Link`].
+    phases: [Phase; 2],
+    /// The spacing and height scale, where they were fitted to a heightmap and not chosen.
+    fitted: [Option<f32>; 2],
+}
 
-impl AwaitingAssets {
-    pub fn any(&self) -> bool {
-        self.0.contains(&true)
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Phase {
+    #[default]
+    Applied,
+    Loading,
+    /// It holds generation back until there is land, or the game changes the terrain itself.
+    Failed {
+        holds_back: bool,
+    },
+}
+
+impl AssetLinks {
+    /// Whether to wait, so that default land does not flash up first.
+    pub fn hold_back(&self) -> bool {
+        self.phases
+            .iter()
+            .any(|phase| matches!(phase, Phase::Loading | Phase::Failed { holds_back: true }))
+    }
+
+    pub fn are_loading(&self) -> bool {
+        self.phases.contains(&Phase::Loading)
     }
 }
 
 /// A component that ties a terrain to an asset.
 trait Link: Component {
     type Asset: Asset;
-    /// Its flag in [`AwaitingAssets`].
+    /// Its place in [`AssetLinks::phases`].
     const SLOT: usize;
     fn handle(&self) -> &Handle<Self::Asset>;
-    fn apply(asset: &Self::Asset, settings: &mut TerrainSettings);
+    fn apply(asset: &Self::Asset, settings: &mut TerrainSettings, links: &mut AssetLinks);
 }
 
 impl Link for TerrainPreset {
@@ -76,8 +99,10 @@ impl Link for TerrainPreset {
         &self.0
     }
 
-    fn apply(preset: &PresetAsset, settings: &mut TerrainSettings) {
+    fn apply(preset: &PresetAsset, settings: &mut TerrainSettings, links: &mut AssetLinks) {
         settings.clone_from(preset);
+        // A heightmap beside the preset must go on top again.
+        (links.phases[TerrainHeightmap::SLOT], links.fitted) = (Phase::Loading, [None; 2]);
     }
 }
 
@@ -89,17 +114,15 @@ impl Link for TerrainHeightmap {
         &self.0
     }
 
-    fn apply(heightmap: &HeightmapAsset, settings: &mut TerrainSettings) {
-        let (fitted, default) = (heightmap.settings(), TerrainSettings::default());
-        if settings.spacing == default.spacing {
-            settings.spacing = fitted.spacing;
-        }
-        if settings.height_scale == default.height_scale {
-            settings.height_scale =
-                (fitted.height_scale * settings.spacing / fitted.spacing).min(1e6);
-        }
-        (settings.generator, settings.size) = (fitted.generator, fitted.size);
-        (settings.endless, settings.edges) = (false, Edges::Open);
+    fn apply(heightmap: &HeightmapAsset, settings: &mut TerrainSettings, links: &mut AssetLinks) {
+        let scale = |settings: &TerrainSettings| [settings.spacing, settings.height_scale];
+        let (now, defaults) = (scale(settings), scale(&default()));
+        // What was fitted to an earlier file is fitted anew.
+        let chosen =
+            [0, 1].map(|k| if links.fitted[k] == Some(now[k]) { defaults[k] } else { now[k] });
+        [settings.spacing, settings.height_scale] = chosen;
+        heightmap.apply_to(settings);
+        links.fitted = [0, 1].map(|k| (chosen[k] == defaults[k]).then_some(scale(settings)[k]));
     }
 }
 
@@ -109,7 +132,7 @@ fn follow<L: Link>(
         Option<Ref<L>>,
         &mut Terrain,
         &mut TerrainStatus,
-        &mut AwaitingAssets,
+        &mut AssetLinks,
     )>,
     assets: Res<Assets<L::Asset>>,
     server: Res<AssetServer>,
@@ -119,41 +142,38 @@ fn follow<L: Link>(
 ) {
     let (changes, failures): (Vec<_>, Vec<_>) =
         (changes.read().collect(), failures.read().collect());
-    for (entity, link, mut terrain, mut status, mut awaiting) in &mut terrains {
-        let Some(link) = link else {
-            if awaiting.0[L::SLOT] {
-                awaiting.0[L::SLOT] = false;
-                terrain.set_changed();
-            }
-            continue;
+    for (entity, link, mut terrain, mut status, mut links) in &mut terrains {
+        let held_back = links.hold_back();
+        let mut phase = match links.phases[L::SLOT] {
+            _ if link.is_none() => Phase::Applied,
+            _ if link.as_ref().is_some_and(Ref::is_changed) => Phase::Loading,
+            Phase::Failed { .. } if terrain.is_changed() => Phase::Failed { holds_back: false },
+            phase => phase,
         };
-        let id = link.handle().id();
-        let due = link.is_changed()
-            || awaiting.0[L::SLOT]
-            || changes.iter().any(|change| change.is_modified(id));
-        let mut failure = failures
-            .iter()
-            .rfind(|failure| failure.id == id)
-            .map(|failure| failure.error.to_string());
-        match assets.get(id) {
-            Some(asset) if due => {
-                L::apply(asset, &mut terrain);
-                (awaiting.0[L::SLOT], status.error) = (false, None);
-                // A preset replaces every setting, so a heightmap beside it must go on top again.
-                awaiting.0[L::SLOT + 1..].fill(true);
+        if let Some(id) = link.map(|link| link.handle().id()) {
+            let mut failure = failures
+                .iter()
+                .rfind(|failure| failure.id == id)
+                .map(|failure| failure.error.to_string());
+            let due =
+                phase != Phase::Applied || changes.iter().any(|change| change.is_modified(id));
+            if let Some(asset) = assets.get(id).filter(|_| due) {
+                L::apply(asset, &mut terrain, &mut links);
+                (phase, status.error) = (Phase::Applied, None);
+            } else if phase == Phase::Loading
+                && let LoadState::Failed(error) = server.load_state(id)
+            {
+                (phase, failure) =
+                    (Phase::Failed { holds_back: status.land.is_none() }, Some(error.to_string()));
             }
-            None if due => {
-                awaiting.0[L::SLOT] = true;
-                if let LoadState::Failed(error) = server.load_state(id) {
-                    failure = Some(error.to_string());
-                }
+            if let Some(message) = failure {
+                status.fail(entity, TerrainError::Data(message), &mut commands);
             }
-            _ => {}
         }
-        if let Some(error) =
-            failure.map(TerrainError::Data).filter(|error| status.error() != Some(error))
-        {
-            status.fail(entity, error, &mut commands);
+        links.phases[L::SLOT] = phase;
+        if held_back && !links.hold_back() {
+            // Changes that were made meanwhile have not been seen.
+            terrain.set_changed();
         }
     }
 }

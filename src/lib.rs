@@ -126,10 +126,18 @@ pub mod prelude {
     #[cfg(feature = "panel")]
     pub use crate::TerrainPanelPlugin;
     pub use crate::{
-        Brush, ChunkReady, Cliffs, ColorStop, Edges, Edit, EditTerrain, Erosion, Generator, Ground,
-        GroundPoint, HeightSource, Interpolation, Palette, Preset, SampleWindow, Shaping, Start,
-        Surface, Terraces, Terrain, TerrainAppExt, TerrainChunk, TerrainDetail, TerrainFailed,
-        TerrainHeightmap, TerrainMaterial, TerrainOrigin, TerrainPlugin, TerrainPreset,
-        TerrainReady, TerrainStatus, TerrainViewer, ThermalErosion, Water,
+        Brush, ChunkReady, Cliffs, Edges, Edit, EditTerrain, Erosion, Generator, Ground,
+        GroundPoint, HeightSource, Interpolation, Palette, PaletteStop, Preset, SampleWindow,
+        Shaping, Start, Surface, Terraces, Terrain, TerrainAppExt, TerrainChunk, TerrainDetail,
+        TerrainFailed, TerrainHeightmap, TerrainMaterial, TerrainOrigin, TerrainPlugin,
+        TerrainPreset, TerrainReady, TerrainStatus, TerrainViewer, ThermalErosion, Water,
     };
 }
+
+/// Compiles the manual's snippets.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/algorithm.md")]
+#[doc = include_str!("../docs/files.md")]
+#[doc = include_str!("../docs/game.md")]
+struct Manual;

@@ -6,6 +6,7 @@ mod context;
 #[cfg(feature = "fs")]
 mod files;
 mod generator;
+mod history;
 mod input;
 mod map;
 mod shaping;
@@ -23,7 +24,7 @@ use self::{
 };
 use crate::{Terrain, TerrainDetail, TerrainStatus};
 
-const WIDTH: f32 = 290.0;
+const WIDTH: f32 = 306.0;
 
 /// A window of controls for every [`Terrain`]. It adds `EguiPlugin` if the game has none.
 #[derive(Clone, Debug, Default)]
@@ -103,14 +104,23 @@ impl Controls {
         if let Some(error) = status.error() {
             ui.colored_label(ui.visuals().error_fg_color, error.to_string());
         }
-        section(ui, "Map", |ui| generator::map_controls(ui, settings));
-        section(ui, "Shaping", |ui| shaping::controls(ui, settings));
-        section(ui, "Colours", |ui| colors::controls(ui, settings));
-        section(ui, "Detail", |ui| view::controls(ui, detail, settings.endless, status.stats()));
-        let brush_shows = section(ui, "Brush", |ui| self.brush.ui(ui, settings));
-        self.brush.set_available(brush_shows);
-        #[cfg(feature = "fs")]
-        section(ui, "Files", |ui| self.files.ui(ui, settings, status.land()));
+        let room = (ui.ctx().content_rect().bottom() - ui.cursor().top() - 24.0).max(120.0);
+        egui::ScrollArea::vertical()
+            .max_height(room)
+            .min_scrolled_height(room)
+            .auto_shrink([false, true])
+            .show(ui, |ui| {
+                section(ui, "Map", |ui| generator::map_controls(ui, settings));
+                section(ui, "Shaping", |ui| shaping::controls(ui, settings));
+                section(ui, "Colours", |ui| colors::controls(ui, settings));
+                section(ui, "Detail", |ui| {
+                    view::controls(ui, detail, settings.endless, status.stats())
+                });
+                let brush_shows = section(ui, "Brush", |ui| self.brush.ui(ui, settings));
+                self.brush.set_available(brush_shows);
+                #[cfg(feature = "fs")]
+                section(ui, "Files", |ui| self.files.ui(ui, settings, status.land()));
+            });
         if (edges, size, endless) != (settings.edges, settings.size, settings.endless) {
             generator::reconcile(settings);
         }
@@ -156,8 +166,9 @@ fn show(
     let window = egui::Window::new("Terrain")
         .id(egui::Id::new("bevy_fractal_terrain"))
         .default_pos([12.0, 12.0])
+        .default_width(WIDTH)
         .resizable(false);
-    let room = context.content_rect().height() - 80.0;
+
     let response = window.show(context, |ui| {
         ui.set_width(WIDTH);
         ui.spacing_mut().slider_width = 130.0;
@@ -180,9 +191,7 @@ fn show(
         }
         // Editing copies keeps change detection quiet while nothing changes.
         let (mut settings, mut new_detail) = (terrain.0.clone(), *detail);
-        egui::ScrollArea::vertical().max_height(room).min_scrolled_height(room).show(ui, |ui| {
-            controls.ui(ui, &mut settings, &mut new_detail, status, first.map(|first| &first.0));
-        });
+        controls.ui(ui, &mut settings, &mut new_detail, status, first.map(|first| &first.0));
         terrain.set_if_neq(Terrain(settings));
         detail.set_if_neq(new_detail);
     });

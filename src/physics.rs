@@ -32,6 +32,7 @@ const LOOK_AHEAD: f32 = 0.25;
 pub(crate) fn plugin(app: &mut App) {
     app.register_type::<NeedsGround>()
         .register_required_components::<Terrain, Tiles>()
+        .add_observer(clear)
         .add_systems(
             FixedPostUpdate,
             (
@@ -83,6 +84,20 @@ pub struct TerrainCollider;
 struct Tiles {
     land: Option<Land>,
     entities: HashMap<I64Vec2, Entity>,
+}
+
+impl Tiles {
+    fn clear(&mut self, commands: &mut Commands) {
+        for entity in std::mem::take(self).entities.into_values() {
+            commands.entity(entity).try_despawn();
+        }
+    }
+}
+
+fn clear(event: On<Remove, Terrain>, mut terrains: Query<&mut Tiles>, mut commands: Commands) {
+    if let Ok(mut tiles) = terrains.get_mut(event.entity) {
+        tiles.clear(&mut commands);
+    }
 }
 
 /// The tiles that lie within `reach` samples of a map point.
@@ -138,7 +153,7 @@ fn keep_ground(
 ) {
     for (terrain, mut status, &origin, mut tiles) in &mut terrains {
         let (Some(land), Some(placement)) = (status.land.clone(), status.placement) else {
-            *tiles = default();
+            tiles.clear(&mut commands);
             continue;
         };
         let earlier = tiles.land.replace(land.clone());

@@ -16,7 +16,7 @@ pub(crate) use self::streamer::Streamer;
 use self::{handoff::Handoff, upload::Uploads, view::View};
 use crate::{
     Terrain, TerrainDetail, TerrainOrigin, TerrainPlugin, TerrainReady, TerrainStatus,
-    TerrainSystems, TerrainViewer, asset::AwaitingAssets, placement::Anchored,
+    TerrainSystems, TerrainViewer, asset::AssetLinks, placement::Anchored,
 };
 
 pub(crate) fn plugin(app: &mut App) {
@@ -34,7 +34,7 @@ fn stream(
         Ref<Terrain>,
         Ref<TerrainDetail>,
         &TerrainOrigin,
-        Option<&AwaitingAssets>,
+        Option<&AssetLinks>,
         &mut Streamer,
         &mut TerrainStatus,
     )>,
@@ -63,10 +63,10 @@ fn stream(
     let mut terrains: Vec<_> = terrains.iter_mut().collect();
     *turn = (*turn + 1).checked_rem(terrains.len()).unwrap_or(0);
     terrains.rotate_left(*turn);
-    for (entity, terrain, detail, &origin, awaiting, mut streamer, mut status) in terrains {
-        let awaiting = awaiting.is_some_and(AwaitingAssets::any);
+    for (entity, terrain, detail, &origin, links, mut streamer, mut status) in terrains {
+        let held_back = links.is_some_and(AssetLinks::hold_back);
         let mut errors = Vec::new();
-        if !awaiting && (terrain.is_changed() || detail.is_changed()) {
+        if !held_back && (terrain.is_changed() || detail.is_changed()) {
             match streamer.request(&terrain, *detail) {
                 Ok(false) => {}
                 Ok(true) => status.error = None,
@@ -84,7 +84,7 @@ fn stream(
         for error in errors {
             status.fail(entity, error, &mut commands);
         }
-        let settled = streamer.is_settled() && (!awaiting || status.error.is_some());
+        let settled = streamer.is_settled() && !links.is_some_and(AssetLinks::are_loading);
         let report = (settled, streamer.progress(), streamer.stats());
         if report != (status.settled, status.progress, status.stats) {
             (status.settled, status.progress, status.stats) = report;

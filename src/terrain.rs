@@ -1,7 +1,7 @@
 use bevy::prelude::*;
 use fractal_terrain::{
     Edges, Edit, Generator, HeightSource, Interpolation, MapSize, Palette, Preset, Shaping, Start,
-    Surface, TerrainSettings,
+    Surface, TerrainError, TerrainSettings,
 };
 use serde::{Deserialize, Serialize};
 
@@ -17,6 +17,24 @@ use crate::{TerrainDetail, TerrainOrigin, TerrainStatus, streaming::Streamer};
 #[serde(transparent)]
 #[require(Transform, Visibility, TerrainDetail, TerrainOrigin, TerrainStatus, Streamer)]
 pub struct Terrain(pub TerrainSettings);
+
+impl Terrain {
+    /// Checks the settings as the plugin will.
+    ///
+    /// # Errors
+    /// As for [`TerrainSettings::validate`], or if the map is too small to have a surface.
+    pub fn validate(&self) -> Result<(), TerrainError> {
+        self.0.validate()?;
+        if !self.endless && self.cells().contains(&0) {
+            return Err(TerrainError::setting(
+                "size",
+                self.map_size(),
+                "at least 2x2 to have a surface",
+            ));
+        }
+        Ok(())
+    }
+}
 
 macro_rules! forward_builders {
     ($($method:ident($argument:ident: $type:ty)),* $(,)?) => {

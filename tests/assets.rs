@@ -66,15 +66,23 @@ fn a_preset_reloads_when_saved_and_a_bad_save_keeps_the_land() {
 }
 
 #[test]
-fn a_missing_file_fails_once() {
+fn missing_files_fail_once_each_and_leave_the_terrain_usable() {
     let (mut app, _folder) = app_in_folder(false);
-    app.spawn(TerrainHeightmap(load(&app, "absent.r32")));
+    let terrain = app.spawn((
+        TerrainHeightmap(load(&app, "absent.r32")),
+        TerrainPreset(load(&app, "absent.terrain.ron")),
+    ));
     app.settle();
     (0..5).for_each(|_| app.update());
+    let failed = &app.heard().failed;
     assert!(
-        app.heard().failed.len() == 1 && app.heard().failed[0].to_string().contains("absent.r32")
+        failed.len() == 2 && failed.iter().all(|error| error.to_string().contains("absent.")),
+        "{failed:?}"
     );
     assert_eq!(app.count::<TerrainChunk>(), 0);
+    app.change(terrain, |terrain| terrain.seed = 5);
+    app.settle();
+    assert_eq!(app.heard().ready, [(terrain, 5)]);
 }
 
 #[test]
@@ -143,4 +151,18 @@ fn a_file_opens_by_its_path_or_says_why_not() {
     app.world_mut().trigger(OpenTerrainFile::new(terrain, folder.path().join("notes.txt")));
     app.run_until(|app| !app.heard().failed.is_empty());
     assert!(app.heard().failed[0].to_string().contains("notes.txt: the name must end in"));
+}
+
+#[test]
+fn another_heightmap_gets_its_own_fitted_scale() {
+    let (mut app, folder) = app_in_folder(false);
+    let terrain = app.spawn(Terrain::default().with_spacing(2.0));
+    for name in ["map.png", "map.r32"] {
+        write_map(&folder.path().join(name));
+        let link = TerrainHeightmap(load(&app, name));
+        app.world_mut().entity_mut(terrain).insert(link);
+        app.settle();
+        let land = app.land(terrain);
+        assert!((land.range().span() * land.settings().height_scale - 40.0).abs() < 1e-3, "{name}");
+    }
 }

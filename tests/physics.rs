@@ -157,3 +157,17 @@ fn no_frame_lacks_ground_while_the_land_regenerates() {
     step(&mut app, 2);
     assert_eq!(app.count::<TerrainCollider>(), 0);
 }
+
+#[test]
+fn colliders_go_with_the_land_and_come_back_once() {
+    let (mut app, terrain) = world_with(Terrain::default());
+    app.spawn(NeedsGround::default());
+    step(&mut app, 2);
+    app.world_mut().resource_mut::<Time<Virtual>>().pause();
+    app.world_mut().entity_mut(terrain).remove::<Terrain>();
+    app.world_mut().entity_mut(terrain).insert(Terrain::default());
+    app.settle();
+    app.world_mut().resource_mut::<Time<Virtual>>().unpause();
+    step(&mut app, 3);
+    assert_eq!(app.count::<TerrainCollider>(), 4);
+}

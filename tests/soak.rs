@@ -73,7 +73,7 @@ fn change_a_setting(terrain: &mut Terrain, random: &mut Pcg64) {
             (terrain.shaping.sea_level, terrain.surface.water) =
                 (on.then_some(amount), on.then(default))
         }
-        17 => terrain.surface.palette = Palette::Gradient(vec![ColorStop::new(amount, [0.5; 3])]),
+        17 => terrain.surface.palette = Palette::Gradient(vec![PaletteStop::new(amount, [0.5; 3])]),
         18 => drop(terrain.edits.pop()),
         _ => {
             *terrain = Terrain::from(*Preset::ALL.choose(random).unwrap())

@@ -284,3 +284,20 @@ fn wireframe_and_tint_change_the_meshes_and_keep_the_entities() {
             && app.drawn()[0].colors.iter().all(|[red, green, ..]| red > green)
     );
 }
+
+#[test]
+fn a_fault_far_away_is_reported_and_streaming_recovers_on_leaving_it() {
+    let mut app = app();
+    let (terrain, detail) = endless(8000.0);
+    let terrain = app.spawn((
+        terrain.with_source(Formula(|x: f32, _| if x > 4e5 { f32::NAN } else { 0.0 })),
+        detail,
+    ));
+    let viewer = app.spawn(TerrainViewer);
+    for x in [0.0, 5e5, -5e5] {
+        move_to(&mut app, viewer, Vec3::X * x);
+        app.settle();
+    }
+    assert!(app.heard().failed.len() == 1 && app.status(terrain).stats().pending_chunks == 0);
+    assert_eq!(level_under(&mut app, IVec2::new(-500_000 + 128, 128)), Some(0));
+}

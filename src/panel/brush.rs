@@ -7,9 +7,9 @@ use bevy_egui::{
     EguiContexts,
     egui::{self, Button, Ui},
 };
-use fractal_terrain::{Brush, Edit, TerrainSettings};
+use fractal_terrain::{Brush, TerrainSettings};
 
-use super::{Controls, widgets::slider};
+use super::{Controls, history::History, widgets::slider};
 use crate::{EditTerrain, Terrain, TerrainGround, TerrainStatus};
 
 /// Seconds between the marks of one stroke.
@@ -32,10 +32,7 @@ pub(super) struct BrushTool {
     radius: f32,
     strength: f32,
     stroke: Option<Stroke>,
-    /// The count of edits before each stroke.
-    stroke_starts: Vec<usize>,
-    /// Undone strokes, each with the count of edits that it followed.
-    undone: Vec<(usize, Vec<Edit>)>,
+    history: History,
 }
 
 struct Stroke {
@@ -52,8 +49,7 @@ impl Default for BrushTool {
             radius: 16.0,
             strength: 0.5,
             stroke: None,
-            stroke_starts: Vec::new(),
-            undone: Vec::new(),
+            history: History::default(),
         }
     }
 }
@@ -84,28 +80,19 @@ impl BrushTool {
         );
 
         let edits = &mut settings.edits;
-        // The game may have changed the list, and then the history no longer fits it.
-        self.stroke_starts.retain(|&start| start < edits.len());
-        if self.undone.last().is_some_and(|(start, _)| *start != edits.len()) {
-            self.undone.clear();
-        }
         ui.horizontal(|ui| {
             let button = |ui: &mut Ui, enabled: bool, name: &str, tip: &str| {
                 ui.add_enabled(enabled, Button::new(name)).on_hover_text(tip).clicked()
             };
-            if button(ui, !edits.is_empty(), "Undo", "Takes back the last stroke.") {
-                let start = self.stroke_starts.pop().unwrap_or(edits.len() - 1);
-                self.undone.push((start, edits.split_off(start)));
+            if button(ui, self.history.can_undo(edits), "Undo", "Takes back the last stroke.") {
+                self.history.undo(edits);
             }
-            if button(ui, !self.undone.is_empty(), "Redo", "Puts the stroke back.")
-                && let Some((start, stroke)) = self.undone.pop()
-            {
-                self.stroke_starts.push(start);
-                edits.extend(stroke);
+            if button(ui, self.history.can_redo(edits), "Redo", "Puts the stroke back.") {
+                self.history.redo(edits);
             }
-            if button(ui, !edits.is_empty(), "Clear", "Takes back every edit. Redo puts them back.")
+            if button(ui, !edits.is_empty(), "Clear", "Takes back every edit. Undo puts them back.")
             {
-                self.undone.push((0, std::mem::take(edits)));
+                self.history.clear(edits);
             }
             ui.label(format!("{} edits", edits.len()));
         });
@@ -126,6 +113,10 @@ pub(super) fn paint(
     };
     let (pressed, down, now) = context
         .input(|input| (input.pointer.primary_pressed(), input.pointer.primary_down(), input.time));
+    let Ok((terrain, status, transform)) = terrains.get(*entity) else { return };
+    if brush.stroke.is_some() {
+        brush.history.extend_stroke(&terrain.edits);
+    }
     if !down {
         brush.stroke = None;
     }
@@ -141,7 +132,6 @@ pub(super) fn paint(
             .iter()
             .filter(|(camera, _)| under_cursor(camera))
             .max_by_key(|(camera, _)| camera.order)?;
-        let (terrain, status, transform) = terrains.get(*entity).ok()?;
         let (ground, sample) =
             (TerrainGround::new((*entity, status))?, terrain.spacing * transform.scale().x.abs());
         let hit =
@@ -154,17 +144,16 @@ pub(super) fn paint(
                 .ok()?;
             Some(egui::pos2(point.x, point.y) * window.scale_factor() / context.pixels_per_point())
         });
-        Some((hit, radius, ring.flatten().collect::<Vec<_>>(), terrain.edits.len()))
+        Some((hit, radius, ring.flatten().collect::<Vec<_>>()))
     };
-    let Some((hit, radius, ring, edit_count)) = aim() else { return };
+    let Some((hit, radius, ring)) = aim() else { return };
     let painter = context.layer_painter(egui::LayerId::background());
     painter.line(ring.clone(), (4.0, egui::Color32::from_black_alpha(140)));
     painter.line(ring, (2.0, egui::Color32::WHITE));
 
     if pressed {
         brush.stroke = Some(Stroke { first_height: hit.y, next_mark: now });
-        brush.stroke_starts.push(edit_count);
-        brush.undone.clear();
+        brush.history.begin_stroke(&terrain.edits);
     }
     if let Some(stroke) = brush.stroke.as_mut().filter(|stroke| now >= stroke.next_mark) {
         stroke.next_mark = now + MARK_INTERVAL;

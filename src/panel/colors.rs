@@ -1,6 +1,6 @@
 use bevy::utils::default;
 use bevy_egui::egui::{Button, Ui};
-use fractal_terrain::{ColorStop, Palette, TerrainSettings, limits::MAX_STOPS};
+use fractal_terrain::{Palette, PaletteStop, TerrainSettings, limits::MAX_STOPS};
 
 use super::widgets::{between, choice, color, log_slider, only_if, optional, section, slider};
 
@@ -86,7 +86,7 @@ pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
     );
 }
 
-fn gradient(ui: &mut Ui, stops: &mut Vec<ColorStop>) {
+fn gradient(ui: &mut Ui, stops: &mut Vec<PaletteStop>) {
     let count = stops.len();
     for index in (0..count).rev() {
         let low = index.checked_sub(1).map_or(0.0, |below| stops[below].at);
@@ -95,7 +95,7 @@ fn gradient(ui: &mut Ui, stops: &mut Vec<ColorStop>) {
             let stop = &mut stops[index];
             color(ui, &mut stop.color);
             between(ui, "The height of this colour.", &mut stop.at, [low, high]);
-            let copy = ColorStop::new(stop.at.midpoint(high), stop.color);
+            let copy = PaletteStop::new(stop.at.midpoint(high), stop.color);
             if ui
                 .add_enabled(count < MAX_STOPS, Button::new("+"))
                 .on_hover_text("Adds a stop above.")

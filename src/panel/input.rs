@@ -10,7 +10,7 @@ use bevy::{
         },
     },
     prelude::*,
-    window::PrimaryWindow,
+    window::{CursorGrabMode, CursorOptions, PrimaryWindow},
 };
 use bevy_egui::{EguiPreUpdateSet, egui};
 
@@ -52,8 +52,12 @@ impl PanelInput {
             context.memory(|memory| memory.focused()).and_then(|id| context.read_response(id));
         self.holds_pointer =
             popup || (self.engaged && context.input(|input| input.pointer.any_down()));
-        self.holds_keyboard =
-            popup || focused.is_some_and(|widget| widget.layer_id == window.layer_id);
+        let focused = focused.filter(|widget| widget.layer_id == window.layer_id);
+        self.holds_keyboard = popup || (self.engaged && focused.is_some());
+        if let Some(widget) = focused.filter(|_| !self.engaged) {
+            // The game's Tab key must not move into the panel.
+            widget.surrender_focus();
+        }
     }
 }
 
@@ -76,7 +80,7 @@ fn absorb_keys(
 
 fn absorb_mouse(
     input: Res<PanelInput>,
-    window: Single<&Window, With<PrimaryWindow>>,
+    window: Single<(&Window, &CursorOptions), With<PrimaryWindow>>,
     mut buttons: ResMut<ButtonInput<MouseButton>>,
     (mut motion, mut scroll): (ResMut<AccumulatedMouseMotion>, ResMut<AccumulatedMouseScroll>),
     mut messages: (
@@ -85,6 +89,10 @@ fn absorb_mouse(
         ResMut<Messages<MouseButtonInput>>,
     ),
 ) {
+    let (window, cursor) = *window;
+    if cursor.grab_mode == CursorGrabMode::Locked || !cursor.visible {
+        return;
+    }
     let hovered = input
         .area
         .zip(window.physical_cursor_position())

@@ -124,7 +124,7 @@ fn no_run_of_clicks_makes_the_settings_invalid() {
 fn undo_redo_and_clear_restore_the_same_edits() {
     let edits = [1.0, 2.0].map(|amount| Edit::new([0.0; 2], 5.0, Brush::Raise(amount)));
     let mut harness = panel(TerrainSettings::default().with_edits(edits), &["Brush"]);
-    for (button, left) in [("Undo", 1), ("Clear", 0), ("Redo", 1), ("Redo", 2)] {
+    for (button, left) in [("Undo", 1), ("Redo", 2), ("Clear", 0), ("Undo", 2)] {
         click(&mut harness, button);
         assert_eq!(harness.state().settings.edits, edits[..left]);
     }

@@ -16,7 +16,8 @@ use super::{
     view::{REPLAN_DISTANCE, View},
 };
 use crate::{
-    ChunkReady, TerrainDetail, TerrainOrigin, TerrainStats, quadtree::Node, task::Background,
+    ChunkReady, Terrain, TerrainDetail, TerrainOrigin, TerrainStats, quadtree::Node,
+    task::Background,
 };
 
 /// A move of more than this share of the view distance, between two plans, is a teleport.
@@ -33,8 +34,10 @@ pub(crate) struct Streamer {
     refused: bool,
     /// Whether the next job must make new land.
     stale: bool,
-    /// Whether a task has failed since the last request.
+    /// Whether the wanted land could not be made.
     failed: bool,
+    /// Whether the latest job failed, so that the same plan would fail again.
+    stuck: bool,
     ready_owed: bool,
     /// The land whose work the next one may reuse.
     best: Option<Land>,
@@ -70,25 +73,23 @@ impl Streamer {
     /// Takes the components' values, and says whether they are news.
     pub(super) fn request(
         &mut self,
-        settings: &TerrainSettings,
+        terrain: &Terrain,
         detail: TerrainDetail,
     ) -> Result<bool, TerrainError> {
+        let settings = &terrain.0;
         let was_refused = std::mem::replace(&mut self.refused, true);
         let unchanged = self.wanted.as_deref() == Some(settings);
         if !unchanged {
-            settings.validate()?;
-            if !settings.endless && settings.cells().contains(&0) {
-                return Err(TerrainError::setting(
-                    "size",
-                    settings.map_size(),
-                    "at least 2x2 to have a surface",
-                ));
-            }
+            terrain.validate()?;
         }
         detail.validate()?;
         (self.detail, self.refused) = (detail, false);
         if unchanged {
-            self.ready_owed |= was_refused;
+            if was_refused {
+                // Going back to settings that had failed tries them again.
+                (self.stale, self.failed, self.ready_owed) =
+                    (self.stale || self.failed, false, true);
+            }
             return Ok(was_refused);
         }
 
@@ -107,10 +108,7 @@ impl Streamer {
     pub(super) fn collect(&mut self) -> Option<TerrainError> {
         let error = self.collect_land().and_then(|()| self.collect_layout()).err()?;
         // A failure is old news if newer settings are waiting.
-        (!self.stale).then(|| {
-            self.failed = true;
-            error
-        })
+        (!self.stale).then_some(error)
     }
 
     fn collect_land(&mut self) -> Result<(), TerrainError> {
@@ -118,6 +116,7 @@ impl Streamer {
         let Some(result) = finishing.task.poll() else { return Ok(()) };
         self.generation_time += finishing.started.elapsed();
         self.finishing = None;
+        self.failed |= result.is_err();
         (self.best, self.stale) = (Some(result?), true);
         Ok(())
     }
@@ -127,6 +126,9 @@ impl Streamer {
         if let Some(result) = task.poll()
             && let Some(next) = self.next.take()
         {
+            // A fault in one far chunk must not stop the work once the viewer has left it behind.
+            self.stuck = result.is_err();
+            self.failed |= self.stuck && next.new_land && !self.stale;
             self.next = Some(Next { stage: Stage::Arriving(Arrival::new(result?)), ..next });
         }
         Ok(())
@@ -194,7 +196,7 @@ impl Streamer {
         let detail_changed =
             self.planned.as_ref().is_some_and(|(_, detail)| *detail != self.detail);
         let unfinished = |shown: &Arc<Layout>| {
-            (!shown.complete && !self.failed) || moved > REPLAN_DISTANCE || detail_changed
+            (!shown.complete && !self.stuck) || moved > REPLAN_DISTANCE || detail_changed
         };
         if self.next.is_none() && (self.stale || self.shown.as_ref().is_some_and(unfinished)) {
             let new_land = std::mem::take(&mut self.stale);

@@ -15,7 +15,7 @@ Examples:
 pub struct Generate {
     #[command(flatten)]
     terrain: TerrainFlags,
-    /// The map point of the first sample, a multiple of the step [default: 0,0]
+    /// Write a tile that starts at this map point, a multiple of the step; a preset keeps its size
     #[arg(long, value_name = "X,Z", allow_hyphen_values = true, value_parser = pair::<i64>, help_heading = "Window")]
     origin: Option<[i64; 2]>,
     /// Write every N-th sample, a power of two; --size counts the samples written
@@ -31,17 +31,35 @@ pub struct Generate {
 impl Generate {
     pub fn run(self) -> Result<(), TerrainError> {
         let origin = self.origin.unwrap_or_default();
-        // A heightmap's `--size` describes its file, not the window.
-        let written = self.terrain.size.filter(|_| self.terrain.heightmap.is_none());
+        let is_tile = self.origin.is_some() || self.map_size.is_some();
+        if self.output.is_preset() && (is_tile || self.step != 1) {
+            return Err(TerrainError::Data(
+                "a preset holds a whole terrain; leave out --origin, --step and --map-size".into(),
+            ));
+        }
+        // Unless a tile is cut from it, a heightmap's `--size` describes its file.
+        let written = self.terrain.size.filter(|_| self.terrain.heightmap.is_none() || is_tile);
         SampleWindow::new(origin, written.unwrap_or(1.into()), self.step)?;
 
-        let mut settings = self.settings(written)?;
+        let has_own_size = self.map_size.is_some()
+            || (is_tile && (self.terrain.preset.is_some() || self.terrain.heightmap.is_some()));
+        let mut settings = self.settings(written, has_own_size)?;
         settings.validate()?;
         let whole = settings.map_size();
         let thinned = [whole.width, whole.depth].map(|side| side.div_ceil(self.step));
         let window = SampleWindow::new(origin, written.unwrap_or(thinned.into()), self.step)?;
-        if !lies_within(window, whole) {
-            reach_outside(&mut settings, window)?;
+        // Tiles of one endless map share a range of colours, so the first is endless too.
+        let inside = lies_within(window, whole);
+        if !inside || (is_tile && !has_own_size) {
+            let endless = settings.clone().with_endless(true);
+            match endless.validate() {
+                Ok(()) => settings = endless,
+                Err(_) if inside => {}
+                Err(_) => return Err(outside_error(window, whole)),
+            }
+        }
+        if has_own_size && self.map_size.is_none() && !settings.endless {
+            eprintln!("note: --origin cuts this tile from the whole {whole} map");
         }
         self.output.write(&settings, window)?;
         if self.origin.is_some() && self.output.is_rescaled() {
@@ -53,26 +71,23 @@ impl Generate {
     }
 
     /// The settings of the whole map that the window is cut from.
-    fn settings(&self, written: Option<MapSize>) -> Result<TerrainSettings, TerrainError> {
+    fn settings(
+        &self,
+        written: Option<MapSize>,
+        has_own_size: bool,
+    ) -> Result<TerrainSettings, TerrainError> {
         let resolve = |flags: &TerrainFlags| {
             flags.settings(TerrainSettings::default(), |note| eprintln!("warning: {note}"))
         };
         let mut flags = self.terrain.clone();
-        if flags.heightmap.is_some() {
-            return resolve(&flags);
+        if has_own_size {
+            flags.size = self.map_size;
+        } else if let Some(written) = written {
+            let edges = resolve(&flags)?.edges;
+            flags.size = Some(
+                [written.width, written.depth].map(|side| self.side_spanned(side, edges)).into(),
+            );
         }
-        let tile_of_preset = self.origin.is_some() && flags.preset.is_some();
-        flags.size = match written {
-            Some(written) if self.map_size.is_none() && !tile_of_preset => {
-                let edges = resolve(&flags)?.edges;
-                Some(
-                    [written.width, written.depth]
-                        .map(|side| self.side_spanned(side, edges))
-                        .into(),
-                )
-            }
-            _ => self.map_size,
-        };
         resolve(&flags)
     }
 
@@ -96,17 +111,11 @@ fn lies_within(window: SampleWindow, map: MapSize) -> bool {
     )
 }
 
-/// Makes the map endless, if nothing ties it to its border.
-fn reach_outside(settings: &mut TerrainSettings, window: SampleWindow) -> Result<(), TerrainError> {
-    settings.endless = true;
-    if settings.validate().is_ok() {
-        return Ok(());
-    }
-    let ([x, z], map) = (window.origin(), settings.map_size());
-    let expected = format!(
-        "such that all {} samples lie on the {map} map, because erosion, smoothing, islands, clamped \
-         edges and heightmaps end at its border; --map-size makes the map larger",
-        window.size()
-    );
-    Err(TerrainError::setting("origin", format!("{x},{z}"), expected))
+fn outside_error(window: SampleWindow, map: MapSize) -> TerrainError {
+    let ([x, z], size) = (window.origin(), window.size());
+    TerrainError::Data(format!(
+        "{size} samples from {x},{z} reach outside the {map} map, but erosion, smoothing, islands, \
+         clamped edges and heightmaps end at its border; change --origin or --size, or enlarge a \
+         generated map with --map-size"
+    ))
 }

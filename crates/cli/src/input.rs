@@ -7,6 +7,7 @@ use std::{
 
 use fractal_terrain::{
     HeightSource, Imported, MapSize, Palette, ReadOptions, SampleType, SampleWindow, TerrainError,
+    TerrainSettings,
 };
 
 use crate::output::Output;
@@ -59,7 +60,10 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(self) -> Result<(), TerrainError> {
-        let mut settings = self.input.load()?.settings().with_palette(self.palette);
+        let mut settings = TerrainSettings::default().with_palette(self.palette);
+        settings.spacing = self.spacing.unwrap_or(settings.spacing);
+        self.input.load()?.apply_to(&mut settings);
+        // Again, because a flag that asks for the default value must not be fitted either.
         settings.spacing = self.spacing.unwrap_or(settings.spacing);
         settings.height_scale = self.height_scale.unwrap_or(settings.height_scale);
         self.output.write(&settings, SampleWindow::new([0, 0], settings.size, 1)?)

@@ -42,6 +42,10 @@ pub fn pair<T: FromStr>(text: &str) -> Result<[T; 2], &'static str> {
 }
 
 impl Output {
+    pub fn is_preset(&self) -> bool {
+        Format::is_preset(&self.output)
+    }
+
     /// Whether the file will have integer samples over its own extremes.
     pub fn is_rescaled(&self) -> bool {
         let scaled = matches!(
@@ -56,7 +60,12 @@ impl Output {
         settings: &TerrainSettings,
         window: SampleWindow,
     ) -> Result<(), TerrainError> {
-        if Format::is_preset(&self.output) {
+        if self.is_preset() {
+            if self.picture.is_some() || self.range.is_some() {
+                return Err(TerrainError::Data(
+                    "a preset has no use for --picture or --range; leave them out".into(),
+                ));
+            }
             return settings.save(&self.output);
         }
         let mut export = Export::new(Format::of(&self.output)?, window);
@@ -77,7 +86,16 @@ impl Output {
                 }
                 let cores = || thread::available_parallelism().map_or(1, usize::from);
                 let threads = self.threads.map_or_else(cores, |threads| threads.get().into());
-                export.write_heights(&Threaded { land, threads }, out)
+                let source = Threaded::new(land, threads, export.range);
+                export.write_heights(&source, out)?;
+                if let Some(HeightRange { min, max }) =
+                    source.reach().filter(|&reach| Some(reach) != export.range)
+                {
+                    eprintln!(
+                        "warning: heights outside --range were clipped; {min},{max} would hold them all"
+                    );
+                }
+                Ok(())
             })
         })
     }

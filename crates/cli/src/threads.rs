@@ -1,11 +1,23 @@
-use std::thread;
+use std::{sync::Mutex, thread};
 
 use fractal_terrain::{HeightRange, HeightSource, Land, SampleWindow};
 
 /// Gives each thread a band of every window. Heights do not depend on how a window is cut.
 pub struct Threaded {
-    pub land: Land,
-    pub threads: usize,
+    land: Land,
+    threads: usize,
+    reach: Option<Mutex<HeightRange>>,
+}
+
+impl Threaded {
+    /// If a range is given, it is widened to hold every height that is made.
+    pub fn new(land: Land, threads: usize, range: Option<HeightRange>) -> Self {
+        Self { land, threads, reach: range.map(Mutex::new) }
+    }
+
+    pub fn reach(self) -> Option<HeightRange> {
+        self.reach?.into_inner().ok()
+    }
 }
 
 impl HeightSource for Threaded {
@@ -22,6 +34,11 @@ impl HeightSource for Threaded {
                 self.land.fill(band, heights);
             }
         });
+        if let Some(Ok(mut reach)) = self.reach.as_ref().map(Mutex::lock)
+            && let Ok(made) = HeightRange::of(heights)
+        {
+            *reach = HeightRange::new(reach.min.min(made.min), reach.max.max(made.max));
+        }
     }
 
     fn range(&self) -> HeightRange {

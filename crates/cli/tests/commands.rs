@@ -127,6 +127,7 @@ fn bad_input_names_its_cause_and_leaves_the_earlier_file() {
         ("generate --preset alpin -o map.r32", "alpine"),
         ("generate --threads 0 -o map.r32", "--threads"),
         ("generate --range 2,1 -o map.png", "`range`"),
+        ("generate --step 4 -o a.terrain.ron", "whole terrain"),
         ("generate -o map.jpg", ".png"),
         ("generate -o missing/map.r32", "create it"),
         ("convert absent.png -o map.r32", "absent.png"),
@@ -140,4 +141,34 @@ fn bad_input_names_its_cause_and_leaves_the_earlier_file() {
         );
     }
     assert_eq!(folder.bytes("map.r32"), earlier);
+}
+
+#[test]
+fn mesh_tiles_share_their_colours() {
+    let folder = Folder::new();
+    // Height and colour of one vertex.
+    let vertex = |origin: &str, index: usize| {
+        folder.run(&format!("generate --size 65 --origin {origin} -o tile.obj"));
+        let text = String::from_utf8(folder.bytes("tile.obj")).unwrap();
+        text.lines().nth(1 + index).unwrap().split(' ').skip(2).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(vertex("0,0", 64), vertex("64,0", 0));
+}
+
+#[test]
+fn a_tile_can_be_cut_from_a_heightmap() {
+    let folder = Folder::new();
+    let whole = folder.generate(65, "--size 65");
+    assert_eq!(
+        folder.generate(4, "--heightmap map.r32 --origin 10,20 --size 4x1")[0],
+        whole[20][10..14]
+    );
+}
+
+#[test]
+fn clipping_is_reported() {
+    let warns = |range: &str| {
+        !Folder::new().attempt(&format!("generate --range {range} -o a.r16")).stderr.is_empty()
+    };
+    assert_eq!([warns("0,0.1"), warns("-9,9")], [true, false]);
 }

@@ -81,11 +81,8 @@ impl TerrainFlags {
             let imported =
                 Imported::load(path, ReadOptions { size: self.size, sample: self.sample })?;
             imported.notes.iter().for_each(|text| note(text));
-            settings = TerrainSettings {
-                shaping: settings.shaping,
-                surface: settings.surface,
-                ..imported.settings()
-            };
+            settings.spacing = self.spacing.unwrap_or(settings.spacing);
+            imported.apply_to(&mut settings);
         }
 
         macro_rules! override_fields {

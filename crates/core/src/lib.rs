@@ -80,7 +80,7 @@ pub use self::{
     land::Land,
     mesh::{CoarseNeighbors, Vertices},
     paint::Paint,
-    palette::{ColorStop, Palette},
+    palette::{Palette, PaletteStop},
     patch::Patch,
     picture::{Picture, PictureKind},
     profile::Profile,

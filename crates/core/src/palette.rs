@@ -28,7 +28,7 @@ pub enum Palette {
     Arctic,
     /// A game's own stops, in rising order. Colours are blended in linear light.
     #[cfg_attr(feature = "clap", value(skip))]
-    Gradient(Vec<ColorStop>),
+    Gradient(Vec<PaletteStop>),
 }
 
 /// One colour of a gradient.
@@ -36,14 +36,14 @@ pub enum Palette {
 #[serde(deny_unknown_fields)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
-pub struct ColorStop {
+pub struct PaletteStop {
     /// The normalised height, in [0, 1].
     pub at: f32,
     /// Red, green and blue in sRGB, each in [0, 1].
     pub color: [f32; 3],
 }
 
-impl ColorStop {
+impl PaletteStop {
     /// A stop with an sRGB colour.
     pub const fn new(at: f32, color: [f32; 3]) -> Self {
         Self { at, color }
@@ -52,7 +52,7 @@ impl ColorStop {
 
 impl Palette {
     /// The palette's stops: a starting point for a [`Gradient`](Self::Gradient).
-    pub fn stops(&self) -> Vec<ColorStop> {
+    pub fn stops(&self) -> Vec<PaletteStop> {
         let stops: &[(f32, [f32; 3])] = match self {
             Self::Gradient(stops) => return stops.clone(),
             Self::Grey => &[(0.0, [0.0; 3]), (1.0, [1.0; 3])],
@@ -103,7 +103,7 @@ impl Palette {
                 (1.0, [0.96, 0.97, 1.0]),
             ],
         };
-        stops.iter().map(|&(at, color)| ColorStop { at, color }).collect()
+        stops.iter().map(|&(at, color)| PaletteStop { at, color }).collect()
     }
 
     pub(crate) fn validate(&self) -> Result<()> {

@@ -220,3 +220,30 @@ fn a_failed_write_leaves_the_earlier_file_and_nothing_else() {
     assert_eq!(std::fs::read(&path).unwrap(), b"earlier");
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
 }
+
+#[test]
+fn smooth_bytes_are_not_taken_for_a_square_of_words() {
+    for (seed, depth) in (0..).zip([128, 256, 512]) {
+        let settings = TerrainSettings::default()
+            .with_seed(seed)
+            .with_size((2 * depth, depth))
+            .with_roughness(0.3)
+            .with_feature_size(256);
+        let bytes: Vec<u8> = bytes_of(&Land::new(&settings).unwrap(), Format::R16)
+            .chunks(2)
+            .map(|word| word[1])
+            .collect();
+        assert_eq!(read(&bytes, Format::Raw).unwrap().heightmap.size(), settings.size);
+    }
+}
+
+#[test]
+fn signed_samples_get_a_warning() {
+    let signed: Vec<u8> = heights_of(&hills(0, (65, 65)))
+        .iter()
+        .flat_map(|height| ((height * 900.0) as i16).to_le_bytes())
+        .collect();
+    let read =
+        Imported::read(&signed, Format::R16, ReadOptions::default().with_size(65.into())).unwrap();
+    assert!(read.notes.iter().any(|note| note.contains("signed")));
+}

@@ -189,7 +189,8 @@ fn erosion_on_an_endless_map_is_refused() {
 
 #[test]
 fn gradients_are_given_in_srgb_and_blended_linear() {
-    let stops = vec![ColorStop::new(0.25, [0.5, 0.0, 0.0]), ColorStop::new(0.75, [0.5, 1.0, 0.0])];
+    let stops =
+        vec![PaletteStop::new(0.25, [0.5, 0.0, 0.0]), PaletteStop::new(0.75, [0.5, 1.0, 0.0])];
     let land = Land::new(&hills().with_palette(Palette::Gradient(stops))).unwrap();
     for (t, green) in [(0.0, 0.0), (0.5, 0.5), (1.0, 1.0)] {
         let color = land.paint().color(t, 1.0);

@@ -3,10 +3,10 @@
 use bevy::{
     camera_controller::free_camera::{FreeCamera, FreeCameraPlugin, FreeCameraState},
     input::common_conditions::input_just_pressed,
-    math::I64Vec2,
+    math::{DVec2, I64Vec2},
     prelude::*,
 };
-use bevy_fractal_terrain::{Land, TerrainFileOpened, prelude::*};
+use bevy_fractal_terrain::{Land, TerrainFileOpened, TerrainSystems, prelude::*};
 
 use crate::{Options, viewpoint};
 
@@ -74,7 +74,7 @@ pub fn plugin(app: &mut App) {
             PostUpdate,
             (frame, follow_ground)
                 .chain()
-                .after(bevy_fractal_terrain::TerrainSystems::Place)
+                .after(TerrainSystems::Place)
                 .before(TransformSystems::Propagate),
         );
 }
@@ -120,14 +120,18 @@ fn follow_ground(
     status: Single<&TerrainStatus>,
     camera: Single<(&mut Transform, &mut FreeCamera)>,
     ground: Ground,
+    chunks: Query<&TerrainChunk>,
     travel: Res<Travel>,
 ) {
     let (mut transform, mut controller) = camera.into_inner();
     let Some(land) = status.land() else { return };
     let spacing = land.settings().spacing;
+    let point = status.map_from_world(transform.translation).unwrap_or_default().xz();
+    let coarse_height =
+        chunks.iter().find_map(|chunk| coarse_height(chunk, point)).unwrap_or(f32::MIN);
     let floor = ground
         .height(transform.translation)
-        .map(|height| height.max(water_height(land)) + EYE_HEIGHT);
+        .map(|height| height.max(water_height(land)).max(coarse_height) + EYE_HEIGHT);
     let walking = *travel == Travel::Walking;
     if let Some(floor) = floor.filter(|&floor| walking || transform.translation.y < floor) {
         transform.translation.y = floor;
@@ -137,6 +141,18 @@ fn follow_ground(
     controller.walk_speed =
         if walking { 5.0 } else { 10.0 * spacing + 0.6 * altitude.abs().min(1000.0 * spacing) };
     controller.run_speed = 4.0 * controller.walk_speed;
+}
+
+/// While new land sharpens, a coarse chunk can lie above the true ground. This is its top there.
+fn coarse_height(chunk: &TerrainChunk, point: DVec2) -> Option<f32> {
+    let (window, size) = (chunk.patch().window(), chunk.patch().size());
+    let cell =
+        ((point - I64Vec2::from(window.origin()).as_dvec2()) / f64::from(window.step())).floor();
+    let inside = cell.min_element() >= 0.0
+        && cell.x + 1.0 < size.width.into()
+        && cell.y + 1.0 < size.depth.into();
+    let corner = |k: usize| chunk.position(cell.x as usize + k % 2, cell.y as usize + k / 2).y;
+    (inside && chunk.level() > 0).then(|| (0..4).map(corner).fold(f32::MIN, f32::max))
 }
 
 fn water_height(land: &Land) -> f32 {

@@ -11,7 +11,8 @@ use std::{path::PathBuf, process::ExitCode};
 
 use bevy::{math::I64Vec2, prelude::*};
 use bevy_fractal_terrain::{
-    MapSize, OpenTerrainFile, TerrainError, TerrainFlags, TerrainPanel, TerrainSettings, prelude::*,
+    MapSize, OpenTerrainFile, TerrainError, TerrainFlags, TerrainPanel, TerrainSettings,
+    limits::MAX_BAKED_SAMPLES, prelude::*,
 };
 use clap::Parser;
 
@@ -79,28 +80,20 @@ impl Options {
         let mut fallback =
             if flags.endless == Some(true) { Preset::Endless } else { Preset::Alpine }.settings();
         if flags.heightmap.is_some() {
-            (fallback.shaping, fallback.surface.water) = default();
-            fallback.surface.palette = Palette::Natural;
+            fallback = TerrainSettings::default().with_surface(
+                Surface::default().with_palette(Palette::Natural).with_cliffs(default()),
+            );
         } else if let Some(size) = flags.size.filter(|_| !fallback.endless) {
             // The preset's hills keep their steepness, and its erosion gives way to a huge size.
             let shrink =
                 (fallback.size.width / size.width.max(size.depth).max(1)).max(1).ilog2().min(5);
             fallback.feature_size >>= shrink;
             fallback.height_scale /= (1 << shrink) as f32;
-            fallback
-                .shaping
-                .erosion
-                .take_if(|_| size.samples() > bevy_fractal_terrain::limits::MAX_BAKED_SAMPLES);
+            fallback.shaping.erosion.take_if(|_| size.samples() > MAX_BAKED_SAMPLES);
         }
-        let settings = flags.settings(fallback, |note| eprintln!("warning: {note}"))?;
+        let settings = Terrain(flags.settings(fallback, |note| eprintln!("warning: {note}"))?);
         settings.validate()?;
-        if !settings.endless && settings.cells().contains(&0) {
-            return Err(TerrainError::setting(
-                "size",
-                settings.map_size(),
-                "at least 2x2 to have a surface",
-            ));
-        }
+
         if !settings.endless && self.origin != I64Vec2::ZERO {
             return Err(TerrainError::setting(
                 "origin",
@@ -108,7 +101,7 @@ impl Options {
                 "left out, unless the land is --endless",
             ));
         }
-        Ok(settings)
+        Ok(settings.0)
     }
 }
 

@@ -96,7 +96,7 @@ fn fit_to_land(
     fog.falloff = match endless {
         // Nothing shows at the view distance, so the land's edge never does.
         true => FogFalloff::Linear { start: 0.3 * width, end: width },
-        false => FogFalloff::ExponentialSquared { density: 0.42 / width.max(1000.0) },
+        false => FogFalloff::ExponentialSquared { density: 0.42 / width.max(5000.0) },
     };
     let cascades = CascadeShadowConfigBuilder {
         num_cascades: 3,

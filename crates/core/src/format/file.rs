@@ -43,6 +43,7 @@ pub fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()
         }
         // Opened by hand, because `tempfile`'s own files are private to their owner.
         let draft = tempfile::Builder::new()
+            .prefix("unfinished-")
             .suffix(".part")
             .make_in(folder, |path| File::create_new(path))?;
         let mut out = BufWriter::with_capacity(1 << 16, draft.as_file());

@@ -66,9 +66,15 @@ impl Reading<'_> {
         Some(self.count().isqrt()).filter(|side| side * side == self.count())
     }
 
+    /// The bend down a column. The longer stride shows through the steps of coarse integers.
+    fn column_bend(self, width: usize) -> f64 {
+        self.bend(width) + self.bend(3 * width)
+    }
+
     /// Whether samples this far apart line up better than those a little nearer or further.
     fn rows_line_up(self, width: usize) -> bool {
-        MARGIN * self.bend(width) < self.bend(width - 3).min(self.bend(width + 3))
+        MARGIN * self.column_bend(width)
+            < self.column_bend(width - 3).min(self.column_bend(width + 3))
     }
 
     /// The width at which columns are smoothest, if there is one plain answer.
@@ -78,7 +84,7 @@ impl Reading<'_> {
         let widths = sides
             .clone()
             .filter(|&width| count.is_multiple_of(width) && sides.contains(&(count / width)));
-        let mut bends: Vec<_> = widths.map(|width| (self.bend(width), width)).collect();
+        let mut bends: Vec<_> = widths.map(|width| (self.column_bend(width), width)).collect();
         bends.sort_by(|a, b| a.0.total_cmp(&b.0));
         let &(least, _) = bends.first()?;
         // The slack is for floats' rounding on ground that is a plane.
@@ -111,7 +117,17 @@ pub(super) fn smoothest_type(bytes: &[u8], types: &[SampleType]) -> Option<Sampl
 
 pub(super) fn layout(bytes: &[u8], types: &[SampleType]) -> Result<(MapSize, SampleType)> {
     let whole = types.iter().filter(|sample| bytes.len().is_multiple_of(sample.bytes()));
-    let readings: Vec<_> = whole.map(|&sample| Reading { bytes, sample }).collect();
+    let mut readings: Vec<_> = whole.map(|&sample| Reading { bytes, sample }).collect();
+    // Pairs of 8-bit samples look like smooth 16-bit ones, but a true low byte does not follow its
+    // high byte, unless it is a copy.
+    let single_bytes = Reading { bytes, sample: SampleType::U8 };
+    if types.contains(&SampleType::U8)
+        && bytes.len() >= FEWEST_SAMPLES
+        && single_bytes.noisiness() < 0.3
+        && bytes.chunks(2).any(|pair| pair.first() != pair.last())
+    {
+        readings = vec![single_bytes];
+    }
     let mut plausible: Vec<(Reading, usize, f64)> = Vec::new();
     for &reading in &readings {
         let noisiness = reading.noisiness();
@@ -128,7 +144,6 @@ pub(super) fn layout(bytes: &[u8], types: &[SampleType]) -> Result<(MapSize, Sam
     }
 
     let least = plausible.iter().map(|candidate| candidate.2).fold(f64::INFINITY, f64::min);
-    // Pairs of bytes read as one sample are smooth too, but always rougher than the bytes alone.
     plausible.retain(|candidate| candidate.2 <= MARGIN * least);
     let square = plausible.iter().find(|(reading, width, _)| reading.square_side() == Some(*width));
     let agreed = plausible.first().filter(|first| plausible.iter().all(|other| other.1 == first.1));

@@ -2,7 +2,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Format, SampleType, hgt, invalid, png, raw, terr};
 use crate::{
-    Generator, HeightSource, Heightmap, MapSize, TerrainSettings, builders::builders, error::Result,
+    Edges, Generator, HeightSource, Heightmap, MapSize, TerrainSettings, builders::builders,
+    error::Result,
 };
 
 /// What a headerless file does not say about itself. Anything left out is worked out from the data.
@@ -73,17 +74,27 @@ impl Imported {
         })
     }
 
-    /// Settings that show the map at a sensible scale: true scale for a survey, and otherwise one
-    /// unit between samples, with the highest point an eighth of the width above the lowest.
+    /// Default settings with [`apply_to`](Self::apply_to) done.
     pub fn settings(&self) -> TerrainSettings {
+        let mut settings = TerrainSettings::default();
+        self.apply_to(&mut settings);
+        settings
+    }
+
+    /// Makes this map the settings' heights, and fits a spacing or height scale that they leave at
+    /// its default: true scale for a survey, and otherwise a relief of an eighth of the width.
+    pub fn apply_to(&self, settings: &mut TerrainSettings) {
         let (size, span) = (self.heightmap.size(), self.heightmap.range().span());
-        let fitted = if span > 0.0 { size.width.max(size.depth) as f32 / 8.0 / span } else { 1.0 };
-        TerrainSettings {
-            generator: Generator::Heightmap(self.heightmap.clone()),
-            size,
-            spacing: self.spacing.unwrap_or(1.0),
-            height_scale: if self.spacing.is_some() { 1.0 } else { fitted.min(1e6) },
-            ..Default::default()
+        let default = TerrainSettings::default();
+        if settings.spacing == default.spacing {
+            settings.spacing = self.spacing.unwrap_or(default.spacing);
         }
+        if settings.height_scale == default.height_scale && span > 0.0 {
+            let relief = size.width.max(size.depth) as f32 / 8.0;
+            let height_of_one_cell = self.spacing.unwrap_or(span / relief);
+            settings.height_scale = (settings.spacing / height_of_one_cell).min(1e6);
+        }
+        (settings.generator, settings.size) = (Generator::Heightmap(self.heightmap.clone()), size);
+        (settings.endless, settings.edges) = (false, Edges::Open);
     }
 }

@@ -77,15 +77,25 @@ pub(super) fn read(bytes: &[u8], format: Format, options: ReadOptions) -> Result
         None => guess::layout(bytes, types)?,
     };
     Heightmap::validate_size(size)?;
-    let heights = (0..size.samples() as usize).map(|index| sample.decode(bytes, index)).collect();
+    let heights: Vec<f32> =
+        (0..size.samples() as usize).map(|index| sample.decode(bytes, index)).collect();
     let note = (options.size.is_none() || types.len() > 1).then(|| {
         format!("read as {size} {sample}; if that is wrong, give --size WxD and --sample TYPE")
     });
-    Imported::new(size, heights, note).map_err(|error| {
+    let signed = (sample.bytes() == 2 && looks_signed(&heights)).then(|| "the heights leap between bottom and top, as signed samples would; those are not supported, so export the map unsigned or as .r32".to_owned());
+    Imported::new(size, heights, note.into_iter().chain(signed)).map_err(|error| {
         invalid(format!(
             "read as {size} {sample}, {error}; if the type is wrong, give --sample TYPE"
         ))
     })
+}
+
+/// Whether 16-bit samples would be far smoother if their upper half were below zero.
+fn looks_signed(heights: &[f32]) -> bool {
+    let travel = |read: fn(f32) -> f32| -> f64 {
+        heights.windows(2).map(|pair| f64::from((read(pair[0]) - read(pair[1])).abs())).sum()
+    };
+    travel(|height| height) > 2.0 * travel(|height| height - height.round())
 }
 
 fn sample_for_size(bytes: &[u8], size: MapSize, types: &[SampleType]) -> Result<SampleType> {

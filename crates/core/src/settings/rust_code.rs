@@ -116,8 +116,9 @@ fn surface_code(surface: &Surface) -> String {
     let chain = Chain::new("Surface", "\n        ");
     let chain = match &surface.palette {
         Palette::Gradient(stops) => {
-            let stops =
-                stops.iter().map(|stop| format!("ColorStop::new({:?}, {:?})", stop.at, stop.color));
+            let stops = stops
+                .iter()
+                .map(|stop| format!("PaletteStop::new({:?}, {:?})", stop.at, stop.color));
             chain.call("palette", Some(format!("Palette::Gradient({})", list(stops))))
         }
         palette => chain.variant("palette", "Palette", palette),
