@@ -84,7 +84,10 @@ fn follow_land(
     mut commands: Commands,
 ) {
     for (terrain, status, detail, &origin, children) in &terrains {
-        let corners = chunks.iter_many(children).map(|chunk| {
+        let sea = status.land().and_then(Land::sea_height);
+        let flooded =
+            chunks.iter_many(children).filter(|chunk| Some(chunk.patch().range().min) <= sea);
+        let corners = flooded.map(|chunk| {
             let [first, extent] = [chunk.patch().window().origin(), chunk.patch().extent()]
                 .map(|[x, z]| DVec2::new(x as f64, z as f64));
             [first, first + extent]

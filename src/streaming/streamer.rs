@@ -52,9 +52,8 @@ pub(crate) struct Streamer {
 }
 
 struct Finishing {
-    task: Background<Land>,
+    task: Background<(Land, Duration)>,
     progress: Progress,
-    started: Instant,
 }
 
 struct Next {
@@ -114,10 +113,11 @@ impl Streamer {
     fn collect_land(&mut self) -> Result<(), TerrainError> {
         let Some(finishing) = &mut self.finishing else { return Ok(()) };
         let Some(result) = finishing.task.poll() else { return Ok(()) };
-        self.generation_time += finishing.started.elapsed();
         self.finishing = None;
         self.failed |= result.is_err();
-        (self.best, self.stale) = (Some(result?), true);
+        let (land, time) = result?;
+        (self.best, self.stale) = (Some(land), true);
+        self.generation_time += time;
         Ok(())
     }
 
@@ -225,9 +225,10 @@ impl Streamer {
             let (draft, progress) = (draft.clone(), Progress::default());
             let watched = progress.clone();
             let task = Background::spawn(AsyncComputeTaskPool::get(), async move {
-                draft.finish_async(&watched).await
+                let started = Instant::now();
+                Ok((draft.finish_async(&watched).await?, started.elapsed()))
             });
-            self.finishing = Some(Finishing { task, progress, started: Instant::now() });
+            self.finishing = Some(Finishing { task, progress });
         }
     }
 

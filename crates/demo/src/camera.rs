@@ -126,13 +126,19 @@ fn follow_ground(
     let (mut transform, mut controller) = camera.into_inner();
     let Some(land) = status.land() else { return };
     let spacing = land.settings().spacing;
+    let walking = *travel == Travel::Walking;
+    if walking && !land.settings().endless {
+        let half = (UVec2::from(land.settings().cells()).as_vec2() * 0.499 * spacing)
+            .extend(f32::INFINITY)
+            .xzy();
+        transform.translation = transform.translation.clamp(-half, half);
+    }
     let point = status.map_from_world(transform.translation).unwrap_or_default().xz();
     let coarse_height =
         chunks.iter().find_map(|chunk| coarse_height(chunk, point)).unwrap_or(f32::MIN);
     let floor = ground
         .height(transform.translation)
         .map(|height| height.max(water_height(land)).max(coarse_height) + EYE_HEIGHT);
-    let walking = *travel == Travel::Walking;
     if let Some(floor) = floor.filter(|&floor| walking || transform.translation.y < floor) {
         transform.translation.y = floor;
     }
