@@ -14,8 +14,6 @@ impl<T: Send + 'static> Background<T> {
         work: impl Future<Output = Result<T, TerrainError>> + Send + 'static,
     ) -> Self {
         Self(pool.spawn(async {
-            // With few cores, the system may wake this thread on the main thread's core, in mid-frame.
-            std::thread::yield_now();
             AssertUnwindSafe(work).catch_unwind().await.unwrap_or_else(|panic| {
                 let text = panic.downcast_ref::<String>().map(String::as_str);
                 let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
