@@ -73,7 +73,14 @@ fn heights() {
         &mut ours(settings(), 0, 1025),
         &mut ours(settings().with_interpolation(Interpolation::Smooth), 0, 1025),
         &mut fastnoise_perlin(1025),
-        &mut || _ = black_box(simdnoise::NoiseBuilder::fbm_2d(1025, 1025).with_octaves(8).with_freq(FREQUENCY).generate()),
+        &mut || {
+            _ = black_box(
+                simdnoise::NoiseBuilder::fbm_2d(1025, 1025)
+                    .with_octaves(8)
+                    .with_freq(FREQUENCY)
+                    .generate(),
+            )
+        },
         &mut || {
             for (point, height) in window([0; 2], 1025).points().zip(black_box(&mut plain)) {
                 *height = fbm.get(point.map(|at| at as f64)) as f32;
@@ -108,7 +115,11 @@ fn scaling() {
     row("4097 on two threads", two, "on one", one);
     row("only filling 4097 on two threads", fill_two, "on one", fill_one);
 
-    let [small, large, far] = race([&mut ours(settings(), 0, 2049), &mut ours(settings(), 0, 8193), &mut ours(settings(), 1_000_000_000_000, 2049)]);
+    let [small, large, far] = race([
+        &mut ours(settings(), 0, 2049),
+        &mut ours(settings(), 0, 8193),
+        &mut ours(settings(), 1_000_000_000_000, 2049),
+    ]);
     row("2049", small, "8193, for as many samples", large * (2049.0_f64 / 8193.0).powi(2));
     row("2049 at 0", small, "at 10^12", far);
 }
@@ -122,17 +133,31 @@ fn meshes() {
     let [ours, bevy] = race([
         &mut || {
             let chunks = (0..256).map(|index| {
-                let patch = Patch::new(&generated, window([index % 16 * 64, index / 16 * 64], 65)).expect("it is on the map");
-                (patch.vertices(&generated, CoarseNeighbors::default()), patch.triangles(CoarseNeighbors::default(), |index| index as u16))
+                let patch = Patch::new(&generated, window([index % 16 * 64, index / 16 * 64], 65))
+                    .expect("it is on the map");
+                (
+                    patch.vertices(&generated, CoarseNeighbors::default()),
+                    patch.triangles(CoarseNeighbors::default(), |index| index as u16),
+                )
             });
             our_mesh = black_box(chunks.collect());
         },
         &mut || {
-            let mut mesh = Plane3d::default().mesh().size(1024.0, 1024.0).subdivisions(1023).build();
-            if let Some(VertexAttributeValues::Float32x3(positions)) = mesh.attribute_mut(Mesh::ATTRIBUTE_POSITION) {
-                positions.iter_mut().zip(&heights).for_each(|(position, height)| position[1] = height * 16.0);
+            let mut mesh =
+                Plane3d::default().mesh().size(1024.0, 1024.0).subdivisions(1023).build();
+            if let Some(VertexAttributeValues::Float32x3(positions)) =
+                mesh.attribute_mut(Mesh::ATTRIBUTE_POSITION)
+            {
+                positions
+                    .iter_mut()
+                    .zip(&heights)
+                    .for_each(|(position, height)| position[1] = height * 16.0);
             }
-            let colors: Vec<_> = heights.iter().map(|&height| range.normalize(height)).map(|t| [t, t, t, 1.0]).collect();
+            let colors: Vec<_> = heights
+                .iter()
+                .map(|&height| range.normalize(height))
+                .map(|t| [t, t, t, 1.0])
+                .collect();
             mesh.insert_attribute(Mesh::ATTRIBUTE_COLOR, colors);
             mesh.compute_normals();
             their_mesh = black_box(Some(mesh));
@@ -145,7 +170,8 @@ fn meshes() {
 fn erosion() -> Result<(), Box<dyn Error>> {
     let smooth = settings().with_interpolation(Interpolation::Smooth);
     let (before, whole) = (land(&smooth), window([0; 2], 1025));
-    let levels: Vec<f32> = before.heights(whole).iter().map(|&height| before.range().normalize(height)).collect();
+    let levels: Vec<f32> =
+        before.heights(whole).iter().map(|&height| before.range().normalize(height)).collect();
     let eroded = smooth.with_shaping(Shaping::default().with_erosion(Erosion::default()));
     let (mut after, mut map) = (before, HeightMap::new(1025, 1025, 1.0));
     let [ours, symbios] = race([&mut || after = land(&eroded), &mut || {
@@ -153,9 +179,14 @@ fn erosion() -> Result<(), Box<dyn Error>> {
         HydraulicErosion { num_drops: 200_000, ..HydraulicErosion::new(1) }.erode(&mut map);
     }]);
     row("erosion, 1025", ours, "symbios-ground, 200,000 droplets", symbios);
-    for (name, heights) in [("uneroded", &levels[..]), ("ours", &after.heights(whole)), ("symbios", map.data())] {
+    for (name, heights) in
+        [("uneroded", &levels[..]), ("ours", &after.heights(whole)), ("symbios", map.data())]
+    {
         let path = std::env::temp_dir().join(format!("erosion-{name}.r32"));
-        fs::write(&path, heights.iter().flat_map(|height| height.to_le_bytes()).collect::<Vec<u8>>())?;
+        fs::write(
+            &path,
+            heights.iter().flat_map(|height| height.to_le_bytes()).collect::<Vec<u8>>(),
+        )?;
         eprintln!("wrote {}", path.display());
     }
     Ok(())
