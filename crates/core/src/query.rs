@@ -120,12 +120,21 @@ impl Land {
         let mut hit = pieces(borders, 0.0, length).find_map(|(from, to)| {
             let middle = march.at(0.5 * (from + to));
             let (key, last_cell) = extent.tile_at([middle[0], middle[2]]);
-            self.tiles()
-                .with(self, key, |tile| march.through(tile, tile_corner(key), last_cell, from, to))
+            self.tiles().with(self, key, |tile| {
+                march.through(PlacedTile { tile, corner: tile_corner(key), last_cell }, from, to)
+            })
         })?;
         hit.distance += start;
         Some(hit)
     }
+}
+
+/// A tile, and where it lies on the map.
+#[derive(Clone, Copy)]
+struct PlacedTile<'a> {
+    tile: &'a Tile,
+    corner: [f64; 2],
+    last_cell: [usize; 2],
 }
 
 /// Follows the ray's height over the ground, which is straight between triangle edges.
@@ -147,14 +156,8 @@ impl March {
         ]
     }
 
-    fn through(
-        &mut self,
-        tile: &Tile,
-        corner: [f64; 2],
-        last_cell: [usize; 2],
-        from: f64,
-        to: f64,
-    ) -> Option<RayHit> {
+    fn through(&mut self, placed: PlacedTile, from: f64, to: f64) -> Option<RayHit> {
+        let PlacedTile { tile, corner, .. } = placed;
         if self.clears(tile.range?, from, to) {
             return None;
         }
@@ -171,7 +174,7 @@ impl March {
             if self.clears(tile.block_range(x - corner[0], z - corner[1]), from, to) {
                 return None;
             }
-            self.across_triangles(tile, corner, last_cell, from, to)
+            self.across_triangles(placed, from, to)
         })
     }
 
@@ -184,14 +187,8 @@ impl March {
         (over || under) && *self.above.get_or_insert(over) == over
     }
 
-    fn across_triangles(
-        &mut self,
-        tile: &Tile,
-        corner: [f64; 2],
-        last_cell: [usize; 2],
-        from: f64,
-        to: f64,
-    ) -> Option<RayHit> {
+    fn across_triangles(&mut self, placed: PlacedTile, from: f64, to: f64) -> Option<RayHit> {
+        let PlacedTile { tile, corner, last_cell } = placed;
         let (x, z) = (self.entry[0] - corner[0], self.entry[2] - corner[1]);
         let [dx, dy, dz] = self.direction;
         let ground = |distance: f64| tile.surface(x + distance * dx, z + distance * dz, last_cell);
