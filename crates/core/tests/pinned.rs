@@ -42,10 +42,49 @@ fn other_generators() {
     );
 }
 
+const RELEASED: [Preset; 6] = [
+    Preset::Alpine,
+    Preset::RollingHills,
+    Preset::Island,
+    Preset::Canyons,
+    Preset::Endless,
+    Preset::Classic,
+];
+
+#[test]
+fn released_presets_keep_their_settings_and_their_places_in_the_list() {
+    assert_eq!(Preset::ALL[..RELEASED.len()], RELEASED);
+    for preset in RELEASED {
+        let file = format!("tests/files/released/{}.terrain.ron", preset.name());
+        assert_eq!(TerrainSettings::from_ron(std::fs::read(file).unwrap()), Ok(preset.settings()));
+    }
+}
+
+#[test]
+fn the_defaults_of_every_stage() {
+    let bare = "(shaping: (erosion: (), thermal: (), terraces: (), sea_level: 0.5), surface: (cliffs: (), water: ()))";
+    let spelt_out = "(
+        shaping: (
+            erosion: (strength: 0.5, valley_width: 8),
+            thermal: (slope: 35, passes: 20),
+            terraces: (count: 8, sharpness: 0.7),
+            sea_level: 0.5,
+        ),
+        surface: (
+            cliffs: (color: (0.34, 0.33, 0.31), slope: 43),
+            water: (color: (0.04, 0.2, 0.33), clarity: 0.1),
+        ),
+    )";
+    assert_eq!(
+        TerrainSettings::from_ron(bare).unwrap(),
+        TerrainSettings::from_ron(spelt_out).unwrap()
+    );
+}
+
 #[test]
 fn built_in_presets() {
     assert_pinned(
-        Preset::ALL.iter().map(|preset| preset.settings()),
+        RELEASED.map(Preset::settings),
         &[
             0xee4cbd3b06afd8de,
             0x6e5350cacc7307da,
