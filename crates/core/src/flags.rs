@@ -3,8 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use crate::{
-    Edges, Generator, Imported, Interpolation, MapSize, Palette, Preset, ReadOptions, SampleType,
-    TerrainError, TerrainSettings, error::Result,
+    error::{Result, TerrainError},
+    format::{Imported, ReadOptions, SampleType},
+    generator::{Edges, Generator, Interpolation},
+    sample::MapSize,
+    settings::{Preset, TerrainSettings},
+    surface::Palette,
 };
 
 /// The generator's flags, to flatten into a `clap` parser. They override the preset.

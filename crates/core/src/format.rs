@@ -18,13 +18,12 @@ use std::path::Path;
 
 #[cfg(feature = "fs")]
 pub use self::file::replace_file;
-pub(crate) use self::preset::FormatVersion;
 pub use self::{
     export::Export,
     import::{Imported, ReadOptions},
     raw::SampleType,
 };
-use crate::{TerrainError, error::Result};
+use crate::error::{Result, TerrainError};
 
 /// A file layout, named after its ending.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

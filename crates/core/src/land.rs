@@ -1,8 +1,20 @@
+//! The whole pipeline, and questions about its result.
+
+mod query;
+mod relief;
+mod tile;
+
 use std::{fmt, sync::Arc};
 
+pub use self::query::{RayHit, SurfacePoint};
+use self::{relief::Relief, tile::TileCache};
 use crate::{
-    HeightRange, HeightSource, Paint, Progress, SampleWindow, TerrainSettings, edit::EditIndex,
-    error::Result, progress::run_to_end, relief::Relief, tile::TileCache,
+    edit::EditIndex,
+    error::Result,
+    progress::{Progress, run_to_end},
+    sample::{HeightRange, HeightSource, SampleWindow},
+    settings::TerrainSettings,
+    surface::Paint,
 };
 
 /// Settings made real: heights to sample, query, mesh and export. It never changes, and clones
@@ -117,7 +129,7 @@ impl Land {
         SampleWindow::thinned(self.settings().map_size(), max_side)
     }
 
-    pub(crate) fn tiles(&self) -> &TileCache {
+    fn tiles(&self) -> &TileCache {
         &self.0.tiles
     }
 }

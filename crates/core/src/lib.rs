@@ -29,39 +29,23 @@
 //! generator's flags, and `reflect` derives Bevy's `Reflect` for the settings.
 
 mod builders;
-mod curve;
-mod diamond_square;
 mod edit;
-mod erosion;
 mod error;
 #[cfg(feature = "clap")]
 mod flags;
 mod format;
-mod fractal_noise;
-mod grid;
-mod hash;
-mod heightmap;
+mod generator;
 mod land;
 pub mod limits;
 mod math;
 mod mesh;
-mod paint;
-mod palette;
-mod patch;
 mod picture;
-mod profile;
 mod progress;
-mod query;
-mod range;
-mod relief;
+mod sample;
 mod settings;
 mod shaping;
 mod simd;
-mod size;
-mod source;
 mod surface;
-mod tile;
-mod window;
 
 /// The version of the `noise` crate that [`NoiseSource`] takes.
 pub use noise;
@@ -72,25 +56,15 @@ pub use self::flags::TerrainFlags;
 pub use self::format::replace_file;
 pub use self::{
     edit::{Brush, Edit},
-    erosion::{Erosion, ThermalErosion},
     error::TerrainError,
     format::{Export, Format, Imported, ReadOptions, SampleType},
-    fractal_noise::NoiseSource,
-    heightmap::Heightmap,
-    land::Land,
-    mesh::{CoarseNeighbors, Vertices},
-    paint::Paint,
-    palette::{Palette, PaletteStop},
-    patch::Patch,
+    generator::{Edges, Generator, Interpolation, NoiseSource, Profile, Start},
+    land::{Land, RayHit, SurfacePoint},
+    mesh::{CoarseNeighbors, Patch, Vertices},
     picture::{Picture, PictureKind},
-    profile::Profile,
     progress::Progress,
-    query::{RayHit, SurfacePoint},
-    range::HeightRange,
-    settings::{Edges, Generator, Interpolation, Preset, Start, TerrainSettings},
-    shaping::{Shaping, Terraces},
-    size::MapSize,
-    source::{CustomSource, HeightSource},
-    surface::{Cliffs, Surface, Water},
-    window::SampleWindow,
+    sample::{CustomSource, HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
+    settings::{Preset, TerrainSettings},
+    shaping::{Erosion, Shaping, Terraces, ThermalErosion},
+    surface::{Cliffs, Paint, Palette, PaletteStop, Surface, Water},
 };

@@ -1,8 +1,12 @@
 //! Top-down pictures and textures.
 
 use crate::{
-    Land, MapSize, Patch, SampleWindow, error::Result, limits::MAX_STORED_SAMPLES,
-    palette::srgb_from_linear,
+    error::Result,
+    land::Land,
+    limits::MAX_STORED_SAMPLES,
+    mesh::Patch,
+    sample::{MapSize, SampleWindow},
+    surface::palette::srgb_from_linear,
 };
 
 /// What a [`Picture`] shows.

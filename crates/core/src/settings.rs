@@ -3,13 +3,19 @@
 mod built_in;
 mod rust_code;
 mod validate;
+mod version;
 
 use serde::{Deserialize, Serialize};
 
 pub use self::built_in::Preset;
+pub(crate) use self::version::FormatVersion;
 use crate::{
-    CustomSource, Edit, HeightSource, Heightmap, MapSize, Shaping, Surface, builders::builders,
-    format::FormatVersion,
+    builders::builders,
+    edit::Edit,
+    generator::{Edges, Generator, Interpolation, Recipe, Start},
+    sample::{CustomSource, HeightSource, MapSize},
+    shaping::Shaping,
+    surface::{Palette, Surface},
 };
 
 /// Everything about one terrain. Equal settings give equal heights, bit for bit, in every release.
@@ -110,7 +116,7 @@ impl TerrainSettings {
 
     /// Sets the palette of the [`surface`](Self::surface).
     #[must_use]
-    pub fn with_palette(mut self, palette: crate::Palette) -> Self {
+    pub fn with_palette(mut self, palette: Palette) -> Self {
         self.surface.palette = palette;
         self
     }
@@ -183,100 +189,22 @@ impl TerrainSettings {
                 == (other.spacing, other.height_scale, &other.surface)
     }
 
+    pub(crate) fn recipe(&self) -> Recipe<'_> {
+        Recipe {
+            generator: &self.generator,
+            seed: self.seed,
+            roughness: self.roughness,
+            feature_size: self.feature_size,
+            interpolation: self.interpolation,
+            calm_valleys: self.calm_valleys,
+            start: &self.start,
+            edges: self.edges,
+            cells: self.cells(),
+        }
+    }
+
     /// The slope of ground that rises by a height of 1 from one sample to the next.
     pub(crate) fn steepness(&self) -> f32 {
         self.height_scale / self.spacing
-    }
-}
-
-/// What happens at a map's border.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
-#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
-#[non_exhaustive]
-pub enum Edges {
-    /// A window of any size on the endless map.
-    #[default]
-    Open,
-    /// The map tiles. Each side is 2^n + 1, where the last row repeats the first, or 2^n.
-    Wrap,
-    /// The textbook border: a point on it is the mean of three neighbours. Each side is 2^n + 1.
-    Clamp,
-}
-
-/// How new points are placed between known ones.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
-#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
-#[non_exhaustive]
-pub enum Interpolation {
-    /// The mean of four neighbours, as in the textbook.
-    #[default]
-    Classic,
-    /// A cubic through sixteen neighbours, which leaves no spikes or creases.
-    Smooth,
-}
-
-/// Where heights come from.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
-#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
-#[non_exhaustive]
-pub enum Generator {
-    /// The diamond-square algorithm, which is the fastest.
-    #[default]
-    DiamondSquare,
-    /// Plain 2D midpoint displacement, which shows creases along the axes.
-    Midpoint,
-    /// Octaves of Perlin noise.
-    Fbm,
-    /// Octaves of Perlin noise, folded into sharp crests.
-    Ridged,
-    /// Octaves of Perlin noise, folded into round hills.
-    Billow,
-    /// Stored heights. A preset file holds a copy of them.
-    #[cfg_attr(feature = "clap", value(skip))]
-    Heightmap(Heightmap),
-    /// A game's own source, which a preset file cannot hold.
-    #[serde(skip)]
-    #[cfg_attr(feature = "clap", value(skip))]
-    Custom(CustomSource),
-}
-
-impl Generator {
-    /// Whether seed, roughness and feature size drive it.
-    pub fn is_seeded(&self) -> bool {
-        !matches!(self, Self::Heightmap(_) | Self::Custom(_))
-    }
-
-    /// Whether it subdivides, so that interpolation, calm valleys and start values apply.
-    pub fn subdivides(&self) -> bool {
-        matches!(self, Self::DiamondSquare | Self::Midpoint)
-    }
-}
-
-/// The values at the samples whose x and z are both multiples of the feature size.
-/// Any that are not given are random.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
-#[non_exhaustive]
-pub enum Start {
-    /// Uniform in [-1, 1].
-    #[default]
-    Random,
-    /// The map's corners: both ends of the first row, then both ends of the last.
-    Corners([f32; 4]),
-    /// Rows along x, from the map's first sample.
-    Grid(Vec<Vec<f32>>),
-}
-
-impl Start {
-    pub(crate) fn values(&self) -> impl Iterator<Item = f32> {
-        let (corners, rows): (&[f32], &[Vec<f32>]) = match self {
-            Self::Random => (&[], &[]),
-            Self::Corners(corners) => (corners, &[]),
-            Self::Grid(rows) => (&[], rows),
-        };
-        corners.iter().chain(rows.iter().flatten()).copied()
     }
 }

@@ -1,10 +1,18 @@
+//! The colours of the land.
+
+mod paint;
+pub(crate) mod palette;
+
 use serde::{Deserialize, Serialize};
 
+use self::palette::validate_color;
+pub use self::{
+    paint::Paint,
+    palette::{Palette, PaletteStop},
+};
 use crate::{
-    Palette,
     builders::builders,
     error::{Result, require_within},
-    palette::validate_color,
 };
 
 /// How the land is coloured. Colours are sRGB, with channels in [0, 1].

@@ -2,11 +2,14 @@ use std::io::Write;
 
 use super::{Format, SampleType, glb, invalid, obj, png, terr};
 use crate::{
-    CoarseNeighbors, HeightRange, HeightSource, Heightmap, Land, MapSize, Patch, Picture,
-    PictureKind, Progress, SampleWindow,
     builders::builders,
     error::{Result, require},
+    land::Land,
     limits::{MAX_BAKED_SAMPLES, MAX_STORED_SAMPLES},
+    mesh::{CoarseNeighbors, Patch},
+    picture::{Picture, PictureKind},
+    progress::Progress,
+    sample::{HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
 };
 
 /// Heights are computed and written this many at a time, so that any size fits in memory.

@@ -8,9 +8,10 @@ use std::{
 
 use super::{Export, Format, Imported, ReadOptions, invalid};
 use crate::{
-    Land, TerrainError, TerrainSettings,
-    error::Result,
+    error::{Result, TerrainError},
+    land::Land,
     limits::{MAX_HEIGHTMAP_BYTES, MAX_PRESET_BYTES},
+    settings::TerrainSettings,
 };
 
 /// Writes a file beside `path` and renames it into place, so that a write that fails or is

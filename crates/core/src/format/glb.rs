@@ -4,7 +4,7 @@ use std::io::Write;
 
 use serde_json::json;
 
-use crate::{Vertices, error::Result};
+use crate::{error::Result, mesh::Vertices};
 
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;

@@ -2,10 +2,10 @@
 
 use super::{SampleType, invalid};
 use crate::{
-    MapSize,
     error::Result,
-    hash,
+    generator::hash,
     limits::{MAX_HEIGHT, MAX_SIDE},
+    sample::MapSize,
 };
 
 /// Samples looked at for one measurement.

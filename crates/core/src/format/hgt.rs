@@ -3,7 +3,10 @@
 use std::collections::VecDeque;
 
 use super::{Imported, invalid};
-use crate::{Heightmap, MapSize, error::Result};
+use crate::{
+    error::Result,
+    sample::{Heightmap, MapSize},
+};
 
 const VOID: i16 = i16::MIN;
 const METRES_PER_DEGREE: f32 = 111_195.0;

@@ -2,8 +2,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{Format, SampleType, hgt, invalid, png, raw, terr};
 use crate::{
-    Edges, Generator, HeightSource, Heightmap, MapSize, TerrainSettings, builders::builders,
+    builders::builders,
     error::Result,
+    generator::{Edges, Generator},
+    sample::{HeightSource, Heightmap, MapSize},
+    settings::TerrainSettings,
 };
 
 /// What a headerless file does not say about itself. Anything left out is worked out from the data.

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::{Vertices, error::Result, palette::srgb_from_linear};
+use crate::{error::Result, mesh::Vertices, surface::palette::srgb_from_linear};
 
 pub(super) fn write(
     vertices: &Vertices,

@@ -3,7 +3,11 @@ use std::io::{self, Cursor, Write};
 use png::{BitDepth, ColorType, Decoder, Encoder, Transformations};
 
 use super::{Imported, SampleType, invalid};
-use crate::{Heightmap, MapSize, Picture, TerrainError, error::Result};
+use crate::{
+    error::{Result, TerrainError},
+    picture::Picture,
+    sample::{Heightmap, MapSize},
+};
 
 /// Deflate cannot shrink data by more than this.
 const GREATEST_COMPRESSION: u64 = 1032;

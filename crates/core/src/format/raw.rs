@@ -5,7 +5,10 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::{Format, Imported, ReadOptions, guess, invalid};
-use crate::{HeightRange, Heightmap, MapSize, error::Result};
+use crate::{
+    error::Result,
+    sample::{HeightRange, Heightmap, MapSize},
+};
 
 /// How one sample of a headerless file is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

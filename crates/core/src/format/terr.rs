@@ -3,7 +3,10 @@
 use std::io::Write;
 
 use super::{Imported, invalid};
-use crate::{HeightRange, HeightSource, Heightmap, MapSize, error::Result};
+use crate::{
+    error::Result,
+    sample::{HeightRange, HeightSource, Heightmap, MapSize},
+};
 
 const RECORD_BYTES: usize = 12;
 

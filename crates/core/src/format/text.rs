@@ -1,7 +1,7 @@
 //! A preset's bytes as text, and the lines that its fields are on.
 
 use super::invalid;
-use crate::{TerrainError, error::Result};
+use crate::error::{Result, TerrainError};
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and makes every line end in `\n`.
 pub(super) fn decode(bytes: &[u8]) -> Result<String> {

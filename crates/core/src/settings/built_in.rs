@@ -1,6 +1,8 @@
 use crate::{
-    Cliffs, Erosion, Interpolation, Palette, Shaping, Surface, Terraces, TerrainSettings,
-    ThermalErosion, Water,
+    generator::Interpolation,
+    settings::TerrainSettings,
+    shaping::{Erosion, Shaping, Terraces, ThermalErosion},
+    surface::{Cliffs, Palette, Surface, Water},
 };
 
 /// The built-in terrains. Each is also a file in the repository's `assets/`.

@@ -2,7 +2,12 @@
 
 use std::fmt::Debug;
 
-use crate::{Generator, Palette, Shaping, Start, Surface, TerrainSettings};
+use crate::{
+    generator::{Generator, Start},
+    settings::TerrainSettings,
+    shaping::Shaping,
+    surface::{Palette, Surface},
+};
 
 /// A chain of `with_*` calls on a default value, with one call for each field that differs from it.
 struct Chain {

@@ -1,7 +1,8 @@
-use super::{Edges, Generator, Start, TerrainSettings};
+use super::TerrainSettings;
 use crate::{
-    Edit,
+    edit::Edit,
     error::{Result, require, require_within},
+    generator::{Edges, Generator, Start, validate_fractal},
     limits::{MAX_BAKED_SAMPLES, MAX_EDITS, MAX_FEATURE_SIZE},
 };
 
@@ -11,13 +12,7 @@ impl TerrainSettings {
     /// # Errors
     /// The first setting that is wrong, with the values that it may have.
     pub fn validate(&self) -> Result<()> {
-        require_within("roughness", self.roughness, 0.0, 1.0)?;
-        require(
-            self.feature_size.is_power_of_two() && self.feature_size <= MAX_FEATURE_SIZE,
-            "feature_size",
-            self.feature_size,
-            format_args!("a power of two from 1 to {MAX_FEATURE_SIZE}, such as 64"),
-        )?;
+        validate_fractal(self.roughness, self.feature_size)?;
         self.size.validate()?;
         require_within("calm_valleys", self.calm_valleys, 0.0, 1.0)?;
         require_within("spacing", self.spacing, 0.001, 10_000.0)?;

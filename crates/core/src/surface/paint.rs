@@ -1,7 +1,7 @@
 use crate::{
-    HeightRange, Palette, Surface,
     math::{lerp, smoothstep},
-    palette::linear_from_srgb,
+    sample::HeightRange,
+    surface::{Palette, Surface, palette::linear_from_srgb},
 };
 
 /// A [`Surface`] worked out for one land, in linear colours and normalised heights.

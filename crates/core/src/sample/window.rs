@@ -1,6 +1,6 @@
 use crate::{
-    MapSize,
     error::{Result, require},
+    sample::MapSize,
 };
 
 /// A rectangle of samples on a map: sample `(i, j)` is the point `(x + i * step, z + j * step)`.

@@ -3,9 +3,9 @@
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use crate::{
-    grid::{Grid, NEIGHBORS},
-    hash,
+    generator::hash,
     progress::Pacer,
+    shaping::grid::{Grid, NEIGHBORS},
 };
 
 /// [`Pacer`] units for one sample of [`Drainage::route`].

@@ -1,10 +1,11 @@
 //! A rectangle of heights with the border that its normals need.
 
 use crate::{
-    HeightRange, HeightSource, Land, MapSize, SampleWindow,
     error::{Result, require},
+    land::Land,
     limits::MAX_STORED_SAMPLES,
     math::normal_of_gradient,
+    sample::{HeightRange, HeightSource, MapSize, SampleWindow},
 };
 
 /// Enough for the normals of this step, and of the next coarser one.

@@ -5,7 +5,7 @@ use std::{mem, ops::Range};
 use fearless_simd::prelude::*;
 
 use super::{DiamondSquare, Pass, Point, stencil::Stencil};
-use crate::hash::RowHash;
+use crate::generator::hash::RowHash;
 
 /// The widest vector of any CPU.
 pub(super) const MAX_LANES: usize = 16;

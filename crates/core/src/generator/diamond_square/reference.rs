@@ -81,11 +81,12 @@ proptest! {
         (x, z) in (coordinate(), coordinate()),
         size in prop_oneof![8 => (1..80_u32, 1..110_u32), 1 => (4220..4240_u32, 1..3_u32)],
     ) {
-        let map = DiamondSquare::new(&TerrainSettings {
-            seed, roughness, edges, generator, interpolation, calm_valleys,
+        let map = DiamondSquare::new(Recipe {
+            seed, roughness, edges, interpolation, calm_valleys,
+            generator: &generator,
             feature_size: 1 << top_level,
-            size: (65, 129).into(),
-            ..Default::default()
+            start: &Start::Random,
+            cells: [64, 128],
         });
         let window = SampleWindow::new([x >> level << level, z >> level << level], size, 1 << level).unwrap();
         let mut reference = Reference { map: &map, known: HashMap::new() };

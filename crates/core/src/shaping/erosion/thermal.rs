@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use crate::{
     builders::builders,
     error::{Result, require_within},
-    grid::{FILTER_WORK, Grid},
     progress::Pacer,
+    shaping::grid::{FILTER_WORK, Grid},
 };
 
 /// Ground steeper than a limit slides downhill. None is lost: the sum of all heights is kept.

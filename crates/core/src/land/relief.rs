@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use crate::{
-    Edges, Generator, HeightRange, HeightSource, Heightmap, MapSize, Progress, SampleWindow,
-    TerrainSettings,
-    diamond_square::DiamondSquare,
     error::Result,
-    fractal_noise::{Fractal, FractalNoise},
-    grid::{FILTER_WORK, Grid},
-    progress::{Pacer, run_to_end},
-    shaping::Shaped,
+    generator::{Edges, Generator},
+    progress::{Pacer, Progress, run_to_end},
+    sample::{HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
+    settings::TerrainSettings,
+    shaping::{
+        Shaped,
+        grid::{FILTER_WORK, Grid},
+    },
 };
 
 /// Samples that a draft may compute, in units of one diamond-square sample.
@@ -70,17 +71,9 @@ fn sample_cost(settings: &TerrainSettings) -> u64 {
 
 /// The generator with the shaping that precedes erosion, and the heights of levels 0 and 1.
 fn early_stages(settings: &TerrainSettings) -> Result<(Arc<dyn HeightSource>, HeightRange)> {
-    let noise = |fractal| Arc::new(FractalNoise::new(fractal, settings));
-    let generator: Arc<dyn HeightSource> = match &settings.generator {
-        Generator::DiamondSquare | Generator::Midpoint => Arc::new(DiamondSquare::new(settings)),
-        Generator::Fbm => noise(Fractal::Fbm),
-        Generator::Ridged => noise(Fractal::Ridged),
-        Generator::Billow => noise(Fractal::Billow),
-        Generator::Heightmap(map) => Arc::new(map.clone()),
-        Generator::Custom(custom) => custom.0.clone(),
-    };
+    let generator = settings.recipe().source();
     let levels = generator.range().checked()?;
-    Ok((Shaped::early(generator, levels, settings), levels))
+    Ok((Shaped::early(generator, levels, &settings.shaping, settings.cells()), levels))
 }
 
 /// Bands that are quick to compute, yet deep enough to be worth their borders.

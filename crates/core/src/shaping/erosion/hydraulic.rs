@@ -4,13 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use super::drainage::{Drainage, ROUTING_WORK};
 use crate::{
-    HeightRange,
     builders::builders,
     error::{Result, require, require_within},
-    grid::{Grid, blur},
-    hash::{self, Stream},
+    generator::hash::{self, Stream},
     math::lerp,
     progress::Pacer,
+    sample::HeightRange,
+    shaping::grid::{Grid, blur},
 };
 
 /// [`Pacer`] units for one sample of one step.

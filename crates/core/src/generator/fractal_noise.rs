@@ -3,9 +3,12 @@
 use noise::{NoiseFn, Vector2, core::perlin::perlin_2d, permutationtable::NoiseHasher};
 
 use crate::{
-    Edges, HeightRange, HeightSource, SampleWindow, TerrainSettings,
-    diamond_square::amplitudes,
-    hash::{self, Stream},
+    generator::{
+        Edges, Recipe,
+        diamond_square::amplitudes,
+        hash::{self, Stream},
+    },
+    sample::{HeightRange, HeightSource, SampleWindow},
 };
 
 /// Makes any 2D [`NoiseFn`] a [`HeightSource`].
@@ -62,19 +65,16 @@ struct Octave {
 }
 
 impl FractalNoise {
-    /// The settings must be valid.
-    pub fn new(fractal: Fractal, settings: &TerrainSettings) -> Self {
-        let mut next_key = hash::keys(settings.seed, Stream::Noise);
-        let top_level = settings.feature_size.ilog2();
-        let wraps = settings.edges == Edges::Wrap;
+    pub fn new(fractal: Fractal, recipe: Recipe) -> Self {
+        let mut next_key = hash::keys(recipe.seed, Stream::Noise);
+        let top_level = recipe.feature_size.ilog2();
+        let wraps = recipe.edges == Edges::Wrap;
         let levels = (top_level.min(1)..=top_level).rev();
-        let octaves = levels.zip(amplitudes(settings.roughness)).map(|(level, amplitude)| Octave {
+        let octaves = levels.zip(amplitudes(recipe.roughness)).map(|(level, amplitude)| Octave {
             key: next_key(),
             amplitude,
             level,
-            masks: settings
-                .cells()
-                .map(|cells| if wraps { i64::from(cells >> level) - 1 } else { -1 }),
+            masks: recipe.cells.map(|cells| if wraps { i64::from(cells >> level) - 1 } else { -1 }),
             shift: [next_key(), next_key()].map(|bits| (bits >> 48) as f64 / 65_536.0),
         });
         Self { fractal, octaves: octaves.collect() }

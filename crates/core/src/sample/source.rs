@@ -1,6 +1,6 @@
 use std::{fmt, sync::Arc};
 
-use crate::{HeightRange, SampleWindow};
+use crate::sample::{HeightRange, SampleWindow};
 
 /// Anything that has a height at every map point.
 ///

@@ -1,8 +1,10 @@
 use crate::{
-    TerrainSettings,
-    diamond_square::amplitudes,
     error::Result,
-    hash::{self, Stream},
+    generator::{
+        diamond_square::amplitudes,
+        hash::{self, Stream},
+        validate_fractal,
+    },
 };
 
 /// An endless 1D skyline by midpoint displacement, for side-scrollers.
@@ -20,12 +22,12 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// A profile whose three controls mean what they do in [`TerrainSettings`].
+    /// A profile whose three controls mean what they do in [`TerrainSettings`](crate::TerrainSettings).
     ///
     /// # Errors
     /// Unless the roughness is in [0, 1] and the feature size is a power of two.
     pub fn new(seed: u64, roughness: f32, feature_size: u32) -> Result<Self> {
-        TerrainSettings { roughness, feature_size, ..Default::default() }.validate()?;
+        validate_fractal(roughness, feature_size)?;
         let mut next_key = hash::keys(seed, Stream::Profile);
         let start_key = next_key();
         let passes = amplitudes(roughness).take(feature_size.ilog2() as usize);

@@ -1,9 +1,12 @@
 //! Heights and ray casts on the triangles of the full-detail mesh.
 
 use crate::{
-    HeightRange, Land,
+    land::{
+        Land,
+        tile::{BLOCK_CELLS, TILE_CELLS, TILE_LEVEL, Tile},
+    },
     limits::{MAX_COORDINATE, MAX_HEIGHT, MAX_RAY_REACH},
-    tile::{BLOCK_CELLS, TILE_CELLS, TILE_LEVEL, Tile},
+    sample::HeightRange,
 };
 
 /// A point on the land, in map units.

@@ -10,7 +10,7 @@ use super::{
     ruggedness,
     stencil::{Bicubic, Cubic, Linear, Mean, Stencil, mean_of_three},
 };
-use crate::{Edges, SampleWindow};
+use crate::{generator::Edges, sample::SampleWindow};
 
 /// A window is made in tiles of at most this size, so that the levels above stay in cache.
 const TILE_COLUMNS: usize = 4224;

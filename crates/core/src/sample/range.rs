@@ -1,4 +1,7 @@
-use crate::{TerrainError, error::Result, limits::MAX_HEIGHT};
+use crate::{
+    error::{Result, TerrainError},
+    limits::MAX_HEIGHT,
+};
 
 /// The heights that count as bottom and top.
 #[derive(Clone, Copy, Debug, PartialEq)]

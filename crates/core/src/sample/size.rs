@@ -3,8 +3,7 @@ use std::{fmt, str::FromStr};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::{
-    TerrainError,
-    error::{Result, require},
+    error::{Result, TerrainError, require},
     limits::MAX_SIDE,
 };
 

@@ -5,7 +5,7 @@ use std::{
     sync::{OnceLock, PoisonError, RwLock},
 };
 
-use crate::{HeightRange, HeightSource, SampleWindow};
+use crate::sample::{HeightRange, HeightSource, SampleWindow};
 
 /// Log2 of the cells along a tile's side.
 pub(crate) const TILE_LEVEL: u32 = 5;

@@ -4,8 +4,9 @@ use base64::{Engine, prelude::BASE64_STANDARD};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    HeightRange, HeightSource, MapSize, SampleWindow, TerrainError, error::Result,
+    error::{Result, TerrainError},
     limits::MAX_STORED_SAMPLES,
+    sample::{HeightRange, HeightSource, MapSize, SampleWindow},
 };
 
 /// Heights held in memory. Clones share them.

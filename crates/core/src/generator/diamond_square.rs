@@ -9,9 +9,11 @@ mod row;
 mod stencil;
 
 use crate::{
-    Edges, Generator, HeightRange, HeightSource, Interpolation, SampleWindow, Start,
-    TerrainSettings,
-    hash::{self, RowHash, Stream},
+    generator::{
+        Edges, Generator, Interpolation, Recipe, Start,
+        hash::{self, RowHash, Stream},
+    },
+    sample::{HeightRange, HeightSource, SampleWindow},
 };
 
 pub(crate) struct DiamondSquare {
@@ -72,12 +74,11 @@ pub(crate) fn amplitudes(roughness: f32) -> impl Iterator<Item = f32> {
 }
 
 impl DiamondSquare {
-    /// The settings must be valid.
-    pub fn new(settings: &TerrainSettings) -> Self {
-        let mut next_key = hash::keys(settings.seed, Stream::DiamondSquare);
-        let top_level = settings.feature_size.ilog2();
+    pub fn new(recipe: Recipe) -> Self {
+        let mut next_key = hash::keys(recipe.seed, Stream::DiamondSquare);
+        let top_level = recipe.feature_size.ilog2();
         let start_key = next_key();
-        let passes = (1..=top_level).rev().zip(amplitudes(settings.roughness)).map(
+        let passes = (1..=top_level).rev().zip(amplitudes(recipe.roughness)).map(
             |(parent_level, amplitude)| Pass {
                 keys: [next_key(), next_key(), next_key()],
                 amplitude,
@@ -86,18 +87,18 @@ impl DiamondSquare {
         );
         Self {
             top_level,
-            start: settings.start.clone(),
+            start: recipe.start.clone(),
             start_key,
             passes: passes.collect(),
-            method: match (settings.generator == Generator::Midpoint, settings.interpolation) {
+            method: match (*recipe.generator == Generator::Midpoint, recipe.interpolation) {
                 (false, Interpolation::Classic) => Method::Classic,
                 (false, Interpolation::Smooth) => Method::Smooth,
                 (true, Interpolation::Classic) => Method::Midpoint,
                 (true, Interpolation::Smooth) => Method::SmoothMidpoint,
             },
-            calm_valleys: settings.calm_valleys,
-            edges: settings.edges,
-            cells: settings.cells().map(i64::from),
+            calm_valleys: recipe.calm_valleys,
+            edges: recipe.edges,
+            cells: recipe.cells.map(i64::from),
         }
     }
 
