@@ -1,164 +1,23 @@
-//! Asking where the ground is.
+//! The land under a game's feet: queries, edits and colliders.
 
-use bevy::{
-    ecs::system::SystemParam,
-    math::{DVec3, Vec3Swizzles},
-    prelude::*,
+#[cfg(feature = "avian")]
+mod physics;
+mod query;
+mod sculpt;
+
+use bevy::prelude::*;
+
+#[cfg(feature = "avian")]
+pub use self::physics::{NeedsGround, TerrainCollider};
+pub use self::{
+    query::{Ground, GroundPoint, TerrainGround},
+    sculpt::EditTerrain,
 };
-use fractal_terrain::{Land, SurfacePoint};
 
-use crate::{TerrainStatus, placement::Placement};
-
-/// Heights, normals and ray casts, in world space, on the land that is now on screen.
-///
-/// Answers come from the triangles of the full-detail mesh, whether or not a chunk is loaded there.
-/// They are `None` outside a bounded map, before a terrain's first result, and for NaN.
-///
-/// ```
-/// # use bevy::prelude::*;
-/// # use bevy_fractal_terrain::prelude::*;
-/// # #[derive(Component)] struct Walker;
-/// fn stand(ground: Ground, mut walkers: Query<&mut Transform, With<Walker>>) {
-///     for mut walker in &mut walkers {
-///         if let Some(height) = ground.height(walker.translation) {
-///             walker.translation.y = height;
-///         }
-///     }
-/// }
-/// # bevy::ecs::system::assert_is_system(stand);
-/// ```
-#[derive(SystemParam)]
-pub struct Ground<'w, 's> {
-    terrains: Query<'w, 's, (Entity, &'static TerrainStatus)>,
-}
-
-/// One terrain's part of [`Ground`].
-#[derive(Clone, Copy, Debug)]
-pub struct TerrainGround<'a> {
-    entity: Entity,
-    land: &'a Land,
-    placement: &'a Placement,
-}
-
-/// A point on a terrain.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct GroundPoint {
-    /// The terrain.
-    pub terrain: Entity,
-    /// The point, in world space.
-    pub position: Vec3,
-    /// The unit normal of the triangle there, on its upper side.
-    pub normal: Vec3,
-}
-
-impl GroundPoint {
-    /// The angle between the ground and the level, in radians.
-    pub fn slope(&self) -> f32 {
-        self.normal.xz().length().atan2(self.normal.y)
-    }
-}
-
-impl Ground<'_, '_> {
-    /// The world height of the highest ground straight above or below a position.
-    pub fn height(&self, position: Vec3) -> Option<f32> {
-        self.all().filter_map(|terrain| terrain.height(position)).reduce(f32::max)
-    }
-
-    /// The highest ground straight above or below a position, with its normal and slope.
-    pub fn at(&self, position: Vec3) -> Option<GroundPoint> {
-        let points = self.all().filter_map(|terrain| terrain.at(position));
-        points.max_by(|a, b| a.position.y.total_cmp(&b.position.y))
-    }
-
-    /// The first ground that a ray meets within `max_distance`, which may be infinite. On endless
-    /// land a ray ends after [`MAX_RAY_REACH`](crate::limits::MAX_RAY_REACH) samples.
-    pub fn cast_ray(&self, ray: Ray3d, max_distance: f32) -> Option<GroundPoint> {
-        let distance = |hit: &GroundPoint| hit.position.distance_squared(ray.origin);
-        let hits = self.all().filter_map(|terrain| terrain.cast_ray(ray, max_distance));
-        hits.min_by(|a, b| distance(a).total_cmp(&distance(b)))
-    }
-
-    /// One terrain alone, if it has land yet.
-    pub fn of(&self, terrain: Entity) -> Option<TerrainGround<'_>> {
-        self.terrains.get(terrain).ok().and_then(TerrainGround::new)
-    }
-
-    fn all(&self) -> impl Iterator<Item = TerrainGround<'_>> {
-        self.terrains.iter().filter_map(TerrainGround::new)
-    }
-}
-
-impl<'a> TerrainGround<'a> {
-    pub(crate) fn new((entity, status): (Entity, &'a TerrainStatus)) -> Option<Self> {
-        Some(Self { entity, land: status.land.as_ref()?, placement: status.placement.as_ref()? })
-    }
-
-    /// As [`Ground::height`].
-    pub fn height(&self, position: Vec3) -> Option<f32> {
-        let (point, _) = self.under(position)?;
-        Some(self.placement.world_from_map.transform_point3(point).y as f32)
-    }
-
-    /// As [`Ground::at`].
-    pub fn at(&self, position: Vec3) -> Option<GroundPoint> {
-        self.under(position).map(|found| self.in_world(found))
-    }
-
-    /// As [`Ground::cast_ray`].
-    pub fn cast_ray(&self, ray: Ray3d, max_distance: f32) -> Option<GroundPoint> {
-        let found =
-            self.trace(ray.origin.as_dvec3(), ray.direction.as_dvec3(), max_distance.into())?;
-        Some(self.in_world(found))
-    }
-
-    fn under(&self, position: Vec3) -> Option<(DVec3, SurfacePoint)> {
-        if position.is_nan() {
-            return None;
-        }
-        let (map_from_world, level) =
-            (&self.placement.map_from_world, position.with_y(0.0).as_dvec3());
-        let up = map_from_world.matrix3.y_axis;
-        if up.x != 0.0 || up.z != 0.0 {
-            return self.trace(level.with_y(self.clear_height(level)), DVec3::NEG_Y, f64::INFINITY);
-        }
-        let point = map_from_world.transform_point3(level);
-        let surface = self.land.surface_at([point.x, point.z])?;
-        Some((point.with_y(surface.height), surface))
-    }
-
-    /// A world height over `level` from which a ray straight down is sure to reach tilted land.
-    fn clear_height(&self, level: DVec3) -> f64 {
-        if !self.land.settings().endless {
-            return 1e9;
-        }
-        // Half of a ray's reach above where the vertical meets the map's plane.
-        let map_from_world = &self.placement.map_from_world;
-        let up = map_from_world.matrix3.y_axis;
-        let plane = -map_from_world.transform_point3(level).y / up.y;
-        plane + (0.5 * crate::limits::MAX_RAY_REACH / up.xz().abs().max_element()).min(1e9)
-    }
-
-    fn trace(
-        &self,
-        origin: DVec3,
-        direction: DVec3,
-        max_distance: f64,
-    ) -> Option<(DVec3, SurfacePoint)> {
-        let origin = self.placement.map_from_world.transform_point3(origin);
-        let direction = self.placement.map_from_world.transform_vector3(direction);
-        let hit = self.land.cast_ray(origin.into(), direction.into(), max_distance)?;
-        Some(((origin + direction * hit.distance).with_y(hit.surface.height), hit.surface))
-    }
-
-    fn in_world(&self, (point, surface): (DVec3, SurfacePoint)) -> GroundPoint {
-        let normal = DVec3::new(-surface.gradient[0], 1.0, -surface.gradient[1]);
-        GroundPoint {
-            terrain: self.entity,
-            position: self.placement.world_from_map.transform_point3(point).as_vec3(),
-            normal: (self.placement.map_from_world.matrix3.transpose() * normal)
-                .normalize()
-                .as_vec3(),
-        }
-    }
+pub(crate) fn plugin(app: &mut App) {
+    app.add_plugins((
+        sculpt::plugin,
+        #[cfg(feature = "avian")]
+        physics::plugin,
+    ));
 }

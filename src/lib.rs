@@ -71,52 +71,35 @@
 //!
 //! **An orthographic view is coarse.** Detail follows distance. Put a [`TerrainViewer`] on the ground.
 
-mod asset;
-mod chunk;
-mod detail;
-mod events;
+mod config;
+mod files;
 mod ground;
-mod inherit;
-mod material;
-#[cfg(feature = "fs")]
-mod open;
 #[cfg(feature = "panel")]
 mod panel;
-#[cfg(feature = "avian")]
-mod physics;
-mod placement;
 mod plugin;
-mod quadtree;
-mod sculpt;
-mod status;
+mod render;
 mod streaming;
 mod task;
 mod terrain;
-mod textures;
-mod water;
 
 pub use fractal_terrain::*;
 
 #[cfg(feature = "fs")]
-pub use self::open::{OpenTerrainFile, TerrainFileOpened};
+pub use self::files::{OpenTerrainFile, TerrainFileOpened};
+#[cfg(feature = "avian")]
+pub use self::ground::{NeedsGround, TerrainCollider};
 #[cfg(feature = "panel")]
 pub use self::panel::{TerrainPanel, TerrainPanelPlugin};
-#[cfg(feature = "avian")]
-pub use self::physics::{NeedsGround, TerrainCollider};
 pub use self::{
-    asset::{HeightmapAsset, PresetAsset, TerrainHeightmap, TerrainPreset},
-    chunk::TerrainChunk,
-    detail::{TerrainDetail, TerrainViewer},
-    events::{ChunkReady, TerrainFailed, TerrainReady},
-    ground::{Ground, GroundPoint, TerrainGround},
-    inherit::TerrainAppExt,
-    material::TerrainMaterial,
-    placement::TerrainOrigin,
-    plugin::{TerrainPlugin, TerrainSystems},
-    sculpt::EditTerrain,
-    status::{TerrainStats, TerrainStatus},
-    terrain::Terrain,
-    textures::{TerrainImages, TerrainTextures},
+    config::{TerrainPlugin, TerrainSystems},
+    files::{HeightmapAsset, PresetAsset, TerrainHeightmap, TerrainPreset},
+    ground::{EditTerrain, Ground, GroundPoint, TerrainGround},
+    render::{TerrainAppExt, TerrainImages, TerrainMaterial, TerrainTextures},
+    streaming::{ChunkReady, TerrainChunk},
+    terrain::{
+        Terrain, TerrainDetail, TerrainFailed, TerrainOrigin, TerrainReady, TerrainStats,
+        TerrainStatus, TerrainViewer,
+    },
 };
 
 /// What most games need.

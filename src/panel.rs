@@ -22,7 +22,7 @@ use fractal_terrain::TerrainSettings;
 use self::{
     brush::BrushTool, generator::SeedField, input::PanelInput, map::MapPicture, widgets::section,
 };
-use crate::{Terrain, TerrainDetail, TerrainStatus};
+use crate::terrain::{Terrain, TerrainDetail, TerrainStatus};
 
 const WIDTH: f32 = 306.0;
 
@@ -203,6 +203,6 @@ fn show(
     }
     #[cfg(feature = "fs")]
     if let Some(path) = controls.files.take_path_to_open() {
-        commands.trigger(crate::OpenTerrainFile::new(selected, path));
+        commands.trigger(crate::files::OpenTerrainFile::new(selected, path));
     }
 }

@@ -3,57 +3,10 @@ use bevy::{
     mesh::mark_3d_meshes_as_changed_if_their_assets_changed, prelude::*,
 };
 
-use crate::{Terrain, TerrainDetail, TerrainViewer};
-
-/// Generates and draws every [`Terrain`]. Add it after `DefaultPlugins`, or on a server after
-/// `MinimalPlugins` and `AssetPlugin`.
-#[derive(Resource, Clone, Debug)]
-#[non_exhaustive]
-pub struct TerrainPlugin {
-    /// Whether to make chunks and their meshes. Queries and colliders need neither. Default `true`.
-    pub meshes: bool,
-    /// Once this many bytes of meshes have gone to the renderer in one frame, the rest wait.
-    /// Default 8 MiB.
-    pub bytes_per_frame: usize,
-}
-
-impl Default for TerrainPlugin {
-    fn default() -> Self {
-        Self { meshes: true, bytes_per_frame: 8 << 20 }
-    }
-}
-
-impl TerrainPlugin {
-    /// Sets [`meshes`](Self::meshes).
-    #[must_use]
-    pub fn with_meshes(self, meshes: bool) -> Self {
-        Self { meshes, ..self }
-    }
-
-    /// Sets [`bytes_per_frame`](Self::bytes_per_frame).
-    #[must_use]
-    pub fn with_bytes_per_frame(self, bytes_per_frame: usize) -> Self {
-        Self { bytes_per_frame, ..self }
-    }
-}
-
-/// The plugin's work, in this order, in `PostUpdate` before transforms are propagated.
-#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum TerrainSystems {
-    /// Presets and heightmaps that have loaded become settings.
-    Load,
-    /// Tasks are started and collected, and finished chunks are swapped in.
-    Stream,
-    /// Transforms and origin shifts are followed. After this, queries answer for this frame's land.
-    Place,
-    /// Materials, water and textures are brought up to date.
-    Dress,
-    /// Chunks take their terrain's material, render layers and shadow settings.
-    Inherit,
-    /// [`ChunkReady`](crate::ChunkReady) and [`TerrainReady`](crate::TerrainReady) are triggered.
-    Announce,
-}
+use crate::{
+    config::{TerrainPlugin, TerrainSystems},
+    files, ground, render, streaming, terrain,
+};
 
 impl Plugin for TerrainPlugin {
     fn build(&self, app: &mut App) {
@@ -67,9 +20,6 @@ impl Plugin for TerrainPlugin {
         }
         let sets = (Load, Stream, Place, Dress, Inherit, Announce).chain();
         app.insert_resource(self.clone())
-            .register_type::<Terrain>()
-            .register_type::<TerrainDetail>()
-            .register_type::<TerrainViewer>()
             .configure_sets(
                 PostUpdate,
                 // Early enough for a chunk to be drawn in the frame that spawns it.
@@ -79,18 +29,11 @@ impl Plugin for TerrainPlugin {
                     .before(VisibilitySystems::CalculateBounds),
             )
             .add_plugins((
-                crate::asset::plugin,
-                crate::streaming::plugin,
-                crate::placement::plugin,
-                crate::inherit::plugin,
-                crate::material::plugin,
-                crate::water::plugin,
-                crate::textures::plugin,
-                crate::sculpt::plugin,
-                #[cfg(feature = "fs")]
-                crate::open::plugin,
-                #[cfg(feature = "avian")]
-                crate::physics::plugin,
+                terrain::plugin,
+                files::plugin,
+                streaming::plugin,
+                render::plugin,
+                ground::plugin,
             ));
     }
 }

@@ -4,23 +4,29 @@
 //! [handed over](handoff) within a budget, and then all of them are shown in one frame. The screen
 //! only ever has a whole layout, so it has no holes, cracks or mixed settings.
 
+mod chunk;
 mod handoff;
 mod job;
+mod quadtree;
 mod streamer;
 mod upload;
 mod view;
 
 use bevy::{prelude::*, transform::helper::TransformHelper};
 
-pub(crate) use self::streamer::Streamer;
-use self::{handoff::Handoff, upload::Uploads, view::View};
+pub use self::chunk::{ChunkReady, TerrainChunk};
+use self::{handoff::Handoff, streamer::Streamer, upload::Uploads, view::View};
 use crate::{
-    Terrain, TerrainDetail, TerrainOrigin, TerrainPlugin, TerrainReady, TerrainStatus,
-    TerrainSystems, TerrainViewer, asset::AssetLinks, placement::Anchored,
+    config::{TerrainPlugin, TerrainSystems},
+    files::AssetLinks,
+    terrain::{
+        Anchored, Terrain, TerrainDetail, TerrainOrigin, TerrainReady, TerrainStatus, TerrainViewer,
+    },
 };
 
 pub(crate) fn plugin(app: &mut App) {
-    app.add_plugins(upload::plugin)
+    app.register_required_components::<Terrain, Streamer>()
+        .add_plugins(upload::plugin)
         .add_systems(
             PostUpdate,
             (stream.in_set(TerrainSystems::Stream), announce.in_set(TerrainSystems::Announce)),

@@ -1,84 +1,56 @@
-use bevy::prelude::*;
-use fractal_terrain::{
-    Edges, Edit, Generator, HeightSource, Interpolation, MapSize, Palette, Preset, Shaping, Start,
-    Surface, TerrainError, TerrainSettings,
+//! The terrain entity: its settings, its status, its events and its place in the world.
+
+mod component;
+mod detail;
+mod difference;
+mod events;
+mod inherit;
+mod origin;
+mod placement;
+mod status;
+
+use bevy::{prelude::*, transform::helper::TransformHelper};
+
+pub use self::{
+    component::Terrain,
+    detail::{TerrainDetail, TerrainViewer},
+    events::{TerrainFailed, TerrainReady},
+    origin::TerrainOrigin,
+    status::{TerrainStats, TerrainStatus},
 };
-use serde::{Deserialize, Serialize};
+pub(crate) use self::{
+    difference::Difference,
+    inherit::inherit,
+    origin::{Anchored, map_center},
+    placement::Placement,
+};
+use crate::config::TerrainSystems;
 
-use crate::{TerrainDetail, TerrainOrigin, TerrainStatus, streaming::Streamer};
+pub(crate) fn plugin(app: &mut App) {
+    app.register_type::<Terrain>()
+        .register_type::<TerrainDetail>()
+        .register_type::<TerrainViewer>()
+        .register_type::<TerrainOrigin>()
+        .add_systems(
+            PostUpdate,
+            (origin::move_anchored, place_terrains).chain().in_set(TerrainSystems::Place),
+        );
+}
 
-/// A terrain. Change any of its [settings](TerrainSettings), which it derefs to, and it regenerates.
-///
-/// The map is centred on the entity, with y up. Its meshes are children of the entity.
-#[derive(
-    Component, Clone, Debug, Default, PartialEq, Deref, DerefMut, Reflect, Serialize, Deserialize,
-)]
-#[reflect(Component, Default, Clone)]
-#[serde(transparent)]
-#[require(Transform, Visibility, TerrainDetail, TerrainOrigin, TerrainStatus, Streamer)]
-pub struct Terrain(pub TerrainSettings);
-
-impl Terrain {
-    /// Checks the settings as the plugin will.
-    ///
-    /// # Errors
-    /// As for [`TerrainSettings::validate`], or if the map is too small to have a surface.
-    pub fn validate(&self) -> Result<(), TerrainError> {
-        self.0.validate()?;
-        if !self.endless && self.cells().contains(&0) {
-            return Err(TerrainError::setting(
-                "size",
-                self.map_size(),
-                "at least 2x2 to have a surface",
-            ));
+/// Kept in the status so that a query reads no `Transform`, and so never conflicts with a game's
+/// own system.
+fn place_terrains(
+    mut terrains: Query<(Entity, &TerrainOrigin, &mut TerrainStatus)>,
+    transforms: TransformHelper,
+) {
+    for (entity, &origin, mut status) in &mut terrains {
+        if let (Some(land), Ok(transform)) =
+            (&status.land, transforms.compute_global_transform(entity))
+        {
+            let placement = Placement::new(land.settings(), origin, transform);
+            if status.placement != placement {
+                status.placement = placement;
+            }
         }
-        Ok(())
-    }
-}
-
-macro_rules! forward_builders {
-    ($($method:ident($argument:ident: $type:ty)),* $(,)?) => {
-        impl Terrain {
-            $(
-                #[doc = concat!("See [`TerrainSettings::", stringify!($method), "`].")]
-                #[must_use]
-                pub fn $method(self, $argument: $type) -> Self {
-                    Self(self.0.$method($argument))
-                }
-            )*
-        }
-    };
-}
-
-forward_builders!(
-    with_seed(seed: u64),
-    with_roughness(roughness: f32),
-    with_hurst(hurst: f32),
-    with_feature_size(feature_size: u32),
-    with_size(size: impl Into<MapSize>),
-    with_endless(endless: bool),
-    with_edges(edges: Edges),
-    with_generator(generator: Generator),
-    with_source(source: impl HeightSource),
-    with_interpolation(interpolation: Interpolation),
-    with_calm_valleys(calm_valleys: f32),
-    with_start(start: Start),
-    with_spacing(spacing: f32),
-    with_height_scale(height_scale: f32),
-    with_shaping(shaping: Shaping),
-    with_surface(surface: Surface),
-    with_palette(palette: Palette),
-    with_edits(edits: impl Into<Vec<Edit>>),
-);
-
-impl From<TerrainSettings> for Terrain {
-    fn from(settings: TerrainSettings) -> Self {
-        Self(settings)
-    }
-}
-
-impl From<Preset> for Terrain {
-    fn from(preset: Preset) -> Self {
-        Self(preset.settings())
     }
 }

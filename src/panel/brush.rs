@@ -10,7 +10,10 @@ use bevy_egui::{
 use fractal_terrain::{Brush, TerrainSettings};
 
 use super::{Controls, history::History, widgets::slider};
-use crate::{EditTerrain, Terrain, TerrainGround, TerrainStatus};
+use crate::{
+    ground::{EditTerrain, TerrainGround},
+    terrain::{Terrain, TerrainStatus},
+};
 
 /// Seconds between the marks of one stroke.
 const MARK_INTERVAL: f64 = 0.05;

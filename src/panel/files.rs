@@ -7,7 +7,7 @@ use bevy_egui::egui::{self, Ui};
 use fractal_terrain::{Export, Format, Land, PictureKind, Progress, TerrainError, TerrainSettings};
 
 use super::{Controls, widgets::choice};
-use crate::{TerrainFileOpened, task::Background};
+use crate::{files::TerrainFileOpened, task::Background};
 
 pub(super) fn plugin(app: &mut App) {
     app.add_observer(|event: On<TerrainFileOpened>, mut controls: ResMut<Controls>| {

@@ -3,7 +3,7 @@
 use bevy_egui::egui::{ProgressBar, Ui};
 
 use super::widgets::{log_slider, only_if};
-use crate::{TerrainDetail, TerrainStats, TerrainStatus};
+use crate::terrain::{TerrainDetail, TerrainStats, TerrainStatus};
 
 pub(super) fn activity(ui: &mut Ui, status: &TerrainStatus) {
     ui.horizontal(|ui| {

@@ -11,10 +11,12 @@ use fractal_terrain::{CoarseNeighbors, Land, TerrainError, TerrainSettings};
 
 use super::view::View;
 use crate::{
-    TerrainChunk, TerrainDetail, TerrainStats,
-    chunk::{Look, MeshSize},
-    quadtree::{Node, Planner, Tree},
-    sculpt::Difference,
+    streaming::{
+        TerrainChunk,
+        chunk::{Look, MeshSize},
+        quadtree::{Node, Planner, Tree},
+    },
+    terrain::{Difference, TerrainDetail, TerrainStats},
 };
 
 /// New splits in the first view of new land. Five cover a map of 257x257 in full.

@@ -16,8 +16,9 @@ use super::{
     view::{REPLAN_DISTANCE, View},
 };
 use crate::{
-    ChunkReady, Terrain, TerrainDetail, TerrainOrigin, TerrainStats, quadtree::Node,
+    streaming::{ChunkReady, quadtree::Node},
     task::Background,
+    terrain::{Terrain, TerrainDetail, TerrainOrigin, TerrainStats},
 };
 
 /// A move of more than this share of the view distance, between two plans, is a teleport.

@@ -14,7 +14,7 @@ use bevy::{
     },
 };
 
-use crate::TerrainSystems;
+use crate::config::TerrainSystems;
 
 pub(super) fn plugin(app: &mut App) {
     let uploads = Uploads::default();

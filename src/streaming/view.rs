@@ -7,9 +7,8 @@ use bevy::{
 use fractal_terrain::{HeightSource, Land, SampleWindow, limits::MAX_COORDINATE};
 
 use crate::{
-    TerrainDetail, TerrainOrigin,
-    placement::map_center,
-    quadtree::{CHUNK_TRIANGLES, Extent, Eye, Goal},
+    streaming::quadtree::{CHUNK_TRIANGLES, Extent, Eye, Goal},
+    terrain::{TerrainDetail, TerrainOrigin, map_center},
 };
 
 /// Samples that a viewer moves before chunks are planned again.

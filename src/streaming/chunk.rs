@@ -8,7 +8,7 @@ use bevy::{
 };
 use fractal_terrain::{CoarseNeighbors, Land, Patch, SampleWindow, TerrainError};
 
-use crate::{TerrainDetail, placement::Anchored};
+use crate::terrain::{Anchored, TerrainDetail};
 
 /// One square of a terrain, on the child entity that draws it.
 #[derive(Component, Clone, Debug)]
@@ -121,4 +121,17 @@ impl From<TerrainDetail> for Look {
     fn from(TerrainDetail { wireframe, tint_levels, .. }: TerrainDetail) -> Self {
         Self { wireframe, tint_levels }
     }
+}
+
+/// A chunk has appeared. Children that a game gives it are despawned with it, when its level of
+/// detail or its heights change.
+#[derive(EntityEvent, Clone, Debug)]
+#[non_exhaustive]
+pub struct ChunkReady {
+    /// The terrain.
+    pub entity: Entity,
+    /// The chunk's own entity.
+    pub chunk_entity: Entity,
+    /// Its level, bounds and heights.
+    pub chunk: TerrainChunk,
 }

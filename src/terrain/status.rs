@@ -3,7 +3,7 @@ use std::time::Duration;
 use bevy::{math::DVec3, prelude::*};
 use fractal_terrain::{Land, TerrainError};
 
-use crate::{TerrainFailed, placement::Placement};
+use crate::terrain::{Placement, TerrainFailed};
 
 /// What a terrain shows now, and what it is still working on. The plugin keeps it up to date.
 #[derive(Component, Debug, Default)]

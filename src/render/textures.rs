@@ -8,9 +8,12 @@ use bevy::{
 };
 use fractal_terrain::{Land, Picture, PictureKind, TerrainError};
 
-use crate::{TerrainStatus, TerrainSystems, inherit::supply_material, task::Background};
+use crate::{
+    config::TerrainSystems, render::material_slot::supply_material, task::Background,
+    terrain::TerrainStatus,
+};
 
-pub(crate) fn plugin(app: &mut App) {
+pub(super) fn plugin(app: &mut App) {
     if !app.world().contains_resource::<Assets<Image>>() {
         app.init_asset::<Image>();
     }
@@ -26,6 +29,7 @@ pub(crate) fn plugin(app: &mut App) {
 #[reflect(Component, Default, Clone)]
 #[require(Painter)]
 #[non_exhaustive]
+#[type_path = "bevy_fractal_terrain::textures"]
 pub struct TerrainTextures {
     /// The most pixels along a side, from 1 to 4097. A larger map is thinned. Default 1025.
     pub max_side: u32,

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 #[reflect(Component, Default, Clone)]
 #[serde(default)]
 #[non_exhaustive]
+#[type_path = "bevy_fractal_terrain::detail"]
 pub struct TerrainDetail {
     /// How far each level of detail reaches, from 0.25 to 8. Default 1.
     pub quality: f32,
@@ -85,4 +86,5 @@ impl TerrainDetail {
 #[derive(Component, Clone, Copy, Debug, Default, Reflect)]
 #[reflect(Component, Default, Clone)]
 #[require(Transform)]
+#[type_path = "bevy_fractal_terrain::detail"]
 pub struct TerrainViewer;

@@ -12,8 +12,9 @@ use bevy::{
 use fractal_terrain::{Land, limits::MAX_STOPS};
 
 use crate::{
-    TerrainAppExt, TerrainDetail, TerrainOrigin, TerrainStatus, TerrainSystems,
-    inherit::ground_material,
+    config::TerrainSystems,
+    render::{TerrainAppExt, material_slot::ground_material},
+    terrain::{TerrainDetail, TerrainOrigin, TerrainStatus},
 };
 
 /// Tiles after which the shader's patterns repeat, so that far land needs no large numbers.
@@ -21,7 +22,7 @@ const PERIOD: f64 = 1024.0;
 
 type Shaded = ExtendedMaterial<StandardMaterial, Extension>;
 
-pub(crate) fn plugin(app: &mut App) {
+pub(super) fn plugin(app: &mut App) {
     app.register_type::<TerrainMaterial>();
     if !app.is_plugin_added::<PbrPlugin>() {
         return;
@@ -40,6 +41,7 @@ pub(crate) fn plugin(app: &mut App) {
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
 #[reflect(Component, Default, Clone)]
 #[non_exhaustive]
+#[type_path = "bevy_fractal_terrain::material"]
 pub struct TerrainMaterial {
     /// A game's own sand, grass, rock and snow, blended by the splat weights in place of the
     /// palette. They should tile and have mipmaps.
@@ -70,6 +72,7 @@ impl TerrainMaterial {
 }
 
 #[derive(Asset, AsBindGroup, TypePath, Clone, PartialEq)]
+#[type_path = "bevy_fractal_terrain::material"]
 struct Extension {
     #[uniform(100)]
     paint: PaintUniform,
@@ -86,7 +89,7 @@ struct Extension {
 
 impl MaterialExtension for Extension {
     fn fragment_shader() -> ShaderRef {
-        "embedded://bevy_fractal_terrain/material/terrain.wgsl".into()
+        "embedded://bevy_fractal_terrain/render/material/terrain.wgsl".into()
     }
 
     fn deferred_fragment_shader() -> ShaderRef {

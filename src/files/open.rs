@@ -5,9 +5,13 @@ use std::path::PathBuf;
 use bevy::{prelude::*, tasks::IoTaskPool};
 use fractal_terrain::{Format, Imported, ReadOptions, TerrainError, TerrainSettings};
 
-use crate::{Terrain, TerrainStatus, TerrainSystems, task::Background};
+use crate::{
+    config::TerrainSystems,
+    task::Background,
+    terrain::{Terrain, TerrainStatus},
+};
 
-pub(crate) fn plugin(app: &mut App) {
+pub(super) fn plugin(app: &mut App) {
     app.add_observer(start).add_systems(PostUpdate, finish.before(TerrainSystems::Load));
 }
 

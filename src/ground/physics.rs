@@ -15,10 +15,7 @@ use bevy::{
 };
 use fractal_terrain::{Land, Patch, SampleWindow, TerrainError, limits::MAX_COORDINATE};
 
-use crate::{
-    Terrain, TerrainOrigin, TerrainStatus, inherit::inherit, placement::Anchored,
-    sculpt::Difference,
-};
+use crate::terrain::{Anchored, Difference, Terrain, TerrainOrigin, TerrainStatus, inherit};
 
 /// Cells along a collider's side.
 const TILE_CELLS: i64 = 32;
@@ -29,7 +26,7 @@ const MAX_REACH: f64 = 512.0;
 /// Ground is ready for this many seconds of a body's travel.
 const LOOK_AHEAD: f32 = 0.25;
 
-pub(crate) fn plugin(app: &mut App) {
+pub(super) fn plugin(app: &mut App) {
     app.register_type::<NeedsGround>()
         .register_required_components::<Terrain, Tiles>()
         .add_observer(clear)
@@ -56,6 +53,7 @@ pub(crate) fn plugin(app: &mut App) {
 #[reflect(Component, Default, Clone)]
 #[require(Transform)]
 #[non_exhaustive]
+#[type_path = "bevy_fractal_terrain::physics"]
 pub struct NeedsGround {
     /// The distance to cover, in world units, up to 512 samples. Speed adds to it. Default 8.
     pub radius: f32,

@@ -1,20 +1,10 @@
-//! Where map points lie in the world.
+//! The origin that a game shifts, and the children that follow it.
 
 use bevy::{
-    math::{DAffine3, DVec2, DVec3, I64Vec2},
+    math::{DVec2, I64Vec2},
     prelude::*,
-    transform::helper::TransformHelper,
 };
 use fractal_terrain::{TerrainSettings, limits::MAX_COORDINATE};
-
-use crate::{TerrainStatus, TerrainSystems};
-
-pub(crate) fn plugin(app: &mut App) {
-    app.register_type::<TerrainOrigin>().add_systems(
-        PostUpdate,
-        (move_anchored, place_terrains).chain().in_set(TerrainSystems::Place),
-    );
-}
 
 /// The map point at the terrain entity's position, in samples from the map's centre.
 ///
@@ -22,6 +12,7 @@ pub(crate) fn plugin(app: &mut App) {
 /// back by as much, keeps the player near the origin. Nothing regenerates.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[reflect(Component, Default, Clone)]
+#[type_path = "bevy_fractal_terrain::placement"]
 pub struct TerrainOrigin(pub I64Vec2);
 
 impl TerrainOrigin {
@@ -66,7 +57,7 @@ impl Anchored {
     }
 }
 
-fn move_anchored(
+pub(super) fn move_anchored(
     terrains: Query<(&TerrainOrigin, &Children), Changed<TerrainOrigin>>,
     mut anchored: Query<(&Anchored, &mut Transform)>,
 ) {
@@ -75,39 +66,6 @@ fn move_anchored(
         while let Some((anchor, mut transform)) = children.fetch_next() {
             let placed = anchor.transform(origin).translation;
             (transform.translation.x, transform.translation.z) = (placed.x, placed.z);
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Placement {
-    pub world_from_map: DAffine3,
-    pub map_from_world: DAffine3,
-}
-
-/// Kept here so that a query reads no `Transform`, and so never conflicts with a game's own system.
-fn place_terrains(
-    mut terrains: Query<(Entity, &TerrainOrigin, &mut TerrainStatus)>,
-    transforms: TransformHelper,
-) {
-    for (entity, origin, mut status) in &mut terrains {
-        let (Some(land), Ok(transform)) =
-            (&status.land, transforms.compute_global_transform(entity))
-        else {
-            continue;
-        };
-        let settings = land.settings();
-        let anchor = map_center(settings) + origin.samples();
-        // A flat terrain still needs an inverse.
-        let scale = Vec3::new(settings.spacing, settings.height_scale.max(1e-6), settings.spacing);
-        let world_from_map = transform.affine().as_daffine3()
-            * DAffine3::from_scale(scale.as_dvec3())
-            * DAffine3::from_translation(-DVec3::new(anchor.x, 0.0, anchor.y));
-        let map_from_world = world_from_map.inverse();
-        let placement =
-            map_from_world.is_finite().then_some(Placement { world_from_map, map_from_world });
-        if status.placement != placement {
-            status.placement = placement;
         }
     }
 }

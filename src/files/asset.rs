@@ -9,9 +9,12 @@ use fractal_terrain::{
     limits::{MAX_HEIGHTMAP_BYTES, MAX_PRESET_BYTES},
 };
 
-use crate::{Terrain, TerrainStatus, TerrainSystems};
+use crate::{
+    config::TerrainSystems,
+    terrain::{Terrain, TerrainStatus},
+};
 
-pub(crate) fn plugin(app: &mut App) {
+pub(super) fn plugin(app: &mut App) {
     app.init_asset::<PresetAsset>()
         .init_asset::<HeightmapAsset>()
         .register_asset_loader(PresetLoader)
@@ -28,17 +31,20 @@ pub(crate) fn plugin(app: &mut App) {
 
 /// A `*.terrain.ron` file.
 #[derive(Asset, TypePath, Clone, Debug, Deref)]
+#[type_path = "bevy_fractal_terrain::asset"]
 pub struct PresetAsset(pub TerrainSettings);
 
 /// A heightmap file. Load it with [`ReadOptions`] as its settings if it is headerless and its
 /// layout is not plain.
 #[derive(Asset, TypePath, Clone, Debug, Deref)]
+#[type_path = "bevy_fractal_terrain::asset"]
 pub struct HeightmapAsset(pub Imported);
 
 /// Sets this entity's [`Terrain`] from a preset, when that loads and whenever it reloads.
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component, Default, Clone)]
 #[require(Terrain, AssetLinks)]
+#[type_path = "bevy_fractal_terrain::asset"]
 pub struct TerrainPreset(pub Handle<PresetAsset>);
 
 /// Takes this entity's heights from a heightmap file, when that loads and whenever it reloads.
@@ -47,6 +53,7 @@ pub struct TerrainPreset(pub Handle<PresetAsset>);
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component, Default, Clone)]
 #[require(Terrain, AssetLinks)]
+#[type_path = "bevy_fractal_terrain::asset"]
 pub struct TerrainHeightmap(pub Handle<HeightmapAsset>);
 
 /// How a terrain's assets stand.
@@ -190,6 +197,7 @@ async fn read_all(reader: &mut dyn Reader, limit: u64) -> Result<Vec<u8>, Terrai
 }
 
 #[derive(TypePath)]
+#[type_path = "bevy_fractal_terrain::asset"]
 struct PresetLoader;
 
 impl AssetLoader for PresetLoader {
@@ -212,6 +220,7 @@ impl AssetLoader for PresetLoader {
 }
 
 #[derive(TypePath)]
+#[type_path = "bevy_fractal_terrain::asset"]
 struct HeightmapLoader;
 
 impl AssetLoader for HeightmapLoader {

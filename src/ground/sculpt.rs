@@ -1,11 +1,11 @@
 //! Edits in world units.
 
 use bevy::prelude::*;
-use fractal_terrain::{Brush, Edit, Land, SampleWindow, TerrainError, limits::MAX_EDITS};
+use fractal_terrain::{Brush, Edit, TerrainError, limits::MAX_EDITS};
 
-use crate::{Terrain, TerrainStatus};
+use crate::terrain::{Terrain, TerrainStatus};
 
-pub(crate) fn plugin(app: &mut App) {
+pub(super) fn plugin(app: &mut App) {
     app.add_observer(apply);
 }
 
@@ -80,33 +80,5 @@ fn apply(
             status.fail(event.entity, full, &mut commands);
         }
         Err(error) => status.fail(event.entity, error, &mut commands),
-    }
-}
-
-/// Where two lands may differ.
-pub(crate) enum Difference<'a> {
-    Everywhere,
-    /// Under the edits that each has past those that they share.
-    Edits([&'a [Edit]; 2]),
-}
-
-impl<'a> Difference<'a> {
-    pub fn between(old: &'a Land, new: &'a Land) -> Self {
-        if old == new {
-            return Self::Edits([&[], &[]]);
-        }
-        let (before, after) = (old.settings(), new.settings());
-        if old.is_finished() != new.is_finished() || !before.same_but_for_edits(after) {
-            return Self::Everywhere;
-        }
-        let shared = before.edits.iter().zip(&after.edits).take_while(|(a, b)| a == b).count();
-        Self::Edits([&before.edits[shared..], &after.edits[shared..]])
-    }
-
-    pub fn touches(&self, window: SampleWindow) -> bool {
-        match self {
-            Self::Everywhere => true,
-            Self::Edits(lists) => lists.iter().copied().flatten().any(|edit| edit.touches(window)),
-        }
     }
 }

@@ -4,12 +4,13 @@ use bevy::{light::NotShadowCaster, math::DVec2, prelude::*};
 use fractal_terrain::Land;
 
 use crate::{
-    TerrainChunk, TerrainDetail, TerrainOrigin, TerrainStatus, TerrainSystems,
-    inherit::{ground_material, supply_material},
-    placement::Anchored,
+    config::TerrainSystems,
+    render::material_slot::{ground_material, supply_material},
+    streaming::TerrainChunk,
+    terrain::{Anchored, TerrainDetail, TerrainOrigin, TerrainStatus},
 };
 
-pub(crate) fn plugin(app: &mut App) {
+pub(super) fn plugin(app: &mut App) {
     app.add_systems(PostUpdate, follow_land.in_set(TerrainSystems::Dress).after(supply_material));
 }
 

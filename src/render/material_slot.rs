@@ -1,55 +1,18 @@
-//! Components that a terrain passes on to the entities below it.
+//! Which material a terrain is drawn with: a plain one, or the game's own.
 
-use bevy::{
-    camera::visibility::RenderLayers,
-    light::{NotShadowCaster, NotShadowReceiver},
-    prelude::*,
+use bevy::prelude::*;
+
+use crate::{
+    config::TerrainSystems,
+    streaming::TerrainChunk,
+    terrain::{Terrain, inherit},
 };
 
-use crate::{Terrain, TerrainChunk, TerrainSystems, water::WaterSheet};
-
-pub(crate) fn plugin(app: &mut App) {
-    app.add_systems(
-        PostUpdate,
-        (
-            inherit::<RenderLayers, TerrainChunk>,
-            inherit::<RenderLayers, WaterSheet>,
-            inherit::<NotShadowCaster, TerrainChunk>,
-            inherit::<NotShadowReceiver, TerrainChunk>,
-            inherit::<NotShadowReceiver, WaterSheet>,
-            inherit::<MeshMaterial3d<StandardMaterial>, TerrainChunk>,
-        )
-            .in_set(TerrainSystems::Inherit),
-    )
-    .add_systems(PostUpdate, supply_material.in_set(TerrainSystems::Dress));
+pub(super) fn plugin(app: &mut App) {
     if !app.world().contains_resource::<Assets<StandardMaterial>>() {
         app.init_asset::<StandardMaterial>();
     }
-}
-
-/// Copies `C` from each terrain to its children that have `Heir`, and removes it with the original.
-pub(crate) fn inherit<C: Component + Clone, Heir: Component>(
-    terrains: Query<(Ref<C>, Ref<Children>), With<Terrain>>,
-    bereft: Query<&Children, (With<Terrain>, Without<C>)>,
-    heirs: Query<(Entity, Has<C>), With<Heir>>,
-    mut removed: RemovedComponents<C>,
-    mut commands: Commands,
-) {
-    for (original, children) in terrains
-        .iter()
-        .filter(|(original, children)| original.is_changed() || children.is_changed())
-    {
-        for (heir, _) in
-            heirs.iter_many(&*children).filter(|&(_, has)| !has || original.is_changed())
-        {
-            commands.entity(heir).try_insert((*original).clone());
-        }
-    }
-    for children in removed.read().filter_map(|entity| bereft.get(entity).ok()) {
-        for (heir, _) in heirs.iter_many(children) {
-            commands.entity(heir).try_remove::<C>();
-        }
-    }
+    app.add_systems(PostUpdate, supply_material.in_set(TerrainSystems::Dress));
 }
 
 /// Lets a game draw terrain with its own [`Material`] type.

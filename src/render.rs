@@ -1,0 +1,36 @@
+//! How the land looks: materials, water and images of the map.
+
+mod material;
+mod material_slot;
+mod textures;
+mod water;
+
+use bevy::{
+    camera::visibility::RenderLayers,
+    light::{NotShadowCaster, NotShadowReceiver},
+    prelude::*,
+};
+
+use self::water::WaterSheet;
+pub use self::{
+    material::TerrainMaterial,
+    material_slot::TerrainAppExt,
+    textures::{TerrainImages, TerrainTextures},
+};
+use crate::{config::TerrainSystems, streaming::TerrainChunk, terrain::inherit};
+
+pub(crate) fn plugin(app: &mut App) {
+    app.add_plugins((material_slot::plugin, material::plugin, water::plugin, textures::plugin))
+        .add_systems(
+            PostUpdate,
+            (
+                inherit::<RenderLayers, TerrainChunk>,
+                inherit::<RenderLayers, WaterSheet>,
+                inherit::<NotShadowCaster, TerrainChunk>,
+                inherit::<NotShadowReceiver, TerrainChunk>,
+                inherit::<NotShadowReceiver, WaterSheet>,
+                inherit::<MeshMaterial3d<StandardMaterial>, TerrainChunk>,
+            )
+                .in_set(TerrainSystems::Inherit),
+        );
+}

@@ -1,0 +1,33 @@
+//! Where map points lie in the world.
+
+use bevy::{
+    math::{DAffine3, DVec3},
+    prelude::*,
+};
+use fractal_terrain::TerrainSettings;
+
+use super::origin::{TerrainOrigin, map_center};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Placement {
+    pub world_from_map: DAffine3,
+    pub map_from_world: DAffine3,
+}
+
+impl Placement {
+    /// `None` if the transform has no inverse.
+    pub fn new(
+        settings: &TerrainSettings,
+        origin: TerrainOrigin,
+        transform: GlobalTransform,
+    ) -> Option<Self> {
+        let anchor = map_center(settings) + origin.samples();
+        // A flat terrain still needs an inverse.
+        let scale = Vec3::new(settings.spacing, settings.height_scale.max(1e-6), settings.spacing);
+        let world_from_map = transform.affine().as_daffine3()
+            * DAffine3::from_scale(scale.as_dvec3())
+            * DAffine3::from_translation(-DVec3::new(anchor.x, 0.0, anchor.y));
+        let map_from_world = world_from_map.inverse();
+        map_from_world.is_finite().then_some(Self { world_from_map, map_from_world })
+    }
+}
