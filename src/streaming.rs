@@ -8,6 +8,7 @@ mod chunk;
 mod handoff;
 mod job;
 mod quadtree;
+mod request;
 mod streamer;
 mod upload;
 mod view;

@@ -13,6 +13,7 @@ use fractal_terrain::{Land, Progress, TerrainError, TerrainSettings};
 use super::{
     handoff::{Arrival, Handoff},
     job::{Built, Change, Job, Layout},
+    request::{Phase, Purpose, Request, Verdict},
     view::{REPLAN_DISTANCE, View},
 };
 use crate::{
@@ -25,25 +26,16 @@ use crate::{
 const TELEPORT_SHARE: f64 = 0.25;
 
 /// At most one layout is under way, and one land is being finished. Settings that change
-/// meanwhile only replace `wanted`, so work never queues up and the last setting wins.
+/// meanwhile only replace the request, so work never queues up and the last setting wins.
 #[derive(Component, Default)]
 pub(crate) struct Streamer {
-    /// The latest valid settings.
-    wanted: Option<Arc<TerrainSettings>>,
+    request: Option<Request>,
+    verdict: Verdict,
     detail: TerrainDetail,
-    /// Whether the latest request was refused.
-    refused: bool,
-    /// Whether the next job must make new land.
-    stale: bool,
-    /// Whether the wanted land could not be made.
-    failed: bool,
-    /// Whether the latest job failed, so that the same plan would fail again.
-    stuck: bool,
-    ready_owed: bool,
     /// The land whose work the next one may reuse.
     best: Option<Land>,
     finishing: Option<Finishing>,
-    next: Option<Next>,
+    next: Next,
     /// What the latest job was given.
     planned: Option<(View, TerrainDetail)>,
     shown: Option<Arc<Layout>>,
@@ -57,16 +49,30 @@ struct Finishing {
     progress: Progress,
 }
 
-struct Next {
-    stage: Stage,
-    new_land: bool,
-    /// A first view always gets to the screen. Otherwise a dragged slider would show nothing.
-    first_view: bool,
+/// The layout after the one on show.
+#[derive(Default)]
+enum Next {
+    #[default]
+    Idle,
+    Building(Purpose, Background<Change>),
+    Arriving(Purpose, Arrival),
+    /// The latest job failed, and the same plan would fail again. One for other viewers may not.
+    Stuck,
 }
 
-enum Stage {
-    Building(Background<Change>),
-    Arriving(Arrival),
+impl Next {
+    fn purpose(&self) -> Option<Purpose> {
+        match self {
+            Self::Building(purpose, _) | Self::Arriving(purpose, _) => Some(*purpose),
+            Self::Idle | Self::Stuck => None,
+        }
+    }
+
+    fn cancel_if(&mut self, outdated: impl FnOnce(Purpose) -> bool) {
+        if self.purpose().is_some_and(outdated) {
+            *self = Self::Idle;
+        }
+    }
 }
 
 impl Streamer {
@@ -77,74 +83,93 @@ impl Streamer {
         detail: TerrainDetail,
     ) -> Result<bool, TerrainError> {
         let settings = &terrain.0;
-        let was_refused = std::mem::replace(&mut self.refused, true);
-        let unchanged = self.wanted.as_deref() == Some(settings);
-        if !unchanged {
+        let was_refused =
+            std::mem::replace(&mut self.verdict, Verdict::Refused) == Verdict::Refused;
+        let unchanged = self.request.as_mut().filter(|request| *request.settings == *settings);
+        if unchanged.is_none() {
             terrain.validate()?;
         }
         detail.validate()?;
-        (self.detail, self.refused) = (detail, false);
-        if unchanged {
+        (self.detail, self.verdict) = (detail, Verdict::Accepted);
+        if let Some(request) = unchanged {
             if was_refused {
-                // Going back to settings that had failed tries them again.
-                (self.stale, self.failed, self.ready_owed) =
-                    (self.stale || self.failed, false, true);
+                request.phase = match request.phase {
+                    // Going back to settings that had failed tries them again.
+                    Phase::Queued | Phase::Failed => Phase::Queued,
+                    Phase::Underway | Phase::Announced => Phase::Underway,
+                };
             }
             return Ok(was_refused);
         }
 
-        let earlier = self.wanted.replace(Arc::new(settings.clone()));
+        let request = Request { settings: Arc::new(settings.clone()), phase: Phase::Queued };
+        let earlier = self.request.replace(request).map(|earlier| earlier.settings);
         if !earlier.as_ref().is_some_and(|earlier| earlier.same_relief(settings)) {
             self.finishing = None;
         }
         if !earlier.is_some_and(|earlier| earlier.same_but_for_edits(settings)) {
-            self.next.take_if(|next| !next.first_view);
+            self.next.cancel_if(|purpose| !purpose.is_first_view());
         }
-        (self.stale, self.failed, self.ready_owed) = (true, false, true);
         Ok(true)
+    }
+
+    fn phase(&self) -> Option<Phase> {
+        self.request.as_ref().map(|request| request.phase)
+    }
+
+    fn enter(&mut self, phase: Phase) {
+        if let Some(request) = &mut self.request {
+            request.phase = phase;
+        }
     }
 
     /// Takes the results of tasks that have ended.
     pub(super) fn collect(&mut self) -> Option<TerrainError> {
         let error = self.collect_land().and_then(|()| self.collect_layout()).err()?;
         // A failure is old news if newer settings are waiting.
-        (!self.stale).then_some(error)
+        (self.phase() != Some(Phase::Queued)).then_some(error)
+    }
+
+    fn give_up(&mut self) {
+        if self.phase() != Some(Phase::Queued) {
+            self.enter(Phase::Failed);
+        }
     }
 
     fn collect_land(&mut self) -> Result<(), TerrainError> {
         let Some(finishing) = &mut self.finishing else { return Ok(()) };
         let Some(result) = finishing.task.poll() else { return Ok(()) };
         self.finishing = None;
-        self.failed |= result.is_err();
-        let (land, time) = result?;
-        (self.best, self.stale) = (Some(land), true);
+        let (land, time) = result.inspect_err(|_| self.give_up())?;
+        self.best = Some(land);
         self.generation_time += time;
+        self.enter(Phase::Queued);
         Ok(())
     }
 
     fn collect_layout(&mut self) -> Result<(), TerrainError> {
-        let Some(Next { stage: Stage::Building(task), .. }) = &mut self.next else { return Ok(()) };
-        if let Some(result) = task.poll()
-            && let Some(next) = self.next.take()
-        {
-            // A fault in one far chunk must not stop the work once the viewer has left it behind.
-            self.stuck = result.is_err();
-            self.failed |= self.stuck && next.new_land && !self.stale;
-            self.next = Some(Next { stage: Stage::Arriving(Arrival::new(result?)), ..next });
+        let Next::Building(purpose, task) = &mut self.next else { return Ok(()) };
+        let (purpose, Some(result)) = (*purpose, task.poll()) else { return Ok(()) };
+        self.next = Next::Stuck;
+        if result.is_err() && purpose.makes_land() {
+            self.give_up();
         }
+        self.next = Next::Arriving(purpose, Arrival::new(result?));
         Ok(())
     }
 
     /// The next layout, once all of it can be drawn.
     pub(super) fn hand_over(&mut self, handoff: &mut Handoff) -> Option<Arrival> {
-        let arrived = |next: &mut Next| match &mut next.stage {
-            Stage::Arriving(arrival) => arrival.advance(handoff),
-            Stage::Building(_) => false,
-        };
-        match self.next.take_if(arrived)?.stage {
-            Stage::Arriving(arrival) => Some(arrival),
-            Stage::Building(_) => None,
+        match std::mem::take(&mut self.next) {
+            Next::Arriving(purpose, mut arrival) => {
+                if arrival.advance(handoff) {
+                    return Some(arrival);
+                }
+                self.next = Next::Arriving(purpose, arrival);
+            }
+            other => self.next = other,
         }
+        None
     }
 
     /// Swaps the chunk entities, and returns the land now on show.
@@ -182,45 +207,33 @@ impl Streamer {
     }
 
     pub(super) fn start_work(&mut self, view: View, meshes: bool) {
-        let Some(wanted) = self.wanted.clone() else { return };
+        let Some(wanted) = self.request.as_ref().map(|request| request.settings.clone()) else {
+            return;
+        };
         let moved = match &self.planned {
             Some((planned, _)) if meshes => view.distance_from(planned, wanted.spacing),
             _ => 0.0,
         };
-        let teleport_distance =
-            TELEPORT_SHARE * f64::from(self.detail.view_distance / wanted.spacing);
-        let teleported = moved > teleport_distance.max(4.0 * REPLAN_DISTANCE);
-        if teleported {
-            self.next.take_if(|next| !next.first_view && !next.new_land);
-        }
-
-        let detail_changed =
-            self.planned.as_ref().is_some_and(|(_, detail)| *detail != self.detail);
-        let unfinished = |shown: &Arc<Layout>| {
-            (!shown.complete && !self.stuck) || moved > REPLAN_DISTANCE || detail_changed
-        };
-        if self.next.is_none() && (self.stale || self.shown.as_ref().is_some_and(unfinished)) {
-            let new_land = std::mem::take(&mut self.stale);
-            let same_land = |shown: &Arc<Layout>| {
-                !new_land || shown.land.settings().same_but_for_edits(&wanted)
-            };
-            let first_view = teleported || !self.shown.as_ref().is_some_and(same_land);
+        if let Some(purpose) = self.choose_job(&wanted, moved) {
+            if purpose.makes_land() {
+                self.enter(Phase::Underway);
+            }
             let job = Job {
-                new_land: new_land.then(|| (wanted.clone(), self.best.clone())),
+                new_land: purpose.makes_land().then(|| (wanted.clone(), self.best.clone())),
                 shown: self.shown.clone(),
                 view: view.clone(),
                 detail: self.detail,
-                coarse: first_view,
+                coarse: purpose.is_first_view(),
                 meshes,
             };
             let task = Background::spawn(AsyncComputeTaskPool::get(), job.run());
-            self.next = Some(Next { stage: Stage::Building(task), new_land, first_view });
+            self.next = Next::Building(purpose, task);
             self.planned = Some((view, self.detail));
         }
 
         if let Some(draft) = self.best.as_ref().filter(|best| !best.is_finished())
             && self.finishing.is_none()
-            && !self.failed
+            && self.phase() != Some(Phase::Failed)
             && draft.settings().same_relief(&wanted)
         {
             let (draft, progress) = (draft.clone(), Progress::default());
@@ -233,25 +246,49 @@ impl Streamer {
         }
     }
 
+    /// The job to start now, if any, given that viewers have `moved` so many samples since the last.
+    fn choose_job(&mut self, wanted: &TerrainSettings, moved: f64) -> Option<Purpose> {
+        let teleport_distance =
+            TELEPORT_SHARE * f64::from(self.detail.view_distance / wanted.spacing);
+        let teleported = moved > teleport_distance.max(4.0 * REPLAN_DISTANCE);
+        if teleported {
+            self.next.cancel_if(|purpose| purpose == Purpose::Refinement);
+        }
+        if self.next.purpose().is_some() {
+            return None;
+        }
+        if self.phase() == Some(Phase::Queued) {
+            let shown = self.shown.as_ref().map(|shown| shown.land.settings());
+            let revises =
+                !teleported && shown.is_some_and(|shown| shown.same_but_for_edits(wanted));
+            return Some(if revises { Purpose::Revision } else { Purpose::NewWorld });
+        }
+        let unfinished = !self.shown.as_ref()?.complete && !matches!(self.next, Next::Stuck);
+        let detail_changed =
+            self.planned.as_ref().is_some_and(|(_, detail)| *detail != self.detail);
+        (unfinished || moved > REPLAN_DISTANCE || detail_changed).then_some(if teleported {
+            Purpose::Teleport
+        } else {
+            Purpose::Refinement
+        })
+    }
+
     pub(super) fn is_settled(&self) -> bool {
-        self.next.is_none() && self.finishing.is_none() && !self.stale
+        self.next.purpose().is_none()
+            && self.finishing.is_none()
+            && self.phase() != Some(Phase::Queued)
     }
 
     /// The land, the first time that the latest settings are on show in full.
     pub(super) fn take_ready(&mut self) -> Option<Land> {
-        let shown = self
-            .shown
-            .as_ref()
-            .filter(|shown| self.ready_owed && shown.complete && shown.land.is_finished())?;
-        if self.stale
-            || self.failed
-            || self.refused
-            || self.next.as_ref().is_some_and(|next| next.new_land)
-        {
-            return None;
-        }
-        self.ready_owed = false;
-        Some(shown.land.clone())
+        let owed = self.phase() == Some(Phase::Underway)
+            && self.verdict == Verdict::Accepted
+            && !self.next.purpose().is_some_and(Purpose::makes_land);
+        let shown =
+            self.shown.as_ref().filter(|shown| owed && shown.complete && shown.land.is_finished());
+        let land = shown?.land.clone();
+        self.enter(Phase::Announced);
+        Some(land)
     }
 
     pub(super) fn progress(&self) -> Option<f32> {
@@ -262,12 +299,12 @@ impl Streamer {
         let mut stats = self.shown.as_ref().map(|shown| shown.stats).unwrap_or_default();
         stats.generation_time = self.generation_time;
         stats.tasks = usize::from(self.finishing.is_some());
-        match self.next.as_ref().map(|next| &next.stage) {
-            Some(Stage::Building(_)) => stats.tasks += 1,
-            Some(Stage::Arriving(arrival)) => {
+        match &self.next {
+            Next::Building(..) => stats.tasks += 1,
+            Next::Arriving(_, arrival) => {
                 stats.pending_chunks = arrival.meshes() + arrival.change.layout.stats.pending_chunks
             }
-            None => {}
+            Next::Idle | Next::Stuck => {}
         }
         stats
     }

@@ -1,0 +1,55 @@
+//! What a terrain's components ask for, and how far that has come.
+
+use std::sync::Arc;
+
+use fractal_terrain::TerrainSettings;
+
+/// The latest valid settings.
+pub(super) struct Request {
+    pub settings: Arc<TerrainSettings>,
+    pub phase: Phase,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Phase {
+    /// The next job must make new land.
+    Queued,
+    /// The land is being made or sharpened, and the game is owed word of it.
+    Underway,
+    Announced,
+    /// The land could not be made.
+    Failed,
+}
+
+/// What came of the components' latest values.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Verdict {
+    #[default]
+    Accepted,
+    /// The last [`Request`] stands, but is not announced, since it is not what the game asked for.
+    Refused,
+}
+
+/// Why a layout is being made.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    /// The first view of land that is unlike that on show.
+    NewWorld,
+    /// The land on show, edited or finished.
+    Revision,
+    /// The first view of a far part of the land on show.
+    Teleport,
+    /// More detail, or a step after the viewers.
+    Refinement,
+}
+
+impl Purpose {
+    pub fn makes_land(self) -> bool {
+        matches!(self, Self::NewWorld | Self::Revision)
+    }
+
+    /// A first view always gets to the screen. Otherwise a dragged slider would show nothing.
+    pub fn is_first_view(self) -> bool {
+        matches!(self, Self::NewWorld | Self::Teleport)
+    }
+}
