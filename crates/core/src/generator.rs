@@ -39,16 +39,16 @@ pub(crate) struct Recipe<'a> {
 }
 
 impl Recipe<'_> {
-    pub fn source(self) -> Arc<dyn HeightSource> {
+    pub fn source(self) -> Result<Arc<dyn HeightSource>> {
         let noise = |fractal| Arc::new(FractalNoise::new(fractal, self));
-        match self.generator {
+        Ok(match self.generator {
             Generator::DiamondSquare | Generator::Midpoint => Arc::new(DiamondSquare::new(self)),
             Generator::Fbm => noise(Fractal::Fbm),
             Generator::Ridged => noise(Fractal::Ridged),
             Generator::Billow => noise(Fractal::Billow),
             Generator::Heightmap(map) => Arc::new(map.clone()),
-            Generator::Custom(custom) => custom.0.clone(),
-        }
+            Generator::Custom(custom) => custom.source()?,
+        })
     }
 }
 

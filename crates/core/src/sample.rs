@@ -1,5 +1,6 @@
 //! Samples of a map: where they lie, and what can supply them.
 
+mod custom;
 mod heightmap;
 mod range;
 mod size;
@@ -7,9 +8,6 @@ mod source;
 mod window;
 
 pub use self::{
-    heightmap::Heightmap,
-    range::HeightRange,
-    size::MapSize,
-    source::{CustomSource, HeightSource},
-    window::SampleWindow,
+    custom::CustomSource, heightmap::Heightmap, range::HeightRange, size::MapSize,
+    source::HeightSource, window::SampleWindow,
 };

@@ -71,7 +71,7 @@ fn sample_cost(settings: &TerrainSettings) -> u64 {
 
 /// The generator with the shaping that precedes erosion, and the heights of levels 0 and 1.
 fn early_stages(settings: &TerrainSettings) -> Result<(Arc<dyn HeightSource>, HeightRange)> {
-    let generator = settings.recipe().source();
+    let generator = settings.recipe().source()?;
     let levels = generator.range().checked()?;
     Ok((Shaped::early(generator, levels, &settings.shaping, settings.cells()), levels))
 }

@@ -1,6 +1,8 @@
 use std::{fmt, sync::Arc};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
+#[cfg(feature = "reflect")]
+use bevy_reflect::{ReflectDeserialize, ReflectSerialize};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -14,7 +16,11 @@ use crate::{
 /// As a [`HeightSource`], it repeats its nearest edge sample outside itself.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(into = "Written", try_from = "Written")]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect), reflect(opaque, Clone, PartialEq))]
+#[cfg_attr(
+    feature = "reflect",
+    derive(bevy_reflect::Reflect),
+    reflect(opaque, Clone, PartialEq, Serialize, Deserialize)
+)]
 pub struct Heightmap {
     size: MapSize,
     heights: Arc<Vec<f32>>,

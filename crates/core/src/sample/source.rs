@@ -1,5 +1,3 @@
-use std::{fmt, sync::Arc};
-
 use crate::sample::{HeightRange, SampleWindow};
 
 /// Anything that has a height at every map point.
@@ -42,29 +40,5 @@ pub trait HeightSource: Send + Sync + 'static {
         let mut heights = vec![0.0; window.samples()];
         self.fill(window, &mut heights);
         heights
-    }
-}
-
-/// A game's own [`HeightSource`], as settings hold it. Only clones of one another are equal.
-#[derive(Clone)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect), reflect(opaque, Clone, PartialEq))]
-pub struct CustomSource(pub(crate) Arc<dyn HeightSource>);
-
-impl CustomSource {
-    /// Wraps a source.
-    pub fn new(source: impl HeightSource) -> Self {
-        Self(Arc::new(source))
-    }
-}
-
-impl PartialEq for CustomSource {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-}
-
-impl fmt::Debug for CustomSource {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("CustomSource")
     }
 }

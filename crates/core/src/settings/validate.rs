@@ -14,6 +14,9 @@ impl TerrainSettings {
     pub fn validate(&self) -> Result<()> {
         validate_fractal(self.roughness, self.feature_size)?;
         self.size.validate()?;
+        if let Generator::Custom(custom) = &self.generator {
+            custom.source()?;
+        }
         require_within("calm_valleys", self.calm_valleys, 0.0, 1.0)?;
         require_within("spacing", self.spacing, 0.001, 10_000.0)?;
         require_within("height_scale", self.height_scale, 0.0, 1e6)?;
