@@ -51,3 +51,7 @@ pub enum TerrainSystems {
     /// [`ChunkReady`](crate::ChunkReady) and [`TerrainReady`](crate::TerrainReady) are triggered.
     Announce,
 }
+
+/// Before [`TerrainSystems::Load`]: puts right what the game has done to terrains and their parts.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Upkeep;

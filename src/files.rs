@@ -1,19 +1,24 @@
 //! Terrain from files.
 
-mod asset;
+mod links;
+mod loaders;
 #[cfg(feature = "fs")]
 mod open;
 
 use bevy::prelude::*;
 
-pub(crate) use self::asset::AssetLinks;
-pub use self::asset::{HeightmapAsset, PresetAsset, TerrainHeightmap, TerrainPreset};
+pub(crate) use self::links::AssetLinks;
 #[cfg(feature = "fs")]
 pub use self::open::{OpenTerrainFile, TerrainFileOpened};
+pub use self::{
+    links::{TerrainHeightmap, TerrainPreset},
+    loaders::{HeightmapAsset, PresetAsset},
+};
 
 pub(crate) fn plugin(app: &mut App) {
     app.add_plugins((
-        asset::plugin,
+        loaders::plugin,
+        links::plugin,
         #[cfg(feature = "fs")]
         open::plugin,
     ));

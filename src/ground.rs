@@ -8,7 +8,7 @@ mod sculpt;
 use bevy::prelude::*;
 
 #[cfg(feature = "avian")]
-pub use self::physics::{NeedsGround, TerrainCollider};
+pub use self::physics::{GroundLiftDisabled, NeedsGround, TerrainCollider};
 pub use self::{
     query::{Ground, GroundPoint, TerrainGround},
     sculpt::EditTerrain,

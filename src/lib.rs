@@ -57,7 +57,8 @@
 //! [`TerrainFailed`]. A preset's mountains are hundreds of units high, so the camera may be inside
 //! one: ask [`Ground`].
 //!
-//! **The distance is cut off.** Bevy's camera sees 1000 units. Raise its projection's `far`.
+//! **The distance is cut off.** Endless land ends at [`TerrainDetail::view_distance`]. An
+//! orthographic camera also stops at its `far` plane; a perspective one does not.
 //!
 //! **It is slow in debug builds.** Add `[profile.dev.package."*"]` with `opt-level = 3` to your
 //! `Cargo.toml`.
@@ -67,7 +68,7 @@
 //!
 //! **My material is ignored.** Register its type with [`TerrainAppExt::add_terrain_material`].
 //!
-//! **Things fall through.** Give them `NeedsGround`, and spawn them on [`TerrainReady`].
+//! **Things fall through.** Give them `NeedsGround`, and spawn them above the ground.
 //!
 //! **An orthographic view is coarse.** Detail follows distance. Put a [`TerrainViewer`] on the ground.
 
@@ -87,7 +88,7 @@ pub use fractal_terrain::*;
 #[cfg(feature = "fs")]
 pub use self::files::{OpenTerrainFile, TerrainFileOpened};
 #[cfg(feature = "avian")]
-pub use self::ground::{NeedsGround, TerrainCollider};
+pub use self::ground::{GroundLiftDisabled, NeedsGround, TerrainCollider};
 #[cfg(feature = "panel")]
 pub use self::panel::{TerrainPanel, TerrainPanelPlugin};
 pub use self::{

@@ -10,6 +10,7 @@ use bevy::{
     light::{NotShadowCaster, NotShadowReceiver},
     prelude::*,
 };
+use bevy_picking::Pickable;
 
 use self::water::WaterSheet;
 pub use self::{
@@ -26,6 +27,8 @@ pub(crate) fn plugin(app: &mut App) {
             (
                 inherit::<RenderLayers, TerrainChunk>,
                 inherit::<RenderLayers, WaterSheet>,
+                inherit::<Pickable, TerrainChunk>,
+                inherit::<Pickable, WaterSheet>,
                 inherit::<NotShadowCaster, TerrainChunk>,
                 inherit::<NotShadowReceiver, TerrainChunk>,
                 inherit::<NotShadowReceiver, WaterSheet>,

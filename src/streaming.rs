@@ -5,6 +5,7 @@
 //! only ever has a whole layout, so it has no holes, cracks or mixed settings.
 
 mod chunk;
+mod entities;
 mod handoff;
 mod job;
 mod quadtree;
@@ -16,23 +17,31 @@ mod view;
 use bevy::{prelude::*, transform::helper::TransformHelper};
 
 pub use self::chunk::{ChunkReady, TerrainChunk};
-use self::{handoff::Handoff, streamer::Streamer, upload::Uploads, view::View};
+pub(crate) use self::entities::retire;
+use self::{entities::Intact, handoff::Handoff, streamer::Streamer, upload::Uploads, view::View};
 use crate::{
     config::{TerrainPlugin, TerrainSystems},
     files::AssetLinks,
     terrain::{
-        Anchored, Terrain, TerrainDetail, TerrainOrigin, TerrainReady, TerrainStatus, TerrainViewer,
+        Presence, Terrain, TerrainDetail, TerrainOrigin, TerrainReady, TerrainStatus,
+        TerrainViewer, open_books,
     },
 };
 
 pub(crate) fn plugin(app: &mut App) {
-    app.register_required_components::<Terrain, Streamer>()
-        .add_plugins(upload::plugin)
+    app.add_plugins(upload::plugin)
         .add_systems(
             PostUpdate,
-            (stream.in_set(TerrainSystems::Stream), announce.in_set(TerrainSystems::Announce)),
+            (
+                (entities::despawn_retired, open_books::<Streamer, TerrainChunk>, stream, mend)
+                    .chain()
+                    .in_set(TerrainSystems::Stream),
+                announce.in_set(TerrainSystems::Announce),
+            ),
         )
-        .add_observer(clear);
+        .add_observer(|event: On<Remove, Terrain>, mut commands: Commands| {
+            commands.entity(event.entity).try_remove::<Streamer>();
+        });
 }
 
 fn stream(
@@ -40,6 +49,7 @@ fn stream(
         Entity,
         Ref<Terrain>,
         Ref<TerrainDetail>,
+        Ref<Presence>,
         &TerrainOrigin,
         Option<&AssetLinks>,
         &mut Streamer,
@@ -70,19 +80,26 @@ fn stream(
     let mut terrains: Vec<_> = terrains.iter_mut().collect();
     *turn = (*turn + 1).checked_rem(terrains.len()).unwrap_or(0);
     terrains.rotate_left(*turn);
-    for (entity, terrain, detail, &origin, links, mut streamer, mut status) in terrains {
+    for (entity, terrain, detail, presence, &origin, links, mut streamer, mut status) in terrains {
         let held_back = links.is_some_and(AssetLinks::hold_back);
         let mut errors = Vec::new();
-        if !held_back && (terrain.is_changed() || detail.is_changed()) {
+        let unseen = presence.is_changed() || streamer.is_added();
+        if !held_back && (unseen || terrain.is_changed() || detail.is_changed()) {
             match streamer.request(&terrain, *detail) {
                 Ok(false) => {}
                 Ok(true) => status.error = None,
                 Err(error) => errors.push(error),
             }
         }
+        if streamer.entities.lack_a_mesh(handoff.meshes) {
+            streamer.start_over(&mut commands);
+        }
         errors.extend(streamer.collect());
         if let Some(arrival) = streamer.hand_over(&mut handoff) {
-            status.land = Some(streamer.show(arrival, entity, origin, &mut commands));
+            streamer.show(arrival, entity, origin, &mut commands);
+        }
+        if let Some(land) = streamer.land().filter(|&land| status.land.as_ref() != Some(land)) {
+            status.land = Some(land.clone());
         }
         if let Ok(transform) = transforms.compute_global_transform(entity) {
             streamer.start_work(View::new(&eyes, transform, origin), options.meshes);
@@ -99,28 +116,24 @@ fn stream(
     }
 }
 
+fn mend(
+    mut terrains: Query<(Entity, &TerrainOrigin, &mut Streamer)>,
+    intact: Intact,
+    mut commands: Commands,
+) {
+    for (terrain, &origin, mut streamer) in &mut terrains {
+        streamer.entities.mend(&intact, terrain, origin, &mut commands);
+    }
+}
+
 /// Sends the events of this frame's changes, once queries answer for the new land.
 fn announce(mut terrains: Query<(Entity, &mut Streamer)>, mut commands: Commands) {
     for (entity, mut streamer) in &mut terrains {
-        for event in streamer.new_chunks.drain(..) {
+        for event in streamer.entities.take_news() {
             commands.trigger(event);
         }
         if let Some(land) = streamer.take_ready() {
             commands.trigger(TerrainReady { entity, land });
         }
-    }
-}
-
-/// For when the component goes and the entity stays.
-fn clear(
-    event: On<Remove, Terrain>,
-    mut terrains: Query<(&mut Streamer, &mut TerrainStatus, Option<&Children>)>,
-    parts: Query<Entity, With<Anchored>>,
-    mut commands: Commands,
-) {
-    let Ok((mut streamer, mut status, children)) = terrains.get_mut(event.entity) else { return };
-    (*streamer, *status) = default();
-    for part in parts.iter_many(children.into_iter().flatten()) {
-        commands.entity(part).try_despawn();
     }
 }

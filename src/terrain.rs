@@ -6,10 +6,12 @@ mod difference;
 mod events;
 mod inherit;
 mod origin;
+mod parts;
 mod placement;
+mod presence;
 mod status;
 
-use bevy::{prelude::*, transform::helper::TransformHelper};
+use bevy::{ecs::entity_disabling::Disabled, prelude::*, transform::helper::TransformHelper};
 
 pub use self::{
     component::Terrain,
@@ -22,24 +24,45 @@ pub(crate) use self::{
     difference::Difference,
     inherit::inherit,
     origin::{Anchored, map_center},
+    parts::{PartOf, Parts, TerrainPart, despawn_copies, open_books, part_of},
     placement::Placement,
+    presence::Presence,
 };
-use crate::config::TerrainSystems;
+use crate::config::{TerrainSystems, Upkeep};
 
 pub(crate) fn plugin(app: &mut App) {
     app.register_type::<Terrain>()
         .register_type::<TerrainDetail>()
         .register_type::<TerrainViewer>()
         .register_type::<TerrainOrigin>()
+        .add_plugins(parts::plugin)
         .add_systems(
             PostUpdate,
-            (origin::move_anchored, place_terrains).chain().in_set(TerrainSystems::Place),
+            (
+                (
+                    presence::restore_required,
+                    presence::call_roll,
+                    despawn_copies,
+                    parts::mend_hierarchy,
+                )
+                    .chain()
+                    .in_set(Upkeep),
+                (origin::move_anchored, place_terrains).chain().in_set(TerrainSystems::Place),
+            ),
+        )
+        .add_observer(
+            |event: On<Remove, Terrain>,
+             mut terrains: Query<&mut TerrainStatus, Allow<Disabled>>| {
+                if let Ok(mut status) = terrains.get_mut(event.entity) {
+                    *status = default();
+                }
+            },
         );
 }
 
 /// Kept in the status so that a query reads no `Transform`, and so never conflicts with a game's
 /// own system.
-fn place_terrains(
+pub(crate) fn place_terrains(
     mut terrains: Query<(Entity, &TerrainOrigin, &mut TerrainStatus)>,
     transforms: TransformHelper,
 ) {

@@ -1,24 +1,20 @@
-//! Presets and heightmaps as assets.
+//! Terrains that follow an asset.
 
 use bevy::{
-    asset::{AssetLoadFailedEvent, AssetLoader, AsyncReadExt, LoadContext, LoadState, io::Reader},
+    asset::{AssetLoadFailedEvent, LoadState, UntypedAssetId},
+    ecs::entity_disabling::Disabled,
     prelude::*,
 };
-use fractal_terrain::{
-    Format, Imported, ReadOptions, TerrainError, TerrainSettings,
-    limits::{MAX_HEIGHTMAP_BYTES, MAX_PRESET_BYTES},
-};
+use fractal_terrain::{TerrainError, TerrainSettings};
 
+use super::{HeightmapAsset, PresetAsset};
 use crate::{
     config::TerrainSystems,
     terrain::{Terrain, TerrainStatus},
 };
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_asset::<PresetAsset>()
-        .init_asset::<HeightmapAsset>()
-        .register_asset_loader(PresetLoader)
-        .register_asset_loader(HeightmapLoader)
+    app.register_type::<AssetLinks>()
         .register_type::<TerrainPreset>()
         .register_type::<TerrainHeightmap>()
         .add_systems(
@@ -28,17 +24,6 @@ pub(super) fn plugin(app: &mut App) {
                 .in_set(TerrainSystems::Load),
         );
 }
-
-/// A `*.terrain.ron` file.
-#[derive(Asset, TypePath, Clone, Debug, Deref)]
-#[type_path = "bevy_fractal_terrain::asset"]
-pub struct PresetAsset(pub TerrainSettings);
-
-/// A heightmap file. Load it with [`ReadOptions`] as its settings if it is headerless and its
-/// layout is not plain.
-#[derive(Asset, TypePath, Clone, Debug, Deref)]
-#[type_path = "bevy_fractal_terrain::asset"]
-pub struct HeightmapAsset(pub Imported);
 
 /// Sets this entity's [`Terrain`] from a preset, when that loads and whenever it reloads.
 #[derive(Component, Clone, Debug, Default, Reflect)]
@@ -57,12 +42,41 @@ pub struct TerrainPreset(pub Handle<PresetAsset>);
 pub struct TerrainHeightmap(pub Handle<HeightmapAsset>);
 
 /// How a terrain's assets stand.
-#[derive(Component, Default)]
+///
+/// It is cloned and saved with the terrain, whose settings may have moved on from those of the file.
+#[derive(Component, Clone, Default, Reflect)]
+#[reflect(Component, Default, Clone)]
+#[type_path = "bevy_fractal_terrain"]
 pub(crate) struct AssetLinks {
     /// One for each [`Link`].
+    #[reflect(ignore, clone)]
     phases: [Phase; 2],
+    /// The assets that the settings came from.
+    applied: [Option<Source>; 2],
     /// The spacing and height scale, where they were fitted to a heightmap and not chosen.
     fitted: [Option<f32>; 2],
+}
+
+/// What tells an asset from others, in this run and in a later one.
+#[derive(Clone, Reflect)]
+#[type_path = "bevy_fractal_terrain"]
+struct Source {
+    path: Option<String>,
+    #[reflect(ignore, clone)]
+    id: Option<UntypedAssetId>,
+}
+
+impl Source {
+    fn of<A: Asset>(handle: &Handle<A>) -> Self {
+        Self { path: handle.path().map(ToString::to_string), id: Some(handle.id().untyped()) }
+    }
+
+    fn is<A: Asset>(&self, handle: &Handle<A>) -> bool {
+        let other = Self::of(handle);
+        // A scene saves a handle that has no path as the default one.
+        self.path == other.path
+            && (self.path.is_some() || self.id == other.id || *handle == Handle::default())
+    }
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -110,6 +124,7 @@ impl Link for TerrainPreset {
         settings.clone_from(preset);
         // A heightmap beside the preset must go on top again.
         (links.phases[TerrainHeightmap::SLOT], links.fitted) = (Phase::Loading, [None; 2]);
+        links.applied[TerrainHeightmap::SLOT] = None;
     }
 }
 
@@ -134,13 +149,10 @@ impl Link for TerrainHeightmap {
 }
 
 fn follow<L: Link>(
-    mut terrains: Query<(
-        Entity,
-        Option<Ref<L>>,
-        &mut Terrain,
-        &mut TerrainStatus,
-        &mut AssetLinks,
-    )>,
+    mut terrains: Query<
+        (Entity, Option<Ref<L>>, &mut Terrain, &mut TerrainStatus, &mut AssetLinks),
+        Allow<Disabled>,
+    >,
     assets: Res<Assets<L::Asset>>,
     server: Res<AssetServer>,
     mut changes: MessageReader<AssetEvent<L::Asset>>,
@@ -150,14 +162,24 @@ fn follow<L: Link>(
     let (changes, failures): (Vec<_>, Vec<_>) =
         (changes.read().collect(), failures.read().collect());
     for (entity, link, mut terrain, mut status, mut links) in &mut terrains {
+        // Nothing here marks the links as changed, so a change comes from a clone or a scene.
+        let restored = links.is_changed();
+        let links = links.bypass_change_detection();
+        let is_applied = |link: &Ref<L>| {
+            links.applied[L::SLOT].as_ref().is_some_and(|source| source.is(link.handle()))
+        };
         let held_back = links.hold_back();
         let mut phase = match links.phases[L::SLOT] {
-            _ if link.is_none() => Phase::Applied,
+            _ if link.as_ref().is_none_or(|link| restored && is_applied(link)) => Phase::Applied,
             _ if link.as_ref().is_some_and(Ref::is_changed) => Phase::Loading,
             Phase::Failed { .. } if terrain.is_changed() => Phase::Failed { holds_back: false },
             phase => phase,
         };
-        if let Some(id) = link.map(|link| link.handle().id()) {
+        if phase != Phase::Applied || link.is_none() {
+            links.applied[L::SLOT] = None;
+        }
+        if let Some(handle) = link.as_deref().map(L::handle) {
+            let id = handle.id();
             let mut failure = failures
                 .iter()
                 .rfind(|failure| failure.id == id)
@@ -165,7 +187,8 @@ fn follow<L: Link>(
             let due =
                 phase != Phase::Applied || changes.iter().any(|change| change.is_modified(id));
             if let Some(asset) = assets.get(id).filter(|_| due) {
-                L::apply(asset, &mut terrain, &mut links);
+                L::apply(asset, &mut terrain, links);
+                links.applied[L::SLOT] = Some(Source::of(handle));
                 (phase, status.error) = (Phase::Applied, None);
             } else if phase == Phase::Loading
                 && let LoadState::Failed(error) = server.load_state(id)
@@ -182,69 +205,5 @@ fn follow<L: Link>(
             // Changes that were made meanwhile have not been seen.
             terrain.set_changed();
         }
-    }
-}
-
-async fn read_all(reader: &mut dyn Reader, limit: u64) -> Result<Vec<u8>, TerrainError> {
-    let mut bytes = Vec::new();
-    reader.take(limit + 1).read_to_end(&mut bytes).await?;
-    if bytes.len() as u64 > limit {
-        return Err(TerrainError::Data(format!(
-            "the file is past the limit of {limit} bytes; split it into tiles"
-        )));
-    }
-    Ok(bytes)
-}
-
-#[derive(TypePath)]
-#[type_path = "bevy_fractal_terrain::asset"]
-struct PresetLoader;
-
-impl AssetLoader for PresetLoader {
-    type Asset = PresetAsset;
-    type Settings = ();
-    type Error = TerrainError;
-
-    async fn load(
-        &self,
-        reader: &mut dyn Reader,
-        (): &(),
-        _: &mut LoadContext<'_>,
-    ) -> Result<PresetAsset, TerrainError> {
-        TerrainSettings::from_ron(read_all(reader, MAX_PRESET_BYTES).await?).map(PresetAsset)
-    }
-
-    fn extensions(&self) -> &[&str] {
-        &["terrain.ron"]
-    }
-}
-
-#[derive(TypePath)]
-#[type_path = "bevy_fractal_terrain::asset"]
-struct HeightmapLoader;
-
-impl AssetLoader for HeightmapLoader {
-    type Asset = HeightmapAsset;
-    type Settings = ReadOptions;
-    type Error = TerrainError;
-
-    async fn load(
-        &self,
-        reader: &mut dyn Reader,
-        options: &ReadOptions,
-        context: &mut LoadContext<'_>,
-    ) -> Result<HeightmapAsset, TerrainError> {
-        let format = Format::of(context.path().path())?;
-        let imported =
-            Imported::read(&read_all(reader, MAX_HEIGHTMAP_BYTES).await?, format, *options)?;
-        for note in &imported.notes {
-            warn!("{}: {note}", context.path());
-        }
-        Ok(HeightmapAsset(imported))
-    }
-
-    /// `png` and `raw` are left to the game. A typed handle finds this loader for any ending.
-    fn extensions(&self) -> &[&str] {
-        &["r32", "r16", "hgt", "terr"]
     }
 }

@@ -6,13 +6,14 @@ use bevy::{prelude::*, tasks::IoTaskPool};
 use fractal_terrain::{Format, Imported, ReadOptions, TerrainError, TerrainSettings};
 
 use crate::{
-    config::TerrainSystems,
+    config::{TerrainSystems, Upkeep},
     task::Background,
     terrain::{Terrain, TerrainStatus},
 };
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_observer(start).add_systems(PostUpdate, finish.before(TerrainSystems::Load));
+    app.add_observer(start)
+        .add_systems(PostUpdate, finish.after(Upkeep).before(TerrainSystems::Load));
 }
 
 /// Trigger this to read a preset or a heightmap from anywhere on disk, in the background.

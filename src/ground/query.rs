@@ -152,13 +152,10 @@ impl<'a> TerrainGround<'a> {
     }
 
     fn in_world(&self, (point, surface): (DVec3, SurfacePoint)) -> GroundPoint {
-        let normal = DVec3::new(-surface.gradient[0], 1.0, -surface.gradient[1]);
         GroundPoint {
             terrain: self.entity,
             position: self.placement.world_from_map.transform_point3(point).as_vec3(),
-            normal: (self.placement.map_from_world.matrix3.transpose() * normal)
-                .normalize()
-                .as_vec3(),
+            normal: self.placement.normal(surface.gradient),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Edits in world units.
 
-use bevy::prelude::*;
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 use fractal_terrain::{Brush, Edit, TerrainError, limits::MAX_EDITS};
 
 use crate::terrain::{Terrain, TerrainStatus};
@@ -68,7 +68,7 @@ impl EditTerrain {
 /// A bad mark is refused here: in the list it would block every later change.
 fn apply(
     event: On<EditTerrain>,
-    mut terrains: Query<(&mut Terrain, &mut TerrainStatus)>,
+    mut terrains: Query<(&mut Terrain, &mut TerrainStatus), Allow<Disabled>>,
     mut commands: Commands,
 ) {
     let Ok((mut terrain, mut status)) = terrains.get_mut(event.entity) else { return };

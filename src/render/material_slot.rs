@@ -1,19 +1,35 @@
 //! Which material a terrain is drawn with: a plain one, or the game's own.
 
-use bevy::prelude::*;
+use bevy::{
+    asset::{LoadState, UntypedAssetLoadFailedEvent},
+    ecs::entity_disabling::Disabled,
+    prelude::*,
+};
+use fractal_terrain::TerrainError;
 
 use crate::{
     config::TerrainSystems,
     streaming::TerrainChunk,
-    terrain::{Terrain, inherit},
+    terrain::{Presence, Terrain, TerrainStatus, inherit},
 };
 
 pub(super) fn plugin(app: &mut App) {
     if !app.world().contains_resource::<Assets<StandardMaterial>>() {
         app.init_asset::<StandardMaterial>();
     }
-    app.add_systems(PostUpdate, supply_material.in_set(TerrainSystems::Dress));
+    app.add_systems(
+        PostUpdate,
+        (
+            supply_material.in_set(TerrainSystems::Dress),
+            report_missing_textures::<StandardMaterial>.in_set(Report),
+        ),
+    )
+    .configure_sets(PostUpdate, Report.in_set(TerrainSystems::Inherit).ambiguous_with(Report));
 }
+
+/// Its systems may report in any order.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+struct Report;
 
 /// Lets a game draw terrain with its own [`Material`] type.
 pub trait TerrainAppExt {
@@ -30,6 +46,7 @@ impl TerrainAppExt for App {
         self.add_systems(
             PostUpdate,
             (
+                report_missing_textures::<M>.in_set(Report),
                 claim::<M>.in_set(TerrainSystems::Dress).before(supply_material),
                 inherit::<MeshMaterial3d<M>, TerrainChunk>.in_set(TerrainSystems::Inherit),
             ),
@@ -63,7 +80,7 @@ fn claim<M: Material>(
 
 fn release<M: Material>(
     event: On<Remove, MeshMaterial3d<M>>,
-    terrains: Query<(), With<OwnMaterial>>,
+    terrains: Query<(), (With<OwnMaterial>, Allow<Disabled>)>,
     mut commands: Commands,
 ) {
     if terrains.contains(event.entity) {
@@ -76,15 +93,52 @@ pub(crate) fn ground_material() -> StandardMaterial {
     StandardMaterial { perceptual_roughness: 1.0, reflectance: 0.1, ..default() }
 }
 
+/// The plain material that the plugin gave a terrain.
+#[derive(Component)]
+pub(crate) struct Supplied(AssetId<StandardMaterial>);
+
 pub(crate) fn supply_material(
-    bare: Query<
-        Entity,
-        (With<Terrain>, Without<OwnMaterial>, Without<MeshMaterial3d<StandardMaterial>>),
+    terrains: Query<
+        (Entity, Option<&MeshMaterial3d<StandardMaterial>>, Option<&Supplied>),
+        (With<Terrain>, Without<OwnMaterial>),
     >,
     mut materials: ResMut<Assets<StandardMaterial>>,
     mut commands: Commands,
 ) {
-    for terrain in &bare {
-        commands.entity(terrain).try_insert(MeshMaterial3d(materials.add(ground_material())));
+    for (terrain, material, supplied) in &terrains {
+        // A scene saves a handle that has no path as the default one, which is pink.
+        let lost = |id: AssetId<StandardMaterial>| {
+            id == AssetId::default()
+                || (supplied.is_some_and(|supplied| supplied.0 == id) && !materials.contains(id))
+        };
+        if material.map(|material| material.id()).is_none_or(lost) {
+            let material = materials.add(ground_material());
+            commands
+                .entity(terrain)
+                .try_insert((Supplied(material.id()), MeshMaterial3d(material)));
+        }
+    }
+}
+
+/// Bevy does not draw a material that lacks a texture, and says so only in its log.
+fn report_missing_textures<M: Material>(
+    mut terrains: Query<(Entity, Ref<MeshMaterial3d<M>>, Ref<Presence>, &mut TerrainStatus)>,
+    materials: Option<Res<Assets<M>>>,
+    server: Res<AssetServer>,
+    mut failures: MessageReader<UntypedAssetLoadFailedEvent>,
+    mut commands: Commands,
+) {
+    let any_failed = failures.read().count() > 0;
+    for (entity, handle, presence, mut status) in &mut terrains {
+        if (any_failed || handle.is_changed() || presence.is_changed())
+            && let Some(material) = materials.as_ref().and_then(|materials| materials.get(&*handle))
+        {
+            material.visit_dependencies(&mut |texture| {
+                if let LoadState::Failed(cause) = server.load_state(texture) {
+                    let message = format!("the land cannot be drawn until its material's texture is mended or left out: {cause}");
+                    status.fail(entity, TerrainError::Data(message), &mut commands);
+                }
+            });
+        }
     }
 }

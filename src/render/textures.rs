@@ -18,7 +18,10 @@ pub(super) fn plugin(app: &mut App) {
         app.init_asset::<Image>();
     }
     app.register_type::<TerrainTextures>()
-        .add_systems(PostUpdate, paint.in_set(TerrainSystems::Dress).before(supply_material))
+        .add_systems(
+            PostUpdate,
+            (hire_painters, paint).chain().in_set(TerrainSystems::Dress).before(supply_material),
+        )
         .add_observer(|event: On<Remove, TerrainTextures>, mut commands: Commands| {
             commands.entity(event.entity).try_remove::<(Painter, TerrainImages)>();
         });
@@ -27,7 +30,6 @@ pub(super) fn plugin(app: &mut App) {
 /// Asks for [`TerrainImages`] on this terrain, kept up to date in the background.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
 #[reflect(Component, Default, Clone)]
-#[require(Painter)]
 #[non_exhaustive]
 #[type_path = "bevy_fractal_terrain::textures"]
 pub struct TerrainTextures {
@@ -62,10 +64,21 @@ pub struct TerrainImages {
     pub splat: Handle<Image>,
 }
 
+/// It is not cloned with its terrain, so a copy never paints over the original's images.
 #[derive(Component, Default)]
 struct Painter {
+    images: Option<TerrainImages>,
     subject: Option<(Land, TerrainTextures)>,
     task: Option<Background<[Image; 3]>>,
+}
+
+fn hire_painters(
+    terrains: Query<Entity, (With<TerrainTextures>, Without<Painter>)>,
+    mut commands: Commands,
+) {
+    for terrain in &terrains {
+        commands.entity(terrain).try_insert(Painter::default()).try_remove::<TerrainImages>();
+    }
 }
 
 async fn draw(land: Land, max_side: u32) -> Result<[Image; 3], TerrainError> {
@@ -101,13 +114,13 @@ fn paint(
         &TerrainTextures,
         &mut Painter,
         &mut TerrainStatus,
-        Option<&TerrainImages>,
+        Has<TerrainImages>,
     )>,
     mut images: ResMut<Assets<Image>>,
     mut commands: Commands,
 ) {
-    for (entity, &request, mut painter, mut status, handles) in &mut terrains {
-        match (Background::take_result(&mut painter.task), handles) {
+    for (entity, &request, mut painter, mut status, published) in &mut terrains {
+        match (Background::take_result(&mut painter.task), &painter.images) {
             (None, _) => {}
             (Some(Err(error)), _) => status.fail(entity, error, &mut commands),
             (Some(Ok(drawn)), Some(TerrainImages { color, normal, splat })) => {
@@ -117,8 +130,11 @@ fn paint(
             }
             (Some(Ok(drawn)), None) => {
                 let [color, normal, splat] = drawn.map(|image| images.add(image));
-                commands.entity(entity).try_insert(TerrainImages { color, normal, splat });
+                painter.images = Some(TerrainImages { color, normal, splat });
             }
+        }
+        if let Some(own) = painter.images.as_ref().filter(|_| !published) {
+            commands.entity(entity).try_insert(own.clone());
         }
         if painter.task.is_none()
             && let Some(land) = status.land()

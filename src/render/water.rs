@@ -1,17 +1,22 @@
 //! The sea's surface. Its darkening with depth is painted on the bed, which shows through.
 
-use bevy::{light::NotShadowCaster, math::DVec2, prelude::*};
+use bevy::{ecs::entity_disabling::Disabled, light::NotShadowCaster, math::DVec2, prelude::*};
 use fractal_terrain::Land;
 
+use super::material_slot::{ground_material, supply_material};
 use crate::{
     config::TerrainSystems,
-    render::material_slot::{ground_material, supply_material},
-    streaming::TerrainChunk,
-    terrain::{Anchored, TerrainDetail, TerrainOrigin, TerrainStatus},
+    streaming::{TerrainChunk, retire},
+    terrain::{
+        Anchored, PartOf, Parts, Presence, TerrainDetail, TerrainOrigin, TerrainStatus, part_of,
+    },
 };
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(PostUpdate, follow_land.in_set(TerrainSystems::Dress).after(supply_material));
+    app.add_systems(
+        PostUpdate,
+        (despawn_damaged, follow_land).chain().in_set(TerrainSystems::Dress).after(supply_material),
+    );
 }
 
 #[derive(Component, Clone, Copy, PartialEq)]
@@ -73,21 +78,39 @@ fn sheets(
     layers.into_iter().flatten().map(sheet).collect()
 }
 
+/// Despawns the sheets that a game has taken apart, so that they are made again.
+fn despawn_damaged(
+    sheets: Query<
+        (Entity, Option<&Mesh3d>, Option<&MeshMaterial3d<StandardMaterial>>, Has<Transform>),
+        (With<WaterSheet>, With<PartOf>),
+    >,
+    meshes: Res<Assets<Mesh>>,
+    materials: Res<Assets<StandardMaterial>>,
+    mut commands: Commands,
+) {
+    for (sheet, mesh, material, placed) in &sheets {
+        let shaded = material.is_some_and(|material| materials.contains(material));
+        if !(placed && shaded && mesh.is_some_and(|mesh| meshes.contains(mesh))) {
+            commands.entity(sheet).try_despawn();
+        }
+    }
+}
+
 fn follow_land(
     terrains: Query<
-        (Entity, &TerrainStatus, &TerrainDetail, &TerrainOrigin, &Children),
-        Changed<Children>,
+        (Entity, &TerrainStatus, &TerrainDetail, &TerrainOrigin, &Parts),
+        Or<(Changed<Parts>, Changed<TerrainStatus>, Changed<Presence>)>,
     >,
     chunks: Query<&TerrainChunk>,
-    mut existing: Query<(Entity, &WaterSheet, &mut Anchored, &mut Transform)>,
+    mut existing: Query<(Entity, &WaterSheet, &mut Anchored, &mut Transform), Allow<Disabled>>,
     mut meshes: ResMut<Assets<Mesh>>,
     mut materials: ResMut<Assets<StandardMaterial>>,
     mut commands: Commands,
 ) {
-    for (terrain, status, detail, &origin, children) in &terrains {
+    for (terrain, status, detail, &origin, parts) in &terrains {
         let sea = status.land().and_then(Land::sea_height);
         let flooded =
-            chunks.iter_many(children).filter(|chunk| Some(chunk.patch().range().min) <= sea);
+            chunks.iter_many(parts.iter()).filter(|chunk| Some(chunk.patch().range().min) <= sea);
         let corners = flooded.map(|chunk| {
             let [first, extent] = [chunk.patch().window().origin(), chunk.patch().extent()]
                 .map(|[x, z]| DVec2::new(x as f64, z as f64));
@@ -100,19 +123,19 @@ fn follow_land(
         let mut wanted =
             covered.map_or_else(Vec::new, |(land, covered)| sheets(land, covered, detail, origin));
 
-        let mut old_sheets = existing.iter_many_mut(children);
+        let mut old_sheets = existing.iter_many_mut(parts.iter());
         while let Some((entity, sheet, mut anchor, mut transform)) = old_sheets.fetch_next() {
             match wanted.iter().position(|wanted| wanted.0 == *sheet) {
                 Some(index) => (_, *anchor, *transform) = wanted.swap_remove(index),
-                None => commands.entity(entity).try_despawn(),
+                None => _ = commands.entity(entity).queue_silenced(retire),
             }
         }
-        for parts in wanted {
+        for sheet in wanted {
             let mesh = meshes.add(Plane3d::new(Vec3::Y, Vec2::splat(0.5)).mesh().subdivisions(15));
-            let material = materials.add(parts.0.material());
+            let material = materials.add(sheet.0.material());
             commands.spawn((
-                parts,
-                ChildOf(terrain),
+                sheet,
+                part_of(terrain),
                 Mesh3d(mesh),
                 MeshMaterial3d(material),
                 NotShadowCaster,

@@ -123,8 +123,8 @@ impl From<TerrainDetail> for Look {
     }
 }
 
-/// A chunk has appeared. Children that a game gives it are despawned with it, when its level of
-/// detail or its heights change.
+/// A chunk has appeared. The children, components and observers that a game gives it go when its
+/// level of detail or its heights change. Its entity may then be used for the chunk that replaces it.
 #[derive(EntityEvent, Clone, Debug)]
 #[non_exhaustive]
 pub struct ChunkReady {

@@ -55,7 +55,7 @@ pub(super) struct Built<M> {
 /// The way from the layout on show to the next.
 pub(super) struct Change {
     pub layout: Arc<Layout>,
-    /// Chunks to despawn. One that is built but not listed here only gets a new mesh.
+    /// Chunks that go, or have new heights. One that is built but not listed here only gets a new mesh.
     pub removed: Vec<Node>,
     pub built: Vec<Built<Mesh>>,
     pub time: Duration,

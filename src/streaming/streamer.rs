@@ -2,22 +2,17 @@
 
 use std::{sync::Arc, time::Duration};
 
-use bevy::{
-    camera::visibility::NoAutoAabb,
-    platform::{collections::HashMap, time::Instant},
-    prelude::*,
-    tasks::AsyncComputeTaskPool,
-};
+use bevy::{platform::time::Instant, prelude::*, tasks::AsyncComputeTaskPool};
 use fractal_terrain::{Land, Progress, TerrainError, TerrainSettings};
 
 use super::{
+    entities::ChunkEntities,
     handoff::{Arrival, Handoff},
-    job::{Built, Change, Job, Layout},
+    job::{Change, Job, Layout},
     request::{Phase, Purpose, Request, Verdict},
     view::{REPLAN_DISTANCE, View},
 };
 use crate::{
-    streaming::{ChunkReady, quadtree::Node},
     task::Background,
     terrain::{Terrain, TerrainDetail, TerrainOrigin, TerrainStats},
 };
@@ -28,7 +23,7 @@ const TELEPORT_SHARE: f64 = 0.25;
 /// At most one layout is under way, and one land is being finished. Settings that change
 /// meanwhile only replace the request, so work never queues up and the last setting wins.
 #[derive(Component, Default)]
-pub(crate) struct Streamer {
+pub(super) struct Streamer {
     request: Option<Request>,
     verdict: Verdict,
     detail: TerrainDetail,
@@ -39,9 +34,8 @@ pub(crate) struct Streamer {
     /// What the latest job was given.
     planned: Option<(View, TerrainDetail)>,
     shown: Option<Arc<Layout>>,
-    entities: HashMap<Node, Entity>,
+    pub(super) entities: ChunkEntities,
     generation_time: Duration,
-    pub(super) new_chunks: Vec<ChunkReady>,
 }
 
 struct Finishing {
@@ -172,38 +166,32 @@ impl Streamer {
         None
     }
 
-    /// Swaps the chunk entities, and returns the land now on show.
+    /// Swaps the chunk entities.
     pub(super) fn show(
         &mut self,
         arrival: Arrival,
         terrain: Entity,
         origin: TerrainOrigin,
         commands: &mut Commands,
-    ) -> Land {
+    ) {
         let Change { layout, removed, time, .. } = arrival.change;
         let land = layout.land.clone();
-        for entity in removed.iter().filter_map(|node| self.entities.remove(node)) {
-            commands.entity(entity).try_despawn();
-        }
-        for Built { node, chunk, mesh, .. } in arrival.handed {
-            if let Some(&entity) = self.entities.get(&node) {
-                commands.entity(entity).try_insert(Mesh3d(mesh));
-                continue;
-            }
-            let anchor = chunk.anchor(&land);
-            let place = (ChildOf(terrain), anchor, anchor.transform(origin), Visibility::Inherited);
-            let chunk_entity = commands
-                .spawn((place, Mesh3d(mesh), chunk.bounds(), NoAutoAabb, chunk.clone()))
-                .id();
-            self.entities.insert(node, chunk_entity);
-            self.new_chunks.push(ChunkReady { entity: terrain, chunk_entity, chunk });
-        }
-
+        self.entities.swap(&removed, arrival.handed, &land, terrain, origin, commands);
         if !self.best.as_ref().is_some_and(|best| best.settings().same_relief(land.settings())) {
             (self.best, self.generation_time) = (Some(land.clone()), time);
         }
         self.shown = Some(layout);
-        land
+    }
+
+    pub(super) fn land(&self) -> Option<&Land> {
+        self.shown.as_ref().map(|shown| &shown.land)
+    }
+
+    /// Builds every chunk anew.
+    pub(super) fn start_over(&mut self, commands: &mut Commands) {
+        self.entities.despawn(commands);
+        (self.shown, self.next) = (None, Next::Idle);
+        self.enter(Phase::Queued);
     }
 
     pub(super) fn start_work(&mut self, view: View, meshes: bool) {

@@ -5,7 +5,7 @@ use fractal_terrain::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::terrain::{TerrainDetail, TerrainOrigin, TerrainStatus};
+use crate::terrain::{Presence, TerrainDetail, TerrainOrigin, TerrainStatus};
 
 /// A terrain. Change any of its [settings](TerrainSettings), which it derefs to, and it regenerates.
 ///
@@ -15,7 +15,7 @@ use crate::terrain::{TerrainDetail, TerrainOrigin, TerrainStatus};
 )]
 #[reflect(Component, Default, Clone)]
 #[serde(transparent)]
-#[require(Transform, Visibility, TerrainDetail, TerrainOrigin, TerrainStatus)]
+#[require(Transform, Visibility, TerrainDetail, TerrainOrigin, TerrainStatus, Presence)]
 #[type_path = "bevy_fractal_terrain::terrain"]
 pub struct Terrain(pub TerrainSettings);
 

@@ -6,6 +6,8 @@ use bevy::{
 };
 use fractal_terrain::{TerrainSettings, limits::MAX_COORDINATE};
 
+use super::{Parts, Presence};
+
 /// The map point at the terrain entity's position, in samples from the map's centre.
 ///
 /// Far from the world's origin, `f32` positions tremble. Moving this instead, and everything else
@@ -58,12 +60,12 @@ impl Anchored {
 }
 
 pub(super) fn move_anchored(
-    terrains: Query<(&TerrainOrigin, &Children), Changed<TerrainOrigin>>,
+    terrains: Query<(&TerrainOrigin, &Parts), Or<(Changed<TerrainOrigin>, Changed<Presence>)>>,
     mut anchored: Query<(&Anchored, &mut Transform)>,
 ) {
-    for (&origin, children) in &terrains {
-        let mut children = anchored.iter_many_mut(children);
-        while let Some((anchor, mut transform)) = children.fetch_next() {
+    for (&origin, parts) in &terrains {
+        let mut parts = anchored.iter_many_mut(parts.iter());
+        while let Some((anchor, mut transform)) = parts.fetch_next() {
             let placed = anchor.transform(origin).translation;
             (transform.translation.x, transform.translation.z) = (placed.x, placed.z);
         }

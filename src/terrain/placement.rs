@@ -30,4 +30,11 @@ impl Placement {
         let map_from_world = world_from_map.inverse();
         map_from_world.is_finite().then_some(Self { world_from_map, map_from_world })
     }
+
+    /// The world's unit normal of ground that has this gradient on the map.
+    pub fn normal(&self, [along_x, along_z]: [f64; 2]) -> Vec3 {
+        (self.map_from_world.matrix3.transpose() * DVec3::new(-along_x, 1.0, -along_z))
+            .normalize()
+            .as_vec3()
+    }
 }

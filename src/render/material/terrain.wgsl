@@ -1,6 +1,6 @@
 // The per-pixel twin of `Paint::color` and `Paint::splat_weights`, with noise on every border.
 
-#import bevy_pbr::pbr_fragment::pbr_input_from_standard_material
+#import bevy_pbr::{pbr_bindings, pbr_fragment::pbr_input_from_standard_material}
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::{prepass_io::{VertexOutput, FragmentOutput}, pbr_deferred_functions::deferred_output}
 #else
@@ -35,11 +35,6 @@ struct Paint {
 }
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(100) var<uniform> paint: Paint;
-@group(#{MATERIAL_BIND_GROUP}) @binding(101) var sand_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(102) var layer_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(103) var grass_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(104) var rock_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(105) var snow_texture: texture_2d<f32>;
 
 // Unlike `smoothstep`, it takes its edges in either order.
 fn ease(band: vec2<f32>, value: f32) -> f32 {
@@ -91,12 +86,13 @@ fn gradient_color(t: f32) -> vec3<f32> {
 }
 
 // All four textures on one plane. `fract` makes them repeat whatever their sampler says.
+// `base_material` says why they are in these slots.
 fn layers(uv: vec2<f32>, dx: vec2<f32>, dy: vec2<f32>, weights: vec4<f32>) -> vec3<f32> {
     let at = fract(uv);
-    return weights.x * textureSampleGrad(sand_texture, layer_sampler, at, dx, dy).rgb
-        + weights.y * textureSampleGrad(grass_texture, layer_sampler, at, dx, dy).rgb
-        + weights.z * textureSampleGrad(rock_texture, layer_sampler, at, dx, dy).rgb
-        + weights.w * textureSampleGrad(snow_texture, layer_sampler, at, dx, dy).rgb;
+    return weights.x * textureSampleGrad(pbr_bindings::base_color_texture, pbr_bindings::base_color_sampler, at, dx, dy).rgb
+        + weights.y * textureSampleGrad(pbr_bindings::emissive_texture, pbr_bindings::base_color_sampler, at, dx, dy).rgb
+        + weights.z * textureSampleGrad(pbr_bindings::normal_map_texture, pbr_bindings::base_color_sampler, at, dx, dy).rgb
+        + weights.w * textureSampleGrad(pbr_bindings::depth_map_texture, pbr_bindings::base_color_sampler, at, dx, dy).rgb;
 }
 
 @fragment

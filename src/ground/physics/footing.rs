@@ -1,0 +1,78 @@
+//! What a body remembers of the ground that it was last above.
+
+use avian3d::prelude::*;
+use bevy::{
+    ecs::entity::{Entities, MapEntities},
+    math::DVec3,
+    prelude::*,
+    transform::helper::TransformHelper,
+};
+
+use super::NeedsGround;
+use crate::terrain::{Terrain, TerrainStatus};
+
+/// The terrains that a body belongs above. It is saved with the body, which after loading starts
+/// to fall before there is any land.
+#[derive(Component, Clone, Default, Reflect)]
+#[reflect(Component, Default, Clone)]
+#[type_path = "bevy_fractal_terrain"]
+pub(super) struct Footing(#[entities] pub Vec<Foothold>);
+
+#[derive(Clone, Copy, MapEntities, Reflect)]
+#[type_path = "bevy_fractal_terrain"]
+pub(super) struct Foothold {
+    #[entities]
+    pub terrain: Entity,
+    /// From the ground up to the middle of the body, in world units.
+    pub clearance: f32,
+    #[reflect(ignore, clone)]
+    pub ground: LastSeen,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) enum LastSeen {
+    At {
+        /// The ground under the body.
+        on_map: DVec3,
+        in_world: DVec3,
+        /// Of the whole map, in the terrain's own units.
+        extent: Vec2,
+    },
+    /// The ground has been away since.
+    #[default]
+    Interrupted,
+    /// The terrain had no land yet when the body was here.
+    Awaited(Vec3),
+}
+
+/// Ties each body that has no ground to the terrains that are still making their first land.
+pub(super) fn await_land(
+    terrains: Query<(Entity, &TerrainStatus), With<Terrain>>,
+    bodies: Query<(Entity, Option<&Footing>), (With<NeedsGround>, With<RigidBody>)>,
+    entities: &Entities,
+    transforms: TransformHelper,
+    mut commands: Commands,
+) {
+    let coming =
+        || terrains.iter().filter(|(_, status)| status.land.is_none()).map(|(terrain, _)| terrain);
+    if coming().next().is_none() {
+        return;
+    }
+    for (body, footing) in &bodies {
+        let Ok(position) = transforms.compute_global_transform(body).map(|at| at.translation())
+        else {
+            continue;
+        };
+        let is_gone = |hold: &Foothold| !entities.contains_spawned(hold.terrain);
+        let (clearance, ground) = match footing.map(|footing| &footing.0[..]) {
+            None => (0.0, LastSeen::Awaited(position)),
+            // The game has replaced the terrain that it was on.
+            Some(holds @ [first, ..]) if holds.iter().all(is_gone) => {
+                (first.clearance, LastSeen::Interrupted)
+            }
+            Some(_) => continue,
+        };
+        let holds = coming().map(|terrain| Foothold { terrain, clearance, ground });
+        commands.entity(body).try_insert(Footing(holds.collect()));
+    }
+}

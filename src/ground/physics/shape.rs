@@ -1,0 +1,74 @@
+//! A tile's triangles, and where avian must put them.
+
+use avian3d::prelude::*;
+use bevy::{
+    math::{DMat3, DVec3, I64Vec2},
+    prelude::*,
+};
+use fractal_terrain::{CoarseNeighbors, Land, Patch, SampleWindow, TerrainError};
+
+/// Cells along a collider's side.
+pub(super) const TILE_CELLS: i64 = 32;
+
+/// A terrain's transform, split into a turn that avian applies and a rest that goes into the
+/// vertices. Avian's own scaling neither mirrors nor shears, and it bends contact normals.
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    /// The scale that a tile takes, so that its product with all those above it is 1.
+    pub tile_scale: Vec3,
+    pub rotation: Quat,
+    /// From the terrain's own space to a tile's.
+    stretch: DMat3,
+}
+
+impl Frame {
+    /// `scale` is the product of the scales of the terrain and its ancestors.
+    pub fn new(transform: GlobalTransform, scale: Vec3) -> Self {
+        let rotation = (transform * Transform::from_scale(scale.recip())).rotation().normalize();
+        let stretch = Mat3::from_quat(rotation.inverse()) * Mat3::from(transform.affine().matrix3);
+        Self { tile_scale: scale.recip(), rotation, stretch: stretch.as_dmat3() }
+    }
+
+    /// Whether tiles made for one serve the other.
+    pub fn has_shape_of(&self, other: &Self) -> bool {
+        let size = self
+            .stretch
+            .to_cols_array()
+            .into_iter()
+            .fold(0.0, |most: f64, part| most.max(part.abs()));
+        self.stretch.abs_diff_eq(other.stretch, 1e-5 * size)
+    }
+}
+
+pub(super) fn window_of(tile: I64Vec2) -> Result<SampleWindow, TerrainError> {
+    SampleWindow::new((tile * TILE_CELLS).into(), TILE_CELLS as u32 + 1, 1)
+}
+
+/// The mesh's own triangles, around the tile's first sample. Parry's heightfield would be smaller,
+/// but level shape casts, most overlap tests and swept collisions all pass through it.
+pub(super) fn collider_of(
+    land: &Land,
+    tile: I64Vec2,
+    frame: &Frame,
+) -> Result<Collider, TerrainError> {
+    let (settings, patch) = (land.settings(), Patch::new(land, window_of(tile)?)?);
+    let (width, depth) = (patch.size().width as usize, patch.size().depth as usize);
+    let scale = Vec3::new(settings.spacing, settings.height_scale, settings.spacing).as_dvec3();
+    let vertex = |index: usize| {
+        let (i, j) = (index % width, index / width);
+        (frame.stretch * (DVec3::new(i as f64, patch.height(i, j).into(), j as f64) * scale))
+            .as_vec3()
+    };
+    let mut triangles = patch.triangles(CoarseNeighbors::default(), |index| index as u32);
+    if frame.stretch.determinant() < 0.0 {
+        // Only a triangle's front is solid, and a mirror turns it over.
+        triangles.iter_mut().for_each(|triangle| triangle.reverse());
+    }
+    let vertices = (0..width * depth).map(vertex).collect();
+    Collider::try_trimesh_with_config(vertices, triangles, TrimeshFlags::FIX_INTERNAL_EDGES)
+        .map_err(|error| {
+            TerrainError::Data(format!(
+                "the land makes no collider ({error}); check the terrain's scale"
+            ))
+        })
+}
