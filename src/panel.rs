@@ -15,8 +15,12 @@ mod tests;
 mod view;
 mod widgets;
 
-use bevy::prelude::*;
-use bevy_egui::{EguiContexts, EguiPrimaryContextPass, egui};
+use bevy::{
+    camera::{NormalizedRenderTarget, RenderTarget},
+    prelude::*,
+    window::PrimaryWindow,
+};
+use bevy_egui::{EguiContexts, EguiPrimaryContextPass, PrimaryEguiContext, egui};
 use fractal_terrain::TerrainSettings;
 
 use self::{
@@ -129,6 +133,8 @@ impl Controls {
 
 fn show(
     mut contexts: EguiContexts,
+    holder: Query<(Entity, &Camera, &RenderTarget), With<PrimaryEguiContext>>,
+    primary_window: Query<Entity, With<PrimaryWindow>>,
     mut panel: ResMut<TerrainPanel>,
     mut controls: ResMut<Controls>,
     mut input: ResMut<PanelInput>,
@@ -163,7 +169,14 @@ fn show(
 
     // The window may be folded away, and then its brush is too.
     controls.brush.set_available(false);
+    // A panel that nobody can see takes no input.
+    let seen_in = holder
+        .single()
+        .ok()
+        .filter(|(_, camera, _)| camera.is_active)
+        .map(|(camera, _, target)| (camera, target.normalize(primary_window.single().ok())));
     let window = egui::Window::new("Terrain")
+        .enabled(seen_in.is_some())
         .id(egui::Id::new("bevy_fractal_terrain"))
         .default_pos([12.0, 12.0])
         .default_width(WIDTH)
@@ -198,8 +211,11 @@ fn show(
     if panel.selected != Some(selected) {
         panel.selected = Some(selected);
     }
-    if let Some(window) = response {
-        input.follow(context, &window.response);
+    match (response, seen_in) {
+        (Some(panel), Some((camera, Some(NormalizedRenderTarget::Window(window))))) => {
+            input.follow(context, &panel.response, camera, window.entity());
+        }
+        _ => *input = default(),
     }
     #[cfg(feature = "fs")]
     if let Some(path) = controls.files.take_path_to_open() {
