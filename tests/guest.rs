@@ -4,10 +4,17 @@ mod support;
 
 use bevy::{
     camera::visibility::RenderLayers,
-    ecs::schedule::{LogLevel, ScheduleBuildSettings},
+    core_pipeline::prepass::{DepthPrepass, NormalPrepass},
+    ecs::{
+        entity_disabling::Disabled,
+        schedule::{LogLevel, ScheduleBuildSettings},
+    },
     light::{NotShadowCaster, NotShadowReceiver},
     prelude::*,
-    render::render_resource::AsBindGroup,
+    render::{
+        render_resource::AsBindGroup,
+        settings::{WgpuLimits, WgpuSettings, WgpuSettingsPriority},
+    },
     state::app::StatesPlugin,
 };
 use bevy_egui::{EguiGlobalSettings, EguiPlugin, PrimaryEguiContext};
@@ -180,4 +187,73 @@ fn the_terrain_material_puts_a_games_textures_on_their_layers() {
         lit,
         [[true, true, false], [false, true, false], [true, false, false], [false, false, true]]
     );
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn land_whose_texture_is_mistyped_shows_its_palette() {
+    let mut studio = Studio::new(|_| {});
+    let missing = studio.app.world().resource::<AssetServer>().load("rokc.png");
+    let textures = [(); 4].map(|()| missing.clone());
+    let terrain = studio.app.spawn((Terrain::default(), TerrainMaterial::default()));
+    studio.look(Vec3::Y * 200.0, Vec3::ZERO, Vec3::Z);
+    let palette = studio.picture();
+    studio
+        .app
+        .world_mut()
+        .entity_mut(terrain)
+        .insert(TerrainMaterial::default().with_textures(textures));
+    studio.app.run_until(|app| app.status(terrain).error().is_some());
+    assert!(studio.picture() == palette && !palette.iter().any(is_magenta));
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn a_clone_leaves_the_originals_material_alone() {
+    let mut studio = Studio::new(|_| {});
+    let terrain = studio.app.spawn((Terrain::default(), TerrainMaterial::default()));
+    studio.look(Vec3::Y * 200.0, Vec3::ZERO, Vec3::Z);
+    let before = studio.picture();
+    let copy = studio.app.world_mut().entity_mut(terrain).clone_and_spawn();
+    let desert = Terrain::default().with_palette(Palette::Desert);
+    studio.app.world_mut().entity_mut(copy).insert((desert, Transform::from_xyz(900.0, 0.0, 0.0)));
+    studio.app.settle();
+    assert!(studio.picture() == before);
+
+    studio.app.world_mut().entity_mut(terrain).insert(Disabled);
+    assert!(studio.picture().iter().all(is_magenta));
+    studio.app.world_mut().entity_mut(terrain).remove::<Disabled>();
+    assert!(studio.picture() == before);
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn the_terrain_material_fits_in_sixteen_textures_beside_an_environment_map_and_prepasses() {
+    let limits = WgpuLimits {
+        max_sampled_textures_per_shader_stage: 16,
+        max_samplers_per_shader_stage: 16,
+        ..default()
+    };
+    let adapter = WgpuSettings { priority: WgpuSettingsPriority::WebGPU, limits, ..default() };
+    let mut studio = Studio::on(adapter, |_| {});
+    let mut images = studio.app.world_mut().resource_mut::<Assets<Image>>();
+    let sky = EnvironmentMapLight::solid_color(&mut images, Color::WHITE);
+    let textures = [(); 4].map(|()| images.add(Image::default()));
+    studio.app.world_mut().entity_mut(studio.camera).insert((sky, DepthPrepass, NormalPrepass));
+    let terrain = studio.app.spawn(Terrain::default());
+    for material in [TerrainMaterial::default(), TerrainMaterial::default().with_textures(textures)]
+    {
+        studio.app.world_mut().entity_mut(terrain).insert(material);
+        studio.look(Vec3::Y * 200.0, Vec3::ZERO, Vec3::Z);
+        assert!(!studio.picture().iter().any(is_magenta));
+    }
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn a_default_camera_sees_past_its_far_plane() {
+    let mut studio = Studio::new(|_| {});
+    studio.app.spawn(Terrain::default().with_spacing(40.0));
+    studio.look(Vec3::Y * 5000.0, Vec3::ZERO, Vec3::Z);
+    assert!(!studio.picture().iter().any(is_magenta));
 }

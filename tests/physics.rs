@@ -2,44 +2,10 @@
 
 mod support;
 
-use std::time::Duration;
-
-use avian3d::prelude::*;
-use bevy::{ecs::system::RunSystemOnce, prelude::*, time::TimeUpdateStrategy};
+use avian3d::{physics_transform::PhysicsTransformConfig, prelude::*};
+use bevy::{ecs::system::RunSystemOnce, prelude::*};
 use bevy_fractal_terrain::{TerrainCollider, prelude::*};
-use support::*;
-
-fn world_with(terrain: impl Bundle) -> (App, Entity) {
-    let mut app = app_with(AssetPlugin::default(), TerrainPlugin::default().with_meshes(false));
-    app.add_plugins((TransformPlugin, PhysicsPlugins::default()))
-        .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_secs(1) / 64));
-    app.finish();
-    let terrain = app.spawn(terrain);
-    app.settle();
-    (app, terrain)
-}
-
-fn step(app: &mut App, steps: usize) {
-    (0..steps).for_each(|_| app.update());
-}
-
-fn position(app: &App, body: Entity) -> Vec3 {
-    app.world().get::<Position>(body).unwrap().0
-}
-
-fn collider_height(app: &mut App, above: Vec3) -> Option<f32> {
-    let cast = move |query: SpatialQuery, colliders: Query<(), With<TerrainCollider>>| {
-        query.cast_ray_predicate(
-            above.with_y(100.0),
-            Dir3::NEG_Y,
-            1000.0,
-            true,
-            &default(),
-            &|entity| colliders.contains(entity),
-        )
-    };
-    app.world_mut().run_system_once(cast).unwrap().map(|hit| 100.0 - hit.distance)
-}
+use support::{physics::*, *};
 
 fn bowl() -> Terrain {
     Terrain::default()
@@ -60,9 +26,21 @@ fn ball(at: Vec3) -> impl Bundle {
 
 #[test]
 fn avian_rays_match_the_query_in_every_cell() {
-    let place = Transform::from_xyz(7.0, -3.0, 2.0)
-        .with_rotation(Quat::from_rotation_y(0.4))
-        .with_scale(Vec3::splat(1.5));
+    for scale in [
+        Vec3::splat(1.5),
+        Vec3::new(-1.0, 1.0, 1.0),
+        Vec3::new(0.5, 2.0, -3.0),
+        Vec3::new(-1.0, 1.0, -2.0),
+    ] {
+        rays_match(
+            Transform::from_xyz(7.0, -3.0, 2.0)
+                .with_rotation(Quat::from_rotation_y(0.4))
+                .with_scale(scale),
+        );
+    }
+}
+
+fn rays_match(place: Transform) {
     let (mut app, _) = world_with((
         Terrain::default()
             .with_size((75, 42))
@@ -170,4 +148,191 @@ fn colliders_go_with_the_land_and_come_back_once() {
     app.world_mut().resource_mut::<Time<Virtual>>().unpause();
     step(&mut app, 3);
     assert_eq!(app.count::<TerrainCollider>(), 4);
+}
+
+fn hill() -> Terrain {
+    Terrain::default()
+        .with_size(129)
+        .with_height_scale(1.0)
+        .with_source(Formula(|x: f32, _| (x - 70.0).max(0.0)))
+}
+
+#[test]
+fn every_kind_of_spatial_query_sees_the_ground() {
+    let (mut app, _) = world_with(hill());
+    app.spawn(NeedsGround::default().with_radius(40.0));
+    step(&mut app, 2);
+    let ask = |query: SpatialQuery| {
+        let (eye, all, level) = (Vec3::Y * 2.0, SpatialQueryFilter::default(), Quat::IDENTITY);
+        let reach = ShapeCastConfig::from_max_distance(30.0);
+        for (shape, expected) in [
+            (Collider::sphere(0.5), 7.293),
+            (Collider::cuboid(1.0, 1.0, 1.0), 7.0),
+            (Collider::capsule(0.5, 1.0), 6.793),
+            (Collider::cylinder(0.5, 1.0), 7.0),
+            (Collider::cone(0.5, 1.0), 7.0),
+        ] {
+            let hit = query.cast_shape(&shape, eye, level, Dir3::X, &reach, &all).unwrap();
+            assert!((hit.distance - expected).abs() < 0.01, "{shape:?}: {}", hit.distance);
+            assert!(!query.shape_hits(&shape, eye, level, Dir3::X, 4, &reach, &all).is_empty());
+            let overlaps = |at: Vec3| query.shape_intersections(&shape, at, level, &all).len();
+            assert_eq!(
+                [Vec3::new(9.0, 3.2, 5.0), Vec3::new(9.0, 6.0, 5.0)].map(overlaps),
+                [1, 0],
+                "{shape:?}"
+            );
+        }
+        assert!(
+            (query.cast_ray(eye, Dir3::X, 30.0, true, &all).unwrap().distance - 8.0).abs() < 1e-3
+        );
+        let nearest = query.project_point(Vec3::new(8.0, 4.0, 5.0), true, &all).unwrap().point;
+        assert!(nearest.distance(Vec3::new(9.0, 3.0, 5.0)) < 1e-3);
+        assert_eq!(query.point_intersections(Vec3::new(-3.25, 0.0, 5.5), &all).len(), 1);
+        let around = ColliderAabb::new(Vec3::new(9.0, 3.0, 5.0), Vec3::ONE);
+        assert_eq!(query.aabb_intersections_with_aabb(around).len(), 1);
+    };
+    app.world_mut().run_system_once(ask).unwrap();
+}
+
+#[test]
+fn fast_balls_never_go_under() {
+    for swept in [true, false] {
+        let (mut app, _) = world_with(Terrain::default().with_endless(true));
+        let balls: Vec<_> = (0..20)
+            .map(|n| {
+                let aim =
+                    Quat::from_rotation_y(n as f32) * Vec3::new(280.0, -60.0 - 5.0 * n as f32, 0.0);
+                let start = Transform::from_xyz(n as f32 * 3.0, 40.0, 0.0);
+                let ball = app.spawn((
+                    RigidBody::Dynamic,
+                    Collider::sphere(0.2),
+                    NeedsGround::default(),
+                    LinearVelocity(aim),
+                    start,
+                ));
+                if swept {
+                    app.world_mut().entity_mut(ball).insert(SweptCcd::default());
+                }
+                ball
+            })
+            .collect();
+        for _ in 0..100 {
+            app.update();
+            assert!(balls.iter().all(|&ball| clearance(&mut app, ball) > -0.01));
+        }
+    }
+}
+
+#[test]
+fn an_origin_shift_in_the_fixed_schedule_leaves_no_step_without_ground() {
+    let (mut app, _) = world_with(Terrain::default().with_endless(true));
+    let body = app.spawn(ball(Vec3::new(3000.0, 30.0, 0.0)));
+    step(&mut app, 300);
+    let before = position(&app, body).y;
+    app.add_systems(
+        FixedUpdate,
+        (|mut origin: Single<&mut TerrainOrigin>,
+          mut body: Single<&mut Transform, With<NeedsGround>>| {
+            let shift = origin.recenter(body.translation, 1.0);
+            body.translation -= shift;
+        })
+        .run_if(run_once),
+    );
+    app.update();
+    let at = position(&app, body);
+    let below = collider_height(&mut app, at).unwrap();
+    assert!(
+        at.x.abs() < 1.0 && (at.y - before).abs() < 0.2 && (0.4..1.5).contains(&(at.y - below))
+    );
+}
+
+#[test]
+fn a_body_that_is_moved_by_its_position_finds_ground_at_once() {
+    let (mut app, _) = world_with(Terrain::default().with_endless(true));
+    let body = app.spawn(ball(Vec3::Y * 30.0));
+    step(&mut app, 2);
+    let far = Vec3::new(900.5, 30.0, 0.5);
+    app.world_mut().get_mut::<Position>(body).unwrap().0 = far;
+    app.update();
+    assert!(collider_height(&mut app, far).is_some());
+}
+
+#[test]
+fn tiles_follow_their_terrain_whether_or_not_avian_reads_transforms() {
+    for transform_to_position in [false, true] {
+        let (mut app, terrain) = world_with(Terrain::default().with_endless(true));
+        app.insert_resource(PhysicsTransformConfig { transform_to_position, ..default() });
+        let parent = app.spawn((Transform::default(), Visibility::default()));
+        let spot = Vec3::new(100.3, 0.0, -70.6);
+        app.spawn((NeedsGround::default(), Transform::from_translation(spot)));
+        let turned = Transform::from_xyz(3.0, 1.0, 0.0).with_rotation(Quat::from_rotation_y(0.1));
+        for (place, above, origin) in [
+            (Transform::IDENTITY, Vec3::ONE, 0),
+            (turned, Vec3::ONE, 0),
+            (turned, Vec3::ONE, 5),
+            (turned, Vec3::new(2.0, 1.0, -1.0), 5),
+        ] {
+            app.world_mut().entity_mut(parent).insert(Transform::from_scale(above));
+            app.world_mut().entity_mut(terrain).insert((
+                place,
+                ChildOf(parent),
+                TerrainOrigin([origin; 2].into()),
+            ));
+            for _ in 0..3 {
+                app.update();
+                let expected = app.ground(move |ground| ground.height(spot)).unwrap();
+                let found = collider_height(&mut app, spot);
+                assert!(
+                    found.is_some_and(|found| (found - expected).abs() < 1e-3),
+                    "{found:?} against {expected}, {above} {origin}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_mirrored_terrain_is_solid_from_above() {
+    let (mut app, _) = world_with((bowl(), Transform::from_scale(Vec3::new(1.0, 1.0, -1.0))));
+    let body = app.spawn(ball(Vec3::new(0.3, 3.0, 0.2)));
+    step(&mut app, 300);
+    assert!((clearance(&mut app, body) - 0.5).abs() < 0.03);
+}
+
+#[test]
+fn colliders_come_back_whatever_a_restart_removes() {
+    let restarts: [fn(EntityWorldMut); 3] = [
+        |body| body.despawn(),
+        |mut body| _ = body.remove::<Collider>(),
+        |mut body| _ = body.remove::<RigidBody>(),
+    ];
+    for restart in restarts {
+        let (mut app, _) = world_with(bowl());
+        app.spawn(NeedsGround::default());
+        step(&mut app, 2);
+        let bodies: Vec<_> =
+            app.world_mut().query_filtered::<Entity, With<RigidBody>>().iter(app.world()).collect();
+        bodies.into_iter().for_each(|body| restart(app.world_mut().entity_mut(body)));
+        app.update();
+        assert!(collider_height(&mut app, Vec3::splat(0.5)).is_some());
+        assert_eq!(app.count::<TerrainCollider>(), 4);
+    }
+}
+
+#[test]
+fn cloning_a_terrain_with_its_children_leaves_both_solid() {
+    let (mut app, terrain) = world_with(bowl());
+    let spots = [Vec3::splat(0.5), Vec3::new(500.5, 0.0, 0.5)];
+    spots.into_iter().for_each(|spot| {
+        _ = app.spawn((NeedsGround::default(), Transform::from_translation(spot)))
+    });
+    step(&mut app, 2);
+    let copy = app
+        .world_mut()
+        .entity_mut(terrain)
+        .clone_and_spawn_with_opt_out(|cloner| _ = cloner.linked_cloning(true));
+    app.world_mut().entity_mut(copy).insert(Transform::from_xyz(500.0, 0.0, 0.0));
+    app.settle();
+    assert!(spots.into_iter().all(|spot| collider_height(&mut app, spot).is_some()));
+    assert_eq!(app.count::<TerrainCollider>(), 8);
 }

@@ -168,13 +168,19 @@ fn no_background_shows_through_the_land() {
 #[test]
 #[ignore = "needs a graphics adapter"]
 fn no_frame_has_a_hole_while_land_is_replaced_even_with_throttled_uploads() {
-    for max_bytes in [None, Some(300_000)] {
+    let changes: [fn(&mut Terrain); 2] = [
+        |terrain| terrain.seed = 1,
+        |terrain| terrain.edits.push(Edit::new([128.0; 2], 60.0, Brush::Raise(1.0))),
+    ];
+    for (max_bytes, change) in
+        [None, Some(300_000)].into_iter().flat_map(|bytes| changes.map(|change| (bytes, change)))
+    {
         let mut studio = Studio::new(|_| {});
         let terrain = studio.app.spawn((Terrain::default(), TerrainMaterial::default()));
         studio.look(Vec3::Y * 200.0, Vec3::ZERO, Vec3::Z);
         let first = studio.picture();
         studio.app.insert_resource(RenderAssetBytesPerFrame { max_bytes });
-        studio.app.change(terrain, |terrain| terrain.seed = 1);
+        studio.app.change(terrain, change);
         let (pictures, mut frames) = (Arc::new(Mutex::new(Vec::new())), 0);
         while frames < 4 || studio.app.status(terrain).is_busy() {
             studio.expose(&pictures);

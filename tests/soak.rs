@@ -2,15 +2,18 @@
 
 mod support;
 
-use std::path::Path;
+use std::{collections::HashSet, path::Path};
 
-use bevy::{math::I64Vec2, prelude::*};
+use avian3d::prelude::*;
+use bevy::{ecs::entity_disabling::Disabled, math::I64Vec2, prelude::*};
+use bevy_egui::PrimaryEguiContext;
 use bevy_fractal_terrain::{
-    Export, Format, Land, OpenTerrainFile, TerrainSettings, TerrainTextures, prelude::*,
+    Export, Format, Land, OpenTerrainFile, TerrainImages, TerrainSettings, TerrainTextures,
+    prelude::*,
 };
 use rand::{RngExt, seq::IndexedRandom};
 use rand_pcg::Pcg64;
-use support::*;
+use support::{physics::*, window::*, *};
 
 const FILES: [&str; 4] = ["map.png", "map.r32", "hills.terrain.ron", "broken.terrain.ron"];
 
@@ -83,25 +86,101 @@ fn change_a_setting(terrain: &mut Terrain, random: &mut Pcg64) {
     }
 }
 
+/// Boxes that can only rise and fall, so that none leaves the first terrain by itself.
+struct Crowd {
+    home: Entity,
+    bodies: Vec<Entity>,
+    sightings: usize,
+}
+
+impl Crowd {
+    fn new(app: &mut App, home: Entity) -> Self {
+        let upright = LockedAxes::ALL_LOCKED.unlock_translation_y();
+        let bodies =
+            [-20.0, 3.0, 40.0].map(|x| app.spawn((crate_at(Vec3::new(x, 30.0, x / 2.0)), upright)));
+        Self { home, bodies: bodies.into(), sightings: 0 }
+    }
+
+    /// New land comes after a frame's physics, so a body has until the next step to be on it.
+    fn step(&mut self, app: &mut App) {
+        let land = |app: &App| app.status(self.home).land().cloned();
+        let before = land(app);
+        app.update();
+        if before != land(app) {
+            return;
+        }
+        for &body in &self.bodies {
+            let (home, at) = (self.home, position(app, body));
+            let ground = app.ground(move |ground| ground.of(home)?.height(at));
+            if let Some(ground) =
+                ground.filter(|_| !app.world().entity(body).contains::<Disabled>())
+            {
+                assert!(at.y > ground - 0.05, "a body at {at} is under the ground at {ground}");
+                self.sightings += 1;
+            }
+        }
+    }
+
+    fn save_and_load(&mut self, app: &mut App) {
+        let roots = [&[self.home], &self.bodies[..]].concat();
+        roots.iter().for_each(|&root| _ = app.world_mut().entity_mut(root).remove::<Disabled>());
+        let text = scene::save(app.world(), &roots);
+        roots.iter().for_each(|&root| _ = app.world_mut().despawn(root));
+        let loaded = scene::load(app.world_mut(), &text);
+        self.home = loaded[&self.home];
+        for body in &mut self.bodies {
+            *body = loaded[&*body];
+            app.world_mut().entity_mut(*body).insert(Collider::cuboid(1.0, 1.0, 1.0));
+        }
+    }
+}
+
+fn toggle(app: &mut App, entity: Entity) {
+    let mut entity = app.world_mut().entity_mut(entity);
+    _ = if entity.contains::<Disabled>() {
+        entity.remove::<Disabled>()
+    } else {
+        entity.insert(Disabled)
+    };
+}
+
+fn switch_cameras(app: &mut App, cameras: &mut Vec<Entity>, random: &mut Pcg64) {
+    let camera = *cameras.choose(random).unwrap();
+    match random.random_range(0..4) {
+        0 => toggle(app, camera),
+        1 => app.world_mut().get_mut::<Camera>(camera).unwrap().is_active ^= true,
+        2 if cameras.len() > 1 => _ = app.world_mut().despawn(cameras.remove(0)),
+        _ => cameras.push(app.spawn(Camera3d::default())),
+    }
+}
+
 fn soak(seed: u64, actions: usize) {
-    let (mut app, mut random, folder) = (app(), seeded(seed), tempfile::tempdir().unwrap());
+    let (mut random, folder) = (seeded(seed), tempfile::tempdir().unwrap());
+    let mut app = windowed_app("assets", |app| {
+        app.add_plugins((TerrainPanelPlugin::default(), physics::plugin));
+    });
+    let own_assets =
+        |app: &App| (app.mesh_count(), app.world().resource::<Assets<StandardMaterial>>().len());
+    let (at_first, mut maps) = (own_assets(&app), HashSet::new());
+    let mut cameras = vec![app.spawn(Camera3d::default())];
     write_files(folder.path());
     let detail = TerrainDetail::default().with_view_distance(400.0).with_quality(0.5);
     let viewer = app.spawn(TerrainViewer);
     let mut terrains = vec![app.spawn((Terrain::default(), detail))];
-    app.update();
+    let mut crowd = Crowd::new(&mut app, terrains[0]);
+    app.settle();
     for _ in 0..actions {
         let terrain = *terrains.choose(&mut random).unwrap();
         let near =
             Vec3::new(random.random_range(-200.0..200.0), 0.0, random.random_range(-200.0..200.0));
-        match random.random_range(0..40) {
+        match random.random_range(0..48) {
             0 if terrains.len() < 3 => terrains.push(app.spawn((
                 Terrain::default(),
                 detail,
                 TerrainTextures::default().with_max_side(33),
             ))),
             1 if terrains.len() > 1 => drop(
-                app.world_mut().despawn(terrains.remove(random.random_range(0..terrains.len()))),
+                app.world_mut().despawn(terrains.remove(random.random_range(1..terrains.len()))),
             ),
             2 | 3 => app.world_mut().trigger(OpenTerrainFile::new(
                 terrain,
@@ -130,22 +209,71 @@ fn soak(seed: u64, actions: usize) {
                 Brush::Raise(near.x),
             )),
             16 => app.settle(),
+            17 => toggle(&mut app, terrain),
+            18 => toggle(&mut app, *crowd.bodies.choose(&mut random).unwrap()),
+            19 => terrains
+                .iter()
+                .for_each(|&terrain| _ = app.world_mut().entity_mut(terrain).remove::<Disabled>()),
+            20 if terrains.len() < 3 => {
+                let linked = random.random();
+                let mut original = app.world_mut().entity_mut(terrain);
+                terrains.push(
+                    original.clone_and_spawn_with_opt_out(move |cloner| {
+                        _ = cloner.linked_cloning(linked)
+                    }),
+                );
+            }
+            21 => {
+                let parts =
+                    app.world().get::<Children>(terrain).map_or(Vec::new(), |parts| parts.to_vec());
+                parts
+                    .into_iter()
+                    .filter(|_| random.random())
+                    .for_each(|part| _ = app.world_mut().despawn(part));
+            }
+            22 | 23 => switch_cameras(&mut app, &mut cameras, &mut random),
+            24 => {
+                crowd.save_and_load(&mut app);
+                terrains[0] = crowd.home;
+            }
             _ => app.change(terrain, |terrain| change_a_setting(terrain, &mut random)),
         }
-        (0..random.random_range(0..3)).for_each(|_| app.update());
+        (0..random.random_range(0..3)).for_each(|_| crowd.step(&mut app));
+        assert!(app.count::<PrimaryEguiContext>() <= 1);
         app.ground(move |ground| ground.cast_ray(Ray3d::new(near, Dir3::NEG_Y), 1e3));
         assert!(app.mesh_count() < 1500);
+        maps.extend(
+            app.world_mut()
+                .query::<&TerrainImages>()
+                .iter(app.world())
+                .map(|images| images.color.id()),
+        );
     }
     let panicked =
         |error: &&bevy_fractal_terrain::TerrainError| error.to_string().contains("panicked");
     assert_eq!(app.heard().failed.iter().find(panicked), None);
 
     // The last settings may be invalid, and then the last good ones are what must be on show.
-    let terrain = terrains.pop().unwrap();
+    let terrain = terrains.remove(0);
+    cameras.into_iter().for_each(|camera| _ = app.world_mut().despawn(camera));
+    for &entity in crowd.bodies.iter().chain([&terrain]) {
+        app.world_mut().entity_mut(entity).remove::<Disabled>();
+    }
+    // A terrain that was loaded with invalid settings has no good land to fall back on.
+    if app.status(terrain).land().is_none() {
+        app.change(terrain, |terrain| *terrain = default());
+    }
     terrains.into_iter().for_each(|other| _ = app.world_mut().despawn(other));
     app.world_mut().entity_mut(viewer).remove::<TerrainViewer>();
     app.world_mut().entity_mut(terrain).insert((detail, TerrainOrigin::default()));
     app.settle();
+    let seen_before = crowd.sightings;
+    crowd.step(&mut app);
+    assert!(
+        seen_before > actions / 2 && crowd.sightings == seen_before + crowd.bodies.len(),
+        "{seen_before} then {}",
+        crowd.sightings
+    );
     let (land, last) = (app.land(terrain), app.world().get::<Terrain>(terrain).unwrap().clone());
     assert!(
         land.is_finished() && (*land.settings() == last.0 || app.status(terrain).error().is_some())
@@ -162,12 +290,13 @@ fn soak(seed: u64, actions: usize) {
     }
 
     app.world_mut().despawn(terrain);
-    app.run_until(|app| {
-        app.mesh_count() == 0 && app.world().resource::<Assets<Image>>().is_empty()
-    });
-    assert!(
-        app.count::<Transform>() == 1
-            && app.world().resource::<Assets<StandardMaterial>>().is_empty()
+    crowd.bodies.into_iter().for_each(|body| _ = app.world_mut().despawn(body));
+    (0..5).for_each(|_| app.update());
+    assert_eq!(own_assets(&app), at_first);
+    assert!(!maps.iter().any(|&map| app.world().resource::<Assets<Image>>().contains(map)));
+    assert_eq!(
+        app.world_mut().query_filtered::<&Transform, Allow<Disabled>>().iter(app.world()).count(),
+        1
     );
 }
 

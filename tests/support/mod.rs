@@ -1,6 +1,9 @@
 #![allow(dead_code, reason = "each test file uses a part")]
 
+pub mod physics;
 pub mod render;
+pub mod scene;
+pub mod window;
 
 use std::{
     collections::{BTreeMap, HashMap},
@@ -29,15 +32,19 @@ pub fn app() -> App {
 
 pub fn app_with(assets: AssetPlugin, terrain: TerrainPlugin) -> App {
     let mut app = App::new();
-    app.add_plugins((MinimalPlugins, assets, terrain))
-        .init_resource::<Heard>()
+    app.add_plugins((MinimalPlugins, assets, terrain));
+    listen(&mut app);
+    app
+}
+
+pub fn listen(app: &mut App) {
+    app.init_resource::<Heard>()
         .add_observer(|ready: On<TerrainReady>, mut heard: ResMut<Heard>| {
             heard.ready.push((ready.entity, ready.land.settings().seed))
         })
         .add_observer(|failed: On<TerrainFailed>, mut heard: ResMut<Heard>| {
             heard.failed.push(failed.error.clone())
         });
-    app
 }
 
 pub fn seeded(seed: u64) -> Pcg64 {

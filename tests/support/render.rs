@@ -11,6 +11,7 @@ use bevy::{
         RenderPlugin,
         pipelined_rendering::PipelinedRenderingPlugin,
         render_resource::TextureFormat,
+        settings::WgpuSettings,
         view::screenshot::{Screenshot, ScreenshotCaptured},
     },
     window::ExitCondition,
@@ -29,6 +30,10 @@ pub struct Studio {
 
 impl Studio {
     pub fn new(plugins: impl FnOnce(&mut App)) -> Self {
+        Self::on(default(), plugins)
+    }
+
+    pub fn on(adapter: WgpuSettings, plugins: impl FnOnce(&mut App)) -> Self {
         let mut app = App::new();
         app.add_plugins((
             DefaultPlugins
@@ -37,7 +42,11 @@ impl Studio {
                     exit_condition: ExitCondition::DontExit,
                     ..default()
                 })
-                .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
+                .set(RenderPlugin {
+                    render_creation: adapter.into(),
+                    synchronous_pipeline_compilation: true,
+                    ..default()
+                })
                 .disable::<LogPlugin>()
                 .disable::<PipelinedRenderingPlugin>()
                 .disable::<WinitPlugin>(),
@@ -55,11 +64,9 @@ impl Studio {
         );
         let target =
             RenderTarget::Image(app.world_mut().resource_mut::<Assets<Image>>().add(image).into());
-        let lens = Projection::from(PerspectiveProjection { far: 1e6, ..default() });
         let camera = app.spawn((
             Camera3d::default(),
             target,
-            lens,
             Msaa::Off,
             Tonemapping::None,
             DebandDither::Disabled,
