@@ -9,7 +9,6 @@ pub fn camera(position: Vec3) -> impl Bundle {
     (
         Camera3d::default(),
         Camera { clear_color: SKY.into(), ..default() },
-        Projection::from(PerspectiveProjection { far: 50_000.0, ..default() }),
         AmbientLight { brightness: 400.0, ..default() },
         Transform::from_translation(position).looking_at(Vec3::ZERO, Vec3::Y),
     )
