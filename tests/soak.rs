@@ -161,6 +161,8 @@ fn soak(seed: u64, actions: usize) {
     });
     let own_assets =
         |app: &App| (app.mesh_count(), app.world().resource::<Assets<StandardMaterial>>().len());
+    // Bevy makes and drops some of its own as it starts.
+    (0..3).for_each(|_| app.update());
     let (at_first, mut maps) = (own_assets(&app), HashSet::new());
     let mut cameras = vec![app.spawn(Camera3d::default())];
     write_files(folder.path());
