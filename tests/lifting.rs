@@ -136,7 +136,11 @@ fn a_body_that_was_disabled_during_a_change_is_lifted_when_it_comes_back() {
 
 #[test]
 fn a_body_that_fell_while_its_terrain_was_away_comes_back() {
-    let absences: [(fn(EntityWorldMut), fn(&mut World, Entity)); 3] = [
+    let absences: [(fn(EntityWorldMut), fn(&mut World, Entity)); 4] = [
+        (
+            |mut terrain| _ = terrain.insert(Transform::from_xyz(900.0, 0.0, 0.0)),
+            |world, terrain| _ = world.entity_mut(terrain).insert(Transform::IDENTITY),
+        ),
         (
             |mut terrain| _ = terrain.insert(Disabled),
             |world, terrain| _ = world.entity_mut(terrain).remove::<Disabled>(),

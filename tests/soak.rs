@@ -121,6 +121,20 @@ impl Crowd {
         }
     }
 
+    fn recenter(&self, app: &mut App, position: Vec3) {
+        let Some(spacing) = app.status(self.home).land().map(|land| land.settings().spacing) else {
+            return;
+        };
+        let shift = app
+            .world_mut()
+            .get_mut::<TerrainOrigin>(self.home)
+            .unwrap()
+            .recenter(position, spacing);
+        for &body in &self.bodies {
+            app.world_mut().get_mut::<Position>(body).unwrap().0 -= shift;
+        }
+    }
+
     fn save_and_load(&mut self, app: &mut App) {
         let roots = [&[self.home], &self.bodies[..]].concat();
         roots.iter().for_each(|&root| _ = app.world_mut().entity_mut(root).remove::<Disabled>());
@@ -194,6 +208,7 @@ fn soak(seed: u64, actions: usize) {
                     .entity_mut(viewer)
                     .insert(Transform::from_translation(near * reach));
             }
+            8 if terrain == crowd.home => crowd.recenter(&mut app, near / 10.0),
             8 => drop(app.world_mut().entity_mut(terrain).insert(TerrainOrigin(I64Vec2::splat(
                 *[0, 0, 1 << 30, i64::MIN].choose(&mut random).unwrap(),
             )))),
@@ -267,7 +282,7 @@ fn soak(seed: u64, actions: usize) {
     }
     terrains.into_iter().for_each(|other| _ = app.world_mut().despawn(other));
     app.world_mut().entity_mut(viewer).remove::<TerrainViewer>();
-    app.world_mut().entity_mut(terrain).insert((detail, TerrainOrigin::default()));
+    app.world_mut().entity_mut(terrain).insert(detail);
     app.settle();
     let seen_before = crowd.sightings;
     crowd.step(&mut app);

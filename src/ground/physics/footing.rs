@@ -25,6 +25,8 @@ pub(super) struct Foothold {
     pub terrain: Entity,
     /// From the ground up to the middle of the body, in world units.
     pub clearance: f32,
+    /// Of the whole map, in the terrain's own units, once the body has been over it.
+    pub extent: Option<Vec2>,
     #[reflect(ignore, clone)]
     pub ground: LastSeen,
 }
@@ -35,8 +37,6 @@ pub(super) enum LastSeen {
         /// The ground under the body.
         on_map: DVec3,
         in_world: DVec3,
-        /// Of the whole map, in the terrain's own units.
-        extent: Vec2,
     },
     /// The ground has been away since.
     #[default]
@@ -72,7 +72,7 @@ pub(super) fn await_land(
             }
             Some(_) => continue,
         };
-        let holds = coming().map(|terrain| Foothold { terrain, clearance, ground });
+        let holds = coming().map(|terrain| Foothold { terrain, clearance, extent: None, ground });
         commands.entity(body).try_insert(Footing(holds.collect()));
     }
 }

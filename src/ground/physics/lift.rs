@@ -70,7 +70,7 @@ impl Site<'_> {
     fn extent(&self) -> Vec2 {
         let settings = self.land.settings();
         if settings.endless {
-            Vec2::INFINITY
+            Vec2::MAX
         } else {
             UVec2::from(settings.cells()).as_vec2() * settings.spacing
         }
@@ -91,9 +91,8 @@ impl Site<'_> {
     /// Whether the ground is not as the body last saw it.
     fn has_changed(&self, seen: LastSeen) -> bool {
         match seen {
-            LastSeen::At { on_map, in_world, extent } => {
-                extent != self.extent()
-                    || self.sound(on_map).is_none_or(|now| now.in_world != in_world)
+            LastSeen::At { on_map, in_world } => {
+                self.sound(on_map).is_none_or(|now| now.in_world != in_world)
             }
             LastSeen::Interrupted => true,
             // A body below all of the land is under a floating island, and not inside a hill.
@@ -177,14 +176,26 @@ impl Surveyor<'_, '_> {
             let Some(Sounding { on_map, in_world, clearance, .. }) =
                 solid.then(|| site.sound(point)).flatten()
             else {
+                // If the ground has left the body, and not the body the ground, it may come back.
+                let deserted = |hold: &Foothold| {
+                    hold.extent.is_some_and(|extent| {
+                        extent != site.extent() || site.has_changed(hold.ground)
+                    })
+                };
+                holds.extend(
+                    body.hold(site)
+                        .filter(deserted)
+                        .map(|hold| Foothold { ground: LastSeen::Interrupted, ..hold }),
+                );
                 continue;
             };
             met_ground = true;
             if clearance >= -SLACK {
-                let ground = LastSeen::At { on_map, in_world, extent: site.extent() };
+                let ground = LastSeen::At { on_map, in_world };
                 holds.push(Foothold {
                     terrain: site.terrain,
                     clearance: clearance.max(0.0) as f32,
+                    extent: Some(site.extent()),
                     ground,
                 });
             }
@@ -257,7 +268,8 @@ impl BodyItem<'_, '_> {
 /// that a stack or a jointed vehicle rises in one piece.
 pub(super) fn after_changes(surveyor: Surveyor, mut bodies: Bodies, mut commands: Commands) {
     surveyor.survey(&mut bodies, &mut commands, |sites, site, hold, body, bulk| {
-        if !site.has_changed(hold.ground) {
+        let resized = hold.extent.is_some_and(|extent| extent != site.extent());
+        if !resized && !site.has_changed(hold.ground) {
             return;
         }
         let (center, radius) = (body.position.0 + bulk.offset, bulk.half_size.length());
@@ -268,11 +280,10 @@ pub(super) fn after_changes(surveyor: Surveyor, mut bodies: Bodies, mut commands
         let is_below = |other: &Site| {
             other.sound(other.on_map(center)).is_some_and(|ground| ground.clearance >= 0.0)
         };
-        let shrank = matches!(hold.ground, LastSeen::At { extent, .. } if extent != site.extent());
         let ground = match site.sound(site.on_map(center)) {
             Some(ground) => Some(ground)
                 .filter(|ground| ground.clearance < clearance.min(radius) * (1.0 - SLACK)),
-            None if shrank && !sites.iter().any(is_below) => {
+            None if resized && !sites.iter().any(is_below) => {
                 site.nearest(site.on_map(center), radius)
             }
             None => None,
