@@ -11,6 +11,7 @@ Examples:
   fractal-terrain generate --size 256 --edges wrap -o tiling.r16
   fractal-terrain generate --size 257 --origin -256,0 --range -2,2 -o west.png
   fractal-terrain generate --preset island --picture relief -o island.png
+  fractal-terrain generate --preset highlands --size 1025 --step 8 --water -o rivers.r32
   fractal-terrain generate --preset alpine --seed 9 -o mine.terrain.ron")]
 pub struct Generate {
     #[command(flatten)]

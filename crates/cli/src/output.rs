@@ -10,8 +10,8 @@ use std::{
 };
 
 use fractal_terrain::{
-    Export, Format, HeightRange, Land, PictureKind, Progress, SampleWindow, TerrainError,
-    TerrainSettings, replace_file,
+    Export, Format, HeightRange, HeightSource, Land, PictureKind, Progress, SampleWindow,
+    TerrainError, TerrainSettings, replace_file,
 };
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -26,6 +26,9 @@ pub struct Output {
     /// Write a picture in place of heights, to a .png
     #[arg(long, value_name = "KIND")]
     picture: Option<PictureKind>,
+    /// Write the height of the water's surface where there is sea, lake or river
+    #[arg(long, conflicts_with = "picture")]
+    water: bool,
     /// The heights that integer samples run between [default: the map's own extremes]
     #[arg(long, value_name = "MIN,MAX", allow_hyphen_values = true, value_parser = pair::<f32>)]
     range: Option<[f32; 2]>,
@@ -61,9 +64,9 @@ impl Output {
         window: SampleWindow,
     ) -> Result<(), TerrainError> {
         if self.is_preset() {
-            if self.picture.is_some() || self.range.is_some() {
+            if self.picture.is_some() || self.range.is_some() || self.water {
                 return Err(TerrainError::Data(
-                    "a preset has no use for --picture or --range; leave them out".into(),
+                    "a preset has no use for --picture, --range or --water; leave them out".into(),
                 ));
             }
             return settings.save(&self.output);
@@ -72,11 +75,19 @@ impl Output {
         export.picture = self.picture;
         export.range = self.range.map(|[min, max]| HeightRange::new(min, max));
         export.validate()?;
+        if self.water && !export.is_heightmap() {
+            return Err(TerrainError::Data(
+                "--water is for heightmaps; leave it out for a mesh".into(),
+            ));
+        }
         let mut land = Land::draft(settings)?;
         // The file is opened first, so that a wrong path is reported before the long work.
         replace_file(&self.output, |out| {
             // Heights alone do not need the exact extremes, which would cost a second pass.
-            if settings.shaping.bakes() || !export.is_heightmap() {
+            if settings.shaping.bakes()
+                || settings.shaping.rivers.is_some()
+                || !export.is_heightmap()
+            {
                 let progress = Progress::default();
                 land = watched("Shaping", &progress, || land.finish(&progress))?;
             }
@@ -86,7 +97,9 @@ impl Output {
                 }
                 let cores = || thread::available_parallelism().map_or(1, usize::from);
                 let threads = self.threads.map_or_else(cores, |threads| threads.get().into());
-                let source = Threaded::new(land, threads, export.range);
+                let heights: Box<dyn HeightSource> =
+                    if self.water { Box::new(land.water_surface()) } else { Box::new(land) };
+                let source = Threaded::new(heights, threads, export.range);
                 export.write_heights(&source, out)?;
                 if let Some(HeightRange { min, max }) =
                     source.reach().filter(|&reach| Some(reach) != export.range)

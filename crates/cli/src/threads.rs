@@ -1,18 +1,18 @@
 use std::{sync::Mutex, thread};
 
-use fractal_terrain::{HeightRange, HeightSource, Land, SampleWindow};
+use fractal_terrain::{HeightRange, HeightSource, SampleWindow};
 
 /// Gives each thread a band of every window. Heights do not depend on how a window is cut.
 pub struct Threaded {
-    land: Land,
+    source: Box<dyn HeightSource>,
     threads: usize,
     reach: Option<Mutex<HeightRange>>,
 }
 
 impl Threaded {
     /// If a range is given, it is widened to hold every height that is made.
-    pub fn new(land: Land, threads: usize, range: Option<HeightRange>) -> Self {
-        Self { land, threads, reach: range.map(Mutex::new) }
+    pub fn new(source: Box<dyn HeightSource>, threads: usize, range: Option<HeightRange>) -> Self {
+        Self { source, threads, reach: range.map(Mutex::new) }
     }
 
     pub fn reach(self) -> Option<HeightRange> {
@@ -28,10 +28,10 @@ impl HeightSource for Threaded {
         let own = bands.next();
         thread::scope(|scope| {
             for (band, heights) in bands {
-                scope.spawn(move || self.land.fill(band, heights));
+                scope.spawn(move || self.source.fill(band, heights));
             }
             if let Some((band, heights)) = own {
-                self.land.fill(band, heights);
+                self.source.fill(band, heights);
             }
         });
         if let Some(Ok(mut reach)) = self.reach.as_ref().map(Mutex::lock)
@@ -42,6 +42,6 @@ impl HeightSource for Threaded {
     }
 
     fn range(&self) -> HeightRange {
-        self.land.range()
+        self.source.range()
     }
 }

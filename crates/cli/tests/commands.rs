@@ -43,6 +43,7 @@ fn tiles_from_separate_runs_join_exactly() {
     for (flags, x) in [
         ("--seed 3", -64),
         ("--preset endless", -64),
+        ("--preset highlands --water", -64),
         ("--erode --map-size 129", 0),
         ("--edges clamp --map-size 129", 0),
     ] {
@@ -171,4 +172,31 @@ fn clipping_is_reported() {
         !Folder::new().attempt(&format!("generate --range {range} -o a.r16")).stderr.is_empty()
     };
     assert_eq!([warns("0,0.1"), warns("-9,9")], [true, false]);
+}
+
+#[test]
+fn water_writes_the_surface_of_the_sea_and_of_rivers() {
+    let folder = Folder::new();
+    let heights = |flags: &str| -> Vec<f32> {
+        let rows = folder.generate(257, &format!("--rivers --feature-size 256 --seed 3 {flags}"));
+        rows.concat().into_iter().map(f32::from_le_bytes).collect()
+    };
+    let (ground, water) = (heights(""), heights("--water"));
+    let count = |holds: fn(f32, f32) -> bool| {
+        ground.iter().zip(&water).filter(|&(&ground, &water)| holds(ground, water)).count()
+    };
+    assert_eq!(count(|ground, water| water < ground.max(0.0)), 0);
+    assert!(
+        count(|ground, water| water > ground && water > 0.0) > 100
+            && count(|ground, water| water == ground) > 10_000
+    );
+    for flags in
+        ["--water -o map.glb", "--water -o map.terrain.ron", "--water --picture relief -o map.png"]
+    {
+        let refusal = folder.attempt(&format!("generate {flags}"));
+        assert!(
+            !refusal.status.success()
+                && String::from_utf8_lossy(&refusal.stderr).contains("--water")
+        );
+    }
 }

@@ -16,7 +16,7 @@ use crate::{
 #[command(next_help_heading = "Terrain", about = None, long_about = None)]
 #[non_exhaustive]
 pub struct TerrainFlags {
-    /// A .terrain.ron file, or alpine, rolling-hills, island, canyons, endless or classic
+    /// A .terrain.ron file, or highlands, lowlands, river-island, alpine, rolling-hills, island, canyons, endless or classic
     #[arg(long, value_name = "FILE")]
     pub preset: Option<PathBuf>,
     /// Take heights from a .png, .r32, .r16, .raw, .hgt or .terr file
@@ -55,9 +55,12 @@ pub struct TerrainFlags {
     /// Go on past the size in every direction
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
     pub endless: Option<bool>,
-    /// Carve river valleys
+    /// Wear a bounded map down with running water
     #[arg(long)]
     pub erode: bool,
+    /// Build the land from valleys, rivers and lakes, with a sea if it has none; replaces erosion
+    #[arg(long, conflicts_with = "erode")]
+    pub rivers: bool,
     /// World units between samples [default: 1]
     #[arg(long, value_name = "UNITS")]
     pub spacing: Option<f32>,
@@ -100,6 +103,9 @@ impl TerrainFlags {
         }
         if self.erode {
             settings.shaping.erosion.get_or_insert_default();
+        }
+        if self.rivers {
+            settings.add_rivers();
         }
         if self.feature_size.is_none() {
             settings.feature_size = settings.feature_size.min(settings.max_feature_size());

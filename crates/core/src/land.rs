@@ -1,12 +1,18 @@
 //! The whole pipeline, and questions about its result.
 
+mod preparation;
 mod query;
 mod relief;
 mod tile;
+mod water;
 
 use std::{fmt, sync::Arc};
 
-pub use self::query::{RayHit, SurfacePoint};
+pub use self::{
+    preparation::{Prepared, Preview},
+    query::{RayHit, SurfacePoint},
+    water::{WaterKind, WaterPoint, WaterSurface},
+};
 use self::{relief::Relief, tile::TileCache};
 use crate::{
     edit::EditIndex,
@@ -14,6 +20,7 @@ use crate::{
     progress::{Progress, run_to_end},
     sample::{HeightRange, HeightSource, SampleWindow},
     settings::TerrainSettings,
+    shaping::rivers::Country,
     surface::Paint,
 };
 
@@ -26,15 +33,21 @@ use crate::{
 pub struct Land(Arc<Parts>);
 
 struct Parts {
-    settings: TerrainSettings,
+    common: Arc<Common>,
     relief: Relief,
-    edits: EditIndex,
-    paint: Paint,
     tiles: TileCache,
 }
 
+/// What a land shares with its previews.
+struct Common {
+    settings: TerrainSettings,
+    edits: EditIndex,
+    paint: Paint,
+}
+
 impl Land {
-    /// Makes the finished land, however long that takes.
+    /// Makes the finished land, however long that takes. Land with rivers is mostly made later, as
+    /// it is asked about; see [`prepare`](Self::prepare).
     ///
     /// # Errors
     /// If the settings are invalid, or a custom source gives a height that is not finite.
@@ -43,7 +56,7 @@ impl Land {
     }
 
     /// Makes land in a few milliseconds, leaving the slow parts for [`finish`](Self::finish):
-    /// smoothing, erosion, and the exact extremes of a large map.
+    /// smoothing, erosion, the hillsides between rivers, and the exact extremes of a large map.
     ///
     /// # Errors
     /// As for [`new`](Self::new).
@@ -93,22 +106,24 @@ impl Land {
     }
 
     fn assemble(settings: &TerrainSettings, relief: Relief) -> Self {
-        Self(Arc::new(Parts {
+        // Flood plains lie so low that they would all be beach.
+        let beach = if relief.country.is_some() { 0.0016 } else { 0.008 };
+        let common = Arc::new(Common {
             settings: settings.clone(),
             edits: EditIndex::new(&settings.edits),
-            paint: Paint::new(&settings.surface, relief.range, relief.sea_height),
-            tiles: TileCache::default(),
-            relief,
-        }))
+            paint: Paint::new(&settings.surface, relief.range, relief.sea_height, beach),
+        });
+        Self(Arc::new(Parts { common, relief, tiles: TileCache::default() }))
     }
 
     /// The settings that the land was made from.
     pub fn settings(&self) -> &TerrainSettings {
-        &self.0.settings
+        &self.0.common.settings
     }
 
     /// The heights that colours run between: a bounded map's exact extremes before edits, or an
-    /// endless map's fixed range. A draft of a large map has an estimate.
+    /// endless map's fixed range. A draft of a large map has an estimate. A map with rivers that is over 1025 gullies or
+    /// 4097x4097 samples has the fixed range.
     pub fn range(&self) -> HeightRange {
         self.0.relief.range
     }
@@ -120,13 +135,21 @@ impl Land {
 
     /// The land's colours.
     pub fn paint(&self) -> &Paint {
-        &self.0.paint
+        &self.0.common.paint
     }
 
     /// Every sample of the map, thinned by the smallest step that leaves at most `max_side` along
     /// each side. For endless land, the part within [`size`](TerrainSettings::size).
     pub fn overview(&self, max_side: u32) -> SampleWindow {
         SampleWindow::thinned(self.settings().map_size(), max_side)
+    }
+
+    pub(crate) fn country(&self) -> Option<&Country> {
+        self.0.relief.country.as_ref()
+    }
+
+    pub(crate) fn apply_edits(&self, window: SampleWindow, heights: &mut [f32]) {
+        self.0.common.edits.apply(&self.settings().edits, window, heights);
     }
 
     fn tiles(&self) -> &TileCache {
@@ -137,7 +160,7 @@ impl Land {
 impl HeightSource for Land {
     fn fill(&self, window: SampleWindow, heights: &mut [f32]) {
         self.0.relief.source.fill(window, heights);
-        self.0.edits.apply(&self.0.settings.edits, window, heights);
+        self.apply_edits(window, heights);
     }
 
     fn range(&self) -> HeightRange {

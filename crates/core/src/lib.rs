@@ -20,6 +20,7 @@
 //! | To | Use |
 //! |---|---|
 //! | shape, erode and colour | [`Shaping`], [`Surface`], [`Preset`] |
+//! | make valleys, rivers and lakes | [`Rivers`], [`Land::water_at`], [`Land::rivers_in`] |
 //! | bring your own heights | [`HeightSource`], [`NoiseSource`], [`Imported`] |
 //! | query and edit | [`Land::surface_at`], [`Land::cast_ray`], [`Edit`] |
 //! | mesh and draw | [`Patch`], [`Picture`] |
@@ -59,12 +60,14 @@ pub use self::{
     error::TerrainError,
     format::{Export, Format, Imported, ReadOptions, SampleType},
     generator::{Edges, Generator, Interpolation, NoiseSource, Profile, Start},
-    land::{Land, RayHit, SurfacePoint},
-    mesh::{CoarseNeighbors, Patch, Vertices},
+    land::{Land, Prepared, Preview, RayHit, SurfacePoint, WaterKind, WaterPoint, WaterSurface},
+    mesh::{CoarseNeighbors, Patch, Vertices, WaterMesh},
     picture::{Picture, PictureKind},
     progress::Progress,
     sample::{CustomSource, HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
     settings::{Preset, TerrainSettings},
-    shaping::{Erosion, Shaping, Terraces, ThermalErosion},
+    shaping::{
+        Erosion, RiverLine, RiverMouth, RiverPoint, Rivers, Shaping, Terraces, ThermalErosion,
+    },
     surface::{Cliffs, Paint, Palette, PaletteStop, Surface, Water},
 };

@@ -8,6 +8,10 @@ pub const MAX_STORED_SAMPLES: u64 = 16_385 * 16_385;
 pub const MAX_BAKED_SAMPLES: u64 = 4097 * 4097;
 /// The feature size.
 pub const MAX_FEATURE_SIZE: u32 = 1 << 20;
+/// The smallest feature size that has room for rivers. With them, a smaller one counts as this.
+pub const MIN_RIVER_FEATURE_SIZE: u32 = 64;
+/// Tiles of land with rivers that one call may prepare or list the rivers of. A tile is 256 gullies wide.
+pub const MAX_RIVER_TILES: usize = 256;
 /// The magnitude of a height.
 pub const MAX_HEIGHT: f32 = 1e9;
 /// The magnitude of a map coordinate in a query, an edit or a viewer's position. Up to here an

@@ -2,8 +2,10 @@
 
 mod patch;
 mod vertices;
+mod water;
 
 pub use self::{
     patch::Patch,
     vertices::{CoarseNeighbors, Vertices},
+    water::WaterMesh,
 };

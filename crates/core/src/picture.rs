@@ -4,8 +4,10 @@ use crate::{
     error::Result,
     land::Land,
     limits::MAX_STORED_SAMPLES,
+    math::lerp,
     mesh::Patch,
     sample::{MapSize, SampleWindow},
+    shaping::rivers::Wetness,
     surface::palette::srgb_from_linear,
 };
 
@@ -45,15 +47,42 @@ impl Picture {
         let (paint, range, size) = (land.paint(), land.range(), patch.size());
         let mut rgba = Vec::with_capacity(4 * patch.window().samples());
         let mut normals = vec![[0.0; 3]; size.width as usize];
+        let step = window.step as f32;
+        let painted = matches!(kind, PictureKind::Color | PictureKind::Relief);
+        let rivers = land.country().zip(paint.water).filter(|_| painted);
         for j in 0..size.depth as usize {
+            let row = SampleWindow { z: window.point(0, j)[1], depth: 1, ..patch.window() };
+            let found = rivers
+                .map(|(country, color)| (country.wetness(row, [0.0; 2], 0.5 * step, 0.0), color));
             patch.fill_normals(0, j, 1, land.settings().steepness(), &mut normals);
             for (i, &[x, y, z]) in normals.iter().enumerate() {
                 let t = range.normalize(patch.height(i, j));
+                let wet =
+                    found.as_ref().map(|(found, color)| (found[i], *color)).filter(|(water, _)| {
+                        let filled_in = water.inside > 0.0 && patch.height(i, j) > water.level;
+                        !filled_in && Some(water.level) > land.sea_height()
+                    });
+                let with_water = |color: [f32; 4]| match wet {
+                    Some((water, [red, green, blue])) => {
+                        let cover = cover(water, step);
+                        // A thin line needs a lighter colour to be seen against dark land.
+                        let light = 1.0 + 2.5 * (1.0 - water.inside / step).clamp(0.0, 1.0);
+                        let tint = [red * light, green * light, blue * light, 1.0];
+                        std::array::from_fn(|channel| lerp(color[channel], tint[channel], cover))
+                    }
+                    None => color,
+                };
+                // Relief shows the water's flat surface, and not its bed.
+                let [x, y, z] = if wet.is_some_and(|(water, _)| water.inside > 0.0) {
+                    [0.0, 1.0, 0.0]
+                } else {
+                    [x, y, z]
+                };
                 rgba.extend(match kind {
-                    PictureKind::Color => lit(paint.color(t, y), 1.0),
+                    PictureKind::Color => lit(with_water(paint.color(t, y)), 1.0),
                     PictureKind::Relief => {
                         let sunlight = (0.7 * y - 0.505 * (x + z)).max(0.0);
-                        let [r, g, b, a] = paint.color(t, y);
+                        let [r, g, b, a] = with_water(paint.color(t, y));
                         // Black would show no shading.
                         lit([r + 0.03, g + 0.03, b + 0.03, a], 0.12 + 1.3 * sunlight * sunlight)
                     }
@@ -64,6 +93,15 @@ impl Picture {
         }
         Ok(Self { size, rgba })
     }
+}
+
+/// The share of a pixel that a river or lake takes. Thin rivers get more than their due, or a map
+/// would not show them.
+fn cover(water: Wetness, step: f32) -> f32 {
+    let far_bank = water.inside + 2.0 * water.from_middle;
+    let share =
+        (0.5 + water.inside / step).clamp(0.0, 1.0) - (0.5 - far_bank / step).clamp(0.0, 1.0);
+    if water.inside.is_finite() { share.max(0.0).sqrt() } else { 0.0 }
 }
 
 fn byte(share: f32) -> u8 {

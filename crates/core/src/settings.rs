@@ -5,7 +5,7 @@ mod rust_code;
 mod validate;
 mod version;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 pub use self::built_in::Preset;
 pub(crate) use self::version::FormatVersion;
@@ -14,12 +14,12 @@ use crate::{
     edit::Edit,
     generator::{Edges, Generator, Interpolation, Recipe, Start},
     sample::{CustomSource, HeightSource, MapSize},
-    shaping::Shaping,
+    shaping::{Rivers, Shaping},
     surface::{Palette, Surface},
 };
 
 /// Everything about one terrain. Equal settings give equal heights, bit for bit, in every release.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(rename = "Terrain", default, deny_unknown_fields)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
@@ -119,6 +119,20 @@ impl TerrainSettings {
     pub fn with_palette(mut self, palette: Palette) -> Self {
         self.surface.palette = palette;
         self
+    }
+
+    /// Switches [rivers](Shaping::rivers) on, with a gully size that suits the scale, a sea and water
+    /// if there are none, and the stages that cannot go with them off. It keeps rivers that are on.
+    pub fn add_rivers(&mut self) {
+        let gully_size = 1 << ((self.steepness() / 22.0) as u32).clamp(1, 16).ilog2();
+        let shaping = &mut self.shaping;
+        if shaping.rivers.is_none() {
+            shaping.rivers = Some(Rivers::default().with_gully_size(gully_size));
+            (shaping.erosion, shaping.thermal, shaping.terraces, shaping.smoothing) =
+                (None, None, None, 0);
+            shaping.sea_level.get_or_insert(0.35);
+            self.surface.water.get_or_insert_default();
+        }
     }
 
     /// The size in force: a heightmap's own, or else [`size`](Self::size).

@@ -4,12 +4,17 @@ mod curve;
 mod erosion;
 pub(crate) mod grid;
 mod pointwise;
+pub(crate) mod rivers;
+mod stored;
 
 use serde::{Deserialize, Serialize};
 
 use self::curve::Curve;
-pub use self::erosion::{Erosion, ThermalErosion};
 pub(crate) use self::pointwise::Shaped;
+pub use self::{
+    erosion::{Erosion, ThermalErosion},
+    rivers::{RiverLine, RiverMouth, RiverPoint, Rivers},
+};
 use crate::{
     builders::builders,
     error::{Result, require_within},
@@ -18,8 +23,7 @@ use crate::{
 /// Changes to a generator's heights, in the order of the fields. By default all are off.
 ///
 /// Levels are shares of the generator's [range](crate::HeightSource::range): 0 is its bottom, 1 its top.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
 pub struct Shaping {
@@ -31,7 +35,7 @@ pub struct Shaping {
     pub island: f32,
     /// Passes of a 3x3 blur, up to 64. Bounded maps only.
     pub smoothing: u32,
-    /// Rivers that carve valleys. Bounded maps only.
+    /// Running water that wears the generator's heights down. Bounded maps only.
     pub erosion: Option<Erosion>,
     /// Steep slopes that crumble into scree. Bounded maps only.
     pub thermal: Option<ThermalErosion>,
@@ -41,6 +45,10 @@ pub struct Shaping {
     pub sea_level: Option<f32>,
     /// The share of its depth that the sea bed keeps, in [0, 1]: 0 is flat. Default 1.
     pub sea_depth: f32,
+    /// Valleys, rivers and lakes, on any map. They take the place of smoothing, erosion and terraces.
+    // Scenes that were saved before there were rivers lack the field.
+    #[cfg_attr(feature = "reflect", reflect(default))]
+    pub rivers: Option<Rivers>,
 }
 
 impl Default for Shaping {
@@ -55,6 +63,7 @@ impl Default for Shaping {
             terraces: None,
             sea_level: None,
             sea_depth: 1.0,
+            rivers: None,
         }
     }
 }
@@ -69,6 +78,7 @@ builders!(Shaping {
     with_terraces => terraces: Terraces,
     with_sea_level => sea_level: f32,
     with_sea_depth => sea_depth: f32,
+    with_rivers => rivers: Rivers,
 });
 
 impl Shaping {
@@ -83,6 +93,7 @@ impl Shaping {
         require_within("shaping.island", self.island, 0.0, 1.0)?;
         require_within("shaping.smoothing", self.smoothing, 0, 64)?;
         self.erosion.iter().try_for_each(Erosion::validate)?;
+        self.rivers.iter().try_for_each(Rivers::validate)?;
         self.thermal.iter().try_for_each(ThermalErosion::validate)?;
         if let Some(terraces) = self.terraces {
             require_within("shaping.terraces.count", terraces.count, 1, 256)?;

@@ -27,7 +27,7 @@ pub struct Surface {
     pub cliffs: Option<Cliffs>,
     /// The colour of sand along the shore, if there is a sea level.
     pub beach: Option<[f32; 3]>,
-    /// Water at sea level, which must be set.
+    /// Water in the sea, and in rivers and lakes. It needs a sea level or rivers.
     pub water: Option<Water>,
     /// The normalised height at which splat weights turn from grass to snow. Default 0.5.
     pub snow_line: f32,

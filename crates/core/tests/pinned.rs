@@ -117,3 +117,26 @@ fn far_land_and_profiles() {
     let hashes = [hash(&far), hash(&skyline)];
     assert!(hashes[..] == [0x274f181891eb89bd, 0x0937106dd00d54a4], "found {hashes:#x?}");
 }
+
+#[test]
+fn rivers() {
+    let mut wrapped =
+        TerrainSettings::default().with_edges(Edges::Wrap).with_generator(Generator::Ridged);
+    wrapped.add_rivers();
+    let mut no_sea = TerrainSettings::default().with_feature_size(128).with_roughness(0.9);
+    no_sea.shaping.rivers = Some(Rivers::default());
+    let worlds = [
+        (Preset::Highlands.settings(), [-1024, -1024], 8),
+        (Preset::Highlands.settings().with_seed(u64::MAX), [1 << 45, -(1 << 40)], 1),
+        (Preset::Lowlands.settings(), [4096, 4096], 8),
+        (Preset::RiverIsland.settings(), [1024, 1024], 4),
+        (wrapped, [0, 0], 1),
+        (no_sea, [0, 0], 1),
+    ];
+    let hashes = worlds.map(|(settings, origin, step)| {
+        let (land, window) =
+            (Land::new(&settings).unwrap(), SampleWindow::new(origin, 257, step).unwrap());
+        hash(&[land.heights(window), land.water_surface().heights(window)].concat())
+    });
+    assert!(hashes == [0; 6], "found {hashes:#x?}");
+}

@@ -29,9 +29,46 @@ fn presets_round_trip() {
         corners,
     ]) {
         let text = settings.to_ron().unwrap();
-        assert!(text.contains("version: 1,"));
+        // A release from before rivers reads all that has none, and calls the rest newer.
+        let has_rivers = settings.shaping.rivers.is_some();
+        assert_eq!(
+            [text.contains("version: 2,"), !text.contains("version: 1,"), text.contains("rivers")],
+            [has_rivers; 3]
+        );
+        assert_eq!(
+            postcard::from_bytes(&postcard::to_allocvec(&settings).unwrap()).as_ref(),
+            Ok(&settings)
+        );
         assert_eq!(read(text), settings);
     }
+}
+
+#[test]
+fn shaping_with_no_rivers_is_stored_as_the_first_release_stored_it() {
+    let shaping = read(EVERY_FIELD).shaping;
+    let Shaping {
+        ridges,
+        curve,
+        island,
+        smoothing,
+        erosion,
+        thermal,
+        terraces,
+        sea_level,
+        sea_depth,
+        ..
+    } = &shaping;
+    let released =
+        (ridges, curve, island, smoothing, erosion, thermal, terraces, sea_level, sea_depth);
+    assert_eq!(postcard::to_allocvec(&shaping), postcard::to_allocvec(&released));
+    let file = include_str!("files/released/alpine.terrain.ron");
+    assert_eq!(read(file).to_ron().unwrap(), file);
+}
+
+#[test]
+fn copied_code_has_the_rivers() {
+    let code = Preset::Lowlands.settings().to_rust("Terrain");
+    assert!(code.contains(".with_rivers(Rivers::default().with_gully_size(8).with_width(1.25).with_flood_plains(0.7).with_lakes(0.8))"));
 }
 
 #[test]
@@ -66,7 +103,7 @@ fn a_fault_gives_its_line_and_what_was_expected() {
         ("slope: 30.0", "slope: 99.0", 22, "from 0 to 85"),
         ("slope: 35.0", "slope: 99.0", 29, "from 10 to 80"),
         ("radius: 4.5", "radius: -1.0", 36, "radius above 0"),
-        ("version: 1,", "moons: 2, version: 2,", 3, "newer release"),
+        ("version: 1,", "moons: 2, version: 3,", 3, "newer release"),
         ("ridges: 0.3", &"(".repeat(100_000), 17, "16 deep"),
     ] {
         let message =

@@ -15,6 +15,7 @@ pub(crate) enum Stream {
     Noise = 2,
     Erosion = 3,
     Profile = 4,
+    Rivers = 5,
 }
 
 /// Expands a seed into independent keys.

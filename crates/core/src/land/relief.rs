@@ -5,12 +5,14 @@ use std::sync::Arc;
 use crate::{
     error::Result,
     generator::{Edges, Generator},
+    limits::MAX_BAKED_SAMPLES,
     progress::{Pacer, Progress, run_to_end},
     sample::{HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
     settings::TerrainSettings,
     shaping::{
         Shaped,
         grid::{FILTER_WORK, Grid},
+        rivers::Country,
     },
 };
 
@@ -23,16 +25,24 @@ pub(crate) struct Relief {
     pub range: HeightRange,
     pub sea_height: Option<f32>,
     pub finished: bool,
+    /// The source again, if it has rivers.
+    pub country: Option<Country>,
 }
 
 impl Relief {
     /// The settings must be valid.
     pub fn draft(settings: &TerrainSettings) -> Result<Self> {
+        if let Some(rivers) = settings.shaping.rivers {
+            return Self::with_rivers(
+                settings,
+                Country::draft(settings.recipe(), &settings.shaping, rivers)?,
+            );
+        }
         let (early, levels) = early_stages(settings)?;
         let source = Shaped::late(early, levels, &settings.shaping);
         let sea_height = settings.shaping.sea_level.map(|level| levels.at(level));
         if settings.endless {
-            return Ok(Self { source, range: levels, sea_height, finished: true });
+            return Ok(Self { source, range: levels, sea_height, finished: true, country: None });
         }
         let size = settings.map_size();
         let finished =
@@ -40,10 +50,56 @@ impl Relief {
         let window = SampleWindow::thinned(size, if finished { u32::MAX } else { 129 });
         let unwatched = Progress::default();
         let range = run_to_end(extremes(&*source, window, 1, &mut Pacer::new(&unwatched, 1)))?;
-        Ok(Self { source, range, sea_height, finished })
+        Ok(Self { source, range, sea_height, finished, country: None })
+    }
+
+    fn with_rivers(settings: &TerrainSettings, country: Country) -> Result<Self> {
+        let overview = SampleWindow::thinned(settings.map_size(), 129);
+        let range = match is_measured(settings, &country) {
+            true => HeightRange::of(&country.heights(overview))?,
+            false => country.range(),
+        };
+        let sea_height = settings.shaping.sea_level.map(|_| 0.0);
+        Ok(Self {
+            source: Arc::new(country.clone()),
+            range,
+            sea_height,
+            finished: false,
+            country: Some(country),
+        })
+    }
+
+    /// The same relief, with its heights from another form of its country.
+    pub fn in_form(&self, country: Country) -> Self {
+        Self { source: Arc::new(country.clone()), country: Some(country), ..self.clone() }
+    }
+
+    /// Tiles are finished when they are first asked for, so this has only the extremes to find.
+    async fn finish_rivers(
+        &self,
+        settings: &TerrainSettings,
+        country: Country,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let mut relief = Self { finished: true, ..self.in_form(country.clone()) };
+        if is_measured(settings, &country) {
+            let whole = SampleWindow::whole(settings.map_size());
+            let keys: Vec<_> = country.keys(whole).collect();
+            let (mut tiles, unwatched) = (Vec::new(), Progress::default());
+            let pacer = &mut Pacer::new(&unwatched, 1);
+            for &key in &keys {
+                tiles.push(country.make_tile(key, pacer).await);
+                progress.set(tiles.len() as f32 / keys.len() as f32);
+            }
+            relief.range = extremes(&country, whole, 1, pacer).await?;
+        }
+        Ok(relief)
     }
 
     pub async fn finish(&self, settings: &TerrainSettings, progress: &Progress) -> Result<Self> {
+        if let Some(country) = &self.country {
+            return self.finish_rivers(settings, country.finished(), progress).await;
+        }
         let whole = SampleWindow::whole(settings.map_size());
         let cost = sample_cost(settings);
         let shaping = &settings.shaping;
@@ -57,8 +113,16 @@ impl Relief {
             (self.source.clone(), cost)
         };
         let range = extremes(&*source, whole, cost, pacer).await?;
-        Ok(Self { source, range, sea_height: self.sea_height, finished: true })
+        Ok(Self { source, range, sea_height: self.sea_height, finished: true, country: None })
     }
+}
+
+/// Whether a map with rivers is small enough to be made whole for the sake of its extremes.
+fn is_measured(settings: &TerrainSettings, country: &Country) -> bool {
+    let (size, gully) = (settings.map_size(), country.gully_size());
+    !settings.endless
+        && size.samples() <= MAX_BAKED_SAMPLES
+        && size.sides().iter().all(|side| side / gully <= 1025)
 }
 
 /// Roughly what a sample costs, in diamond-square samples. A custom source is taken to be slow.

@@ -1,8 +1,8 @@
 use crate::{
     generator::Interpolation,
     settings::TerrainSettings,
-    shaping::{Erosion, Shaping, Terraces, ThermalErosion},
-    surface::{Cliffs, Palette, Surface, Water},
+    shaping::{Erosion, Rivers, Shaping, Terraces, ThermalErosion},
+    surface::{Cliffs, Palette, PaletteStop, Surface, Water},
 };
 
 /// The built-in terrains. Each is also a file in the repository's `assets/`.
@@ -21,9 +21,34 @@ pub enum Preset {
     Endless,
     /// Textbook diamond-square in grey.
     Classic,
+    /// Mountains, valleys, rivers and coasts without end.
+    Highlands,
+    /// Gentle country without end, with winding rivers and lakes.
+    Lowlands,
+    /// An island whose rivers run down to its coast.
+    RiverIsland,
 }
 
 const SAND: [f32; 3] = [0.8, 0.74, 0.57];
+const HIGHLANDS: [(f32, [f32; 3]); 7] = [
+    (0.125, [0.36, 0.44, 0.21]),
+    (0.17, [0.28, 0.38, 0.18]),
+    (0.27, [0.16, 0.27, 0.14]),
+    (0.36, [0.2, 0.29, 0.16]),
+    (0.46, [0.38, 0.38, 0.25]),
+    (0.54, [0.42, 0.4, 0.37]),
+    (0.6, [0.93, 0.94, 0.97]),
+];
+const LOWLANDS: [(f32, [f32; 3]); 4] = [
+    (0.125, [0.38, 0.46, 0.22]),
+    (0.17, [0.3, 0.41, 0.18]),
+    (0.25, [0.18, 0.3, 0.15]),
+    (0.42, [0.4, 0.42, 0.24]),
+];
+
+fn gradient(stops: &[(f32, [f32; 3])]) -> Palette {
+    Palette::Gradient(stops.iter().map(|&(at, color)| PaletteStop::new(at, color)).collect())
+}
 
 impl Preset {
     /// Every preset.
@@ -34,6 +59,9 @@ impl Preset {
         Self::Canyons,
         Self::Endless,
         Self::Classic,
+        Self::Highlands,
+        Self::Lowlands,
+        Self::RiverIsland,
     ];
 
     /// The name that `--preset` takes, and that its file starts with.
@@ -45,6 +73,9 @@ impl Preset {
             Self::Canyons => "canyons",
             Self::Endless => "endless",
             Self::Classic => "classic",
+            Self::Highlands => "highlands",
+            Self::Lowlands => "lowlands",
+            Self::RiverIsland => "river-island",
         }
     }
 
@@ -56,6 +87,12 @@ impl Preset {
             .with_interpolation(Interpolation::Smooth);
         let eroded = Shaping::default().with_erosion(Erosion::default());
         let rocky = Surface::default().with_cliffs(Cliffs::default());
+        let watered = smooth.clone().with_spacing(2.0).with_height_scale(512.0);
+        let rivers = Rivers::default().with_gully_size(8);
+        let coast = Surface::default()
+            .with_cliffs(Cliffs::default().with_slope(41.0))
+            .with_beach(SAND)
+            .with_water(Water::default().with_color([0.05, 0.22, 0.32]).with_clarity(0.018));
         match self {
             Self::Alpine => smooth
                 .with_seed(6)
@@ -131,6 +168,45 @@ impl Preset {
                         .with_water(Water::default().with_clarity(0.04)),
                 ),
             Self::Classic => TerrainSettings::default(),
+            Self::Highlands => watered
+                .with_seed(1_368_490)
+                .with_endless(true)
+                .with_size(8193)
+                .with_feature_size(4096)
+                .with_shaping(Shaping::default().with_rivers(rivers).with_sea_level(0.34))
+                .with_surface(coast.with_palette(gradient(&HIGHLANDS)).with_snow_line(0.58)),
+            Self::Lowlands => watered
+                .with_seed(4)
+                .with_endless(true)
+                .with_size(8193)
+                .with_feature_size(4096)
+                .with_roughness(0.3)
+                .with_height_scale(360.0)
+                .with_shaping(
+                    Shaping::default()
+                        .with_curve([[0.0, 0.0], [0.3, 0.3], [1.0, 0.55]])
+                        .with_rivers(rivers.with_flood_plains(0.7).with_lakes(0.8).with_width(1.25))
+                        .with_sea_level(0.3),
+                )
+                .with_surface(coast.with_palette(gradient(&LOWLANDS)).with_snow_line(1.0)),
+            Self::RiverIsland => watered
+                .with_seed(9)
+                .with_size(4097)
+                .with_spacing(4.0)
+                .with_height_scale(620.0)
+                .with_feature_size(2048)
+                .with_shaping(
+                    Shaping::default()
+                        .with_island(0.8)
+                        .with_rivers(rivers.with_gully_size(4))
+                        .with_sea_level(0.33),
+                )
+                .with_surface(
+                    coast
+                        .with_palette(Palette::Tropical)
+                        .with_water(Water::default().with_clarity(0.06))
+                        .with_snow_line(1.0),
+                ),
         }
     }
 }

@@ -114,6 +114,7 @@ fn shaping_code(shaping: &Shaping) -> String {
         .call("terraces", stage!(shaping.terraces, "Terraces": count, sharpness))
         .call("sea_level", shaping.sea_level.map(|level| format!("{level:?}")))
         .literal("sea_depth", shaping.sea_depth, default.sea_depth)
+        .call("rivers", stage!(shaping.rivers, "Rivers": gully_size, width, flood_plains, lakes))
         .code
 }
 

@@ -3,7 +3,7 @@ use crate::{
     edit::Edit,
     error::{Result, require, require_within},
     generator::{Edges, Generator, Start, validate_fractal},
-    limits::{MAX_BAKED_SAMPLES, MAX_EDITS, MAX_FEATURE_SIZE},
+    limits::{MAX_BAKED_SAMPLES, MAX_EDITS, MAX_FEATURE_SIZE, MIN_RIVER_FEATURE_SIZE},
 };
 
 impl TerrainSettings {
@@ -23,13 +23,16 @@ impl TerrainSettings {
         self.validate_edges()?;
         self.validate_start()?;
         self.shaping.validate()?;
+        self.validate_rivers()?;
         self.validate_extent()?;
         self.surface.validate()?;
         require(
-            self.surface.water.is_none() || self.shaping.sea_level.is_some(),
+            self.surface.water.is_none()
+                || self.shaping.sea_level.is_some()
+                || self.shaping.rivers.is_some(),
             "surface.water",
             "set",
-            "`None` unless `shaping.sea_level` is set, to 0.4 for example",
+            "`None` unless `shaping.sea_level` is set, to 0.4 for example, or there are rivers",
         )?;
         let count = format_args!("{} long", self.edits.len());
         require(
@@ -100,6 +103,34 @@ impl TerrainSettings {
                 require(!wraps || tiles, "start", "a grid that does not tile", expected)
             }
         }
+    }
+
+    fn validate_rivers(&self) -> Result<()> {
+        let shaping = &self.shaping;
+        if shaping.rivers.is_none() {
+            return Ok(());
+        }
+        let expected = "off for a heightmap or a custom source, whose heights they would replace";
+        require(self.generator.is_seeded(), "shaping.rivers", "on", expected)?;
+        let stages = [
+            ("shaping.erosion", shaping.erosion.is_some()),
+            ("shaping.thermal", shaping.thermal.is_some()),
+            ("shaping.smoothing", shaping.smoothing > 0),
+            ("shaping.terraces", shaping.terraces.is_some()),
+        ];
+        for (field, on) in stages {
+            let expected =
+                "off with `shaping.rivers`, as it would move the ground from under their water";
+            require(!on, field, "on", expected)?;
+        }
+        require(
+            self.edges != Edges::Wrap || self.max_feature_size() >= MIN_RIVER_FEATURE_SIZE,
+            "size",
+            self.size,
+            format_args!(
+                "at least {MIN_RIVER_FEATURE_SIZE} a side for rivers on a map with `Wrap` edges"
+            ),
+        )
     }
 
     /// What needs a whole map, or a small enough one.

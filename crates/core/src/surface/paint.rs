@@ -31,11 +31,19 @@ pub struct Paint {
 }
 
 impl Paint {
-    pub(crate) fn new(surface: &Surface, range: HeightRange, sea_height: Option<f32>) -> Self {
+    /// `beach` is the normalised height above the sea at which sand ends.
+    pub(crate) fn new(
+        surface: &Surface,
+        range: HeightRange,
+        sea_height: Option<f32>,
+        beach: f32,
+    ) -> Self {
         let slope = surface.cliffs.unwrap_or_default().slope;
         // Not clamped: a sea below all the land must leave all of it dry.
         let shore = sea_height.map_or(0.03, |sea| (sea - range.min) / range.span().max(1e-12));
         let shore = shore.clamp(-2.0, 3.0);
+        // Rivers may have water with no sea.
+        let sea = if sea_height.is_none() && surface.water.is_some() { -2.0 } else { shore };
         let stops = surface.palette.stops();
         let rock = surface.cliffs.map(|cliffs| linear_from_srgb(cliffs.color));
         let sand = sea_height.and(surface.beach).map(linear_from_srgb);
@@ -43,9 +51,9 @@ impl Paint {
         Self {
             stops: stops.iter().map(|stop| (stop.at, linear_from_srgb(stop.color))).collect(),
             rock_band: [slope - 6.0, slope + 6.0].map(|degrees| libm::cosf(degrees.to_radians())),
-            sand_band: [shore + 0.008, shore + 0.002],
+            sand_band: [shore + beach, shore + 0.25 * beach],
             snow_band: [surface.snow_line - 0.03, surface.snow_line + 0.03],
-            water_band: [shore, shore - surface.water.unwrap_or_default().clarity],
+            water_band: [sea, sea - surface.water.unwrap_or_default().clarity],
             rock,
             sand,
             water,

@@ -1,0 +1,182 @@
+//! Making the tiles of land with rivers before they are needed.
+
+use std::{
+    collections::{HashMap, HashSet},
+    fmt,
+    sync::Arc,
+};
+
+use super::{Land, Parts, tile::TileCache};
+use crate::{
+    error::{Result, require},
+    limits::MAX_RIVER_TILES,
+    progress::{Pacer, Progress},
+    sample::SampleWindow,
+    shaping::rivers::{Country, Tile},
+};
+
+/// The most finished tiles and drafts in a preview, and the most drafts that one call makes.
+const PREVIEW_TILES: usize = 192;
+const PREVIEW_DRAFTS: usize = 1024;
+const DRAFTS_AT_ONCE: usize = 96;
+
+/// While this lives, the area that [`Land::prepare`] made it for stays ready.
+#[derive(Clone, Default)]
+#[must_use = "once this is dropped, the area stays ready only while the cache has room"]
+pub struct Prepared(Vec<Arc<Tile>>);
+
+impl fmt::Debug for Prepared {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "Prepared({} tiles)", self.0.len())
+    }
+}
+
+/// Land to draw now: finished where that work is done, and a draft or a sketch elsewhere. Its heights
+/// too depend on their points alone, so its seams close. It is for the plugin, and may change.
+#[doc(hidden)]
+#[derive(Clone)]
+pub struct Preview {
+    pub land: Land,
+    /// Tiles that are wanted and not yet made.
+    pub lacking: usize,
+}
+
+impl Preview {
+    /// For previews of lands that differ at most in their edits.
+    pub fn has_same_tiles(&self, other: &Self, window: SampleWindow) -> bool {
+        self.land
+            .country()
+            .zip(other.land.country())
+            .is_none_or(|(ours, theirs)| ours.agrees_with(theirs, window))
+    }
+}
+
+pub(super) fn check_area(country: &Country, window: SampleWindow) -> Result<()> {
+    let [across, down] =
+        [window.width, window.depth].map(|count| (count as u64 - 1) * window.step as u64);
+    let tile = u64::from(country.tile_size());
+    let side = (MAX_RIVER_TILES.isqrt() as u64 - 1) * tile;
+    require(
+        (across / tile + 1).saturating_mul(down / tile + 1) <= MAX_RIVER_TILES as u64,
+        "area",
+        format_args!("{across}x{down} samples"),
+        format_args!("at most {side}x{side} in all; ask for a larger one in parts"),
+    )
+}
+
+impl Land {
+    /// Makes what it takes to answer for an area at once. It yields every few milliseconds.
+    ///
+    /// Only land with rivers needs this. It is made in tiles of 256x256 gullies, and the first
+    /// question about a tile waits for it to be made.
+    ///
+    /// # Errors
+    /// If the area covers more than [`MAX_RIVER_TILES`].
+    pub async fn prepare(&self, area: SampleWindow) -> Result<Prepared> {
+        let (Some(country), mut tiles) = (self.country(), Vec::new()) else {
+            return Ok(Prepared::default());
+        };
+        check_area(country, area)?;
+        let unwatched = Progress::default();
+        let pacer = &mut Pacer::new(&unwatched, 1);
+        for key in country.keys(area) {
+            tiles.push(match self.is_finished() {
+                true => country.make_tile(key, pacer).await,
+                false => country.make_draft(key, pacer).await,
+            });
+        }
+        Ok(Prepared(tiles))
+    }
+
+    /// Whether questions about an area are answered without waiting for a tile.
+    pub fn is_prepared(&self, area: SampleWindow) -> bool {
+        self.country().is_none_or(|country| {
+            let known = if self.is_finished() { Country::known_tile } else { Country::known_draft };
+            country.keys(area).all(|key| known(country, key).is_some())
+        })
+    }
+
+    /// The land as it can be drawn after finishing at most `allowance` more tiles. `windows` are what
+    /// will be drawn, the most pressing first.
+    #[doc(hidden)]
+    pub async fn preview(&self, windows: &[SampleWindow], mut allowance: usize) -> Preview {
+        let Some(country) = self.country() else {
+            return Preview { land: self.clone(), lacking: 0 };
+        };
+        let hurried = allowance == 0;
+        let on_map: Vec<_> =
+            windows.iter().map(|&window| self.cut_to_map(window).padded(2)).collect();
+        let wanted = |coarsest_step: u32, most: usize| {
+            let mut seen = HashSet::new();
+            let windows = on_map.iter().filter(move |window| window.step() <= coarsest_step);
+            windows
+                .flat_map(|&window| country.keys(window))
+                .filter(move |&key| seen.insert(key))
+                .take(most)
+        };
+        let (mut tiles, mut lacking, unwatched) = (HashMap::new(), 0, Progress::default());
+        let pacer = &mut Pacer::new(&unwatched, 1);
+        // From further away, a finished tile shows no more than its draft.
+        for key in wanted(country.plot_size(), if self.is_finished() { PREVIEW_TILES } else { 0 }) {
+            match country.known_tile(key) {
+                Some(tile) => _ = tiles.insert(key, tile),
+                None if allowance == 0 => lacking += 1,
+                None => {
+                    allowance -= 1;
+                    tiles.insert(key, country.make_tile(key, pacer).await);
+                }
+            }
+        }
+        let mut allowance = DRAFTS_AT_ONCE;
+        let cells = |&window: &SampleWindow| SampleWindow {
+            width: window.width - 1,
+            depth: window.depth - 1,
+            ..window
+        };
+        let under: HashSet<_> = windows
+            .iter()
+            .filter(|window| window.step() <= 4 * country.plot_size())
+            .map(cells)
+            .flat_map(|cells| country.keys_under(cells))
+            .collect();
+        for key in wanted(4 * country.plot_size(), PREVIEW_DRAFTS) {
+            match country.known_draft(key) {
+                _ if tiles.contains_key(&key) => {}
+                Some(draft) => _ = tiles.insert(key, draft),
+                // A hurried view does without the tiles that only blend into its far edge.
+                None if allowance == 0 || (hurried && !under.contains(&key)) => lacking += 1,
+                None => {
+                    allowance -= 1;
+                    tiles.insert(key, country.make_draft(key, pacer).await);
+                }
+            }
+        }
+        Preview { land: self.in_form(country.of_tiles(tiles)), lacking }
+    }
+
+    /// Land whose heights never wait for a hillside. It is for the plugin, and may change.
+    #[doc(hidden)]
+    pub fn without_waiting(&self) -> Self {
+        self.country().map_or_else(|| self.clone(), |country| self.in_form(country.as_draft()))
+    }
+
+    fn in_form(&self, country: Country) -> Self {
+        let relief = self.0.relief.in_form(country);
+        Self(Arc::new(Parts { common: self.0.common.clone(), relief, tiles: TileCache::default() }))
+    }
+
+    fn cut_to_map(&self, window: SampleWindow) -> SampleWindow {
+        if self.settings().endless {
+            return window;
+        }
+        let left = |axis: usize| {
+            (i64::from(self.settings().cells()[axis]) - window.origin()[axis]).max(0) / window.step
+                + 2
+        };
+        SampleWindow {
+            width: window.width.min(left(0) as usize),
+            depth: window.depth.min(left(1) as usize),
+            ..window
+        }
+    }
+}

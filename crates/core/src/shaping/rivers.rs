@@ -1,0 +1,75 @@
+//! Land that is built upward from its rivers. `docs/algorithm.md` has the method and its reasons.
+//!
+//! Each module uses those before it: [`scale`] and [`fields`] say where land rises, [`atlas`] parts
+//! it into basins, [`basin`] and [`course`] lay out each basin's waters, [`hillside`] raises the
+//! slopes between them tile by tile, and [`country`] joins the tiles into heights.
+
+mod atlas;
+mod basin;
+mod cache;
+mod channel;
+mod country;
+mod course;
+mod fields;
+mod flow;
+mod hillside;
+mod scale;
+mod territory;
+mod tile;
+mod watershed;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::course::{RiverLine, RiverMouth, RiverPoint};
+pub(crate) use self::{
+    channel::Wetness,
+    country::{Country, Ford},
+    tile::Tile,
+};
+use crate::{
+    builders::builders,
+    error::{Result, require, require_within},
+};
+
+/// Valleys that branch from the crests to the sea, with rivers and lakes in them.
+///
+/// The generator then says where land rises and where the sea is, and no longer how high the ground
+/// is. The sea lies at a height of 0, and the highest peaks near 2.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[non_exhaustive]
+pub struct Rivers {
+    /// Samples across the smallest gully: a power of two up to 16. Slopes are natural when the
+    /// height scale is 32 times this, times the spacing. Default 1.
+    pub gully_size: u32,
+    /// How wide rivers grow, from 0.25 to 2. Default 1.
+    pub width: f32,
+    /// How broad the flat floors of valleys are, from 0 to 1. Default 0.5.
+    pub flood_plains: f32,
+    /// How often a river runs through a lake, from 0 to 1. Default 0.5.
+    pub lakes: f32,
+}
+
+impl Default for Rivers {
+    fn default() -> Self {
+        Self { gully_size: 1, width: 1.0, flood_plains: 0.5, lakes: 0.5 }
+    }
+}
+
+builders!(Rivers {
+    with_gully_size => gully_size: u32,
+    with_width => width: f32,
+    with_flood_plains => flood_plains: f32,
+    with_lakes => lakes: f32,
+});
+
+impl Rivers {
+    pub(crate) fn validate(&self) -> Result<()> {
+        let fits = self.gully_size.is_power_of_two() && self.gully_size <= 16;
+        require(fits, "shaping.rivers.gully_size", self.gully_size, "1, 2, 4, 8 or 16")?;
+        require_within("shaping.rivers.width", self.width, 0.25, 2.0)?;
+        require_within("shaping.rivers.flood_plains", self.flood_plains, 0.0, 1.0)?;
+        require_within("shaping.rivers.lakes", self.lakes, 0.0, 1.0)
+    }
+}

@@ -1,0 +1,326 @@
+//! One basin on the lattice of plots: its heights, the tree that its water follows, and its lakes.
+
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+use super::{
+    atlas::Node,
+    fields::{Fields, hillside_area},
+    flow::{Flow, Ground, LEAST_SLOPE, dilate, graded_slope},
+    scale::{Area, PLOT_CELLS, share},
+    territory::{bridge, claim},
+};
+use crate::{math::smoothstep, progress::Pacer};
+
+/// Rounds of routing and raising, and the share of the way that each but the last moves the land.
+const ROUNDS: usize = 8;
+const RELAXATION: f32 = 0.35;
+/// Square cells; see [`graded_slope`].
+const HILLSIDE: f32 = 22.0;
+/// Plots in the smallest stretch of sea. A smaller one would swallow a river for no visible reason.
+const SMALLEST_SEA: usize = 24;
+/// Plots that drain into the head of a valley.
+const VALLEY_HEAD: f32 = 9.0;
+/// Plots that a stream drains before it can fill a lake.
+const LAKE_INFLOW: f32 = 120.0;
+
+pub(super) struct Lake {
+    /// The plot that water leaves through, unless the lake is closed.
+    pub outflow: Option<usize>,
+    /// Each after its receiver.
+    pub plots: Vec<usize>,
+}
+
+pub(super) struct Drainage {
+    pub flow: Flow,
+    pub inland: Vec<f32>,
+    pub uplift: Vec<f32>,
+    pub lakes: Vec<Lake>,
+    pub flooded: Vec<bool>,
+    /// Whether each plot is this basin's. One that is cut off from the rest is, but has no flow.
+    pub own: Vec<bool>,
+    /// Plots from each to the nearest of another basin.
+    pub room: Vec<f32>,
+    /// The highest that each plot may be. No basin sees another, so all keep to the same heights
+    /// along their borders. Otherwise one's river could run far above another's, just across.
+    limits: Vec<f32>,
+}
+
+impl Drainage {
+    pub async fn new(fields: &Fields, nodes: &[Node], pacer: &mut Pacer<'_>) -> Self {
+        let scale = fields.scale;
+        let corner = |pick: fn(i64, i64) -> i64| {
+            nodes
+                .iter()
+                .copied()
+                .reduce(|a, b| [pick(a[0], b[0]), pick(a[1], b[1])])
+                .expect("a basin has its outlet")
+        };
+        let bounds = Area::between(scale.node, corner(i64::min), corner(i64::max));
+        let area = bounds.refined(scale.plot).grown(((5 << (scale.node - scale.plot)) >> 2) + 2);
+        let own = claim(fields, area, nodes, bounds);
+        let (inland, uplift) = fields.inland_and_uplift(area.window());
+        let ground =
+            own.iter().map(|&own| if own { Ground::Slope } else { Ground::Outside }).collect();
+        let mut room: Vec<f32> =
+            own.iter().map(|&own| if own { f32::NEG_INFINITY } else { 0.0 }).collect();
+        dilate(&mut room, area.width, 1.0);
+        room.iter_mut().for_each(|room| *room = -*room);
+        let limit = |index: usize| {
+            fields.crest(inland[index], uplift[index]) * (0.9 + 0.15 * room[index])
+                + 1.5 * room[index]
+        };
+        let limits = (0..area.len()).map(limit).collect();
+        let unknown = own.iter().map(|&own| if own { f32::NEG_INFINITY } else { f32::INFINITY });
+        let flow = Flow::new(area, ground, unknown.collect(), scale, fields.keys.flow);
+        let mut drainage = Self {
+            flow,
+            inland,
+            uplift,
+            lakes: Vec::new(),
+            flooded: vec![false; area.len()],
+            own,
+            room,
+            limits,
+        };
+
+        let sink = drainage.find_outlets(fields);
+        bridge(&mut drainage.flow);
+        drainage.first_guess(fields);
+        for round in 1..ROUNDS {
+            drainage.flow.route();
+            drainage.grade(if round == 1 { 0.6 } else { RELAXATION });
+            pacer.advance(4 * area.len()).await;
+        }
+        drainage.flow.route();
+        drainage.flow.untangle();
+        drainage.grade(1.0);
+        drainage.fill_lakes(fields, sink);
+        drainage.grade(1.0);
+        drainage
+    }
+
+    /// Water first takes the easiest way through soft rock and low ground, which is seldom straight.
+    fn first_guess(&mut self, fields: &Fields) {
+        let grain = fields.grain.heights(self.flow.area.window());
+        let rise = |index: usize| {
+            let hardness = smoothstep(-1.4, 1.4, grain[index]);
+            (0.1 + self.uplift[index])
+                * (1.0 + 3.0 * smoothstep(3.5, 1.0, self.room[index]))
+                * (0.03 + 2.0 * hardness * hardness)
+        };
+        let rises: Vec<f32> = (0..grain.len()).map(rise).collect();
+        self.flow
+            .spread(self.flow.area.width.max(self.flow.area.depth) as f32, |index| rises[index]);
+    }
+
+    fn grade(&mut self, share: f32) {
+        let flow = &self.flow;
+        let (mut slopes, mut limits) = (vec![0.0; self.flooded.len()], self.limits.clone());
+        for index in flow.order.iter().map(|&index| index as usize) {
+            if !self.flooded[index] {
+                slopes[index] = graded_slope(
+                    self.uplift[index],
+                    flow.drained[index] * PLOT_CELLS * PLOT_CELLS,
+                    HILLSIDE,
+                );
+            }
+            // Water from a low border cuts a gap through whatever stands in its way.
+            let (receiver, fall) =
+                (flow.receiver(index), 0.35 * slopes[index] * flow.run(index, PLOT_CELLS));
+            limits[receiver] = limits[receiver].min(limits[index] - fall);
+        }
+        self.flow.raise(PLOT_CELLS, share, |index, run, below| {
+            let slope = slopes[index];
+            (below + run * slope)
+                .min(limits[index])
+                .max(below + run * (0.1 * slope + LEAST_SLOPE).min(slope))
+        });
+    }
+
+    /// Makes outlets of the sea. With no sea, returns the plot where the water ends instead.
+    fn find_outlets(&mut self, fields: &Fields) -> Option<usize> {
+        let (flow, inland) = (&mut self.flow, &self.inland);
+        let plots = || (0..inland.len()).filter(|&index| self.own[index]);
+        let mut unseen: Vec<bool> = inland.iter().map(|&inland| fields.is_sea(inland)).collect();
+        let mut has_sea = false;
+        for start in plots().filter(|&start| fields.is_sea(inland[start])) {
+            let (mut stretch, mut goes_on) =
+                (Vec::from_iter(std::mem::take(&mut unseen[start]).then_some(start)), false);
+            for next in 0.. {
+                let Some(&index) = stretch.get(next) else { break };
+                for other in flow.around(index) {
+                    if !self.own[other] {
+                        goes_on |= fields.is_sea(inland[other]);
+                    } else if std::mem::take(&mut unseen[other]) {
+                        stretch.push(other);
+                    }
+                }
+            }
+            if goes_on || stretch.len() >= SMALLEST_SEA {
+                has_sea = true;
+                for index in stretch {
+                    flow.ground[index] = Ground::Outlet;
+                    flow.heights[index] = fields.drowned_shore(self.uplift[index]);
+                }
+            }
+        }
+        // The sea may lie just over the border.
+        let on_shore = |&index: &usize| {
+            flow.around(index).iter().any(|&other| !self.own[other] && fields.is_sea(inland[other]))
+        };
+        let shore: Vec<usize> = plots().filter(|_| !has_sea).filter(on_shore).collect();
+        for index in shore {
+            (flow.ground[index], flow.heights[index], has_sea) =
+                (Ground::Outlet, fields.drowned_shore(self.uplift[index]), true);
+        }
+        // A lake needs room for its shore.
+        let is_inner = |index: usize| flow.around(index).iter().all(|&other| self.own[other]);
+        let sink = plots()
+            .filter(|_| !has_sea)
+            .min_by(|&a, &b| is_inner(b).cmp(&is_inner(a)).then(inland[a].total_cmp(&inland[b])))?;
+        (flow.ground[sink], flow.heights[sink]) =
+            (Ground::Outlet, fields.closed_lake_level(inland[sink]));
+        Some(sink)
+    }
+
+    fn fill_lakes(&mut self, fields: &Fields, sink: Option<usize>) {
+        if let Some(sink) = sink {
+            let plots =
+                self.submerge(sink, (0.03 * self.flow.drained[sink]) as usize, f32::INFINITY);
+            self.add_lake(None, [vec![sink], plots].concat());
+        }
+        for index in self.flow.order.clone().into_iter().rev().map(|index| index as usize) {
+            let (drained, height) = (self.flow.drained[index], self.flow.heights[index]);
+            let dice =
+                fields.scale.dice(fields.keys.plot, fields.scale.plot, self.flow.area.point(index));
+            let is_clear = || self.flow.around(index).iter().all(|&other| !self.flooded[other]);
+            let chance = 0.024 * fields.rivers.lakes * smoothstep(0.4, 1.5, height);
+            if drained >= LAKE_INFLOW
+                && share(dice, 2) < chance
+                && !self.flooded[index]
+                && is_clear()
+            {
+                let most = (drained.sqrt() * (0.5 + 1.8 * share(dice, 3))) as usize;
+                let plots = self.submerge(index, most, height + 1.2 + 5.0 * self.uplift[index]);
+                if plots.len() >= 5 {
+                    self.add_lake(Some(index), plots);
+                }
+            }
+        }
+    }
+
+    fn add_lake(&mut self, outflow: Option<usize>, plots: Vec<usize>) {
+        plots.iter().for_each(|&index| self.flooded[index] = true);
+        self.lakes.push(Lake { outflow, plots });
+    }
+
+    /// The lowest plots upstream of `dam`, leaving out those from which water would leak.
+    fn submerge(&self, dam: usize, most: usize, highest: f32) -> Vec<usize> {
+        let flow = &self.flow;
+        let level = flow.heights[dam];
+        let drains_here = |mut index: usize| {
+            while index != dam && flow.ground[index] == Ground::Slope && flow.heights[index] > level
+            {
+                index = flow.receiver(index);
+            }
+            index == dam
+        };
+        let holds = |index: usize| {
+            let is_sound = |other: usize| {
+                let is_bank = flow.drained[other] < 3.0 && flow.heights[other] > level;
+                flow.ground[other] != Ground::Outside
+                    && !self.flooded[other]
+                    && (is_bank || drains_here(other))
+            };
+            flow.receiver(index) == dam || flow.around(index).into_iter().all(is_sound)
+        };
+        // Heights over the sea are positive, so their bits are in their order.
+        let (mut plots, mut shore) = (Vec::new(), BinaryHeap::from([Reverse((0, dam))]));
+        while let Some(Reverse((_, index))) = shore.pop().filter(|_| plots.len() < most) {
+            plots.extend((index != dam).then_some(index));
+            for donor in flow.around(index) {
+                if flow.receiver(donor) == index && flow.heights[donor] < highest && holds(donor) {
+                    shore.push(Reverse((flow.heights[donor].to_bits(), donor)));
+                }
+            }
+        }
+        plots
+    }
+
+    /// Plots from a flooded one to the nearest that is not, up to 5.
+    pub fn distance_to_shore(&self, index: usize) -> f32 {
+        let (area, center) = (self.flow.area, self.flow.area.point(index));
+        let squares = Area::between(area.level, center, center)
+            .grown(5)
+            .points()
+            .filter(|&point| area.index(point).is_none_or(|other| !self.flooded[other]))
+            .map(|[x, z]| (x - center[0]).pow(2) + (z - center[1]).pow(2));
+        (squares.fold(25, i64::min) as f32).sqrt()
+    }
+
+    /// Which plots have a valley floor, which the finished land keeps as it is.
+    pub fn valleys(&self) -> Vec<bool> {
+        let (flow, mut in_valley) = (&self.flow, self.flooded.clone());
+        for index in flow.order.iter().map(|&index| index as usize) {
+            // A head keeps its distance from those of the next basin.
+            let head = VALLEY_HEAD * if self.room[index] < 2.5 { 3.0 } else { 1.0 };
+            in_valley[index] |= flow.drained[index] >= head;
+            in_valley[flow.receiver(index)] |= in_valley[index];
+        }
+        in_valley
+    }
+
+    /// Raises the plots between the valleys as their finished hillsides will be, as nearly as plots can.
+    /// Returns their slopes, which are 0 elsewhere.
+    pub fn raise_hillsides(&mut self, fields: &Fields) -> Vec<f32> {
+        let (flow, in_valley) = (&self.flow, self.valleys());
+        let softness = fields.softness(flow.area, &self.uplift);
+        // The cells of flood plain that are left at each plot, and that it has in all.
+        let (mut plains, mut slopes) =
+            (vec![[0.0; 2]; in_valley.len()], vec![0.0; in_valley.len()]);
+        for index in flow.order.iter().rev().map(|&index| index as usize) {
+            if in_valley[index] {
+                plains[index] = [fields.flood_plain(flow.drained[index]); 2];
+                continue;
+            }
+            let ([left, whole], run) = (plains[flow.receiver(index)], flow.run(index, PLOT_CELLS));
+            plains[index] = [left - 0.8 * run, whole];
+            let rising = smoothstep(0.65 * whole + 1e-3, 0.0, left - 0.5 * run);
+            // A plot's water runs in several gullies.
+            let area = 0.7 * flow.drained[index] * PLOT_CELLS * PLOT_CELLS;
+            slopes[index] = graded_slope(
+                self.uplift[index] * (0.03 + 0.97 * rising),
+                area,
+                hillside_area(softness[index]),
+            );
+        }
+        let floors = flow.heights.clone();
+        self.flow.raise(PLOT_CELLS, 1.0, |index, run, below| {
+            if in_valley[index] { floors[index] } else { below + run * slopes[index] }
+        });
+        slopes
+    }
+
+    /// The height of each of the basin's own plots, and NaN elsewhere.
+    pub fn heights(&self, fields: &Fields) -> Vec<f32> {
+        let height = |index: usize| {
+            let (inland, uplift) = (self.inland[index], self.uplift[index]);
+            match self.flow.ground[index] {
+                _ if !self.own[index] => f32::NAN,
+                Ground::Slope => self.flow.heights[index],
+                Ground::Outlet if self.flooded[index] => self.flow.heights[index],
+                Ground::Outlet => fields.sea_bed(inland.min(0.0), uplift),
+                Ground::Outside => fields.rough_height(inland, uplift),
+            }
+        };
+        (0..self.own.len()).map(height).collect()
+    }
+
+    pub fn is_sea(&self, index: usize, fields: &Fields) -> bool {
+        match self.flow.ground[index] {
+            Ground::Outlet => !self.flooded[index],
+            Ground::Outside => fields.is_sea(self.inland[index]),
+            Ground::Slope => false,
+        }
+    }
+}

@@ -1,0 +1,325 @@
+//! Water on a grid: where it goes, how much gathers, and the heights at which it would cut no further.
+
+use super::scale::{Area, Scale};
+use crate::shaping::grid::{NEIGHBORS, blur};
+
+/// The receiver of a point that has none.
+const NOWHERE: u8 = 8;
+/// The least fall from one point to the next, in cells.
+const LEAST_FALL: f32 = 2e-4;
+/// Heights that the flood does not tell apart.
+const BUCKETS: usize = 1 << 12;
+/// Even a great river has this much.
+pub(super) const LEAST_SLOPE: f32 = 0.002;
+const END: u32 = u32::MAX;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ground {
+    /// Its height follows from that of its receiver.
+    Slope,
+    /// Water ends here, and its height is given.
+    Outlet,
+    /// It is not part of the work, and its height is infinite.
+    Outside,
+}
+
+/// No point on the border of the area is a slope.
+pub(super) struct Flow {
+    pub area: Area,
+    pub ground: Vec<Ground>,
+    pub heights: Vec<f32>,
+    /// The count of points that drain through each, itself included.
+    pub drained: Vec<f32>,
+    /// Every slope, each before its receiver.
+    pub order: Vec<u32>,
+    receivers: Vec<u8>,
+    /// Four bits for each neighbour, which make it more or less attractive and so hide the grid.
+    dice: Vec<u32>,
+    offsets: [isize; 9],
+}
+
+/// The slope at which a stream that drains `area` square cells keeps pace with the uplift. Water
+/// hardly cuts before it has gathered from about `hillside` square cells.
+#[inline(always)]
+pub(super) fn graded_slope(uplift: f32, area: f32, hillside: f32) -> f32 {
+    // Loose rock holds no more than about 42°.
+    LEAST_SLOPE + uplift / (1.0 + area / hillside + 1.25 * uplift * uplift).sqrt()
+}
+
+impl Flow {
+    pub fn new(area: Area, ground: Vec<Ground>, heights: Vec<f32>, scale: Scale, key: u64) -> Self {
+        let offset =
+            |index: usize| NEIGHBORS.get(index).map_or(0, |[dx, dz]| dz * area.width as isize + dx);
+        Self {
+            area,
+            ground,
+            heights,
+            drained: vec![1.0; area.len()],
+            order: Vec::new(),
+            receivers: vec![NOWHERE; area.len()],
+            dice: scale.dice_over(key, area),
+            offsets: std::array::from_fn(offset),
+        }
+    }
+
+    /// The point must not lie on the border.
+    #[inline(always)]
+    pub fn around(&self, index: usize) -> [usize; 8] {
+        let at = |way: usize| index.wrapping_add_signed(self.offsets[way]);
+        [at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)]
+    }
+
+    /// The point itself, unless it is a slope.
+    #[inline(always)]
+    pub fn receiver(&self, index: usize) -> usize {
+        index.wrapping_add_signed(self.offsets[usize::from(self.receivers[index])])
+    }
+
+    /// Fills every hollow to its rim, so that each slope has a lower neighbour. Slopes that no
+    /// outlet can reach are put outside.
+    pub fn flood(&mut self) {
+        self.spread(0.0, |_| LEAST_FALL);
+    }
+
+    /// Like [`flood`](Self::flood), but each slope ends at least `rise` above its way out. Heights
+    /// are told apart up to `headroom` above the highest at the start.
+    pub fn spread(&mut self, headroom: f32, rise: impl Fn(usize) -> f32) {
+        let finite = self.heights.iter().filter(|height| height.is_finite());
+        let (low, high) =
+            finite.fold((f32::MAX, f32::MIN), |(low, high), &h| (low.min(h), high.max(h)));
+        let per_height = (BUCKETS - 1) as f32 / (high + headroom - low).max(1e-3);
+        let mut queue = Buckets::new(self.area.len());
+        let bucket = |height: f32| (((height - low) * per_height) as u32 as usize).min(BUCKETS - 1);
+        let mut waiting: Vec<bool> =
+            self.ground.iter().map(|&ground| ground == Ground::Slope).collect();
+        // A bit for each neighbour that waits. From the border, some lie past the end or on the far side.
+        let offsets = self.offsets;
+        let waiting_around = |waiting: &[bool], index: usize| {
+            let waits =
+                |way: usize| waiting.get(index.wrapping_add_signed(offsets[way])) == Some(&true);
+            (0..8).fold(0_u32, |ways, way| ways | u32::from(waits(way)) << way)
+        };
+        for (index, &ground) in self.ground.iter().enumerate() {
+            if ground == Ground::Outlet && waiting_around(&waiting, index) != 0 {
+                queue.push(bucket(self.heights[index]), index);
+            }
+        }
+        while let Some(index) = queue.pop() {
+            let (rim, mut ways) = (self.heights[index], waiting_around(&waiting, index));
+            while ways != 0 {
+                let other = index.wrapping_add_signed(offsets[ways.trailing_zeros() as usize]);
+                ways &= ways - 1;
+                waiting[other] = false;
+                self.heights[other] = larger(self.heights[other], rim + rise(other));
+                queue.push(bucket(self.heights[other]), other);
+            }
+        }
+        for index in (0..waiting.len()).filter(|&index| waiting[index]) {
+            (self.ground[index], self.heights[index]) = (Ground::Outside, f32::INFINITY);
+        }
+    }
+
+    /// Sends each slope's water to one lower neighbour, and adds it up.
+    pub fn route(&mut self) {
+        self.choose_receivers();
+        self.gather();
+    }
+
+    fn choose_receivers(&mut self) {
+        let width = self.area.width;
+        for (row, ground) in self.ground.chunks_exact(width).enumerate() {
+            let is_slope = |&ground: &Ground| ground == Ground::Slope;
+            let Some((first, last)) =
+                ground.iter().position(is_slope).zip(ground.iter().rposition(is_slope))
+            else {
+                continue;
+            };
+            let (start, ground) = (row * width + first, &ground[first..=last]);
+            let heights =
+                self.offsets.map(|offset| &self.heights[start.wrapping_add_signed(offset)..]);
+            let (dice, receivers) = (&self.dice[start..], &mut self.receivers[start..]);
+            crate::simd::widest(
+                #[inline(always)]
+                || choose_in_row(heights, dice, ground, receivers),
+            );
+        }
+    }
+
+    /// Where two streams cross diagonally, sends one of them along the side of that square instead.
+    pub fn untangle(&mut self) {
+        for index in 0..self.area.len() {
+            let way = usize::from(self.receivers[index]);
+            if !(4..8).contains(&way) {
+                continue;
+            }
+            let [dx, dz] = NEIGHBORS[way];
+            let sides = [usize::from(dx > 0), 2 + usize::from(dz > 0)];
+            let [a, b] = sides.map(|side| self.around(index)[side]);
+            for (from, to, side) in [(a, b, sides[1]), (b, a, sides[0])] {
+                if self.receiver(from) == to
+                    && self.heights[to] <= self.heights[self.receiver(index)]
+                {
+                    self.receivers[index] = side as u8;
+                }
+            }
+        }
+        self.gather();
+    }
+
+    /// It has no branch that depends on the land, since those would be guessed wrong half the time.
+    fn gather(&mut self) {
+        let mut donors = vec![0_u8; self.area.len()];
+        // A point with no receiver counts itself, and so never comes due.
+        for (index, &way) in self.receivers.iter().enumerate() {
+            let count = &mut donors[index.wrapping_add_signed(self.offsets[usize::from(way)])];
+            *count = count.wrapping_add(1);
+        }
+        self.drained.fill(1.0);
+        self.order.resize(donors.len() + 1, 0);
+        let (mut due, mut next) = (0, 0);
+        for (index, &count) in donors.iter().enumerate() {
+            self.order[due] = index as u32;
+            due += usize::from(count == 0);
+        }
+        while next < due {
+            let index = self.order[next] as usize;
+            let receiver = self.receiver(index);
+            self.drained[receiver] += self.drained[index];
+            donors[receiver] = donors[receiver].wrapping_sub(1);
+            self.order[due] = receiver as u32;
+            (due, next) = (due + usize::from(donors[receiver] == 0), next + 1);
+        }
+        self.order.truncate(due);
+    }
+
+    /// Cells from a slope to its receiver, where `step` is the cells between two points.
+    #[inline(always)]
+    pub fn run(&self, index: usize, step: f32) -> f32 {
+        step * [1.0, std::f32::consts::SQRT_2][usize::from(self.receivers[index] >= 4)]
+    }
+
+    /// Builds heights upward from the outlets, and moves `share` of the way to them. `goal` gives a
+    /// point's height from its run to its receiver, and from the height of that.
+    pub fn raise(&mut self, step: f32, share: f32, goal: impl Fn(usize, f32, f32) -> f32) {
+        let mut goals = self.heights.clone();
+        for index in self.order.iter().rev().map(|&index| index as usize) {
+            let below = goals[self.receiver(index)];
+            goals[index] = larger(goal(index, self.run(index, step), below), below + LEAST_FALL);
+        }
+        for ((height, goal), &ground) in self.heights.iter_mut().zip(goals).zip(&self.ground) {
+            *height =
+                if ground == Ground::Slope { *height + (goal - *height) * share } else { goal };
+        }
+    }
+
+    /// Lets each slope creep towards the mean of its neighbours, by its own share of the way.
+    pub fn creep(&mut self, shares: &[f32]) {
+        let (before, first) = (self.heights.clone(), self.area.width + 1);
+        let count = before.len() - 2 * first;
+        let [a, b, c, d, e, f, g, h, here] =
+            self.offsets.map(|offset| &before[first.wrapping_add_signed(offset)..][..count]);
+        let (heights, ground, shares) = (
+            &mut self.heights[first..][..count],
+            &self.ground[first..][..count],
+            &shares[first..][..count],
+        );
+        for i in 0..count {
+            let mean = blur(here[i], [a[i], b[i], c[i], d[i], e[i], f[i], g[i], h[i]]);
+            heights[i] = if ground[i] == Ground::Slope {
+                here[i] + (mean - here[i]) * shares[i]
+            } else {
+                here[i]
+            };
+        }
+    }
+}
+
+/// `heights` are those of each neighbour, and last those of the row itself.
+#[inline(always)]
+fn choose_in_row(heights: [&[f32]; 9], dice: &[u32], ground: &[Ground], receivers: &mut [u8]) {
+    const DIAGONAL: f32 = std::f32::consts::FRAC_1_SQRT_2;
+    let count = ground.len();
+    let [a, b, c, d, e, f, g, h, here] = heights;
+    let (a, b, c, d) = (&a[..count], &b[..count], &c[..count], &d[..count]);
+    let (e, f, g, h) = (&e[..count], &f[..count], &g[..count], &h[..count]);
+    let (here, dice, receivers) = (&here[..count], &dice[..count], &mut receivers[..count]);
+    for i in 0..count {
+        // Positive floats are in the order of their bits, so the way can ride in the lowest three.
+        let bid = |way: i32, there: f32, nearness: f32| {
+            let luck = (dice[i] >> (4 * way) & 15).cast_signed() as f32 + 5.0;
+            (larger((here[i] - there) * nearness * luck, 0.0).to_bits().cast_signed() & !7) | way
+        };
+        let straight =
+            bid(0, a[i], 1.0).max(bid(1, b[i], 1.0)).max(bid(2, c[i], 1.0).max(bid(3, d[i], 1.0)));
+        let diagonal = bid(4, e[i], DIAGONAL)
+            .max(bid(5, f[i], DIAGONAL))
+            .max(bid(6, g[i], DIAGONAL).max(bid(7, h[i], DIAGONAL)));
+        let best = straight.max(diagonal);
+        receivers[i] =
+            if (best > 7) & (ground[i] == Ground::Slope) { best as u8 & 7 } else { NOWHERE };
+    }
+}
+
+/// Quicker than `max`, which must look out for NaN.
+#[inline(always)]
+pub(super) fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+/// Raises each value until it is at most `fall` below its neighbours.
+pub(super) fn dilate(values: &mut [f32], width: usize, fall: f32) {
+    let depth = values.len() / width;
+    let from_row = |row: &mut [f32], other: &[f32]| {
+        for (value, above) in row[1..].iter_mut().zip(other.windows(3)) {
+            *value =
+                larger(*value, larger(above[1] - fall, larger(above[0], above[2]) - 1.4 * fall));
+        }
+    };
+    let carry = |before: f32, value: &mut f32| {
+        *value = larger(*value, before - fall);
+        *value
+    };
+    for j in 1..depth {
+        let (before, row) = values[(j - 1) * width..][..2 * width].split_at_mut(width);
+        from_row(row, before);
+        row.iter_mut().fold(f32::NEG_INFINITY, carry);
+    }
+    for j in (0..depth - 1).rev() {
+        let (row, after) = values[j * width..][..2 * width].split_at_mut(width);
+        from_row(row, after);
+        row.iter_mut().rev().fold(f32::NEG_INFINITY, carry);
+    }
+}
+
+/// A queue that gives the lowest bucket first, and within it the oldest entry.
+struct Buckets {
+    /// The first and last entry of each.
+    ends: Vec<[u32; 2]>,
+    next: Vec<u32>,
+    lowest: usize,
+}
+
+impl Buckets {
+    fn new(entries: usize) -> Self {
+        Self { ends: vec![[END; 2]; BUCKETS], next: vec![END; entries], lowest: 0 }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, bucket: usize, entry: usize) {
+        let [first, last] = &mut self.ends[bucket.max(self.lowest)];
+        match *first {
+            END => *first = entry as u32,
+            _ => self.next[*last as usize] = entry as u32,
+        }
+        *last = entry as u32;
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<usize> {
+        while self.ends.get(self.lowest)?[0] == END {
+            self.lowest += 1;
+        }
+        let first = &mut self.ends[self.lowest][0];
+        Some(std::mem::replace(first, self.next[*first as usize]) as usize)
+    }
+}

@@ -1,0 +1,180 @@
+//! The lattices that rivers are worked out on.
+//!
+//! A *cell* is as wide as the smallest gully, and is the unit of all lengths and heights here.
+//! A *plot* is 8 cells wide, and carries the rivers. A *node* is a few plots wide, and steers them.
+
+use crate::{
+    generator::{Edges, Recipe, hash},
+    limits::MIN_RIVER_FEATURE_SIZE,
+    sample::SampleWindow,
+};
+
+/// Log2 of the cells along a plot.
+pub(super) const PLOT_LEVEL: u32 = 3;
+pub(super) const PLOT_CELLS: f32 = (1 << PLOT_LEVEL) as f32;
+/// Cells in a height of 1.
+const CELLS_PER_HEIGHT: f32 = 32.0;
+/// Log2 of the most cells in a feature. It bounds the size of a basin, so larger features get
+/// larger cells.
+const MAX_FEATURE_LEVEL: u32 = 10;
+/// Log2 of the cells along a tile, unless the map repeats sooner.
+const TILE_LEVEL: u32 = 8;
+
+/// Each lattice is given by its level: log2 of the samples between its points.
+#[derive(Clone, Copy)]
+pub(super) struct Scale {
+    pub cell: u32,
+    pub plot: u32,
+    pub node: u32,
+    pub tile: u32,
+    pub feature: u32,
+    /// Log2 of the samples after which the map repeats along x and z.
+    pub periods: Option<[u32; 2]>,
+    /// The map's height for a rise of one cell.
+    pub height_per_cell: f32,
+}
+
+impl Scale {
+    pub fn new(recipe: Recipe, gully_size: u32) -> Self {
+        let (least, gully) = (MIN_RIVER_FEATURE_SIZE.ilog2(), gully_size.ilog2());
+        let feature = recipe.feature_size.ilog2().max(least);
+        let cell = gully.clamp(feature.saturating_sub(MAX_FEATURE_LEVEL), feature - least);
+        let periods = (recipe.edges == Edges::Wrap).then(|| recipe.cells.map(u32::ilog2));
+        Self {
+            cell,
+            plot: cell + PLOT_LEVEL,
+            node: feature - 3,
+            tile: periods.into_iter().flatten().fold(cell + TILE_LEVEL, u32::min),
+            feature,
+            periods,
+            // Gullies that had to shrink to fit the features keep their slopes.
+            height_per_cell: 1.0 / (CELLS_PER_HEIGHT * (1 << gully.saturating_sub(cell)) as f32),
+        }
+    }
+
+    /// Cells between two samples.
+    pub fn cells_per_sample(self) -> f32 {
+        1.0 / (1 << self.cell) as f32
+    }
+
+    /// Random bits for a point of the lattice on `level`. They repeat with the map.
+    #[inline]
+    pub fn dice(self, key: u64, level: u32, point: [i64; 2]) -> u64 {
+        let [x, z] = match self.periods {
+            Some(periods) => both(|axis| point[axis] & ((1 << (periods[axis] - level)) - 1)),
+            None => point,
+        };
+        hash::mix(hash::mix(key ^ z.cast_unsigned() ^ u64::from(level) << 58) ^ x.cast_unsigned())
+    }
+
+    /// Random bits for every point of an area, which likewise repeat.
+    pub fn dice_over(self, key: u64, area: Area) -> Vec<u32> {
+        let columns: Vec<u32> = (0..area.width as i64)
+            .map(|i| self.dice(!key, area.level, [area.first[0] + i, 0]) as u32)
+            .collect();
+        let mut dice = Vec::with_capacity(area.len());
+        for j in 0..area.depth as i64 {
+            let row = self.dice(key, area.level, [0, area.first[1] + j]) as u32;
+            dice.extend(columns.iter().map(|column| {
+                let bits = (column ^ row).wrapping_mul(0x7feb_352d);
+                let bits = (bits ^ bits >> 15).wrapping_mul(0x846c_a68b);
+                bits ^ bits >> 16
+            }));
+        }
+        dice
+    }
+}
+
+/// One value for x and one for z. Unlike `map` on an array, it is inlined in debug builds too.
+#[inline(always)]
+pub(super) fn both<T>(mut value: impl FnMut(usize) -> T) -> [T; 2] {
+    [value(0), value(1)]
+}
+
+/// Uniform in [0, 1), from the `index`-th quarter of some random bits.
+#[inline]
+pub(super) fn share(dice: u64, index: u32) -> f32 {
+    f32::from((dice >> (16 * index)) as u16) / 65_536.0
+}
+
+/// A rectangle of points on one lattice.
+#[derive(Clone, Copy)]
+pub(super) struct Area {
+    pub level: u32,
+    pub first: [i64; 2],
+    pub width: usize,
+    pub depth: usize,
+}
+
+impl Area {
+    /// Both corners are inside.
+    pub fn between(level: u32, first: [i64; 2], last: [i64; 2]) -> Self {
+        let [width, depth] = both(|axis| (last[axis] - first[axis] + 1) as usize);
+        Self { level, first, width, depth }
+    }
+
+    pub fn len(self) -> usize {
+        self.width * self.depth
+    }
+
+    pub fn last(self) -> [i64; 2] {
+        [self.first[0] + self.width as i64 - 1, self.first[1] + self.depth as i64 - 1]
+    }
+
+    pub fn point(self, index: usize) -> [i64; 2] {
+        [self.first[0] + (index % self.width) as i64, self.first[1] + (index / self.width) as i64]
+    }
+
+    pub fn points(self) -> impl Iterator<Item = [i64; 2]> {
+        let [x, z] = self.first;
+        (0..self.depth as i64)
+            .flat_map(move |j| (0..self.width as i64).map(move |i| [x + i, z + j]))
+    }
+
+    #[inline(always)]
+    pub fn index(self, [x, z]: [i64; 2]) -> Option<usize> {
+        let (i, j) =
+            (usize::try_from(x - self.first[0]).ok()?, usize::try_from(z - self.first[1]).ok()?);
+        (i < self.width && j < self.depth).then_some(j * self.width + i)
+    }
+
+    /// Of values for each of these points, those of a `part` of them.
+    pub fn crop<T: Copy>(self, values: &[T], part: Self) -> Vec<T> {
+        let start = self.index(part.first).expect("the part lies within the area");
+        let rows: Vec<&[T]> = values[start..]
+            .chunks(self.width)
+            .take(part.depth)
+            .map(|row| &row[..part.width])
+            .collect();
+        rows.concat()
+    }
+
+    pub fn grown(self, margin: i64) -> Self {
+        Self::between(
+            self.level,
+            both(|axis| self.first[axis] - margin),
+            both(|axis| self.last()[axis] + margin),
+        )
+    }
+
+    /// The points of a coarser lattice that lie around these.
+    pub fn coarsened(self, level: u32) -> Self {
+        let shift = level - self.level;
+        Self::between(
+            level,
+            self.first.map(|at| at >> shift),
+            self.last().map(|at| (at >> shift) + 1),
+        )
+    }
+
+    /// The same ground on a finer lattice.
+    pub fn refined(self, level: u32) -> Self {
+        let shift = self.level - level;
+        Self::between(level, self.first.map(|at| at << shift), self.last().map(|at| at << shift))
+    }
+
+    pub fn window(self) -> SampleWindow {
+        let [x, z] = self.first.map(|at| at << self.level);
+        SampleWindow { x, z, width: self.width, depth: self.depth, step: 1 << self.level }
+    }
+}

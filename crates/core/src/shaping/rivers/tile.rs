@@ -1,0 +1,123 @@
+//! A square of land on a fixed grid, with all that it takes to give heights there.
+
+use std::sync::Arc;
+
+use super::{
+    channel::{BANK, DRAFT_BANK, Lattice, Reaches, carve},
+    fields::Fields,
+    scale::{Area, Scale},
+};
+use crate::{math::lerp, sample::SampleWindow};
+
+/// Plots on each side of a border over which one tile fades into the next.
+pub(super) const BLEND_PLOTS: i64 = 2;
+/// Plots around a tile that are worked out with it. Every slope ends at a river within about that.
+pub(super) const MARGIN_PLOTS: i64 = 6;
+
+/// A draft has a height for each plot, and a finished tile one for each cell.
+pub(crate) struct Tile {
+    /// The map point that lengths are measured from.
+    pub(super) corner: [i64; 2],
+    pub(super) area: Area,
+    pub(super) heights: Vec<f32>,
+    /// How much detail each point gets, out of 255.
+    pub(super) ruggedness: Vec<u8>,
+    pub(super) reaches: Arc<Reaches>,
+    /// Which points are under the sea. A finished tile has no need of it.
+    pub(super) sea: Vec<bool>,
+}
+
+/// The plots of a tile, with its margin.
+pub(super) fn plots_of(scale: Scale, key: [i64; 2]) -> Area {
+    Area::between(scale.tile, key, key.map(|at| at + 1)).refined(scale.plot).grown(MARGIN_PLOTS)
+}
+
+/// Steep ground is rough, and valley floors are calm.
+pub(super) fn ruggedness(area: Area, heights: &[f32], step: f32) -> Vec<u8> {
+    let (mut amounts, width) = (vec![0; heights.len()], area.width);
+    let along_x = heights[width - 1..].iter().zip(&heights[width + 1..]);
+    let along_z = heights.iter().zip(&heights[2 * width..]);
+    for (amount, ((west, east), (north, south))) in
+        amounts[width..].iter_mut().zip(along_x.zip(along_z))
+    {
+        let slope = ((east - west) * (east - west) + (south - north) * (south - north)).sqrt()
+            * (0.5 / step);
+        *amount = (255.0 * slope * (0.35 + 0.65 * slope)) as u8;
+    }
+    amounts
+}
+
+/// Where one sample lies among the points of a tile, along one axis.
+struct Taps {
+    /// The first of the four points around it.
+    first: usize,
+    share: f32,
+    /// Those of the cubic that passes through every point with no corner.
+    weights: [f32; 4],
+}
+
+impl Tile {
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&*self.heights)
+            + self.ruggedness.len()
+            + size_of_val(self.reaches.all())
+            + self.sea.len()
+    }
+
+    fn taps(&self, window: SampleWindow, axis: usize) -> Vec<Taps> {
+        let start = window.origin()[axis].wrapping_sub(self.area.first[axis] << self.area.level);
+        let taps = |index: usize| {
+            let samples = start + index as i64 * window.step;
+            let t = (samples & ((1 << self.area.level) - 1)) as f32 / (1 << self.area.level) as f32;
+            let (u, half) = (1.0 - t, 0.5 * t * (1.0 - t));
+            let weights =
+                [-half * u, u + half * (2.0 - 3.0 * t), t + half * (2.0 - 3.0 * u), -half * t];
+            Taps { first: (samples >> self.area.level) as usize - 1, share: t, weights }
+        };
+        (0..[window.width, window.depth][axis]).map(taps).collect()
+    }
+
+    /// The heights of a window that lies within the tile and its blend, in cells.
+    pub(super) fn heights(&self, window: SampleWindow, fields: &Fields) -> Vec<f32> {
+        let (columns, rows, width) = (self.taps(window, 0), self.taps(window, 1), self.area.width);
+        let (first, end) = (columns[0].first, columns[columns.len() - 1].first + 4);
+        let amplitude = lerp(0.02, 0.12, fields.roughness) / 255.0;
+        let mut heights = fields.detail.heights(window);
+        let mut line = vec![0.0; end - first];
+        for (row, heights) in rows.iter().zip(heights.chunks_exact_mut(window.width)) {
+            let [a, b, c, d] =
+                [0, 1, 2, 3].map(|tap| &self.heights[(row.first + tap) * width..][first..end]);
+            let [wa, wb, wc, wd] = row.weights;
+            for (i, height) in line.iter_mut().enumerate() {
+                *height = (a[i] * wa + b[i] * wb) + (c[i] * wc + d[i] * wd);
+            }
+            let [near, far] = [1, 2].map(|tap| &self.ruggedness[(row.first + tap) * width..]);
+            for (column, height) in columns.iter().zip(heights) {
+                let (at, [wa, wb, wc, wd]) = (&line[column.first - first..][..4], column.weights);
+                let along = |row: &[u8]| {
+                    lerp(row[column.first + 1].into(), row[column.first + 2].into(), column.share)
+                };
+                let rugged = 3.0 + lerp(along(near), along(far), row.share);
+                *height = (at[0] * wa + at[1] * wb)
+                    + (at[2] * wc + at[3] * wd)
+                    + *height * rugged * amplitude;
+            }
+        }
+        let bank = if self.area.level == fields.scale.cell { BANK } else { DRAFT_BANK };
+        // Drowned flood plains would be ankle deep for a long way out.
+        if fields.sea_depth.is_some() {
+            heights
+                .iter_mut()
+                .filter(|height| **height < 0.0)
+                .for_each(|height| *height += 2.0 * *height / (1.0 - 5.0 * *height));
+        }
+        carve(
+            &self.reaches,
+            &Lattice::new(window, self.corner, fields),
+            bank,
+            fields,
+            &mut heights,
+        );
+        heights
+    }
+}
