@@ -1,4 +1,4 @@
-//! The plugin in a headless app: `cargo plugin-bench`.
+//! The plugin in a headless app: `cargo plugin-bench`, or `cargo plugin-bench -- rivers`.
 
 use std::{
     hint::black_box,
@@ -76,6 +76,36 @@ impl Bench {
         }
     }
 
+    fn is_prepared(&self, position: Vec3) -> bool {
+        let (land, point) = (self.status().land(), self.status().map_from_world(position));
+        let around =
+            point.and_then(|point| SampleWindow::new(point.xz().as_i64vec2().into(), 1, 1).ok());
+        land.zip(around).is_some_and(|(land, around)| land.is_prepared(around))
+    }
+
+    /// Whether the chunk under the viewer has full detail and its finished heights.
+    fn is_final_underfoot(&mut self) -> bool {
+        let viewer =
+            self.app.world().get::<Transform>(self.viewer).expect("the viewer stays").translation;
+        let (Some(land), Some(point)) =
+            (self.status().land().cloned(), self.status().map_from_world(viewer))
+        else {
+            return false;
+        };
+        let corner = (point.xz() / 64.0).floor().as_i64vec2() * 64;
+        let mut chunks = self.app.world_mut().query::<&TerrainChunk>();
+        let mut patches = chunks.iter(self.app.world()).map(TerrainChunk::patch);
+        patches
+            .find(|patch| {
+                patch.window().step() == 1 && patch.window().origin() == corner.to_array()
+            })
+            .is_some_and(|patch| {
+                land.is_finished()
+                    && land.is_prepared(patch.window())
+                    && land.heights(patch.window())[64 * 65 + 64] == patch.height(64, 64)
+            })
+    }
+
     fn laps(&mut self) -> Vec<Duration> {
         std::mem::take(&mut self.app.world_mut().resource_mut::<Stopwatch>().laps)
     }
@@ -109,34 +139,41 @@ fn endless() -> Terrain {
     Terrain::default().with_endless(true).with_feature_size(256)
 }
 
-/// Each frame is 1/60 s of flight, but lasts 2 ms at most, which leaves tasks less time than a game would.
-fn flight() {
-    let mut bench = Bench::new(endless());
+/// Each frame is 1/60 s of flight, but is shorter, which leaves tasks less time than a game would.
+fn flight(name: &str, terrain: Terrain, altitude: f32, busy_frame: Duration) {
+    let mut bench = Bench::new(terrain);
     let stats = bench.status().stats();
     println!(
-        "default endless view: {} chunks, {} triangles, {} MB",
+        "{name}, default view: {} chunks, {} triangles, {} MB",
         stats.chunks,
         stats.triangles,
         stats.bytes / 1_000_000
     );
+    let (mut unprepared, mut most_pending) = (0, 0);
     for frame in 1..=30_000 {
-        let position = Vec3::new(0.8, 0.0, 0.6) * (frame as f32 * 200.0 / 60.0) + Vec3::Y * 50.0;
+        let position =
+            Vec3::new(0.8, 0.0, 0.6) * (frame as f32 * 200.0 / 60.0) + Vec3::Y * altitude;
         bench
             .app
             .world_mut()
             .entity_mut(bench.viewer)
             .insert(Transform::from_translation(position));
-        bench.frame(Duration::from_millis(2 * u64::from(bench.status().is_busy())));
-        if [3000, 15_000, 30_000].contains(&frame) {
+        bench.frame(busy_frame * u32::from(bench.status().is_busy()));
+        unprepared += u32::from(!bench.is_prepared(position));
+        most_pending = most_pending.max(bench.status().stats().pending_chunks);
+        if [3000, 9000, 15_000, 30_000].contains(&frame) {
             println!(
-                "flight, km {}: process {}, chunks {} MB",
+                "{name}, flight, km {}: process {}, chunks {} MB",
                 frame / 300,
                 memory(),
                 bench.status().stats().bytes / 1_000_000
             );
         }
     }
-    report("flight, main thread", bench.laps());
+    println!(
+        "{name}, flight: {unprepared} frames with no ground ready, at most {most_pending} chunks pending"
+    );
+    report(&format!("{name}, flight, main thread"), bench.laps());
 }
 
 fn changes(name: &str, terrain: Terrain) {
@@ -167,6 +204,64 @@ fn changes(name: &str, terrain: Terrain) {
     bench.laps();
     (0..2000).for_each(|_| bench.frame(Duration::ZERO));
     report(&format!("{name}, idle, main thread"), bench.laps());
+}
+
+/// The times from each of 21 changes to a draft of the whole view, to final ground underfoot, and to the end.
+fn stages(name: &str, terrain: Terrain, change: impl Fn(&mut Bench, u32)) {
+    const PACE: Duration = Duration::from_millis(2);
+    let (mut bench, mut times) = (Bench::new(terrain), [const { Vec::new() }; 3]);
+    bench
+        .app
+        .init_resource::<Announced>()
+        .add_observer(|_: On<ChunkReady>, mut announced: ResMut<Announced>| announced.0 = true);
+    for round in 1..=21 {
+        bench.app.insert_resource(Announced(false));
+        change(&mut bench, round);
+        let started = Instant::now();
+        while !bench.app.world().resource::<Announced>().0 {
+            bench.frame(PACE);
+        }
+        times[0].push(started.elapsed());
+        while bench.status().is_busy() && !bench.is_final_underfoot() {
+            bench.frame(PACE);
+        }
+        times[1].push(started.elapsed());
+        bench.run_until(PACE, |status| !status.is_busy());
+        times[2].push(started.elapsed());
+    }
+    for (stage, times) in ["draft", "final underfoot", "all final"].into_iter().zip(times) {
+        report(&format!("{name}, {stage}"), times);
+    }
+}
+
+#[derive(Resource, Default)]
+struct Announced(bool);
+
+fn reseed(bench: &mut Bench, _: u32) {
+    bench.settings().seed += 1;
+}
+
+fn teleport(bench: &mut Bench, round: u32) {
+    let far = Transform::from_xyz(50_000.0 * round as f32, 50.0, 0.0);
+    bench.app.world_mut().entity_mut(bench.viewer).insert(far);
+}
+
+fn river_queries(ground: Ground) {
+    let time = |ask: &dyn Fn() -> bool| {
+        let started = Instant::now();
+        black_box(ask());
+        started.elapsed()
+    };
+    let far = |index: u16| {
+        time(&|| ground.height(Vec3::new(50_000.0, 0.0, 31_000.0) * f32::from(index)).is_some())
+    };
+    report("highlands, height query in a place never visited", (1..=41).map(far).collect());
+    let near = |index: u16| Vec3::new(f32::from(index % 100), 0.0, f32::from(index / 100)) * 4.0;
+    let round = |_| {
+        time(&|| (0..10_000).filter(|&index| ground.water(near(index)).is_some()).count() > 0)
+            / 10_000
+    };
+    report("highlands, water query", (0..21).map(round).collect());
 }
 
 fn queries(ground: Ground) {
@@ -201,8 +296,8 @@ fn queries(ground: Ground) {
     });
 }
 
-fn main() {
-    flight();
+fn plain() {
+    flight("endless", endless(), 50.0, Duration::from_millis(2));
     changes("1025 map", Terrain::default().with_size(1025).with_feature_size(256));
     changes("endless", endless());
     Bench::new(endless())
@@ -210,4 +305,26 @@ fn main() {
         .world_mut()
         .run_system_once(queries)
         .expect("the parameters are valid");
+}
+
+fn rivers() {
+    flight("highlands", Preset::Highlands.into(), 400.0, Duration::from_millis(4));
+    stages("highlands, new seed", Preset::Highlands.into(), reseed);
+    stages("highlands, teleport", Preset::Highlands.into(), teleport);
+    Bench::new(Preset::Highlands.into())
+        .app
+        .world_mut()
+        .run_system_once(river_queries)
+        .expect("the parameters are valid");
+}
+
+/// Runs the groups that are named, or all. Memory is that of the process, so measure it one group at a time.
+fn main() {
+    let named: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    for (name, group) in [("plain", plain as fn()), ("rivers", rivers)] {
+        if named.is_empty() || named.iter().any(|word| word == name) {
+            group();
+        }
+    }
 }

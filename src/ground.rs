@@ -2,8 +2,10 @@
 
 #[cfg(feature = "avian")]
 mod physics;
+mod prepare;
 mod query;
 mod sculpt;
+mod water;
 
 use bevy::prelude::*;
 
@@ -12,11 +14,13 @@ pub use self::physics::{GroundLiftDisabled, NeedsGround, TerrainCollider};
 pub use self::{
     query::{Ground, GroundPoint, TerrainGround},
     sculpt::EditTerrain,
+    water::{GroundWater, RiverCourse},
 };
 
 pub(crate) fn plugin(app: &mut App) {
     app.add_plugins((
         sculpt::plugin,
+        prepare::plugin,
         #[cfg(feature = "avian")]
         physics::plugin,
     ));

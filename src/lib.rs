@@ -39,6 +39,7 @@
 //! | To | Use |
 //! |---|---|
 //! | make land look real | [`Preset`], [`Shaping`], [`Surface`], [`TerrainMaterial`] |
+//! | have valleys, rivers and lakes | [`Preset::Highlands`], [`Rivers`], [`Ground::water`], [`PrepareGround`] |
 //! | go huge or endless | [`TerrainDetail`], [`TerrainViewer`], [`TerrainOrigin`] |
 //! | stand on it, or click on it | [`Ground`] |
 //! | collide with it | `NeedsGround`, or [`Patch`] for other engines |
@@ -94,12 +95,12 @@ pub use self::panel::{TerrainPanel, TerrainPanelPlugin};
 pub use self::{
     config::{TerrainPlugin, TerrainSystems},
     files::{HeightmapAsset, PresetAsset, TerrainHeightmap, TerrainPreset},
-    ground::{EditTerrain, Ground, GroundPoint, TerrainGround},
+    ground::{EditTerrain, Ground, GroundPoint, GroundWater, RiverCourse, TerrainGround},
     render::{TerrainAppExt, TerrainImages, TerrainMaterial, TerrainTextures},
     streaming::{ChunkReady, TerrainChunk},
     terrain::{
-        Terrain, TerrainDetail, TerrainFailed, TerrainOrigin, TerrainReady, TerrainStats,
-        TerrainStatus, TerrainViewer,
+        PrepareGround, Terrain, TerrainDetail, TerrainFailed, TerrainOrigin, TerrainReady,
+        TerrainStats, TerrainStatus, TerrainViewer,
     },
 };
 
@@ -111,10 +112,11 @@ pub mod prelude {
     pub use crate::TerrainPanelPlugin;
     pub use crate::{
         Brush, ChunkReady, Cliffs, Edges, Edit, EditTerrain, Erosion, Generator, Ground,
-        GroundPoint, HeightSource, Interpolation, Palette, PaletteStop, Preset, SampleWindow,
-        Shaping, Start, Surface, Terraces, Terrain, TerrainAppExt, TerrainChunk, TerrainDetail,
-        TerrainFailed, TerrainHeightmap, TerrainMaterial, TerrainOrigin, TerrainPlugin,
-        TerrainPreset, TerrainReady, TerrainStatus, TerrainViewer, ThermalErosion, Water,
+        GroundPoint, HeightSource, Interpolation, Palette, PaletteStop, Preset, Rivers,
+        SampleWindow, Shaping, Start, Surface, Terraces, Terrain, TerrainAppExt, TerrainChunk,
+        TerrainDetail, TerrainFailed, TerrainHeightmap, TerrainMaterial, TerrainOrigin,
+        TerrainPlugin, TerrainPreset, TerrainReady, TerrainStatus, TerrainViewer, ThermalErosion,
+        Water,
     };
 }
 

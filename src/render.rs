@@ -2,6 +2,7 @@
 
 mod material;
 mod material_slot;
+mod rivers;
 mod textures;
 mod water;
 
@@ -12,28 +13,37 @@ use bevy::{
 };
 use bevy_picking::Pickable;
 
-use self::water::WaterSheet;
 pub use self::{
     material::TerrainMaterial,
     material_slot::TerrainAppExt,
     textures::{TerrainImages, TerrainTextures},
 };
+use self::{rivers::FreshWater, water::WaterSheet};
 use crate::{config::TerrainSystems, streaming::TerrainChunk, terrain::inherit};
 
 pub(crate) fn plugin(app: &mut App) {
-    app.add_plugins((material_slot::plugin, material::plugin, water::plugin, textures::plugin))
-        .add_systems(
-            PostUpdate,
-            (
-                inherit::<RenderLayers, TerrainChunk>,
-                inherit::<RenderLayers, WaterSheet>,
-                inherit::<Pickable, TerrainChunk>,
-                inherit::<Pickable, WaterSheet>,
-                inherit::<NotShadowCaster, TerrainChunk>,
-                inherit::<NotShadowReceiver, TerrainChunk>,
-                inherit::<NotShadowReceiver, WaterSheet>,
-                inherit::<MeshMaterial3d<StandardMaterial>, TerrainChunk>,
-            )
-                .in_set(TerrainSystems::Inherit),
-        );
+    app.add_plugins((
+        material_slot::plugin,
+        material::plugin,
+        water::plugin,
+        rivers::plugin,
+        textures::plugin,
+    ))
+    .add_systems(
+        PostUpdate,
+        (
+            inherit::<RenderLayers, TerrainChunk>,
+            inherit::<RenderLayers, WaterSheet>,
+            inherit::<Pickable, TerrainChunk>,
+            inherit::<Pickable, WaterSheet>,
+            inherit::<Pickable, FreshWater>,
+            inherit::<RenderLayers, FreshWater>,
+            inherit::<NotShadowReceiver, FreshWater>,
+            inherit::<NotShadowCaster, TerrainChunk>,
+            inherit::<NotShadowReceiver, TerrainChunk>,
+            inherit::<NotShadowReceiver, WaterSheet>,
+            inherit::<MeshMaterial3d<StandardMaterial>, TerrainChunk>,
+        )
+            .in_set(TerrainSystems::Inherit),
+    );
 }

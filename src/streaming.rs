@@ -17,14 +17,14 @@ mod view;
 use bevy::{prelude::*, transform::helper::TransformHelper};
 
 pub use self::chunk::{ChunkReady, TerrainChunk};
-pub(crate) use self::entities::retire;
+pub(crate) use self::{chunk::ChunkWater, entities::retire};
 use self::{entities::Intact, handoff::Handoff, streamer::Streamer, upload::Uploads, view::View};
 use crate::{
     config::{TerrainPlugin, TerrainSystems},
     files::AssetLinks,
     terrain::{
-        Presence, Terrain, TerrainDetail, TerrainOrigin, TerrainReady, TerrainStatus,
-        TerrainViewer, open_books,
+        Demand, Presence, Terrain, TerrainDetail, TerrainOrigin, TerrainReady, TerrainStatus,
+        open_books,
     },
 };
 
@@ -55,21 +55,14 @@ fn stream(
         &mut Streamer,
         &mut TerrainStatus,
     )>,
-    viewers: Query<Entity, With<TerrainViewer>>,
-    cameras: Query<(Entity, &Camera), With<Camera3d>>,
     transforms: TransformHelper,
     options: Res<TerrainPlugin>,
     mut meshes: ResMut<Assets<Mesh>>,
     uploads: Res<Uploads>,
+    demand: Res<Demand>,
     mut commands: Commands,
     mut turn: Local<usize>,
 ) {
-    let stand_ins = cameras.iter().filter(|(_, camera)| camera.is_active && viewers.is_empty());
-    let eyes: Vec<Vec3> = viewers
-        .iter()
-        .chain(stand_ins.map(|(entity, _)| entity))
-        .filter_map(|entity| Some(transforms.compute_global_transform(entity).ok()?.translation()))
-        .collect();
     let mut handoff = Handoff {
         meshes: &mut meshes,
         uploads: &uploads,
@@ -102,7 +95,8 @@ fn stream(
             status.land = Some(land.clone());
         }
         if let Ok(transform) = transforms.compute_global_transform(entity) {
-            streamer.start_work(View::new(&eyes, transform, origin), options.meshes);
+            streamer.start_work(View::new(&demand.viewers, transform, origin), options.meshes);
+            streamer.start_finishing(|land| demand.areas(land, origin, transform));
         }
 
         for error in errors {

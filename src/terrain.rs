@@ -1,6 +1,7 @@
 //! The terrain entity: its settings, its status, its events and its place in the world.
 
 mod component;
+mod demand;
 mod detail;
 mod difference;
 mod events;
@@ -15,12 +16,14 @@ use bevy::{ecs::entity_disabling::Disabled, prelude::*, transform::helper::Trans
 
 pub use self::{
     component::Terrain,
+    demand::PrepareGround,
     detail::{TerrainDetail, TerrainViewer},
     events::{TerrainFailed, TerrainReady},
     origin::TerrainOrigin,
     status::{TerrainStats, TerrainStatus},
 };
 pub(crate) use self::{
+    demand::{Demand, prepare_all},
     difference::Difference,
     inherit::inherit,
     origin::{Anchored, map_center},
@@ -35,6 +38,8 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<TerrainDetail>()
         .register_type::<TerrainViewer>()
         .register_type::<TerrainOrigin>()
+        .register_type::<PrepareGround>()
+        .init_resource::<Demand>()
         .add_plugins(parts::plugin)
         .add_systems(
             PostUpdate,
@@ -44,6 +49,7 @@ pub(crate) fn plugin(app: &mut App) {
                     presence::call_roll,
                     despawn_copies,
                     parts::mend_hierarchy,
+                    demand::gather,
                 )
                     .chain()
                     .in_set(Upkeep),

@@ -32,7 +32,7 @@ fn change_a_setting(terrain: &mut Terrain, random: &mut Pcg64) {
     let odd = *[f32::NAN, -1.0, 0.0, 1.0, f32::INFINITY].choose(random).unwrap();
     let amount = if random.random_bool(0.15) { odd } else { random.random() };
     let on = random.random_bool(0.5);
-    match random.random_range(0..22) {
+    match random.random_range(0..23) {
         0 => terrain.seed = random.random(),
         1 => terrain.roughness = amount,
         2 => terrain.feature_size = *[0, 1, 3, 16, 64, 1024].choose(random).unwrap(),
@@ -78,6 +78,7 @@ fn change_a_setting(terrain: &mut Terrain, random: &mut Pcg64) {
         }
         17 => terrain.surface.palette = Palette::Gradient(vec![PaletteStop::new(amount, [0.5; 3])]),
         18 => drop(terrain.edits.pop()),
+        19 => terrain.add_rivers(),
         _ => {
             *terrain = Terrain::from(*Preset::ALL.choose(random).unwrap())
                 .with_size(129)

@@ -16,12 +16,13 @@ use bevy::{
         world::DeferredWorld,
     },
     prelude::*,
+    transform::helper::TransformHelper,
 };
 
 use self::{footing::Footing, tiles::Tiles};
 use crate::{
     config::TerrainSystems,
-    terrain::{Terrain, despawn_copies, inherit, open_books, place_terrains},
+    terrain::{Demand, Terrain, despawn_copies, inherit, open_books, place_terrains},
 };
 
 pub(super) fn plugin(app: &mut App) {
@@ -54,7 +55,10 @@ pub(super) fn plugin(app: &mut App) {
         )
         .add_systems(
             PostUpdate,
-            footing::await_land.after(TerrainSystems::Inherit).before(TerrainSystems::Announce),
+            (
+                demand_ground.after(TerrainSystems::Load).before(TerrainSystems::Stream),
+                footing::await_land.after(TerrainSystems::Inherit).before(TerrainSystems::Announce),
+            ),
         )
         .add_systems(
             FixedPostUpdate,
@@ -72,6 +76,17 @@ pub(super) fn plugin(app: &mut App) {
                     .in_set(PhysicsSystems::Writeback),
             ),
         );
+}
+
+fn demand_ground(
+    bodies: Query<(Entity, &NeedsGround)>,
+    transforms: TransformHelper,
+    mut demand: ResMut<Demand>,
+) {
+    let place = |(body, needs): (Entity, &NeedsGround)| {
+        Some((transforms.compute_global_transform(body).ok()?.translation(), needs.radius))
+    };
+    demand.others.extend(bodies.iter().filter_map(place));
 }
 
 /// Keeps full-detail terrain colliders around this entity, wherever the cameras are.

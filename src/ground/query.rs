@@ -5,7 +5,7 @@ use bevy::{
     math::{DVec3, Vec3Swizzles},
     prelude::*,
 };
-use fractal_terrain::{Land, SurfacePoint, limits::MAX_RAY_REACH};
+use fractal_terrain::{Land, SampleWindow, SurfacePoint, limits::MAX_RAY_REACH};
 
 use crate::terrain::{Placement, TerrainStatus};
 
@@ -35,9 +35,9 @@ pub struct Ground<'w, 's> {
 /// One terrain's part of [`Ground`].
 #[derive(Clone, Copy, Debug)]
 pub struct TerrainGround<'a> {
-    entity: Entity,
-    land: &'a Land,
-    placement: &'a Placement,
+    pub(super) entity: Entity,
+    pub(super) land: &'a Land,
+    pub(super) placement: &'a Placement,
 }
 
 /// A point on a terrain.
@@ -79,12 +79,18 @@ impl Ground<'_, '_> {
         hits.min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
+    /// Whether queries at a position are answered at once. On land with rivers, the first query in a
+    /// new place waits for its tile, unless a viewer, a body or a [`PrepareGround`](crate::PrepareGround) is near.
+    pub fn is_prepared(&self, position: Vec3) -> bool {
+        self.all().all(|terrain| terrain.is_prepared(position))
+    }
+
     /// One terrain alone, if it has land yet.
     pub fn of(&self, terrain: Entity) -> Option<TerrainGround<'_>> {
         self.terrains.get(terrain).ok().and_then(TerrainGround::new)
     }
 
-    fn all(&self) -> impl Iterator<Item = TerrainGround<'_>> {
+    pub(super) fn all(&self) -> impl Iterator<Item = TerrainGround<'_>> {
         self.terrains.iter().filter_map(TerrainGround::new)
     }
 }
@@ -105,6 +111,17 @@ impl<'a> TerrainGround<'a> {
         self.under(position).map(|found| self.in_world(found))
     }
 
+    /// As [`Ground::is_prepared`].
+    pub fn is_prepared(&self, position: Vec3) -> bool {
+        // Queries make a square of 32 cells at a time.
+        let square = (self.placement.map_from_world.transform_point3(position.as_dvec3()).xz()
+            / 32.0)
+            .floor()
+            * 32.0;
+        SampleWindow::new(square.as_i64vec2().into(), 2, 32)
+            .is_ok_and(|area| self.land.is_prepared(area))
+    }
+
     /// As [`Ground::cast_ray`].
     pub fn cast_ray(&self, ray: Ray3d, max_distance: f32) -> Option<GroundPoint> {
         let found =
@@ -112,7 +129,7 @@ impl<'a> TerrainGround<'a> {
         Some(self.in_world(found))
     }
 
-    fn under(&self, position: Vec3) -> Option<(DVec3, SurfacePoint)> {
+    pub(super) fn under(&self, position: Vec3) -> Option<(DVec3, SurfacePoint)> {
         if position.is_nan() {
             return None;
         }

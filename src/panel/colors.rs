@@ -48,35 +48,40 @@ pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
             });
         },
     );
-    only_if(ui, settings.shaping.sea_level.is_some(), "Switch Sea on under Shaping.", |ui| {
-        optional(
-            ui,
-            "Beach",
-            "Sand along the shore.",
-            &mut surface.beach,
-            [0.8, 0.74, 0.57],
-            color,
-        );
-        optional(
-            ui,
-            "Water",
-            "Water that darkens with depth.",
-            &mut surface.water,
-            default(),
-            |ui, water| {
-                ui.horizontal(|ui| {
-                    color(ui, &mut water.color);
-                    log_slider(
-                        ui,
-                        "Clarity",
-                        "How deep you can see.",
-                        &mut water.clarity,
-                        0.001..=1.0,
-                    );
-                });
-            },
-        );
-    });
+    only_if(
+        ui,
+        settings.shaping.sea_level.is_some() || settings.shaping.rivers.is_some(),
+        "Switch Sea on under Shaping.",
+        |ui| {
+            optional(
+                ui,
+                "Beach",
+                "Sand along the shore.",
+                &mut surface.beach,
+                [0.8, 0.74, 0.57],
+                color,
+            );
+            optional(
+                ui,
+                "Water",
+                "Water that darkens with depth.",
+                &mut surface.water,
+                default(),
+                |ui, water| {
+                    ui.horizontal(|ui| {
+                        color(ui, &mut water.color);
+                        log_slider(
+                            ui,
+                            "Clarity",
+                            "How deep you can see.",
+                            &mut water.clarity,
+                            0.001..=1.0,
+                        );
+                    });
+                },
+            );
+        },
+    );
     slider(
         ui,
         "Snow line",

@@ -2,7 +2,8 @@
 
 use bevy_egui::egui::{self, Ui};
 use fractal_terrain::{
-    Edges, Generator, Interpolation, Preset, Start, TerrainSettings, limits::MAX_BAKED_SAMPLES,
+    Edges, Generator, Interpolation, Preset, Start, TerrainSettings,
+    limits::{MAX_BAKED_SAMPLES, MIN_RIVER_FEATURE_SIZE},
 };
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
@@ -54,9 +55,18 @@ pub(super) fn main_controls(ui: &mut Ui, settings: &mut TerrainSettings, seed: &
         let tip =
             "Low gives smooth hills, high gives jagged rock. The mountains stay where they are.";
         slider(ui, "Roughness", tip, &mut settings.roughness, 0.0..=1.0);
-        let (before, most) = (settings.feature_size, settings.max_feature_size().min(4096).ilog2());
-        let tip = "Samples between the largest hills. Doubling it magnifies the same land.";
-        power_slider(ui, "Feature size", tip, &mut settings.feature_size, 0..=most, 0);
+        let (before, most) = (settings.feature_size, settings.max_feature_size());
+        let (powers, tip) = match settings.shaping.rivers {
+            Some(_) => (
+                MIN_RIVER_FEATURE_SIZE.ilog2()..=most.min(16_384).ilog2(),
+                "Samples between the largest ranges and seas.",
+            ),
+            None => (
+                0..=most.min(4096).ilog2(),
+                "Samples between the largest hills. Doubling it magnifies the same land.",
+            ),
+        };
+        power_slider(ui, "Feature size", tip, &mut settings.feature_size, powers, 0);
         if settings.feature_size != before {
             reconcile(settings);
         }
@@ -174,7 +184,8 @@ pub(super) fn reconcile(settings: &mut TerrainSettings) {
     }
     if settings.edges != Edges::Open {
         let sides = [settings.size.width, settings.size.depth];
-        settings.size = sides.map(|side| (1 << side.max(2).ilog2()) + 1).into();
+        let least = settings.shaping.rivers.map_or(2, |_| MIN_RIVER_FEATURE_SIZE);
+        settings.size = sides.map(|side| (1 << side.max(least).ilog2()) + 1).into();
         settings.feature_size = settings.feature_size.min(settings.max_feature_size());
     }
     if settings.endless {

@@ -2,11 +2,16 @@
 
 use bevy::tasks::AsyncComputeTaskPool;
 use bevy_egui::egui::{self, ColorImage, TextureHandle, TextureOptions, Ui};
-use fractal_terrain::{Land, Picture, PictureKind};
+use fractal_terrain::{Land, Picture, PictureKind, SampleWindow, TerrainError};
 
 use crate::task::Background;
 
 const SIDE: f32 = 120.0;
+
+/// At this size, land with rivers looks the same with none of its slow work done.
+async fn draw(land: &Land, window: SampleWindow) -> Result<Picture, TerrainError> {
+    Picture::new(&land.preview(&[window], 0).await.land, PictureKind::Relief, window)
+}
 
 #[derive(Default)]
 pub(super) struct MapPicture {
@@ -33,7 +38,7 @@ impl MapPicture {
             && self.subject.as_ref().is_none_or(|(drawn, _)| *drawn != land)
         {
             self.subject = Some((land.clone(), ui.ctx().clone()));
-            let draw = async move { Picture::new(&land, PictureKind::Relief, land.overview(160)) };
+            let draw = async move { draw(&land, land.overview(160)).await };
             self.task = Some(Background::spawn(AsyncComputeTaskPool::get(), draw));
         }
 

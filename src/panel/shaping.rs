@@ -7,9 +7,56 @@ use super::{
     widgets::{only_if, optional, power_slider, slider},
 };
 
+const WITH_RIVERS: &str =
+    "This would move the ground from under the rivers. Switch them off first.";
+
+fn rivers(ui: &mut Ui, settings: &mut TerrainSettings) {
+    let mut with_rivers = settings.clone().with_edits([]);
+    with_rivers.add_rivers();
+    let obstacle = with_rivers
+        .validate()
+        .err()
+        .filter(|_| settings.shaping.rivers.is_none())
+        .map(|error| error.to_string());
+    let mut rivers = settings.shaping.rivers;
+    only_if(ui, obstacle.is_none(), obstacle.as_deref().unwrap_or_default(), |ui| {
+        let tip = "Builds the land from valleys, rivers and lakes. It switches erosion, smoothing and terraces off.";
+        optional(ui, "Rivers", tip, &mut rivers, default(), |ui, rivers| {
+            let tip = "Samples across the smallest gully. Larger ones make broader, gentler land.";
+            power_slider(ui, "Gully size", tip, &mut rivers.gully_size, 0..=4, 0);
+            slider(ui, "River width", "How wide the rivers grow.", &mut rivers.width, 0.25..=2.0);
+            slider(
+                ui,
+                "Flood plains",
+                "How broad the valleys' floors are.",
+                &mut rivers.flood_plains,
+                0.0..=1.0,
+            );
+            slider(
+                ui,
+                "Lakes",
+                "How often a river runs through a lake.",
+                &mut rivers.lakes,
+                0.0..=1.0,
+            );
+        });
+    });
+    match (settings.shaping.rivers, rivers) {
+        (None, Some(_)) => settings.add_rivers(),
+        (Some(_), None) => {
+            settings.shaping.rivers = None;
+            settings.surface.water.take_if(|_| settings.shaping.sea_level.is_none());
+        }
+        _ => settings.shaping.rivers = rivers,
+    }
+}
+
 pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
     let (bakes, bounded) = (can_bake(settings), !settings.endless);
+    rivers(ui, settings);
     let shaping = &mut settings.shaping;
+    let dry = shaping.rivers.is_none();
+    let no_bake = if dry { "This needs a bounded map of at most 4097x4097." } else { WITH_RIVERS };
     slider(
         ui,
         "Ridges",
@@ -49,12 +96,12 @@ pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
             0.0..=1.0,
         );
     });
-    only_if(ui, bakes, "This needs a bounded map of at most 4097x4097.", |ui| {
+    only_if(ui, bakes && dry, no_bake, |ui| {
         slider(ui, "Smoothing", "Blurs away the finest bumps.", &mut shaping.smoothing, 0..=32);
         optional(
             ui,
             "Erosion",
-            "Rivers carve branching valleys.",
+            "Running water wears the land down.",
             &mut shaping.erosion,
             default(),
             |ui, erosion| {
@@ -93,23 +140,25 @@ pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
             },
         );
     });
-    optional(
-        ui,
-        "Terraces",
-        "Cuts the slopes into ledges.",
-        &mut shaping.terraces,
-        default(),
-        |ui, terraces| {
-            slider(ui, "Count", "Ledges from bottom to top.", &mut terraces.count, 1..=64);
-            slider(
-                ui,
-                "Sharpness",
-                "Flatter ledges and steeper walls.",
-                &mut terraces.sharpness,
-                0.0..=1.0,
-            );
-        },
-    );
+    only_if(ui, dry, WITH_RIVERS, |ui| {
+        optional(
+            ui,
+            "Terraces",
+            "Cuts the slopes into ledges.",
+            &mut shaping.terraces,
+            default(),
+            |ui, terraces| {
+                slider(ui, "Count", "Ledges from bottom to top.", &mut terraces.count, 1..=64);
+                slider(
+                    ui,
+                    "Sharpness",
+                    "Flatter ledges and steeper walls.",
+                    &mut terraces.sharpness,
+                    0.0..=1.0,
+                );
+            },
+        )
+    });
 
     let had_sea = shaping.sea_level.is_some();
     optional(ui, "Sea", "Floods the low ground.", &mut shaping.sea_level, 0.3, |ui, level| {
@@ -122,7 +171,7 @@ pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
             0.0..=1.0,
         );
     });
-    if shaping.sea_level.is_some() != had_sea {
+    if shaping.sea_level.is_some() != had_sea && dry {
         settings.surface.water = shaping.sea_level.map(|_| default());
     }
 }

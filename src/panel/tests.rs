@@ -2,7 +2,7 @@ use egui_kittest::{
     Harness,
     kittest::{NodeT, Queryable},
 };
-use fractal_terrain::{Brush, Edit, Preset, Start};
+use fractal_terrain::{Brush, Edit, Generator, Heightmap, Preset, Start};
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_pcg::Pcg64;
 
@@ -75,6 +75,28 @@ fn going_endless_switches_erosion_off_and_greys_it_out() {
         (Ok(()), true)
     );
     assert!(harness.get_by_label("Erosion").accesskit_node().is_disabled());
+}
+
+#[test]
+fn rivers_replace_erosion_and_are_greyed_out_where_they_cannot_work() {
+    let mut harness = panel(Preset::Canyons.settings(), &["Shaping", "Rivers"]);
+    let settings = &harness.state().settings;
+    assert!(
+        settings.validate().is_ok()
+            && settings.shaping.rivers.is_some()
+            && settings.surface.water.is_some()
+    );
+    assert!(
+        ["Erosion", "Terraces"]
+            .iter()
+            .all(|label| harness.get_by_label(label).accesskit_node().is_disabled())
+    );
+    click(&mut harness, "Rivers");
+    assert!(!harness.get_by_label("Erosion").accesskit_node().is_disabled());
+
+    let stored = Generator::Heightmap(Heightmap::new(2, vec![0.0; 4]).unwrap());
+    let harness = panel(TerrainSettings::default().with_generator(stored), &["Shaping"]);
+    assert!(harness.get_by_label("Rivers").accesskit_node().is_disabled());
 }
 
 #[test]

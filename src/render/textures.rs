@@ -89,6 +89,7 @@ async fn draw(land: Land, max_side: u32) -> Result<[Image; 3], TerrainError> {
     let image = async |kind: PictureKind, format: TextureFormat| {
         let (size, mut rgba) = (window.size(), Vec::with_capacity(4 * window.samples()));
         for band in window.bands(32) {
+            let _prepared = land.prepare(band).await;
             rgba.extend(Picture::new(&land, kind, band)?.rgba);
             yield_now().await;
         }

@@ -37,15 +37,19 @@ impl WaterSheet {
         let color = Color::from(LinearRgba::from_f32_array_no_alpha(self.color));
         match self.layer {
             Layer::Deep => StandardMaterial { base_color: color, ..ground_material() },
-            Layer::Surface => StandardMaterial {
-                base_color: color.with_alpha(0.4),
-                alpha_mode: AlphaMode::Blend,
-                perceptual_roughness: 0.3,
-                cull_mode: None,
-                double_sided: true,
-                ..default()
-            },
+            Layer::Surface => surface(color.with_alpha(0.4)),
         }
+    }
+}
+
+pub(super) fn surface(base_color: Color) -> StandardMaterial {
+    StandardMaterial {
+        base_color,
+        alpha_mode: AlphaMode::Blend,
+        perceptual_roughness: 0.3,
+        cull_mode: None,
+        double_sided: true,
+        ..default()
     }
 }
 
@@ -65,7 +69,8 @@ fn sheets(
         + if open_sea { 8.0 * detail.view_distance } else { 0.0 };
     let anchor = Anchored::new(min.midpoint(max), settings);
     // A flat bed must not fight the sheets for the same pixels.
-    let gap = 0.0005 * range.span();
+    // Rivers must meet the sea at its own level, though.
+    let gap = if settings.shaping.rivers.is_some() { 0.00002 } else { 0.0005 } * range.span();
     let layers = [
         Some((Layer::Surface, sea + gap)),
         open_sea.then_some((Layer::Deep, range.min.min(sea) - gap)),
@@ -79,7 +84,7 @@ fn sheets(
 }
 
 /// Despawns the sheets that a game has taken apart, so that they are made again.
-fn despawn_damaged(
+pub(super) fn despawn_damaged(
     sheets: Query<
         (Entity, Option<&Mesh3d>, Option<&MeshMaterial3d<StandardMaterial>>, Has<Transform>),
         (With<WaterSheet>, With<PartOf>),

@@ -99,10 +99,35 @@ impl TerrainChunk {
         (mesh, size)
     }
 
+    /// The surface of its rivers and lakes, which adds to `size`.
+    pub(crate) fn water(
+        &self,
+        land: &Land,
+        coarse: CoarseNeighbors,
+        size: &mut MeshSize,
+    ) -> Option<Mesh> {
+        let water = self.patch.water(land, coarse)?;
+        size.bytes += size_of_val(&*water.triangles);
+        let mesh = Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())
+            .with_inserted_attribute(
+                Mesh::ATTRIBUTE_NORMAL,
+                vec![[0.0, 1.0, 0.0]; water.positions.len()],
+            )
+            .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, water.positions)
+            .with_inserted_attribute(Mesh::ATTRIBUTE_COLOR, water.colors)
+            .with_inserted_indices(Indices::U32(water.triangles.into_flattened()));
+        size.bytes += mesh.get_vertex_buffer_size();
+        Some(mesh)
+    }
+
     pub(crate) fn height_bytes(&self) -> usize {
         self.patch.footprint().samples() * size_of::<f32>()
     }
 }
+
+/// On a chunk that has rivers or lakes: the mesh of their surface.
+#[derive(Component)]
+pub(crate) struct ChunkWater(pub Handle<Mesh>);
 
 #[derive(Clone, Copy)]
 pub(crate) struct MeshSize {

@@ -9,7 +9,7 @@ use bevy::{
 use bevy_picking::events::PointerState;
 use fractal_terrain::Land;
 
-use super::{ChunkReady, TerrainChunk, job::Built, quadtree::Node};
+use super::{ChunkReady, TerrainChunk, chunk::ChunkWater, job::Built, quadtree::Node};
 use crate::terrain::{Anchored, PartOf, TerrainOrigin, TerrainPart, part_of};
 
 #[derive(Default)]
@@ -25,6 +25,7 @@ struct Shown {
     chunk: TerrainChunk,
     anchor: Anchored,
     mesh: Handle<Mesh>,
+    water: Option<Handle<Mesh>>,
 }
 
 /// The chunks that can still be drawn. One that the game has disabled is left so.
@@ -36,11 +37,21 @@ pub(super) type Intact<'w, 's> = Query<
 >;
 
 impl Shown {
+    fn give_meshes(&self, commands: &mut Commands) {
+        let mut entity = commands.entity(self.entity);
+        entity.try_insert(Mesh3d(self.mesh.clone()));
+        match &self.water {
+            Some(water) => entity.try_insert(ChunkWater(water.clone())),
+            None => entity.try_remove::<ChunkWater>(),
+        };
+    }
+
     fn dress(&self, terrain: Entity, origin: TerrainOrigin, commands: &mut Commands) -> ChunkReady {
         commands.entity(self.entity).try_insert((
             (self.anchor, self.anchor.transform(origin), Visibility::Inherited),
-            (Mesh3d(self.mesh.clone()), self.chunk.bounds(), NoAutoAabb, self.chunk.clone()),
+            (self.chunk.bounds(), NoAutoAabb, self.chunk.clone()),
         ));
+        self.give_meshes(commands);
         ChunkReady { entity: terrain, chunk_entity: self.entity, chunk: self.chunk.clone() }
     }
 }
@@ -60,10 +71,10 @@ impl ChunkEntities {
             .iter()
             .filter_map(|&node| Some((node, self.shown.remove(&node)?.entity)))
             .collect();
-        for Built { node, chunk, mesh, .. } in built {
+        for Built { node, chunk, mesh, water, .. } in built {
             if let Some(shown) = self.shown.get_mut(&node) {
-                commands.entity(shown.entity).try_insert(Mesh3d(mesh.clone()));
-                shown.mesh = mesh;
+                (shown.mesh, shown.water) = (mesh, water);
+                shown.give_meshes(commands);
                 continue;
             }
             // Keeping the entity keeps a pointer's hover and click on it.
@@ -74,7 +85,7 @@ impl ChunkEntities {
                     .id(),
                 None => commands.spawn(part_of(terrain)).id(),
             };
-            let shown = Shown { entity, anchor: chunk.anchor(land), chunk, mesh };
+            let shown = Shown { entity, anchor: chunk.anchor(land), chunk, mesh, water };
             self.news.push(shown.dress(terrain, origin, commands));
             self.shown.insert(node, shown);
         }
@@ -107,7 +118,10 @@ impl ChunkEntities {
 
     /// Whether the game has removed one of the meshes from its assets.
     pub fn lack_a_mesh(&self, meshes: &Assets<Mesh>) -> bool {
-        self.shown.values().any(|shown| !meshes.contains(&shown.mesh))
+        self.shown
+            .values()
+            .flat_map(|shown| shown.water.iter().chain([&shown.mesh]))
+            .any(|mesh| !meshes.contains(mesh))
     }
 
     pub fn despawn(&mut self, commands: &mut Commands) {

@@ -29,12 +29,16 @@ impl Arrival {
     /// Spends some of the budget, and says whether every mesh can now be drawn.
     pub fn advance(&mut self, handoff: &mut Handoff) -> bool {
         while handoff.bytes_left > 0
-            && let Some(Built { node, chunk, mesh, bytes }) = self.change.built.pop()
+            && let Some(Built { node, chunk, mesh, water, bytes }) = self.change.built.pop()
         {
             handoff.bytes_left = handoff.bytes_left.saturating_sub(bytes);
-            let mesh = handoff.meshes.add(mesh);
-            handoff.uploads.watch(mesh.id(), &self.receipt);
-            self.handed.push(Built { node, chunk, mesh, bytes });
+            let mut add = |mesh: Mesh| {
+                let handle = handoff.meshes.add(mesh);
+                handoff.uploads.watch(handle.id(), &self.receipt);
+                handle
+            };
+            let (mesh, water) = (add(mesh), water.map(add));
+            self.handed.push(Built { node, chunk, mesh, water, bytes });
         }
         self.change.built.is_empty() && self.receipt.is_complete()
     }

@@ -7,7 +7,9 @@ use bevy::{
     prelude::*,
     tasks::futures_lite::future::yield_now,
 };
-use fractal_terrain::{CoarseNeighbors, Land, TerrainError, TerrainSettings};
+use fractal_terrain::{
+    CoarseNeighbors, Land, Preview, SampleWindow, TerrainError, TerrainSettings,
+};
 
 use super::view::View;
 use crate::{
@@ -23,12 +25,16 @@ use crate::{
 const FIRST_SPLITS: usize = 5;
 /// New splits in each later layout.
 const LATER_SPLITS: usize = 40;
+/// Tiles of land with rivers that each later layout may finish.
+const LATER_TILES: usize = 4;
 /// How long a job keeps its thread before other tasks get a turn.
 const TIME_SLICE: Duration = Duration::from_millis(4);
 
 /// A whole set of chunks that fit together.
 pub(super) struct Layout {
     pub land: Land,
+    /// What the chunks were made from, which lags the land while its tiles are being made.
+    drawn: Preview,
     tree: Tree,
     look: Look,
     chunks: HashMap<Node, Placed>,
@@ -49,6 +55,8 @@ pub(super) struct Built<M> {
     pub node: Node,
     pub chunk: TerrainChunk,
     pub mesh: M,
+    /// Its rivers and lakes.
+    pub water: Option<M>,
     pub bytes: usize,
 }
 
@@ -72,6 +80,14 @@ pub(super) struct Job {
     pub meshes: bool,
 }
 
+#[derive(Default)]
+struct Target {
+    /// Those of the wanted chunks, the nearest first.
+    windows: Vec<SampleWindow>,
+    /// The count of them that the next tree lacks.
+    lacking: usize,
+}
+
 impl Job {
     pub async fn run(self) -> Result<Change, TerrainError> {
         let started = Instant::now();
@@ -81,13 +97,23 @@ impl Job {
             (Some((settings, None)), _) => Land::draft(settings)?,
             (None, shown) => shown.expect("the first job has new land").land.clone(),
         };
-        let (tree, pending_chunks) = self.plan(&land);
+        let (tree, target) = self.plan(&land);
+        let drawn = land
+            .preview(
+                &target.windows,
+                if self.coarse || self.new_land.is_some() { 0 } else { LATER_TILES },
+            )
+            .await;
+        let pending_chunks = target.lacking + drawn.lacking;
         let look = Look::from(self.detail);
         let difference = shown.map(|shown| Difference::between(&shown.land, &land));
         let unchanged = |node: &Node| {
             let (placed, difference) = (shown?.chunks.get(node)?, difference.as_ref()?);
-            (tree.leaves.contains(node) && !difference.touches(placed.chunk.patch().footprint()))
-                .then_some(placed)
+            let footprint = placed.chunk.patch().footprint();
+            (tree.leaves.contains(node)
+                && !difference.touches(footprint)
+                && shown?.drawn.has_same_tiles(&drawn, footprint))
+            .then_some(placed)
         };
 
         let (mut chunks, mut built, mut slice) = (HashMap::new(), Vec::new(), Instant::now());
@@ -100,11 +126,12 @@ impl Job {
                 continue;
             }
             let chunk = kept.map_or_else(
-                || TerrainChunk::new(&land, node.window()),
+                || TerrainChunk::new(&drawn.land, node.window()),
                 |kept| Ok(kept.chunk.clone()),
             )?;
-            let (mesh, size) = chunk.mesh(&land, coarse, look);
-            built.push(Built { node, chunk: chunk.clone(), mesh, bytes: size.bytes });
+            let (mesh, mut size) = chunk.mesh(&land, coarse, look);
+            let water = chunk.water(&drawn.land, coarse, &mut size);
+            built.push(Built { node, chunk: chunk.clone(), mesh, water, bytes: size.bytes });
             chunks.insert(node, Placed { chunk, coarse, size });
             if slice.elapsed() > TIME_SLICE {
                 yield_now().await;
@@ -126,6 +153,7 @@ impl Job {
         };
         let layout = Arc::new(Layout {
             land: land.clone(),
+            drawn,
             tree,
             look,
             chunks,
@@ -135,11 +163,11 @@ impl Job {
         Ok(Change { layout, removed, built, time: started.elapsed() })
     }
 
-    /// The next tree, and the count of wanted chunks that it still lacks.
-    fn plan(&self, land: &Land) -> (Tree, usize) {
+    /// The next tree, and what it is on the way to.
+    fn plan(&self, land: &Land) -> (Tree, Target) {
         let nothing = Tree::default();
         if !self.meshes {
-            return (nothing, 0);
+            return (nothing, Target::default());
         }
         let same_land = |shown: &&Layout| {
             self.new_land.is_none() || shown.land.settings().same_but_for_edits(land.settings())
@@ -153,6 +181,6 @@ impl Job {
             if self.coarse || shown.is_none() { FIRST_SPLITS } else { LATER_SPLITS },
         );
         let lacking = target.leaves.difference(&tree.leaves).count();
-        (tree, lacking)
+        (tree, Target { windows: planner.nearest_first(&target), lacking })
     }
 }

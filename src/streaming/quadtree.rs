@@ -152,6 +152,12 @@ impl Planner<'_> {
         tree
     }
 
+    pub fn nearest_first(&self, tree: &Tree) -> Vec<SampleWindow> {
+        let mut leaves: Vec<Node> = tree.leaves.iter().copied().collect();
+        leaves.sort_by_cached_key(|&node| (self.distance(node).to_bits(), node));
+        leaves.into_iter().map(Node::window).collect()
+    }
+
     fn root_level(&self) -> u32 {
         let width = match self.goal.extent {
             Extent::Bounded(cells) => cells.max_element(),

@@ -3,7 +3,7 @@
 use std::{sync::Arc, time::Duration};
 
 use bevy::{platform::time::Instant, prelude::*, tasks::AsyncComputeTaskPool};
-use fractal_terrain::{Land, Progress, TerrainError, TerrainSettings};
+use fractal_terrain::{Land, Prepared, Progress, SampleWindow, TerrainError, TerrainSettings};
 
 use super::{
     entities::ChunkEntities,
@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     task::Background,
-    terrain::{Terrain, TerrainDetail, TerrainOrigin, TerrainStats},
+    terrain::{Terrain, TerrainDetail, TerrainOrigin, TerrainStats, prepare_all},
 };
 
 /// A move of more than this share of the view distance, between two plans, is a teleport.
@@ -29,6 +29,8 @@ pub(super) struct Streamer {
     detail: TerrainDetail,
     /// The land whose work the next one may reuse.
     best: Option<Land>,
+    /// Keeps the areas that it was finished for ready, until it is on show.
+    prepared: Vec<Prepared>,
     finishing: Option<Finishing>,
     next: Next,
     /// What the latest job was given.
@@ -39,7 +41,7 @@ pub(super) struct Streamer {
 }
 
 struct Finishing {
-    task: Background<(Land, Duration)>,
+    task: Background<(Land, Vec<Prepared>, Duration)>,
     progress: Progress,
 }
 
@@ -134,8 +136,8 @@ impl Streamer {
         let Some(finishing) = &mut self.finishing else { return Ok(()) };
         let Some(result) = finishing.task.poll() else { return Ok(()) };
         self.finishing = None;
-        let (land, time) = result.inspect_err(|_| self.give_up())?;
-        self.best = Some(land);
+        let (land, prepared, time) = result.inspect_err(|_| self.give_up())?;
+        (self.best, self.prepared) = (Some(land), prepared);
         self.generation_time += time;
         self.enter(Phase::Queued);
         Ok(())
@@ -218,17 +220,24 @@ impl Streamer {
             self.next = Next::Building(purpose, task);
             self.planned = Some((view, self.detail));
         }
+    }
 
+    /// The finished land is handed over only once the `areas` that will be asked about are ready.
+    pub(super) fn start_finishing(&mut self, areas: impl FnOnce(&Land) -> Vec<SampleWindow>) {
+        let Some(wanted) = self.request.as_ref().map(|request| &request.settings) else { return };
         if let Some(draft) = self.best.as_ref().filter(|best| !best.is_finished())
             && self.finishing.is_none()
             && self.phase() != Some(Phase::Failed)
-            && draft.settings().same_relief(&wanted)
+            && draft.settings().same_relief(wanted)
         {
             let (draft, progress) = (draft.clone(), Progress::default());
+            let areas = areas(&draft);
             let watched = progress.clone();
             let task = Background::spawn(AsyncComputeTaskPool::get(), async move {
                 let started = Instant::now();
-                Ok((draft.finish_async(&watched).await?, started.elapsed()))
+                let land = draft.finish_async(&watched).await?;
+                let prepared = prepare_all(&land, areas).await?;
+                Ok((land, prepared, started.elapsed()))
             });
             self.finishing = Some(Finishing { task, progress });
         }
@@ -276,6 +285,7 @@ impl Streamer {
             self.shown.as_ref().filter(|shown| owed && shown.complete && shown.land.is_finished());
         let land = shown?.land.clone();
         self.enter(Phase::Announced);
+        self.prepared.clear();
         Some(land)
     }
 

@@ -54,6 +54,7 @@ impl View {
             let point = map_center(settings) + self.origin + viewer.xz() / spacing;
             point.clamp(DVec2::splat(-MAX_COORDINATE), DVec2::splat(MAX_COORDINATE))
         };
+        let rough = land.without_waiting();
         let eye = |&viewer: &DVec3| {
             let point = map_point(viewer);
             let below = if settings.endless {
@@ -61,8 +62,8 @@ impl View {
             } else {
                 point.as_i64vec2().clamp(I64Vec2::ZERO, cells)
             };
-            let ground =
-                SampleWindow::new(below.into(), 1, 1).map_or(0.0, |window| land.heights(window)[0]);
+            let ground = SampleWindow::new(below.into(), 1, 1)
+                .map_or(0.0, |window| rough.heights(window)[0]);
             Eye {
                 point,
                 altitude: (viewer.y - f64::from(ground * settings.height_scale)).max(0.0) / spacing,

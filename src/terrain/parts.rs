@@ -47,6 +47,12 @@ pub(super) fn plugin(app: &mut App) {
 #[require(TerrainPart)]
 pub(crate) struct PartOf(Entity);
 
+impl PartOf {
+    pub fn terrain(&self) -> Entity {
+        self.0
+    }
+}
+
 #[derive(Component)]
 #[relationship_target(relationship = PartOf, linked_spawn)]
 pub(crate) struct Parts(Vec<Entity>);

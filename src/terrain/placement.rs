@@ -31,6 +31,12 @@ impl Placement {
         map_from_world.is_finite().then_some(Self { world_from_map, map_from_world })
     }
 
+    /// The most samples that one unit of the world can span.
+    pub fn samples_per_unit(&self) -> f64 {
+        let rows = self.map_from_world.matrix3.transpose();
+        rows.x_axis.length().max(rows.z_axis.length())
+    }
+
     /// The world's unit normal of ground that has this gradient on the map.
     pub fn normal(&self, [along_x, along_z]: [f64; 2]) -> Vec3 {
         (self.map_from_world.matrix3.transpose() * DVec3::new(-along_x, 1.0, -along_z))

@@ -8,7 +8,11 @@ use bevy::{
 };
 use bevy_fractal_terrain::{Land, TerrainFileOpened, TerrainSystems, prelude::*};
 
-use crate::{Options, viewpoint};
+use crate::{
+    Options,
+    scenery::{self, Sight},
+    viewpoint,
+};
 
 const EYE_HEIGHT: f32 = 1.7;
 /// The camera may stray this many samples from the world's origin before the origin follows.
@@ -88,6 +92,7 @@ fn frame(
     camera: Single<(&mut Transform, &mut FreeCameraState)>,
     ground: Ground,
     travel: Res<Travel>,
+    options: Res<Options>,
     mut framed: ResMut<FramedFor>,
     mut commands: Commands,
 ) {
@@ -106,7 +111,13 @@ fn frame(
     framed.0 = Some(outline);
     if new_world {
         let (mut transform, mut state) = camera.into_inner();
-        *transform = viewpoint::choose(land, viewpoint::width(land, detail), &ground);
+        let sight = if *travel == Travel::Walking && options.view == Sight::Air {
+            Sight::Valley
+        } else {
+            options.view
+        };
+        *transform = scenery::choose(sight, land, &ground)
+            .unwrap_or_else(|| viewpoint::choose(land, viewpoint::width(land, detail), &ground));
         if *travel == Travel::Walking {
             let ahead = transform.forward().with_y(0.0);
             transform.look_to(ahead, Vec3::Y);
@@ -136,9 +147,12 @@ fn follow_ground(
     let point = status.map_from_world(transform.translation).unwrap_or_default().xz();
     let coarse_height =
         chunks.iter().find_map(|chunk| coarse_height(chunk, point)).unwrap_or(f32::MIN);
+    let water =
+        ground.water(transform.translation).filter(|_| land.settings().surface.water.is_some());
+    let water_height = water.map_or(f32::MIN, |water| water.height);
     let floor = ground
         .height(transform.translation)
-        .map(|height| height.max(water_height(land)).max(coarse_height) + EYE_HEIGHT);
+        .map(|height| height.max(water_height).max(coarse_height) + EYE_HEIGHT);
     if let Some(floor) = floor.filter(|&floor| walking || transform.translation.y < floor) {
         transform.translation.y = floor;
     }
@@ -159,11 +173,6 @@ fn coarse_height(chunk: &TerrainChunk, point: DVec2) -> Option<f32> {
         && cell.y + 1.0 < size.depth.into();
     let corner = |k: usize| chunk.position(cell.x as usize + k % 2, cell.y as usize + k / 2).y;
     (inside && chunk.level() > 0).then(|| (0..4).map(corner).fold(f32::MIN, f32::max))
-}
-
-fn water_height(land: &Land) -> f32 {
-    let sea = land.sea_height().filter(|_| land.settings().surface.water.is_some());
-    sea.map_or(f32::MIN, |sea| sea * land.settings().height_scale)
 }
 
 fn recenter(

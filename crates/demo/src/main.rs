@@ -3,6 +3,7 @@
 mod camera;
 mod help;
 mod launch;
+mod scenery;
 mod screenshot;
 mod sky;
 mod viewpoint;
@@ -16,14 +17,16 @@ use bevy_fractal_terrain::{
 };
 use clap::Parser;
 
+use crate::scenery::Sight;
+
 const EXAMPLES: &str = "\
 Examples:
   fractal-terrain-demo --preset island
-  fractal-terrain-demo --seed 7 --roughness 0.6 --endless
+  fractal-terrain-demo --seed 7 --roughness 0.6 --view mouth
   fractal-terrain-demo --heightmap N44W072.hgt
   fractal-terrain-demo --preset canyons --hide-panel --screenshot canyons.png
 
-With no flags for the terrain, it opens on the alpine preset.";
+With no flags for the terrain, it opens on the highlands preset.";
 
 /// Fly over, walk on and sculpt live fractal terrain.
 #[derive(Parser, Resource, Clone)]
@@ -38,6 +41,9 @@ struct Options {
     /// Start with the panel and the help hidden
     #[arg(long)]
     hide_panel: bool,
+    /// Where to start on land with rivers
+    #[arg(long, value_enum, default_value_t)]
+    view: Sight,
     /// Start on foot
     #[arg(long)]
     walk: bool,
@@ -77,8 +83,14 @@ fn point(text: &str) -> Result<I64Vec2, &'static str> {
 impl Options {
     fn settings(&self) -> Result<TerrainSettings, TerrainError> {
         let flags = &self.terrain;
-        let mut fallback =
-            if flags.endless == Some(true) { Preset::Endless } else { Preset::Alpine }.settings();
+        // These flags are about a bounded map.
+        let bounded = flags.erode || flags.size.is_some() || flags.edges.is_some();
+        let mut fallback = match flags.endless {
+            Some(true) if bounded => Preset::Endless,
+            Some(true) | None if !bounded => Preset::Highlands,
+            _ => Preset::Alpine,
+        }
+        .settings();
         if flags.heightmap.is_some() {
             fallback = TerrainSettings::default().with_surface(
                 Surface::default().with_palette(Palette::Natural).with_cliffs(default()),

@@ -57,8 +57,7 @@ impl Surroundings {
         step: f32,
     ) -> Option<Self> {
         let map_from_world = &placement.map_from_world;
-        let rows = map_from_world.matrix3.transpose();
-        let samples_per_unit = rows.x_axis.length().max(rows.z_axis.length());
+        let samples_per_unit = placement.samples_per_unit();
         let point = map_from_world.transform_point3(position.as_dvec3()).xz();
         let travel = map_from_world.transform_vector3((LOOK_AHEAD * velocity).as_dvec3()).xz();
         let radius = f64::from(radius.max(0.0)) * samples_per_unit;

@@ -113,7 +113,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     let ragged_t = t + 0.012 * broad.w + 0.008 * middle.w + 0.05 * (normal.y - 0.85);
     let steep = ease(paint.rock_band, normal.y + 0.025 * broad.w + 0.03 * middle.w + 0.01 * fine.w);
     let rock = smoothstep(0.2, 0.8, steep);
-    let sand = ease(paint.sand_band, t + 0.002 * (broad.w + middle.w));
+    let sand = ease(paint.sand_band, t + (paint.sand_band.x - paint.sand_band.y) / 3.0 * (broad.w + middle.w));
 
     var color = pbr.material.base_color.rgb;
     var bumps = vec3(0.0);

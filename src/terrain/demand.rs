@@ -1,0 +1,119 @@
+//! Where a game is about to ask for ground.
+
+use bevy::{prelude::*, transform::helper::TransformHelper};
+use fractal_terrain::{Land, Prepared, SampleWindow, TerrainError, limits::MAX_COORDINATE};
+
+use super::{Placement, TerrainOrigin, TerrainViewer};
+
+/// Gullies around each viewer and body that are ready before it gets there.
+const MARGIN: f64 = 48.0;
+/// The most gullies around one entity.
+const MAX_REACH: f64 = 1024.0;
+
+/// Has the ground around this entity made in the background, and keeps it, so that queries there
+/// never wait. Only land with rivers needs that, and viewers and bodies do it by themselves.
+///
+/// Put one where a player is about to teleport, and wait for
+/// [`Ground::is_prepared`](crate::Ground::is_prepared).
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[reflect(Component, Default, Clone)]
+#[require(Transform)]
+#[non_exhaustive]
+#[type_path = "bevy_fractal_terrain"]
+pub struct PrepareGround {
+    /// The distance to cover, in world units, up to 1024 gullies. 48 gullies are added. Default 0.
+    pub radius: f32,
+}
+
+impl PrepareGround {
+    /// Sets [`radius`](Self::radius).
+    #[must_use]
+    pub fn with_radius(self, radius: f32) -> Self {
+        Self { radius }
+    }
+}
+
+/// This frame's places, in world space.
+#[derive(Resource, Default)]
+pub(crate) struct Demand {
+    /// Those that are marked, or else the active cameras.
+    pub viewers: Vec<Vec3>,
+    /// Each with its radius.
+    pub others: Vec<(Vec3, f32)>,
+}
+
+pub(super) fn gather(
+    viewers: Query<Entity, With<TerrainViewer>>,
+    cameras: Query<(Entity, &Camera), With<Camera3d>>,
+    others: Query<(Entity, &PrepareGround)>,
+    transforms: TransformHelper,
+    mut demand: ResMut<Demand>,
+) {
+    let position =
+        |entity: Entity| Some(transforms.compute_global_transform(entity).ok()?.translation());
+    let stand_ins = cameras.iter().filter(|(_, camera)| camera.is_active && viewers.is_empty());
+    demand.viewers =
+        viewers.iter().chain(stand_ins.map(|(entity, _)| entity)).filter_map(position).collect();
+    demand.others =
+        others.iter().filter_map(|(entity, wish)| Some((position(entity)?, wish.radius))).collect();
+}
+
+impl Demand {
+    /// The parts of a land to have ready. They move in strides, so that they seldom change.
+    pub fn areas(
+        &self,
+        land: &Land,
+        origin: TerrainOrigin,
+        transform: GlobalTransform,
+    ) -> Vec<SampleWindow> {
+        let settings = land.settings();
+        let (Some(rivers), Some(placement)) =
+            (settings.shaping.rivers, Placement::new(settings, origin, transform))
+        else {
+            return Vec::new();
+        };
+        // Small features shrink the gullies.
+        let gully = f64::from(rivers.gully_size.min(settings.feature_size / 64).max(1));
+        let stride = 16.0 * gully;
+        let area = |(position, radius): (Vec3, f32)| {
+            let point = placement.map_from_world.transform_point3(position.as_dvec3()).xz();
+            let reach = (f64::from(radius.max(0.0)) * placement.samples_per_unit())
+                .min(MAX_REACH * gully)
+                + MARGIN * gully;
+            let (mut low, mut high) = (point - reach, point + reach);
+            if !settings.endless {
+                (low, high) =
+                    (low.max(default()), high.min(UVec2::from(settings.cells()).as_dvec2()));
+            }
+            let on_map =
+                point.abs().cmple([MAX_COORDINATE; 2].into()).all() && low.cmple(high).all();
+            let (first, last) = ((low / stride).floor(), (high / stride).ceil());
+            let origin = (first * stride).as_i64vec2();
+            on_map.then(|| {
+                SampleWindow::new(
+                    origin.into(),
+                    (last - first + 1.0).as_uvec2().to_array(),
+                    stride as u32,
+                )
+                .ok()
+            })?
+        };
+        let places =
+            self.viewers.iter().map(|&viewer| (viewer, 0.0)).chain(self.others.iter().copied());
+        let mut areas: Vec<_> = places.filter_map(area).collect();
+        areas.sort_unstable_by_key(|area| (area.origin(), area.samples()));
+        areas.dedup();
+        areas
+    }
+}
+
+pub(crate) async fn prepare_all(
+    land: &Land,
+    areas: Vec<SampleWindow>,
+) -> Result<Vec<Prepared>, TerrainError> {
+    let mut prepared = Vec::new();
+    for area in areas {
+        prepared.push(land.prepare(area).await?);
+    }
+    Ok(prepared)
+}
