@@ -9,7 +9,7 @@ use support::{physics::*, render::*, *};
 
 fn highlands(view_distance: f32) -> (Terrain, TerrainDetail) {
     (
-        Preset::Highlands.into(),
+        Terrain::from(Preset::Highlands).with_seed(3),
         TerrainDetail::default().with_view_distance(view_distance).with_quality(0.5),
     )
 }

@@ -8,9 +8,11 @@ use crate::task::Background;
 
 const SIDE: f32 = 120.0;
 
-/// At this size, land with rivers looks the same with none of its slow work done.
+/// At this size, land with rivers looks the same with none of its hillsides finished.
 async fn draw(land: &Land, window: SampleWindow) -> Result<Picture, TerrainError> {
-    Picture::new(&land.preview(&[window], 0).await.land, PictureKind::Relief, window)
+    // While a slider moves, even the rivers can wait, so that the view gets the thread.
+    let wanted = if land.is_finished() { vec![window] } else { Vec::new() };
+    Picture::new(&land.preview(&wanted, 0).await.land, PictureKind::Relief, window)
 }
 
 #[derive(Default)]

@@ -86,10 +86,11 @@ async fn draw(land: Land, max_side: u32) -> Result<[Image; 3], TerrainError> {
         return Err(TerrainError::setting("max_side", max_side, "from 1 to 4097"));
     }
     let window = land.overview(max_side);
+    // A huge map with rivers is not worth finishing for a thinned picture.
+    let land = land.preview(&[window], usize::MAX).await.land;
     let image = async |kind: PictureKind, format: TextureFormat| {
         let (size, mut rgba) = (window.size(), Vec::with_capacity(4 * window.samples()));
         for band in window.bands(32) {
-            let _prepared = land.prepare(band).await;
             rgba.extend(Picture::new(&land, kind, band)?.rgba);
             yield_now().await;
         }

@@ -106,7 +106,7 @@ impl Job {
             .await;
         let pending_chunks = target.lacking + drawn.lacking;
         let look = Look::from(self.detail);
-        let difference = shown.map(|shown| Difference::between(&shown.land, &land));
+        let difference = shown.map(|shown| Difference::in_chunks(&shown.land, &land));
         let unchanged = |node: &Node| {
             let (placed, difference) = (shown?.chunks.get(node)?, difference.as_ref()?);
             let footprint = placed.chunk.patch().footprint();

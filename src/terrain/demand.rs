@@ -67,13 +67,11 @@ impl Demand {
         transform: GlobalTransform,
     ) -> Vec<SampleWindow> {
         let settings = land.settings();
-        let (Some(rivers), Some(placement)) =
-            (settings.shaping.rivers, Placement::new(settings, origin, transform))
+        let (Some(gully), Some(placement)) =
+            (land.gully_size().map(f64::from), Placement::new(settings, origin, transform))
         else {
             return Vec::new();
         };
-        // Small features shrink the gullies.
-        let gully = f64::from(rivers.gully_size.min(settings.feature_size / 64).max(1));
         let stride = 16.0 * gully;
         let area = |(position, radius): (Vec3, f32)| {
             let point = placement.map_from_world.transform_point3(position.as_dvec3()).xz();

@@ -12,8 +12,21 @@ impl<'a> Difference<'a> {
         if old == new {
             return Self::Edits([&[], &[]]);
         }
+        if old.is_finished() != new.is_finished() {
+            return Self::Everywhere;
+        }
+        Self::in_settings(old, new)
+    }
+
+    /// Finishing land with rivers changes no chunk by itself, since chunks follow its tiles.
+    pub fn in_chunks(old: &'a Land, new: &'a Land) -> Self {
+        let by_tiles = old != new && new.gully_size().is_some() && old.range() == new.range();
+        if by_tiles { Self::in_settings(old, new) } else { Self::between(old, new) }
+    }
+
+    fn in_settings(old: &'a Land, new: &'a Land) -> Self {
         let (before, after) = (old.settings(), new.settings());
-        if old.is_finished() != new.is_finished() || !before.same_but_for_edits(after) {
+        if !before.same_but_for_edits(after) {
             return Self::Everywhere;
         }
         let shared = before.edits.iter().zip(&after.edits).take_while(|(a, b)| a == b).count();

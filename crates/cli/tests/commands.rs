@@ -43,7 +43,7 @@ fn tiles_from_separate_runs_join_exactly() {
     for (flags, x) in [
         ("--seed 3", -64),
         ("--preset endless", -64),
-        ("--preset highlands --water", -64),
+        ("--preset highlands --seed 3 --water", -64),
         ("--erode --map-size 129", 0),
         ("--edges clamp --map-size 129", 0),
     ] {

@@ -133,6 +133,12 @@ impl Land {
         self.0.relief.sea_height
     }
 
+    /// Samples across the smallest gully, if the land has rivers. It differs from
+    /// [`Rivers::gully_size`](crate::Rivers::gully_size) where the feature size is very small or large.
+    pub fn gully_size(&self) -> Option<u32> {
+        self.country().map(Country::gully_size)
+    }
+
     /// The land's colours.
     pub fn paint(&self) -> &Paint {
         &self.0.common.paint

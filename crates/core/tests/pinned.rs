@@ -138,5 +138,16 @@ fn rivers() {
             (Land::new(&settings).unwrap(), SampleWindow::new(origin, 257, step).unwrap());
         hash(&[land.heights(window), land.water_surface().heights(window)].concat())
     });
-    assert!(hashes == [0; 6], "found {hashes:#x?}");
+    assert!(
+        hashes
+            == [
+                0xd292e3899256bc95,
+                0x4ac9a686f9779e6f,
+                0x4e268b2bb77b1ccd,
+                0x4c46bf67f9c213c9,
+                0x42ecc07f6789137,
+                0x506380d84878a021,
+            ],
+        "found {hashes:#x?}"
+    );
 }

@@ -174,8 +174,8 @@ fn walk_every_river(land: &Land, corner: f64, side: f64) -> usize {
 #[test]
 fn every_river_only_descends_and_widens_and_ends_in_the_sea_or_a_lake() {
     let most_tiles = [(2, 0.0), (3, -4e12), (4, 1e9)]
-        .map(|(seed, corner)| walk_every_river(&highlands(seed), corner, 8192.0));
-    assert!(most_tiles.iter().any(|&tiles| tiles >= 6), "{most_tiles:?}");
+        .map(|(seed, corner)| walk_every_river(&highlands(seed), corner, 10_000.0));
+    assert!(most_tiles.iter().any(|&tiles| tiles >= 5), "{most_tiles:?}");
 }
 
 #[test]

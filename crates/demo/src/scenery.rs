@@ -28,7 +28,7 @@ struct Scout<'a, 'w, 's> {
 /// `None` if there are no rivers to look at, or the land is an island, which is best seen whole.
 pub fn choose(sight: Sight, land: &Land, ground: &Ground) -> Option<Transform> {
     let settings = land.settings();
-    let gully_size = settings.shaping.rivers?.gully_size.min(settings.feature_size / 64).max(1);
+    let gully_size = land.gully_size()?;
     let small = !settings.endless && settings.cells().iter().any(|&cells| cells < 512 * gully_size);
     if sight == Sight::Air && (small || settings.shaping.island > 0.0) {
         return None;

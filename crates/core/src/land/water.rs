@@ -77,8 +77,10 @@ impl Land {
             // Between samples, the mesh's shore may lie a little outside the true one.
             let found =
                 country.wetness(sample, point.map(|at| (at - at.floor()) as f32), 0.75, 0.0)[0];
-            let kind = if found.current == [0.0; 2] { WaterKind::Lake } else { WaterKind::River };
-            water(kind, found.level, found.current)
+            match found.in_lake {
+                true => water(WaterKind::Lake, found.level, [0.0; 2]),
+                false => water(WaterKind::River, found.level, found.current),
+            }
         });
         let sea = self.sea_height().map(|sea| water(WaterKind::Sea, sea, [0.0; 2]));
         inland

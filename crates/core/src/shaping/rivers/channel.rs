@@ -206,6 +206,7 @@ pub(crate) struct Wetness {
     pub inside: f32,
     pub level: f32,
     pub current: [f32; 2],
+    pub in_lake: bool,
     pub from_middle: f32,
 }
 
@@ -214,6 +215,7 @@ impl Wetness {
         inside: f32::NEG_INFINITY,
         level: f32::NEG_INFINITY,
         current: [0.0; 2],
+        in_lake: false,
         from_middle: f32::INFINITY,
     };
 
@@ -250,7 +252,10 @@ pub(super) fn wetness(
     );
     for reach in near {
         let current = reach.current();
-        reach.sweep(lattice, margin, &shores, |index, beside| found[index].meet(beside, current));
+        reach.sweep(lattice, margin, &shores, |index, beside| {
+            found[index].meet(beside, current);
+            found[index].in_lake |= reach.is_lake && beside.inside > -margin.min(0.1);
+        });
     }
     found
 }
