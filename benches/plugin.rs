@@ -161,7 +161,7 @@ fn flight(name: &str, terrain: Terrain, altitude: f32, busy_frame: Duration) {
         bench.frame(busy_frame * u32::from(bench.status().is_busy()));
         unprepared += u32::from(!bench.is_prepared(position));
         most_pending = most_pending.max(bench.status().stats().pending_chunks);
-        if [3000, 9000, 15_000, 30_000].contains(&frame) {
+        if frame % 3000 == 0 {
             println!(
                 "{name}, flight, km {}: process {}, chunks {} MB",
                 frame / 300,

@@ -61,8 +61,12 @@ fn stream(
     uploads: Res<Uploads>,
     demand: Res<Demand>,
     mut commands: Commands,
-    mut turn: Local<usize>,
+    mut changes: MessageReader<AssetEvent<Mesh>>,
+    (mut turn, mut mesh_count): (Local<usize>, Local<usize>),
 ) {
+    // The count tells at once, and the messages when as many were added as removed.
+    let any_removed = changes.read().any(|change| matches!(change, AssetEvent::Removed { .. }))
+        || meshes.len() < *mesh_count;
     let mut handoff = Handoff {
         meshes: &mut meshes,
         uploads: &uploads,
@@ -84,7 +88,7 @@ fn stream(
                 Err(error) => errors.push(error),
             }
         }
-        if streamer.entities.lack_a_mesh(handoff.meshes) {
+        if any_removed && streamer.entities.lack_a_mesh(handoff.meshes) {
             streamer.start_over(&mut commands);
         }
         errors.extend(streamer.collect());
@@ -103,11 +107,12 @@ fn stream(
             status.fail(entity, error, &mut commands);
         }
         let settled = streamer.is_settled() && !links.is_some_and(AssetLinks::are_loading);
-        let report = (settled, streamer.progress(), streamer.stats());
-        if report != (status.settled, status.progress, status.stats) {
-            (status.settled, status.progress, status.stats) = report;
+        let report = (settled, streamer.awaits_first_view(), streamer.progress(), streamer.stats());
+        if report != (status.settled, status.awaits_first_view, status.progress, status.stats) {
+            (status.settled, status.awaits_first_view, status.progress, status.stats) = report;
         }
     }
+    *mesh_count = meshes.len();
 }
 
 fn mend(

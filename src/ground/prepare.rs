@@ -60,7 +60,10 @@ fn prepare(
         }
         let Ok(transform) = transforms.compute_global_transform(entity) else { continue };
         let areas = demand.areas(&land, origin, transform);
-        if preparation.task.is_none() && (preparation.areas != areas || preparation.land != land) {
+        if preparation.task.is_none()
+            && !status.awaits_first_view
+            && (preparation.areas != areas || preparation.land != land)
+        {
             (preparation.land, preparation.areas) = (land.clone(), areas.clone());
             let work = async move { prepare_all(&land, areas).await };
             preparation.task = Some(Background::spawn(AsyncComputeTaskPool::get(), work));

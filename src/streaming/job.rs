@@ -98,12 +98,9 @@ impl Job {
             (None, shown) => shown.expect("the first job has new land").land.clone(),
         };
         let (tree, target) = self.plan(&land);
-        let drawn = land
-            .preview(
-                &target.windows,
-                if self.coarse || self.new_land.is_some() { 0 } else { LATER_TILES },
-            )
-            .await;
+        // Chunks sharpen before far tiles are finished. The nearest are prepared by another task.
+        let hurried = self.coarse || self.new_land.is_some() || target.lacking > 0;
+        let drawn = land.preview(&target.windows, if hurried { 0 } else { LATER_TILES }).await;
         let pending_chunks = target.lacking + drawn.lacking;
         let look = Look::from(self.detail);
         let difference = shown.map(|shown| Difference::in_chunks(&shown.land, &land));

@@ -270,6 +270,10 @@ impl Streamer {
         })
     }
 
+    pub(super) fn awaits_first_view(&self) -> bool {
+        self.next.purpose().is_some_and(Purpose::is_first_view)
+    }
+
     pub(super) fn is_settled(&self) -> bool {
         self.next.purpose().is_none()
             && self.finishing.is_none()

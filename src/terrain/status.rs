@@ -12,6 +12,8 @@ pub struct TerrainStatus {
     pub(crate) placement: Option<Placement>,
     pub(crate) error: Option<TerrainError>,
     pub(crate) settled: bool,
+    /// Other work waits meanwhile, so that the view has the thread to itself.
+    pub(crate) awaits_first_view: bool,
     pub(crate) progress: Option<f32>,
     pub(crate) stats: TerrainStats,
 }

@@ -18,7 +18,7 @@ use crate::{math::lerp, progress::Pacer, shaping::grid::NEIGHBORS};
 
 const BASIN_BYTES: usize = 8 << 20;
 const DRAFT_BYTES: usize = 8 << 20;
-const TILE_BYTES: usize = 40 << 20;
+const TILE_BYTES: usize = 24 << 20;
 
 struct Basin {
     area: Area,
