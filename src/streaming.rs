@@ -18,7 +18,13 @@ use bevy::{prelude::*, transform::helper::TransformHelper};
 
 pub use self::chunk::{ChunkReady, TerrainChunk};
 pub(crate) use self::{chunk::ChunkWater, entities::retire};
-use self::{entities::Intact, handoff::Handoff, streamer::Streamer, upload::Uploads, view::View};
+use self::{
+    entities::Intact,
+    handoff::Handoff,
+    streamer::Streamer,
+    upload::Uploads,
+    view::{Needs, View},
+};
 use crate::{
     config::{TerrainPlugin, TerrainSystems},
     files::AssetLinks,
@@ -99,8 +105,13 @@ fn stream(
             status.land = Some(land.clone());
         }
         if let Ok(transform) = transforms.compute_global_transform(entity) {
-            streamer.start_work(View::new(&demand.viewers, transform, origin), options.meshes);
-            streamer.start_finishing(|land| demand.areas(land, origin, transform));
+            let needs = || Needs(demand.clone(), origin, transform);
+            streamer.start_layout(
+                View::new(&demand.viewers, transform, origin),
+                needs,
+                options.meshes,
+            );
+            streamer.start_finishing(needs);
         }
 
         for error in errors {

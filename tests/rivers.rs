@@ -166,10 +166,12 @@ fn ground_is_ready_near_viewers_and_bodies_and_wherever_a_game_asks() {
     let body = app.spawn((crate_at(places[2].with_y(1500.0)), GravityScale(0.0)));
     app.run_until(|app| prepared(app) == [true; 3]);
 
-    // New land is not handed over as finished until they are ready again.
+    // Neither a draft nor finished land is handed over until they are ready again.
     app.change(terrain, |terrain| terrain.seed = 9);
-    app.run_until(|app| app.land(terrain).settings().seed == 9 && app.land(terrain).is_finished());
-    assert_eq!(prepared(&mut app), [true; 3]);
+    app.run_until(|app| {
+        assert_eq!(prepared(app), [true; 3]);
+        app.land(terrain).settings().seed == 9 && app.land(terrain).is_finished()
+    });
     step(&mut app, 2);
     assert!(clearance(&mut app, body) > 0.0);
 }

@@ -8,10 +8,10 @@ use bevy::{
     tasks::futures_lite::future::yield_now,
 };
 use fractal_terrain::{
-    CoarseNeighbors, Land, Preview, SampleWindow, TerrainError, TerrainSettings,
+    CoarseNeighbors, Land, Prepared, Preview, SampleWindow, TerrainError, TerrainSettings,
 };
 
-use super::view::View;
+use super::view::{Needs, View};
 use crate::{
     streaming::{
         TerrainChunk,
@@ -35,6 +35,8 @@ pub(super) struct Layout {
     pub land: Land,
     /// What the chunks were made from, which lags the land while its tiles are being made.
     drawn: Preview,
+    /// Keeps a draft ready around viewers and bodies. Finished land has a task of its own for that.
+    prepared: Vec<Prepared>,
     tree: Tree,
     look: Look,
     chunks: HashMap<Node, Placed>,
@@ -78,6 +80,8 @@ pub(super) struct Job {
     /// Whether to hurry to a coarse view.
     pub coarse: bool,
     pub meshes: bool,
+    /// For new land, which is ready for them before it is shown.
+    pub needs: Option<Needs>,
 }
 
 #[derive(Default)]
@@ -96,6 +100,11 @@ impl Job {
             (Some((settings, Some(earlier))), _) => earlier.redraft(settings)?,
             (Some((settings, None)), _) => Land::draft(settings)?,
             (None, shown) => shown.expect("the first job has new land").land.clone(),
+        };
+        let prepared = match (&self.needs, shown) {
+            _ if land.is_finished() => Vec::new(),
+            (Some(needs), _) => needs.prepare(&land).await?,
+            (None, shown) => shown.map(|shown| shown.prepared.clone()).unwrap_or_default(),
         };
         let (tree, target) = self.plan(&land);
         // Chunks sharpen before far tiles are finished. The nearest are prepared by another task.
@@ -151,6 +160,7 @@ impl Job {
         let layout = Arc::new(Layout {
             land: land.clone(),
             drawn,
+            prepared,
             tree,
             look,
             chunks,

@@ -3,18 +3,18 @@
 use std::{sync::Arc, time::Duration};
 
 use bevy::{platform::time::Instant, prelude::*, tasks::AsyncComputeTaskPool};
-use fractal_terrain::{Land, Prepared, Progress, SampleWindow, TerrainError, TerrainSettings};
+use fractal_terrain::{Land, Prepared, Progress, TerrainError, TerrainSettings};
 
 use super::{
     entities::ChunkEntities,
     handoff::{Arrival, Handoff},
     job::{Change, Job, Layout},
     request::{Phase, Purpose, Request, Verdict},
-    view::{REPLAN_DISTANCE, View},
+    view::{Needs, REPLAN_DISTANCE, View},
 };
 use crate::{
     task::Background,
-    terrain::{Terrain, TerrainDetail, TerrainOrigin, TerrainStats, prepare_all},
+    terrain::{Terrain, TerrainDetail, TerrainOrigin, TerrainStats},
 };
 
 /// A move of more than this share of the view distance, between two plans, is a teleport.
@@ -196,7 +196,7 @@ impl Streamer {
         self.enter(Phase::Queued);
     }
 
-    pub(super) fn start_work(&mut self, view: View, meshes: bool) {
+    pub(super) fn start_layout(&mut self, view: View, needs: impl Fn() -> Needs, meshes: bool) {
         let Some(wanted) = self.request.as_ref().map(|request| request.settings.clone()) else {
             return;
         };
@@ -215,6 +215,7 @@ impl Streamer {
                 detail: self.detail,
                 coarse: purpose.is_first_view(),
                 meshes,
+                needs: purpose.makes_land().then(needs),
             };
             let task = Background::spawn(AsyncComputeTaskPool::get(), job.run());
             self.next = Next::Building(purpose, task);
@@ -222,8 +223,8 @@ impl Streamer {
         }
     }
 
-    /// The finished land is handed over only once the `areas` that will be asked about are ready.
-    pub(super) fn start_finishing(&mut self, areas: impl FnOnce(&Land) -> Vec<SampleWindow>) {
+    /// The finished land is handed over only once the areas that will be asked about are ready.
+    pub(super) fn start_finishing(&mut self, needs: impl Fn() -> Needs) {
         let Some(wanted) = self.request.as_ref().map(|request| &request.settings) else { return };
         if let Some(draft) = self.best.as_ref().filter(|best| !best.is_finished())
             && self.finishing.is_none()
@@ -231,12 +232,12 @@ impl Streamer {
             && draft.settings().same_relief(wanted)
         {
             let (draft, progress) = (draft.clone(), Progress::default());
-            let areas = areas(&draft);
+            let needs = needs();
             let watched = progress.clone();
             let task = Background::spawn(AsyncComputeTaskPool::get(), async move {
                 let started = Instant::now();
                 let land = draft.finish_async(&watched).await?;
-                let prepared = prepare_all(&land, areas).await?;
+                let prepared = needs.prepare(&land).await?;
                 Ok((land, prepared, started.elapsed()))
             });
             self.finishing = Some(Finishing { task, progress });

@@ -4,11 +4,13 @@ use bevy::{
     math::{DVec2, DVec3, I64Vec2},
     prelude::*,
 };
-use fractal_terrain::{HeightSource, Land, SampleWindow, limits::MAX_COORDINATE};
+use fractal_terrain::{
+    HeightSource, Land, Prepared, SampleWindow, TerrainError, limits::MAX_COORDINATE,
+};
 
 use crate::{
     streaming::quadtree::{CHUNK_TRIANGLES, Extent, Eye, Goal},
-    terrain::{TerrainDetail, TerrainOrigin, map_center},
+    terrain::{Demand, TerrainDetail, TerrainOrigin, map_center, prepare_all},
 };
 
 /// Samples that a viewer moves before chunks are planned again.
@@ -19,6 +21,16 @@ pub(super) struct View {
     /// In the terrain's own space.
     viewers: Vec<DVec3>,
     origin: DVec2,
+}
+
+/// What it takes to say which parts of a land, not yet made, will be asked about.
+#[derive(Clone)]
+pub(super) struct Needs(pub Demand, pub TerrainOrigin, pub GlobalTransform);
+
+impl Needs {
+    pub async fn prepare(&self, land: &Land) -> Result<Vec<Prepared>, TerrainError> {
+        prepare_all(land, self.0.areas(land, self.1, self.2)).await
+    }
 }
 
 impl View {

@@ -34,7 +34,7 @@ impl PrepareGround {
 }
 
 /// This frame's places, in world space.
-#[derive(Resource, Default)]
+#[derive(Resource, Clone, Default)]
 pub(crate) struct Demand {
     /// Those that are marked, or else the active cameras.
     pub viewers: Vec<Vec3>,
