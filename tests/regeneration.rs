@@ -224,7 +224,7 @@ fn bounds_hold_every_vertex_after_a_change() {
 }
 
 #[test]
-fn erosion_shows_plain_land_first_and_a_palette_does_not_repeat_it() {
+fn erosion_shows_a_draft_first_and_a_palette_does_not_repeat_it() {
     let mut app = app();
     let settings = Terrain::from(Preset::Alpine);
     let terrain = app.spawn(settings.clone());

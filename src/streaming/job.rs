@@ -97,8 +97,7 @@ impl Job {
         let started = Instant::now();
         let shown = self.shown.as_deref();
         let land = match (&self.new_land, shown) {
-            (Some((settings, Some(earlier))), _) => earlier.redraft(settings)?,
-            (Some((settings, None)), _) => Land::draft(settings)?,
+            (Some((settings, earlier)), _) => Land::draft_async(settings, earlier.as_ref()).await?,
             (None, shown) => shown.expect("the first job has new land").land.clone(),
         };
         let prepared = match (&self.needs, shown) {

@@ -139,6 +139,8 @@ impl Streamer {
         let (land, prepared, time) = result.inspect_err(|_| self.give_up())?;
         (self.best, self.prepared) = (Some(land), prepared);
         self.generation_time += time;
+        // There is no point in sharpening the draft any more.
+        self.next.cancel_if(|purpose| purpose == Purpose::Refinement);
         self.enter(Phase::Queued);
         Ok(())
     }

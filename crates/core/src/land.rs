@@ -52,17 +52,18 @@ impl Land {
     /// # Errors
     /// If the settings are invalid, or a custom source gives a height that is not finite.
     pub fn new(settings: &TerrainSettings) -> Result<Self> {
-        Self::draft(settings)?.finish(&Progress::default())
+        settings.validate()?;
+        Self::assemble(settings, Relief::uneroded(settings)?).finish(&Progress::default())
     }
 
-    /// Makes land in a few milliseconds, leaving the slow parts for [`finish`](Self::finish):
-    /// smoothing, erosion, the hillsides between rivers, and the exact extremes of a large map.
+    /// Makes a coarse form of the land in some milliseconds, leaving the slow parts for
+    /// [`finish`](Self::finish): smoothing, fine erosion, the hillsides between rivers, and the exact
+    /// extremes of a large map. A draft's heights may change between releases.
     ///
     /// # Errors
     /// As for [`new`](Self::new).
     pub fn draft(settings: &TerrainSettings) -> Result<Self> {
-        settings.validate()?;
-        Ok(Self::assemble(settings, Relief::draft(settings)?))
+        run_to_end(Self::draft_async(settings, None))
     }
 
     /// Like [`draft`](Self::draft), but keeps this land's finished work if it still applies.
@@ -70,11 +71,21 @@ impl Land {
     /// # Errors
     /// As for [`new`](Self::new).
     pub fn redraft(&self, settings: &TerrainSettings) -> Result<Self> {
-        if !settings.same_relief(self.settings()) {
-            return Self::draft(settings);
-        }
+        run_to_end(Self::draft_async(settings, Some(self)))
+    }
+
+    /// Like [`draft`](Self::draft), or like [`redraft`](Self::redraft) on `earlier`, but yields to other
+    /// tasks every few milliseconds.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub async fn draft_async(settings: &TerrainSettings, earlier: Option<&Self>) -> Result<Self> {
         settings.validate()?;
-        Ok(Self::assemble(settings, self.0.relief.clone()))
+        let relief = match earlier.filter(|earlier| settings.same_relief(earlier.settings())) {
+            Some(earlier) => earlier.0.relief.clone(),
+            None => Relief::draft(settings).await?,
+        };
+        Ok(Self::assemble(settings, relief))
     }
 
     /// Whether nothing is left for [`finish`](Self::finish) to do.

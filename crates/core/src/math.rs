@@ -28,6 +28,19 @@ pub(crate) fn cubic_midpoint<V: Lanes>([a, b, c, d]: [V; 4]) -> V {
     ((b + c) * 9.0 - (a + d)) * 0.0625
 }
 
+/// The weights of four evenly spaced values, at `share` of the way between the middle two, on the
+/// curve that passes through every value with no corner.
+#[inline(always)]
+pub(crate) fn catmull_rom(share: f32) -> [f32; 4] {
+    let (rest, half) = (1.0 - share, 0.5 * share * (1.0 - share));
+    [
+        -half * rest,
+        rest + half * (2.0 - 3.0 * share),
+        share + half * (2.0 - 3.0 * rest),
+        -half * share,
+    ]
+}
+
 /// The unit normal of ground that rises by these amounts for each unit along x and z.
 #[inline(always)]
 pub(crate) fn normal_of_gradient(along_x: f32, along_z: f32) -> [f32; 3] {

@@ -6,15 +6,16 @@ pub(crate) mod grid;
 mod pointwise;
 pub(crate) mod rivers;
 mod stored;
+mod stretched;
 
 use serde::{Deserialize, Serialize};
 
 use self::curve::Curve;
-pub(crate) use self::pointwise::Shaped;
 pub use self::{
     erosion::{Erosion, ThermalErosion},
     rivers::{RiverLine, RiverMouth, RiverPoint, Rivers},
 };
+pub(crate) use self::{pointwise::Shaped, stretched::Stretched};
 use crate::{
     builders::builders,
     error::{Result, require_within},

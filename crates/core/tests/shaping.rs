@@ -159,7 +159,6 @@ fn an_eroded_map_that_wraps_has_no_step_at_its_seam() {
 #[test]
 fn erosion_pauses_often_and_reports_progress() {
     let draft = Land::draft(&hills().with_size(513).with_shaping(eroded())).unwrap();
-    assert_eq!(heights_of(&draft), map_of(&hills().with_size(513)).as_slice());
     let (progress, mut seen) = (Progress::default(), Vec::new());
     let mut work = pin!(draft.finish_async(&progress));
     while work.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending() {
@@ -251,5 +250,44 @@ proptest! {
         prop_assert!(numbers.into_iter().flatten().all(|number| number.is_finite()));
         let splat = Picture::new(&land, PictureKind::Splat, land.overview(64)).unwrap();
         prop_assert!(splat.rgba.chunks(4).all(|weights| weights.iter().map(|&weight| u32::from(weight)).sum::<u32>() == 255));
+    }
+}
+
+#[test]
+fn an_eroded_draft_is_a_coarse_form_of_the_finished_land() {
+    let steepness =
+        |heights: &[f32]| heights.windows(2).map(|pair| (pair[0] - pair[1]).abs()).sum::<f32>();
+    for roughness in [0.4, 0.6, 0.8] {
+        let draft = Land::draft(&Preset::Alpine.settings().with_roughness(roughness)).unwrap();
+        let finished = draft.finish(&Progress::default()).unwrap();
+        let [rough, fine] = [&draft, &finished].map(|land| land.heights(land.overview(129)));
+        let squares: f32 = rough.iter().zip(&fine).map(|(a, b)| (a - b) * (a - b)).sum();
+        let error = (squares / fine.len() as f32).sqrt() / finished.range().span();
+        let ratio = steepness(&rough) / steepness(&fine);
+        assert!(
+            error < 0.03 && (0.7..1.3).contains(&ratio),
+            "{error} off and {ratio} times as steep at {roughness}"
+        );
+        assert!((draft.range().max - finished.range().max).abs() < 0.05 * finished.range().span());
+    }
+}
+
+#[test]
+fn eroded_drafts_of_odd_maps_are_finite_and_a_wrapped_one_tiles() {
+    for size in [(1, 1), (2, 2), (3, 900), (200, 77), (4097, 4097)] {
+        let draft = Land::draft(&hills().with_size(size).with_shaping(eroded())).unwrap();
+        assert!(
+            HeightRange::of(&draft.heights(SampleWindow::new([-8; 2], 65, 4).unwrap())).is_ok()
+        );
+    }
+    for size in [(2, 2), (3, 1025), (512, 256)] {
+        let settings = hills()
+            .with_size(size)
+            .with_feature_size(2)
+            .with_edges(Edges::Wrap)
+            .with_shaping(eroded());
+        let (draft, period) = (Land::draft(&settings).unwrap(), settings.cells().map(i64::from));
+        let at = |origin| draft.heights(SampleWindow::new(origin, 33, 1).unwrap());
+        assert_eq!(at([0; 2]), at(period));
     }
 }

@@ -10,7 +10,7 @@ use crate::{
     sample::{HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
     settings::TerrainSettings,
     shaping::{
-        Shaped,
+        Erosion, Shaped, Stretched,
         grid::{FILTER_WORK, Grid},
         rivers::Country,
     },
@@ -18,6 +18,8 @@ use crate::{
 
 /// Samples that a draft may compute, in units of one diamond-square sample.
 const DRAFT_BUDGET: u64 = 1025 * 1025;
+/// Samples that a draft may erode.
+const DRAFT_EROSION_SAMPLES: u64 = 20_000;
 
 #[derive(Clone)]
 pub(crate) struct Relief {
@@ -31,7 +33,14 @@ pub(crate) struct Relief {
 
 impl Relief {
     /// The settings must be valid.
-    pub fn draft(settings: &TerrainSettings) -> Result<Self> {
+    pub async fn draft(settings: &TerrainSettings) -> Result<Self> {
+        let Some(erosion) = settings.shaping.erosion else { return Self::uneroded(settings) };
+        let (early, levels) = early_stages(settings)?;
+        Self::over(erode_coarsely(&*early, levels, erosion, settings).await?, levels, settings)
+    }
+
+    /// Enough to [`finish`](Self::finish) from, where nobody will look at the draft.
+    pub fn uneroded(settings: &TerrainSettings) -> Result<Self> {
         if let Some(rivers) = settings.shaping.rivers {
             return Self::with_rivers(
                 settings,
@@ -39,6 +48,14 @@ impl Relief {
             );
         }
         let (early, levels) = early_stages(settings)?;
+        Self::over(early, levels, settings)
+    }
+
+    fn over(
+        early: Arc<dyn HeightSource>,
+        levels: HeightRange,
+        settings: &TerrainSettings,
+    ) -> Result<Self> {
         let source = Shaped::late(early, levels, &settings.shaping);
         let sea_height = settings.shaping.sea_level.map(|level| levels.at(level));
         if settings.endless {
@@ -159,6 +176,52 @@ async fn extremes(
         pacer.advance(heights.len() * cost as usize).await;
     }
     Ok(range)
+}
+
+/// Erodes the broad valleys alone, which decide the shape of the finished land.
+async fn erode_coarsely(
+    source: &dyn HeightSource,
+    levels: HeightRange,
+    erosion: Erosion,
+    settings: &TerrainSettings,
+) -> Result<Arc<dyn HeightSource>> {
+    let (shaping, wraps, unwatched) =
+        (&settings.shaping, settings.edges == Edges::Wrap, Progress::default());
+    let sides = if wraps { settings.cells() } else { settings.map_size().sides() };
+    let size_at =
+        |level: u32| {
+            MapSize::from(sides.map(|side| {
+                if wraps { side >> level } else { (side - 1).div_ceil(1 << level) + 1 }
+            }))
+        };
+    // A wrapped side must not shrink to nothing.
+    let coarsest = if wraps { sides[0].min(sides[1]).ilog2() } else { 16 };
+    let first_within = |most: u64| {
+        (0..coarsest).find(|&level| size_at(level).samples() <= most).unwrap_or(coarsest)
+    };
+    let last = first_within(DRAFT_EROSION_SAMPLES).max(coarsest.min(1));
+    let given = first_within(DRAFT_BUDGET / 3 / sample_cost(settings)).min(last);
+
+    let window = SampleWindow::new([0; 2], size_at(given), 1 << given)?;
+    let grid =
+        Grid { width: window.width, depth: window.depth, wraps, heights: source.heights(window) };
+    let (range, pacer) = (HeightRange::of(&grid.heights)?, &mut Pacer::new(&unwatched, 1));
+    let sea_height = shaping.sea_level.map(|level| levels.at(level));
+    let mut grid = erosion
+        .carve_levels(
+            grid,
+            [given as usize, last as usize],
+            range,
+            sea_height,
+            settings.seed,
+            pacer,
+        )
+        .await;
+    if let Some(thermal) = shaping.thermal {
+        let coarse = thermal.with_passes(thermal.passes.div_ceil(1 << last).min(16));
+        grid = coarse.crumble(grid, settings.steepness() / (1 << last) as f32, pacer).await;
+    }
+    Ok(Arc::new(Stretched { grid, level: last }))
 }
 
 async fn bake(settings: &TerrainSettings, pacer: &mut Pacer<'_>) -> Result<Arc<dyn HeightSource>> {

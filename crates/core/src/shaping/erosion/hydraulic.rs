@@ -106,7 +106,21 @@ impl Erosion {
     /// `range` holds the grid's extremes. The result reaches the same top.
     pub(crate) async fn carve(
         self,
+        grid: Grid,
+        range: HeightRange,
+        sea_height: Option<f32>,
+        seed: u64,
+        pacer: &mut Pacer<'_>,
+    ) -> Grid {
+        self.carve_levels(grid, [0, 0], range, sea_height, seed, pacer).await
+    }
+
+    /// Like [`carve`](Self::carve), for a grid of every `2^given`-th sample. It stops at the level
+    /// `last`, whose grid it returns, and there makes up for the finer levels as best it can.
+    pub(crate) async fn carve_levels(
+        self,
         mut grid: Grid,
+        [given, last]: [usize; 2],
         range: HeightRange,
         sea_height: Option<f32>,
         seed: u64,
@@ -114,25 +128,29 @@ impl Erosion {
     ) -> Grid {
         let sea = sea_height.map_or(f32::MIN, |height| (height - range.min) / range.span());
         if range.span() == 0.0 || self.strength == 0.0 || sea >= 1.0 {
-            return grid;
+            return (given..last).fold(grid, |grid, _| grid.halved());
         }
         grid.heights.iter_mut().for_each(|height| *height = range.normalize(*height));
         let mut originals = vec![grid];
         while let Some(finest) = originals.last()
-            && originals.len() <= self.valley_width.ilog2() as usize
-            && finest.width.min(finest.depth) >= 32
+            && let level = given + originals.len() - 1
+            && (level < last
+                || (level < self.valley_width.ilog2() as usize
+                    && finest.width.min(finest.depth) >= 32))
         {
             originals.push(finest.blurred(pacer).await.halved());
         }
 
         let mut next_key = hash::keys(seed, Stream::Erosion);
-        let top = originals.len() - 1;
-        let mut land = originals[top].clone();
-        for (level, original) in originals.iter().enumerate().rev() {
-            if let Some(coarser) = originals.get(level + 1) {
+        let top = given + originals.len() - 1;
+        let mut land = originals[top - given].clone();
+        for level in (last..=top).rev() {
+            let original = &originals[level - given];
+            if let Some(coarser) = originals.get(level - given + 1) {
                 land = refine(&land, coarser, original, sea, pacer).await;
             }
             let stage = self.stage(level, top);
+            let stage = if level == last && last > 0 { stage.hurried() } else { stage };
             for step in 1..=stage.steps {
                 let drainage = Drainage::route(&land, sea, next_key(), pacer).await;
                 land = stage.weather(&land, original, &drainage, sea, pacer).await;
@@ -177,6 +195,18 @@ async fn refine(
 }
 
 impl Stage {
+    /// Much the same wear in half the steps, and a little more for the levels that are left out.
+    fn hurried(self) -> Self {
+        Self {
+            steps: self.steps.div_ceil(2),
+            cutting: 2.15 * self.cutting,
+            uplift: 2.0 * self.uplift,
+            breaching: 1.0 - (1.0 - self.breaching) * (1.0 - self.breaching),
+            creep: 3.5 * self.creep,
+            ..self
+        }
+    }
+
     /// Uplift, creep, and the silt that widens the floors of big rivers.
     async fn weather(
         self,

@@ -7,7 +7,10 @@ use super::{
     fields::Fields,
     scale::{Area, Scale},
 };
-use crate::{math::lerp, sample::SampleWindow};
+use crate::{
+    math::{catmull_rom, lerp},
+    sample::SampleWindow,
+};
 
 /// Plots on each side of a border over which one tile fades into the next.
 pub(super) const BLEND_PLOTS: i64 = 2;
@@ -69,9 +72,7 @@ impl Tile {
         let taps = |index: usize| {
             let samples = start + index as i64 * window.step;
             let t = (samples & ((1 << self.area.level) - 1)) as f32 / (1 << self.area.level) as f32;
-            let (u, half) = (1.0 - t, 0.5 * t * (1.0 - t));
-            let weights =
-                [-half * u, u + half * (2.0 - 3.0 * t), t + half * (2.0 - 3.0 * u), -half * t];
+            let weights = catmull_rom(t);
             Taps { first: (samples >> self.area.level) as usize - 1, share: t, weights }
         };
         (0..[window.width, window.depth][axis]).map(taps).collect()
