@@ -301,3 +301,24 @@ fn a_fault_far_away_is_reported_and_streaming_recovers_on_leaving_it() {
     assert!(app.heard().failed.len() == 1 && app.status(terrain).stats().pending_chunks == 0);
     assert_eq!(level_under(&mut app, IVec2::new(-500_000 + 128, 128)), Some(0));
 }
+
+#[test]
+fn colours_and_height_scale_keep_the_detail_and_follow_a_drag() {
+    let mut app = app();
+    let terrain = app.spawn(endless(1500.0));
+    app.spawn((TerrainViewer, Transform::from_xyz(0.0, -500.0, 0.0)));
+    app.settle();
+    let (chunks, mut shown) = (app.count::<TerrainChunk>(), HashSet::new());
+    app.run_until(|app| {
+        app.change(terrain, |terrain| {
+            terrain.height_scale += 0.001;
+            terrain.surface.palette = Palette::Desert;
+        });
+        assert_eq!(app.count::<TerrainChunk>(), chunks);
+        shown.insert(app.land(terrain).settings().height_scale.to_bits());
+        shown.len() > 3
+    });
+    app.settle();
+    assert_eq!(app.land(terrain).settings(), &app.world().get::<Terrain>(terrain).unwrap().0);
+    assert_watertight(&app.drawn());
+}

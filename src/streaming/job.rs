@@ -11,7 +11,10 @@ use fractal_terrain::{
     CoarseNeighbors, Land, Prepared, Preview, SampleWindow, TerrainError, TerrainSettings,
 };
 
-use super::view::{Needs, View};
+use super::{
+    request::same_chunks,
+    view::{Needs, View},
+};
 use crate::{
     streaming::{
         TerrainChunk,
@@ -176,7 +179,7 @@ impl Job {
             return (nothing, Target::default());
         }
         let same_land = |shown: &&Layout| {
-            self.new_land.is_none() || shown.land.settings().same_but_for_edits(land.settings())
+            self.new_land.is_none() || same_chunks(shown.land.settings(), land.settings())
         };
         let shown = self.shown.as_deref().filter(same_land).map(|shown| &shown.tree);
         let planner =

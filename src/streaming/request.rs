@@ -37,6 +37,8 @@ pub(super) enum Purpose {
     NewWorld,
     /// The land on show, edited or finished.
     Revision,
+    /// The land on show in other colours or at another height scale, with the detail that it has.
+    Restyle,
     /// The first view of a far part of the land on show.
     Teleport,
     /// More detail, or a step after the viewers.
@@ -45,11 +47,16 @@ pub(super) enum Purpose {
 
 impl Purpose {
     pub fn makes_land(self) -> bool {
-        matches!(self, Self::NewWorld | Self::Revision)
+        matches!(self, Self::NewWorld | Self::Revision | Self::Restyle)
     }
 
     /// A first view always gets to the screen. Otherwise a dragged slider would show nothing.
     pub fn is_first_view(self) -> bool {
         matches!(self, Self::NewWorld | Self::Teleport)
     }
+}
+
+/// Whether the chunks that suit one land suit the other.
+pub(super) fn same_chunks(before: &TerrainSettings, after: &TerrainSettings) -> bool {
+    before.same_relief(after) && before.spacing == after.spacing
 }

@@ -9,7 +9,7 @@ use super::{
     entities::ChunkEntities,
     handoff::{Arrival, Handoff},
     job::{Change, Job, Layout},
-    request::{Phase, Purpose, Request, Verdict},
+    request::{Phase, Purpose, Request, Verdict, same_chunks},
     view::{Needs, REPLAN_DISTANCE, View},
 };
 use crate::{
@@ -103,8 +103,12 @@ impl Streamer {
         if !earlier.as_ref().is_some_and(|earlier| earlier.same_relief(settings)) {
             self.finishing = None;
         }
-        if !earlier.is_some_and(|earlier| earlier.same_but_for_edits(settings)) {
-            self.next.cancel_if(|purpose| !purpose.is_first_view());
+        if let Some(earlier) = earlier.filter(|earlier| !earlier.same_but_for_edits(settings)) {
+            // A restyle must get to the screen too, while only more of them follow.
+            let restyles = same_chunks(&earlier, settings);
+            self.next.cancel_if(|purpose| {
+                !(purpose.is_first_view() || restyles && purpose == Purpose::Restyle)
+            });
         }
         Ok(true)
     }
@@ -259,9 +263,11 @@ impl Streamer {
         }
         if self.phase() == Some(Phase::Queued) {
             let shown = self.shown.as_ref().map(|shown| shown.land.settings());
-            let revises =
-                !teleported && shown.is_some_and(|shown| shown.same_but_for_edits(wanted));
-            return Some(if revises { Purpose::Revision } else { Purpose::NewWorld });
+            return Some(match shown.filter(|_| !teleported) {
+                Some(shown) if shown.same_but_for_edits(wanted) => Purpose::Revision,
+                Some(shown) if same_chunks(shown, wanted) => Purpose::Restyle,
+                _ => Purpose::NewWorld,
+            });
         }
         let unfinished = !self.shown.as_ref()?.complete && !matches!(self.next, Next::Stuck);
         let detail_changed =
