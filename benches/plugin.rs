@@ -9,6 +9,7 @@ use std::{
 use bevy::{
     ecs::{schedule::SingleThreadedExecutor, system::RunSystemOnce},
     prelude::*,
+    tasks::{AsyncComputeTaskPool, TaskPoolBuilder},
 };
 use bevy_fractal_terrain::{TerrainSystems, prelude::*};
 use rand::{RngExt, SeedableRng};
@@ -307,10 +308,14 @@ fn plain() {
         .expect("the parameters are valid");
 }
 
-fn rivers() {
+fn river_flight() {
     flight("highlands", Preset::Highlands.into(), 400.0, Duration::from_millis(4));
+}
+
+fn rivers() {
     stages("highlands, new seed", Preset::Highlands.into(), reseed);
     stages("highlands, teleport", Preset::Highlands.into(), teleport);
+    stages("alpine, new seed", Preset::Alpine.into(), reseed);
     Bench::new(Preset::Highlands.into())
         .app
         .world_mut()
@@ -318,11 +323,14 @@ fn rivers() {
         .expect("the parameters are valid");
 }
 
-/// Runs the groups that are named, or all. Memory is that of the process, so measure it one group at a time.
+/// Runs the groups that are named, or all, on one background thread unless `two-threads` is named too.
+/// Memory is that of the process, so measure it one group at a time.
 fn main() {
     let named: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    for (name, group) in [("plain", plain as fn()), ("rivers", rivers)] {
+    let threads = if named.iter().any(|word| word == "two-threads") { 2 } else { 1 };
+    AsyncComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(threads).build());
+    for (name, group) in [("plain", plain as fn()), ("flight", river_flight), ("rivers", rivers)] {
         if named.is_empty() || named.iter().any(|word| word == name) {
             group();
         }

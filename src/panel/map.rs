@@ -12,7 +12,7 @@ const SIDE: f32 = 120.0;
 async fn draw(land: &Land, window: SampleWindow) -> Result<Picture, TerrainError> {
     // While a slider moves, even the rivers can wait, so that the view gets the thread.
     let wanted = if land.is_finished() { vec![window] } else { Vec::new() };
-    Picture::new(&land.preview(&wanted, 0).await.land, PictureKind::Relief, window)
+    Picture::new(&land.preview(&wanted, true).await.land, PictureKind::Relief, window)
 }
 
 #[derive(Default)]

@@ -86,8 +86,12 @@ async fn draw(land: Land, max_side: u32) -> Result<[Image; 3], TerrainError> {
         return Err(TerrainError::setting("max_side", max_side, "from 1 to 4097"));
     }
     let window = land.overview(max_side);
-    // A huge map with rivers is not worth finishing for a thinned picture.
-    let land = land.preview(&[window], usize::MAX).await.land;
+    // A preview finishes only as much of a huge map with rivers as a thinned picture is worth.
+    let mut held = Vec::new();
+    for tile in land.preview(&[window], false).await.unfinished {
+        held.push(land.prepare(tile).await?);
+    }
+    let land = land.preview(&[window], false).await.land;
     let image = async |kind: PictureKind, format: TextureFormat| {
         let (size, mut rgba) = (window.size(), Vec::with_capacity(4 * window.samples()));
         for band in window.bands(32) {

@@ -1,11 +1,10 @@
 //! The background work: plan the next layout, and build the meshes that it lacks.
 
-use std::{sync::Arc, time::Duration};
+use std::{future::ready, sync::Arc, time::Duration};
 
 use bevy::{
     platform::{collections::HashMap, time::Instant},
     prelude::*,
-    tasks::futures_lite::future::yield_now,
 };
 use fractal_terrain::{
     CoarseNeighbors, Land, Prepared, Preview, SampleWindow, TerrainError, TerrainSettings,
@@ -21,6 +20,7 @@ use crate::{
         chunk::{Look, MeshSize},
         quadtree::{Node, Planner, Tree},
     },
+    task::{spread, workers},
     terrain::{Difference, TerrainDetail, TerrainStats},
 };
 
@@ -28,10 +28,8 @@ use crate::{
 const FIRST_SPLITS: usize = 5;
 /// New splits in each later layout.
 const LATER_SPLITS: usize = 40;
-/// Tiles of land with rivers that each later layout may finish.
+/// Tiles of land with rivers that each worker may finish for each later layout.
 const LATER_TILES: usize = 4;
-/// How long a job keeps its thread before other tasks get a turn.
-const TIME_SLICE: Duration = Duration::from_millis(4);
 
 /// A whole set of chunks that fit together.
 pub(super) struct Layout {
@@ -95,6 +93,23 @@ struct Target {
     lacking: usize,
 }
 
+/// `heights` are the chunk's own, if it only needs a new mesh.
+fn build(
+    land: &Land,
+    node: Node,
+    coarse: CoarseNeighbors,
+    heights: Option<TerrainChunk>,
+    look: Look,
+) -> Result<(Built<Mesh>, Placed), TerrainError> {
+    let chunk = heights.map_or_else(|| TerrainChunk::new(land, node.window()), Ok)?;
+    let (mesh, mut size) = chunk.mesh(land, coarse, look);
+    let water = chunk.water(land, coarse, &mut size);
+    Ok((
+        Built { node, chunk: chunk.clone(), mesh, water, bytes: size.bytes },
+        Placed { chunk, coarse, size },
+    ))
+}
+
 impl Job {
     pub async fn run(self) -> Result<Change, TerrainError> {
         let started = Instant::now();
@@ -111,8 +126,18 @@ impl Job {
         let (tree, target) = self.plan(&land);
         // Chunks sharpen before far tiles are finished. The nearest are prepared by another task.
         let hurried = self.coarse || self.new_land.is_some() || target.lacking > 0;
-        let drawn = land.preview(&target.windows, if hurried { 0 } else { LATER_TILES }).await;
-        let pending_chunks = target.lacking + drawn.lacking;
+        let mut drawn = land.preview(&target.windows, hurried).await;
+        if !hurried && !drawn.unfinished.is_empty() {
+            let nearest = drawn.unfinished.iter().copied().take(LATER_TILES * workers()).collect();
+            let finisher = land.clone();
+            let finish = move |tile| {
+                let land = finisher.clone();
+                async move { land.prepare(tile).await }
+            };
+            let _held = spread(nearest, finish).await?;
+            drawn = land.preview(&target.windows, hurried).await;
+        }
+        let pending_chunks = target.lacking + drawn.unfinished.len() + drawn.undrafted;
         let look = Look::from(self.detail);
         let difference = shown.map(|shown| Difference::in_chunks(&shown.land, &land));
         let unchanged = |node: &Node| {
@@ -124,28 +149,21 @@ impl Job {
             .then_some(placed)
         };
 
-        let (mut chunks, mut built, mut slice) = (HashMap::new(), Vec::new(), Instant::now());
+        let (mut chunks, mut orders) = (HashMap::new(), Vec::new());
         for &node in &tree.leaves {
             let (coarse, kept) = (tree.coarse_neighbors(node), unchanged(&node));
-            if let Some(kept) = kept.filter(|kept| {
+            match kept.filter(|kept| {
                 kept.coarse == coarse && shown.is_some_and(|shown| shown.look == look)
             }) {
-                chunks.insert(node, kept.clone());
-                continue;
-            }
-            let chunk = kept.map_or_else(
-                || TerrainChunk::new(&drawn.land, node.window()),
-                |kept| Ok(kept.chunk.clone()),
-            )?;
-            let (mesh, mut size) = chunk.mesh(&land, coarse, look);
-            let water = chunk.water(&drawn.land, coarse, &mut size);
-            built.push(Built { node, chunk: chunk.clone(), mesh, water, bytes: size.bytes });
-            chunks.insert(node, Placed { chunk, coarse, size });
-            if slice.elapsed() > TIME_SLICE {
-                yield_now().await;
-                slice = Instant::now();
+                Some(kept) => _ = chunks.insert(node, kept.clone()),
+                None => orders.push((node, coarse, kept.map(|kept| kept.chunk.clone()))),
             }
         }
+        let source = drawn.land.clone();
+        let work =
+            move |(node, coarse, heights)| ready(build(&source, node, coarse, heights, look));
+        let (built, placed): (Vec<_>, Vec<_>) = spread(orders, work).await?.into_iter().unzip();
+        chunks.extend(built.iter().map(|built| built.node).zip(placed));
 
         let on_show = shown.into_iter().flat_map(|shown| shown.chunks.keys());
         let removed = on_show.filter(|node| unchanged(node).is_none()).copied().collect();

@@ -28,7 +28,7 @@ pub struct TerrainStats {
     pub triangles: usize,
     /// The main memory that their meshes and heights take. The GPU has a copy of the meshes.
     pub bytes: usize,
-    /// Background tasks that are running: at most two.
+    /// Background jobs that are running: at most two. One may be shared among the pool's threads.
     pub tasks: usize,
     /// Chunks that are wanted but not yet on show.
     pub pending_chunks: usize,

@@ -37,8 +37,10 @@ impl fmt::Debug for Prepared {
 #[derive(Clone)]
 pub struct Preview {
     pub land: Land,
-    /// Tiles that are wanted and not yet made.
-    pub lacking: usize,
+    /// A point in each tile that is wanted and not yet finished, for [`Land::prepare`], the most pressing first.
+    pub unfinished: Vec<SampleWindow>,
+    /// The count of drafts that are wanted and not yet made.
+    pub undrafted: usize,
 }
 
 impl Preview {
@@ -96,14 +98,13 @@ impl Land {
         })
     }
 
-    /// The land as it can be drawn after finishing at most `allowance` more tiles. `windows` are what
-    /// will be drawn, the most pressing first.
+    /// The land as it can be drawn with no tile finished for it. `windows` are what will be drawn, the
+    /// most pressing first.
     #[doc(hidden)]
-    pub async fn preview(&self, windows: &[SampleWindow], mut allowance: usize) -> Preview {
+    pub async fn preview(&self, windows: &[SampleWindow], hurried: bool) -> Preview {
         let Some(country) = self.country() else {
-            return Preview { land: self.clone(), lacking: 0 };
+            return Preview { land: self.clone(), unfinished: Vec::new(), undrafted: 0 };
         };
-        let hurried = allowance == 0;
         let on_map: Vec<_> =
             windows.iter().map(|&window| self.cut_to_map(window).padded(2)).collect();
         let wanted = |coarsest_step: u32, most: usize| {
@@ -114,17 +115,14 @@ impl Land {
                 .filter(move |&key| seen.insert(key))
                 .take(most)
         };
-        let (mut tiles, mut lacking, unwatched) = (HashMap::new(), 0, Progress::default());
+        let (mut tiles, mut unfinished, mut undrafted, unwatched) =
+            (HashMap::new(), Vec::new(), 0, Progress::default());
         let pacer = &mut Pacer::new(&unwatched, 1);
         // From further away, a finished tile shows no more than its draft.
         for key in wanted(country.plot_size(), if self.is_finished() { PREVIEW_TILES } else { 0 }) {
             match country.known_tile(key) {
                 Some(tile) => _ = tiles.insert(key, tile),
-                None if allowance == 0 => lacking += 1,
-                None => {
-                    allowance -= 1;
-                    tiles.insert(key, country.make_tile(key, pacer).await);
-                }
+                None => unfinished.push(country.middle_of(key)),
             }
         }
         let mut allowance = DRAFTS_AT_ONCE;
@@ -144,14 +142,14 @@ impl Land {
                 _ if tiles.contains_key(&key) => {}
                 Some(draft) => _ = tiles.insert(key, draft),
                 // A hurried view does without the tiles that only blend into its far edge.
-                None if allowance == 0 || (hurried && !under.contains(&key)) => lacking += 1,
+                None if allowance == 0 || (hurried && !under.contains(&key)) => undrafted += 1,
                 None => {
                     allowance -= 1;
                     tiles.insert(key, country.make_draft(key, pacer).await);
                 }
             }
         }
-        Preview { land: self.in_form(country.of_tiles(tiles)), lacking }
+        Preview { land: self.in_form(country.of_tiles(tiles)), unfinished, undrafted }
     }
 
     /// Land whose heights never wait for a hillside. It is for the plugin, and may change.

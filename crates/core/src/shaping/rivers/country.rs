@@ -137,6 +137,13 @@ impl Country {
         })
     }
 
+    /// A point that no other tile has a share in.
+    pub fn middle_of(&self, key: Key) -> SampleWindow {
+        let level = self.fields().scale.tile;
+        let [x, z] = key.map(|at| (at << level) | 1 << (level - 1));
+        SampleWindow { x, z, width: 1, depth: 1, step: 1 }
+    }
+
     pub async fn make_draft(&self, key: Key, pacer: &mut Pacer<'_>) -> Arc<Tile> {
         self.watershed.draft(key, pacer).await
     }
