@@ -32,13 +32,17 @@ struct Bench {
 
 impl Bench {
     fn new(terrain: Terrain) -> Self {
+        Self::with(TerrainPlugin::default(), terrain)
+    }
+
+    fn with(plugin: TerrainPlugin, terrain: Terrain) -> Self {
         let start = |mut watch: ResMut<Stopwatch>| watch.started = Some(Instant::now());
         let stop = |mut watch: ResMut<Stopwatch>| {
             let lap = watch.started.map(|started| started.elapsed());
             watch.laps.extend(lap);
         };
         let mut app = App::new();
-        app.add_plugins((MinimalPlugins, AssetPlugin::default(), TerrainPlugin::default()))
+        app.add_plugins((MinimalPlugins, AssetPlugin::default(), plugin))
             .init_resource::<Stopwatch>()
             .add_systems(
                 PostUpdate,
@@ -194,17 +198,6 @@ fn changes(name: &str, terrain: Terrain) {
         report(&format!("{name}, {pace}, new land on show"), first);
         report(&format!("{name}, {pace}, fully sharp"), sharp);
     }
-
-    bench.laps();
-    for frame in 0..600 {
-        bench.settings().roughness = 0.3 + frame as f32 / 2000.0;
-        bench.frame(FRAME);
-    }
-    report(&format!("{name}, dragging, main thread"), bench.laps());
-    bench.run_until(FRAME, |status| !status.is_busy());
-    bench.laps();
-    (0..2000).for_each(|_| bench.frame(Duration::ZERO));
-    report(&format!("{name}, idle, main thread"), bench.laps());
 }
 
 /// The times from each of 21 changes to a draft of the whole view, to final ground underfoot, and to the end.
@@ -308,6 +301,66 @@ fn plain() {
         .expect("the parameters are valid");
 }
 
+fn drags() {
+    for (name, terrain) in [
+        ("1025 map", Terrain::default().with_size(1025).with_feature_size(256)),
+        ("endless", endless()),
+        ("alpine", Preset::Alpine.into()),
+        ("highlands", Preset::Highlands.into()),
+    ] {
+        let mut bench = Bench::new(terrain);
+        for frame in 0..600 {
+            bench.settings().roughness = 0.3 + frame as f32 / 2000.0;
+            bench.frame(FRAME);
+        }
+        report(&format!("{name}, dragging, main thread"), bench.laps());
+        bench.run_until(FRAME, |status| !status.is_busy());
+        bench.laps();
+        (0..2000).for_each(|_| bench.frame(Duration::ZERO));
+        report(&format!("{name}, idle, main thread"), bench.laps());
+    }
+}
+
+/// One more mark where there are many, from the change to the screen, and then the next query there.
+fn sculpting() {
+    let mark = |n: u32| Edit::new([150.0 + f64::from(n % 9), 160.0], 16.0, Brush::Raise(1e-5));
+    for marks in [360, 3600, 36_000] {
+        let mut bench =
+            Bench::new(Terrain::default().with_edits(Vec::from_iter((0..marks).map(mark))));
+        let (mut edits, mut queries) = (Vec::new(), Vec::new());
+        for n in 0..41 {
+            let started = Instant::now();
+            bench.settings().edits.push(mark(n));
+            bench.run_until(Duration::from_micros(300), |status| !status.is_busy());
+            edits.push(started.elapsed());
+            let started = Instant::now();
+            black_box(bench.status().land().and_then(|land| land.surface_at([150.0, 160.0])));
+            queries.push(started.elapsed());
+        }
+        report(&format!("one mark after {marks}"), edits);
+        report(&format!("the next query after {marks}"), queries);
+    }
+}
+
+/// With no threads, all the work is main-thread time.
+fn sliced() {
+    for preset in [Preset::Alpine, Preset::Highlands] {
+        let mut bench = Bench::with(TerrainPlugin::default().with_threads(false), preset.into());
+        for _ in 0..5 {
+            bench.settings().seed += 1;
+            bench.run_until(Duration::ZERO, |status| !status.is_busy());
+        }
+        let laps = bench.laps();
+        println!(
+            "{}, sliced: {} frames a change, the longest {:.1?}",
+            preset.name(),
+            laps.len() / 5,
+            laps.iter().max().unwrap_or(&Duration::ZERO)
+        );
+        report(&format!("{}, sliced, main thread", preset.name()), laps);
+    }
+}
+
 fn river_flight() {
     flight("highlands", Preset::Highlands.into(), 400.0, Duration::from_millis(4));
 }
@@ -330,7 +383,14 @@ fn main() {
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let threads = if named.iter().any(|word| word == "two-threads") { 2 } else { 1 };
     AsyncComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(threads).build());
-    for (name, group) in [("plain", plain as fn()), ("flight", river_flight), ("rivers", rivers)] {
+    for (name, group) in [
+        ("plain", plain as fn()),
+        ("flight", river_flight),
+        ("rivers", rivers),
+        ("drag", drags),
+        ("sculpt", sculpting),
+        ("sliced", sliced),
+    ] {
         if named.is_empty() || named.iter().any(|word| word == name) {
             group();
         }

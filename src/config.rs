@@ -1,5 +1,7 @@
 //! The options and the system sets that every stage shares.
 
+use std::time::Duration;
+
 use bevy::prelude::*;
 
 /// Generates and draws every [`Terrain`](crate::Terrain). Add it after `DefaultPlugins`, or on a server after
@@ -12,11 +14,21 @@ pub struct TerrainPlugin {
     /// Once this many bytes of meshes have gone to the renderer in one frame, the rest wait.
     /// Default 8 MiB.
     pub bytes_per_frame: usize,
+    /// Whether to work on Bevy's background threads, where there are any. Default `true`.
+    pub threads: bool,
+    /// With no threads, as in a browser, the work is done in slices on the main thread. This is how
+    /// much of each frame they may take. Default 4 ms.
+    pub time_per_frame: Duration,
 }
 
 impl Default for TerrainPlugin {
     fn default() -> Self {
-        Self { meshes: true, bytes_per_frame: 8 << 20 }
+        Self {
+            meshes: true,
+            bytes_per_frame: 8 << 20,
+            threads: true,
+            time_per_frame: Duration::from_millis(4),
+        }
     }
 }
 
@@ -31,6 +43,18 @@ impl TerrainPlugin {
     #[must_use]
     pub fn with_bytes_per_frame(self, bytes_per_frame: usize) -> Self {
         Self { bytes_per_frame, ..self }
+    }
+
+    /// Sets [`threads`](Self::threads).
+    #[must_use]
+    pub fn with_threads(self, threads: bool) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Sets [`time_per_frame`](Self::time_per_frame).
+    #[must_use]
+    pub fn with_time_per_frame(self, time_per_frame: Duration) -> Self {
+        Self { time_per_frame, ..self }
     }
 }
 

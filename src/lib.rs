@@ -64,8 +64,8 @@
 //! **It is slow in debug builds.** Add `[profile.dev.package."*"]` with `opt-level = 3` to your
 //! `Cargo.toml`.
 //!
-//! **Frames stall while it generates.** Without Bevy's `multi_threaded` feature, tasks run on the
-//! main thread.
+//! **Frames stall while it generates.** Without Bevy's `multi_threaded` feature, and in a browser,
+//! the work takes a slice of each frame: see [`TerrainPlugin::time_per_frame`].
 //!
 //! **My material is ignored.** Register its type with [`TerrainAppExt::add_terrain_material`].
 //!

@@ -26,7 +26,10 @@ use fractal_terrain::TerrainSettings;
 use self::{
     brush::BrushTool, generator::SeedField, input::PanelInput, map::MapPicture, widgets::section,
 };
-use crate::terrain::{Terrain, TerrainDetail, TerrainStatus};
+use crate::{
+    task::Workers,
+    terrain::{Terrain, TerrainDetail, TerrainStatus},
+};
 
 const WIDTH: f32 = 306.0;
 
@@ -94,12 +97,13 @@ impl Controls {
         detail: &mut TerrainDetail,
         status: &TerrainStatus,
         first: Option<&TerrainSettings>,
+        workers: &Workers,
     ) {
         let (edges, size, endless) = (settings.edges, settings.size, settings.endless);
         generator::main_controls(ui, settings, &mut self.seed);
         ui.separator();
         ui.horizontal_top(|ui| {
-            self.map.ui(ui, status.land());
+            self.map.ui(ui, status.land(), workers);
             ui.vertical(|ui| {
                 generator::preset_controls(ui, settings, first);
                 view::activity(ui, status);
@@ -138,6 +142,7 @@ fn show(
     mut panel: ResMut<TerrainPanel>,
     mut controls: ResMut<Controls>,
     mut input: ResMut<PanelInput>,
+    workers: Option<Res<Workers>>,
     mut terrains: Query<(
         Entity,
         Option<&Name>,
@@ -204,7 +209,14 @@ fn show(
         }
         // Editing copies keeps change detection quiet while nothing changes.
         let (mut settings, mut new_detail) = (terrain.0.clone(), *detail);
-        controls.ui(ui, &mut settings, &mut new_detail, status, first.map(|first| &first.0));
+        controls.ui(
+            ui,
+            &mut settings,
+            &mut new_detail,
+            status,
+            first.map(|first| &first.0),
+            &workers.as_deref().cloned().unwrap_or_default(),
+        );
         terrain.set_if_neq(Terrain(settings));
         detail.set_if_neq(new_detail);
     });

@@ -5,7 +5,7 @@ use bevy::{
 
 use crate::{
     config::{TerrainPlugin, TerrainSystems, Upkeep},
-    files, ground, render, streaming, terrain,
+    files, ground, render, streaming, task, terrain,
 };
 
 impl Plugin for TerrainPlugin {
@@ -29,6 +29,7 @@ impl Plugin for TerrainPlugin {
                     .before(VisibilitySystems::CalculateBounds),
             )
             .add_plugins((
+                task::plugin,
                 terrain::plugin,
                 files::plugin,
                 streaming::plugin,

@@ -28,6 +28,7 @@ use self::{
 use crate::{
     config::{TerrainPlugin, TerrainSystems},
     files::AssetLinks,
+    task::Workers,
     terrain::{
         Demand, Presence, Terrain, TerrainDetail, TerrainOrigin, TerrainReady, TerrainStatus,
         open_books,
@@ -66,6 +67,7 @@ fn stream(
     mut meshes: ResMut<Assets<Mesh>>,
     uploads: Res<Uploads>,
     demand: Res<Demand>,
+    workers: Res<Workers>,
     mut commands: Commands,
     mut changes: MessageReader<AssetEvent<Mesh>>,
     (mut turn, mut mesh_count): (Local<usize>, Local<usize>),
@@ -109,9 +111,10 @@ fn stream(
             streamer.start_layout(
                 View::new(&demand.viewers, transform, origin),
                 needs,
+                &workers,
                 options.meshes,
             );
-            streamer.start_finishing(needs);
+            streamer.start_finishing(needs, &workers);
         }
 
         for error in errors {

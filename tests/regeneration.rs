@@ -288,3 +288,33 @@ fn settings_can_be_changed_through_reflection() {
     *terrain.path_mut::<f32>("0.shaping.ridges").unwrap() = 0.5;
     assert_eq!(Terrain::from_reflect(&*terrain.to_dynamic()).unwrap().shaping.ridges, 0.5);
 }
+
+#[test]
+fn with_no_threads_long_work_is_spread_over_frames_and_gives_the_same_land() {
+    // With no time at all, each frame takes one step.
+    let sliced =
+        TerrainPlugin::default().with_threads(false).with_time_per_frame(std::time::Duration::ZERO);
+    let mut rivers = Terrain::default().with_feature_size(128);
+    rivers.add_rivers();
+    for settings in [Terrain::from(Preset::Island).with_size(257), rivers] {
+        let mut app = app_with(default(), sliced.clone());
+        let (terrain, mut frames) = (app.spawn(settings.clone()), 0);
+        while app.heard().ready.is_empty() {
+            app.update();
+            frames += 1;
+            assert!(frames < 20_000);
+        }
+        let (land, direct) = (app.land(terrain), Land::new(&settings).unwrap());
+        assert!(
+            frames > 50 && land.heights(land.overview(65)) == direct.heights(land.overview(65)),
+            "{frames}"
+        );
+        assert_watertight(&app.drawn());
+
+        app.change(terrain, |terrain| {
+            *terrain = Terrain::default().with_source(Formula(|_, _| panic!("on purpose")))
+        });
+        app.settle();
+        assert!(app.heard().failed[0].to_string().contains("on purpose"));
+    }
+}

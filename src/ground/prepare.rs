@@ -1,11 +1,11 @@
 //! Keeping the ground ready wherever it is in [`Demand`].
 
-use bevy::{prelude::*, tasks::AsyncComputeTaskPool, transform::helper::TransformHelper};
+use bevy::{prelude::*, transform::helper::TransformHelper};
 use fractal_terrain::{Land, Prepared, SampleWindow};
 
 use crate::{
     config::TerrainSystems,
-    task::Background,
+    task::{Background, Workers},
     terrain::{Demand, TerrainOrigin, TerrainStatus, prepare_all},
 };
 
@@ -27,6 +27,7 @@ struct Preparation {
 fn prepare(
     mut terrains: Query<(Entity, &mut TerrainStatus, &TerrainOrigin, Option<&mut Preparation>)>,
     demand: Res<Demand>,
+    workers: Res<Workers>,
     transforms: TransformHelper,
     mut commands: Commands,
 ) {
@@ -66,7 +67,7 @@ fn prepare(
         {
             (preparation.land, preparation.areas) = (land.clone(), areas.clone());
             let work = async move { prepare_all(&land, areas).await };
-            preparation.task = Some(Background::spawn(AsyncComputeTaskPool::get(), work));
+            preparation.task = Some(workers.spawn(work));
         }
     }
 }

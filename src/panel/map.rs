@@ -1,37 +1,42 @@
 //! The top-down picture.
 
-use bevy::tasks::AsyncComputeTaskPool;
+use bevy::tasks::futures_lite::future::yield_now;
 use bevy_egui::egui::{self, ColorImage, TextureHandle, TextureOptions, Ui};
 use fractal_terrain::{Land, Picture, PictureKind, SampleWindow, TerrainError};
 
-use crate::task::Background;
+use crate::task::{Background, Workers};
 
 const SIDE: f32 = 120.0;
 
 /// At this size, land with rivers looks the same with none of its hillsides finished.
-async fn draw(land: &Land, window: SampleWindow) -> Result<Picture, TerrainError> {
+async fn draw(land: &Land, window: SampleWindow) -> Result<ColorImage, TerrainError> {
     // While a slider moves, even the rivers can wait, so that the view gets the thread.
     let wanted = if land.is_finished() { vec![window] } else { Vec::new() };
-    Picture::new(&land.preview(&wanted, true).await.land, PictureKind::Relief, window)
+    let land = land.preview(&wanted, true).await.land;
+    let mut rgba = Vec::new();
+    for band in window.bands(32) {
+        rgba.extend(Picture::new(&land, PictureKind::Relief, band)?.rgba);
+        yield_now().await;
+    }
+    let size = window.size();
+    Ok(ColorImage::from_rgba_unmultiplied([size.width as usize, size.depth as usize], &rgba))
 }
 
 #[derive(Default)]
 pub(super) struct MapPicture {
     /// A texture belongs to one context, and a new camera brings a new one.
     subject: Option<(Land, egui::Context)>,
-    task: Option<Background<Picture>>,
+    task: Option<Background<ColorImage>>,
     texture: Option<TextureHandle>,
 }
 
 impl MapPicture {
-    pub fn ui(&mut self, ui: &mut Ui, land: Option<&Land>) {
+    pub fn ui(&mut self, ui: &mut Ui, land: Option<&Land>, workers: &Workers) {
         if self.subject.as_ref().is_some_and(|(_, context)| context != ui.ctx()) {
             *self = Self::default();
         }
         // A failure is the terrain's own, and is reported from there.
-        if let Some(Ok(picture)) = Background::take_result(&mut self.task) {
-            let size = [picture.size.width, picture.size.depth].map(|side| side as usize);
-            let image = ColorImage::from_rgba_unmultiplied(size, &picture.rgba);
+        if let Some(Ok(image)) = Background::take_result(&mut self.task) {
             self.texture =
                 Some(ui.ctx().load_texture("terrain map", image, TextureOptions::LINEAR));
         }
@@ -41,7 +46,7 @@ impl MapPicture {
         {
             self.subject = Some((land.clone(), ui.ctx().clone()));
             let draw = async move { draw(&land, land.overview(160)).await };
-            self.task = Some(Background::spawn(AsyncComputeTaskPool::get(), draw));
+            self.task = Some(workers.spawn(draw));
         }
 
         let (area, response) =

@@ -18,7 +18,14 @@ fn panel(settings: TerrainSettings, open: &[&str]) -> Harness<'static, State> {
     let first = settings.clone();
     let draw = move |ui: &mut egui::Ui, state: &mut State| {
         let status = TerrainStatus { settled: true, ..default() };
-        state.controls.ui(ui, &mut state.settings, &mut state.detail, &status, Some(&first));
+        state.controls.ui(
+            ui,
+            &mut state.settings,
+            &mut state.detail,
+            &status,
+            Some(&first),
+            &Workers::Pool,
+        );
     };
     let state = State { controls: default(), settings, detail: default() };
     let mut harness = Harness::builder().with_size([420.0, 2400.0]).build_ui_state(draw, state);

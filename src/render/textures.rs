@@ -4,12 +4,14 @@ use bevy::{
     asset::RenderAssetUsages,
     prelude::*,
     render::render_resource::{Extent3d, TextureDimension, TextureFormat},
-    tasks::{AsyncComputeTaskPool, futures_lite::future::yield_now},
+    tasks::futures_lite::future::yield_now,
 };
 use fractal_terrain::{Land, Picture, PictureKind, TerrainError};
 
 use crate::{
-    config::TerrainSystems, render::material_slot::supply_material, task::Background,
+    config::TerrainSystems,
+    render::material_slot::supply_material,
+    task::{Background, Workers},
     terrain::TerrainStatus,
 };
 
@@ -94,7 +96,7 @@ async fn draw(land: Land, max_side: u32) -> Result<[Image; 3], TerrainError> {
     let land = land.preview(&[window], false).await.land;
     let image = async |kind: PictureKind, format: TextureFormat| {
         let (size, mut rgba) = (window.size(), Vec::with_capacity(4 * window.samples()));
-        for band in window.bands(32) {
+        for band in window.bands((8192 / window.size().width as usize).max(4)) {
             rgba.extend(Picture::new(&land, kind, band)?.rgba);
             yield_now().await;
         }
@@ -122,6 +124,7 @@ fn paint(
         &mut TerrainStatus,
         Has<TerrainImages>,
     )>,
+    workers: Res<Workers>,
     mut images: ResMut<Assets<Image>>,
     mut commands: Commands,
 ) {
@@ -150,10 +153,7 @@ fn paint(
                 .is_none_or(|subject| (&subject.0, subject.1) != (land, request))
         {
             painter.subject = Some((land.clone(), request));
-            painter.task = Some(Background::spawn(
-                AsyncComputeTaskPool::get(),
-                draw(land.clone(), request.max_side),
-            ));
+            painter.task = Some(workers.spawn(draw(land.clone(), request.max_side)));
         }
     }
 }

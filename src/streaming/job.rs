@@ -20,7 +20,7 @@ use crate::{
         chunk::{Look, MeshSize},
         quadtree::{Node, Planner, Tree},
     },
-    task::{spread, workers},
+    task::Workers,
     terrain::{Difference, TerrainDetail, TerrainStats},
 };
 
@@ -81,6 +81,7 @@ pub(super) struct Job {
     /// Whether to hurry to a coarse view.
     pub coarse: bool,
     pub meshes: bool,
+    pub workers: Workers,
     /// For new land, which is ready for them before it is shown.
     pub needs: Option<Needs>,
 }
@@ -128,13 +129,14 @@ impl Job {
         let hurried = self.coarse || self.new_land.is_some() || target.lacking > 0;
         let mut drawn = land.preview(&target.windows, hurried).await;
         if !hurried && !drawn.unfinished.is_empty() {
-            let nearest = drawn.unfinished.iter().copied().take(LATER_TILES * workers()).collect();
+            let nearest =
+                drawn.unfinished.iter().copied().take(LATER_TILES * self.workers.count()).collect();
             let finisher = land.clone();
             let finish = move |tile| {
                 let land = finisher.clone();
                 async move { land.prepare(tile).await }
             };
-            let _held = spread(nearest, finish).await?;
+            let _held = self.workers.spread(nearest, finish).await?;
             drawn = land.preview(&target.windows, hurried).await;
         }
         let pending_chunks = target.lacking + drawn.unfinished.len() + drawn.undrafted;
@@ -162,7 +164,8 @@ impl Job {
         let source = drawn.land.clone();
         let work =
             move |(node, coarse, heights)| ready(build(&source, node, coarse, heights, look));
-        let (built, placed): (Vec<_>, Vec<_>) = spread(orders, work).await?.into_iter().unzip();
+        let (built, placed): (Vec<_>, Vec<_>) =
+            self.workers.spread(orders, work).await?.into_iter().unzip();
         chunks.extend(built.iter().map(|built| built.node).zip(placed));
 
         let on_show = shown.into_iter().flat_map(|shown| shown.chunks.keys());

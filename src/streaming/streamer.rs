@@ -2,7 +2,7 @@
 
 use std::{sync::Arc, time::Duration};
 
-use bevy::{platform::time::Instant, prelude::*, tasks::AsyncComputeTaskPool};
+use bevy::{platform::time::Instant, prelude::*};
 use fractal_terrain::{Land, Prepared, Progress, TerrainError, TerrainSettings};
 
 use super::{
@@ -13,7 +13,7 @@ use super::{
     view::{Needs, REPLAN_DISTANCE, View},
 };
 use crate::{
-    task::Background,
+    task::{Background, Workers},
     terrain::{Terrain, TerrainDetail, TerrainOrigin, TerrainStats},
 };
 
@@ -187,6 +187,9 @@ impl Streamer {
         self.entities.swap(&removed, arrival.handed, &land, terrain, origin, commands);
         if !self.best.as_ref().is_some_and(|best| best.settings().same_relief(land.settings())) {
             (self.best, self.generation_time) = (Some(land.clone()), time);
+        } else if self.best.as_ref().is_some_and(|best| best.is_finished() == land.is_finished()) {
+            // The next edit starts from the marks that this land has.
+            self.best = Some(land.clone());
         }
         self.shown = Some(layout);
     }
@@ -202,7 +205,13 @@ impl Streamer {
         self.enter(Phase::Queued);
     }
 
-    pub(super) fn start_layout(&mut self, view: View, needs: impl Fn() -> Needs, meshes: bool) {
+    pub(super) fn start_layout(
+        &mut self,
+        view: View,
+        needs: impl Fn() -> Needs,
+        workers: &Workers,
+        meshes: bool,
+    ) {
         let Some(wanted) = self.request.as_ref().map(|request| request.settings.clone()) else {
             return;
         };
@@ -221,16 +230,17 @@ impl Streamer {
                 detail: self.detail,
                 coarse: purpose.is_first_view(),
                 meshes,
+                workers: workers.clone(),
                 needs: purpose.makes_land().then(needs),
             };
-            let task = Background::spawn(AsyncComputeTaskPool::get(), job.run());
+            let task = workers.spawn(job.run());
             self.next = Next::Building(purpose, task);
             self.planned = Some((view, self.detail));
         }
     }
 
     /// The finished land is handed over only once the areas that will be asked about are ready.
-    pub(super) fn start_finishing(&mut self, needs: impl Fn() -> Needs) {
+    pub(super) fn start_finishing(&mut self, needs: impl Fn() -> Needs, workers: &Workers) {
         let Some(wanted) = self.request.as_ref().map(|request| &request.settings) else { return };
         if let Some(draft) = self.best.as_ref().filter(|best| !best.is_finished())
             && self.finishing.is_none()
@@ -240,7 +250,7 @@ impl Streamer {
             let (draft, progress) = (draft.clone(), Progress::default());
             let needs = needs();
             let watched = progress.clone();
-            let task = Background::spawn(AsyncComputeTaskPool::get(), async move {
+            let task = workers.spawn(async move {
                 let started = Instant::now();
                 let land = draft.finish_async(&watched).await?;
                 let prepared = needs.prepare(&land).await?;

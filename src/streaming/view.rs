@@ -4,9 +4,7 @@ use bevy::{
     math::{DVec2, DVec3, I64Vec2},
     prelude::*,
 };
-use fractal_terrain::{
-    HeightSource, Land, Prepared, SampleWindow, TerrainError, limits::MAX_COORDINATE,
-};
+use fractal_terrain::{Land, Prepared, SampleWindow, TerrainError, limits::MAX_COORDINATE};
 
 use crate::{
     streaming::quadtree::{CHUNK_TRIANGLES, Extent, Eye, Goal},
@@ -66,7 +64,6 @@ impl View {
             let point = map_center(settings) + self.origin + viewer.xz() / spacing;
             point.clamp(DVec2::splat(-MAX_COORDINATE), DVec2::splat(MAX_COORDINATE))
         };
-        let rough = land.without_waiting();
         let eye = |&viewer: &DVec3| {
             let point = map_point(viewer);
             let below = if settings.endless {
@@ -75,7 +72,7 @@ impl View {
                 point.as_i64vec2().clamp(I64Vec2::ZERO, cells)
             };
             let ground = SampleWindow::new(below.into(), 1, 1)
-                .map_or(0.0, |window| rough.heights(window)[0]);
+                .map_or(0.0, |window| land.heights_at_hand(window)[0]);
             Eye {
                 point,
                 altitude: (viewer.y - f64::from(ground * settings.height_scale)).max(0.0) / spacing,

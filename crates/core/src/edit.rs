@@ -1,10 +1,12 @@
 //! Brush marks.
 
+mod checkpoints;
 mod index;
+mod list;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::index::EditIndex;
+pub(crate) use self::list::EditList;
 use crate::{
     error::{Result, require},
     limits::{MAX_COORDINATE, MAX_HEIGHT},
@@ -78,6 +80,16 @@ impl Edit {
     /// Whether the square around the mark holds any of the window's samples.
     pub fn touches(&self, window: SampleWindow) -> bool {
         self.reach(window).iter().all(|indices| !indices.is_empty())
+    }
+
+    /// Unlike `==`, this tells 0 from -0, which can give different heights.
+    fn has_bits_of(&self, other: &Self) -> bool {
+        let signs = |edit: &Self| match edit.brush {
+            Brush::Raise(amount) | Brush::Lower(amount) | Brush::Flatten { height: amount, .. } => {
+                amount.is_sign_negative()
+            }
+        };
+        self == other && signs(self) == signs(other)
     }
 
     /// The window's columns and rows that the mark can reach.

@@ -15,7 +15,7 @@ pub use self::{
 };
 use self::{relief::Relief, tile::TileCache};
 use crate::{
-    edit::EditIndex,
+    edit::EditList,
     error::Result,
     progress::{Progress, run_to_end},
     sample::{HeightRange, HeightSource, SampleWindow},
@@ -41,7 +41,7 @@ struct Parts {
 /// What a land shares with its previews.
 struct Common {
     settings: TerrainSettings,
-    edits: EditIndex,
+    edits: EditList,
     paint: Paint,
 }
 
@@ -53,7 +53,8 @@ impl Land {
     /// If the settings are invalid, or a custom source gives a height that is not finite.
     pub fn new(settings: &TerrainSettings) -> Result<Self> {
         settings.validate()?;
-        Self::assemble(settings, Relief::uneroded(settings)?).finish(&Progress::default())
+        Self::assemble(settings, run_to_end(Relief::uneroded(settings))?, None)
+            .finish(&Progress::default())
     }
 
     /// Makes a coarse form of the land in some milliseconds, leaving the slow parts for
@@ -85,7 +86,7 @@ impl Land {
             Some(earlier) => earlier.0.relief.clone(),
             None => Relief::draft(settings).await?,
         };
-        Ok(Self::assemble(settings, relief))
+        Ok(Self::assemble(settings, relief, earlier))
     }
 
     /// Whether nothing is left for [`finish`](Self::finish) to do.
@@ -110,18 +111,25 @@ impl Land {
         let land = if self.is_finished() {
             self.clone()
         } else {
-            Self::assemble(self.settings(), self.0.relief.finish(self.settings(), progress).await?)
+            Self::assemble(
+                self.settings(),
+                self.0.relief.finish(self.settings(), progress).await?,
+                Some(self),
+            )
         };
         progress.set(1.0);
         Ok(land)
     }
 
-    fn assemble(settings: &TerrainSettings, relief: Relief) -> Self {
+    fn assemble(settings: &TerrainSettings, relief: Relief, earlier: Option<&Self>) -> Self {
         // Flood plains lie so low that they would all be beach.
         let beach = if relief.country.is_some() { 0.0016 } else { 0.008 };
         let common = Arc::new(Common {
             settings: settings.clone(),
-            edits: EditIndex::new(&settings.edits),
+            edits: EditList::new(
+                &settings.edits,
+                earlier.map(|land| (&land.0.common.edits, &land.settings().edits[..])),
+            ),
             paint: Paint::new(&settings.surface, relief.range, relief.sea_height, beach),
         });
         Self(Arc::new(Parts { common, relief, tiles: TileCache::default() }))

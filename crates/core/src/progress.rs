@@ -34,7 +34,7 @@ pub(crate) struct Pacer<'a> {
 
 impl<'a> Pacer<'a> {
     /// One unit of work is one cheap visit to one sample.
-    const UNITS_BETWEEN_PAUSES: u64 = 1 << 18;
+    const UNITS_BETWEEN_PAUSES: u64 = 1 << 17;
 
     pub fn new(progress: &'a Progress, total: u64) -> Self {
         Self { progress, total, done: 0, next_pause: Self::UNITS_BETWEEN_PAUSES }

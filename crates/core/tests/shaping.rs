@@ -291,3 +291,33 @@ fn eroded_drafts_of_odd_maps_are_finite_and_a_wrapped_one_tiles() {
         assert_eq!(at([0; 2]), at(period));
     }
 }
+
+proptest! {
+    #![proptest_config(seeded(12))]
+
+    #[test]
+    fn sculpting_and_undoing_step_by_step_give_the_bits_of_a_fresh_start(
+        steps in prop::collection::vec((0..7_u8, 1..200_usize, 0.0..60.0_f64), 30),
+    ) {
+        let mut settings = TerrainSettings::default();
+        let mut land = Land::new(&settings).unwrap();
+        let windows = [([-2, -2], 69, 1), ([32, 0], 33, 1), ([0, 0], 33, 2), ([7, 9], 1, 1)].map(|(origin, side, step)| SampleWindow::new(origin, side, step).unwrap());
+        for (kind, count, at) in steps {
+            let mark = |n: usize| {
+                let brush = [Brush::Raise(0.01), Brush::Flatten { height: 0.3, strength: 0.1 }, Brush::Lower(0.02)][n % 3];
+                Edit::new([at, (n * 7 % 60) as f64], 4.0 + (n % 40) as f32, brush)
+            };
+            match kind {
+                0 => settings.edits.truncate(settings.edits.len().saturating_sub(count)),
+                1 => settings.edits.insert(count.min(settings.edits.len()), mark(count)),
+                2 => settings.seed += 1,
+                3 | 4 => settings.edits.push(mark(count)),
+                _ => settings.edits.extend((0..count).map(mark)),
+            }
+            land = land.redraft(&settings).unwrap();
+            for window in windows {
+                prop_assert_eq!(hash(&land.heights(window)), hash(&Land::new(&settings).unwrap().heights(window)));
+            }
+        }
+    }
+}

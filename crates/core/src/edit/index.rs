@@ -7,7 +7,7 @@ use crate::sample::SampleWindow;
 
 /// Files each edit under the cell that holds its centre, in a grid whose cells are at least its
 /// radius wide. A window then looks only at the cells under and next to it.
-pub(crate) struct EditIndex {
+pub(super) struct EditIndex {
     /// By log2 of the cell size.
     grids: BTreeMap<u32, HashMap<[i64; 2], Vec<u32>>>,
 }
@@ -23,29 +23,21 @@ impl EditIndex {
         Self { grids }
     }
 
-    /// The edits that may touch the window, in the order that they were made.
-    fn near(&self, window: SampleWindow) -> Vec<u32> {
+    /// Lists of the edits that may touch the window. Each is in the order that they were made.
+    pub fn near(&self, window: SampleWindow) -> Vec<&[u32]> {
         let (first, last) = (window.origin(), window.point(window.width - 1, window.depth - 1));
         let mut found = Vec::new();
         for (level, grid) in &self.grids {
             let [xs, zs] = [0, 1].map(|axis| (first[axis] >> level) - 1..(last[axis] >> level) + 2);
             if (xs.end - xs.start).saturating_mul(zs.end - zs.start) > grid.len() as i64 {
                 let inside = grid.iter().filter(|([x, z], _)| xs.contains(x) && zs.contains(z));
-                found.extend(inside.flat_map(|(_, indices)| indices));
+                found.extend(inside.map(|(_, indices)| &indices[..]));
             } else {
                 let cells = zs.flat_map(|z| xs.clone().map(move |x| [x, z]));
-                found.extend(cells.filter_map(|cell| grid.get(&cell)).flatten());
+                found.extend(cells.filter_map(|cell| grid.get(&cell)).map(Vec::as_slice));
             }
         }
-        found.sort_unstable();
         found
-    }
-
-    /// `edits` is the list that the index was made from.
-    pub fn apply(&self, edits: &[Edit], window: SampleWindow, heights: &mut [f32]) {
-        for index in self.near(window) {
-            edits[index as usize].apply(window, heights);
-        }
     }
 }
 
@@ -64,7 +56,7 @@ mod tests {
         let index = EditIndex::new(&edits);
         for (step, most) in [(1, 100), (4, 300), (256, 10_000)] {
             let window = SampleWindow::new([-2048, -256], 65, step).unwrap();
-            let near = index.near(window);
+            let near = index.near(window).concat();
             let touching: Vec<u32> =
                 (0..10_000).filter(|&n| edits[n as usize].touches(window)).collect();
             assert!(!touching.is_empty() && touching.iter().all(|n| near.contains(n)));

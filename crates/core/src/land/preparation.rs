@@ -11,7 +11,7 @@ use crate::{
     error::{Result, require},
     limits::MAX_RIVER_TILES,
     progress::{Pacer, Progress},
-    sample::SampleWindow,
+    sample::{HeightSource, SampleWindow},
     shaping::rivers::{Country, Tile},
 };
 
@@ -152,10 +152,14 @@ impl Land {
         Preview { land: self.in_form(country.of_tiles(tiles)), unfinished, undrafted }
     }
 
-    /// Land whose heights never wait for a hillside. It is for the plugin, and may change.
+    /// The best heights that need no tile to be made. It is for the plugin, and may change.
     #[doc(hidden)]
-    pub fn without_waiting(&self) -> Self {
-        self.country().map_or_else(|| self.clone(), |country| self.in_form(country.as_draft()))
+    pub fn heights_at_hand(&self, window: SampleWindow) -> Vec<f32> {
+        let Some(country) = self.country() else { return self.heights(window) };
+        let known =
+            |key| Some((key, country.known_tile(key).or_else(|| country.known_draft(key))?));
+        self.in_form(country.of_tiles(country.keys(window).filter_map(known).collect()))
+            .heights(window)
     }
 
     fn in_form(&self, country: Country) -> Self {

@@ -6,7 +6,7 @@ use crate::{
     error::Result,
     generator::{Edges, Generator},
     limits::MAX_BAKED_SAMPLES,
-    progress::{Pacer, Progress, run_to_end},
+    progress::{Pacer, Progress},
     sample::{HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
     settings::TerrainSettings,
     shaping::{
@@ -18,6 +18,8 @@ use crate::{
 
 /// Samples that a draft may compute, in units of one diamond-square sample.
 const DRAFT_BUDGET: u64 = 1025 * 1025;
+/// The cost of a sample of a finished tile, in the same units.
+const RIVER_SAMPLE_COST: u64 = 8;
 /// Samples that a draft may erode.
 const DRAFT_EROSION_SAMPLES: u64 = 20_000;
 
@@ -34,24 +36,26 @@ pub(crate) struct Relief {
 impl Relief {
     /// The settings must be valid.
     pub async fn draft(settings: &TerrainSettings) -> Result<Self> {
-        let Some(erosion) = settings.shaping.erosion else { return Self::uneroded(settings) };
+        let Some(erosion) = settings.shaping.erosion else { return Self::uneroded(settings).await };
         let (early, levels) = early_stages(settings)?;
         Self::over(erode_coarsely(&*early, levels, erosion, settings).await?, levels, settings)
+            .await
     }
 
     /// Enough to [`finish`](Self::finish) from, where nobody will look at the draft.
-    pub fn uneroded(settings: &TerrainSettings) -> Result<Self> {
+    pub async fn uneroded(settings: &TerrainSettings) -> Result<Self> {
         if let Some(rivers) = settings.shaping.rivers {
             return Self::with_rivers(
                 settings,
                 Country::draft(settings.recipe(), &settings.shaping, rivers)?,
-            );
+            )
+            .await;
         }
         let (early, levels) = early_stages(settings)?;
-        Self::over(early, levels, settings)
+        Self::over(early, levels, settings).await
     }
 
-    fn over(
+    async fn over(
         early: Arc<dyn HeightSource>,
         levels: HeightRange,
         settings: &TerrainSettings,
@@ -66,14 +70,23 @@ impl Relief {
             !settings.shaping.bakes() && size.samples() * sample_cost(settings) <= DRAFT_BUDGET;
         let window = SampleWindow::thinned(size, if finished { u32::MAX } else { 129 });
         let unwatched = Progress::default();
-        let range = run_to_end(extremes(&*source, window, 1, &mut Pacer::new(&unwatched, 1)))?;
+        let range =
+            extremes(&*source, window, sample_cost(settings), &mut Pacer::new(&unwatched, 1))
+                .await?;
         Ok(Self { source, range, sea_height, finished, country: None })
     }
 
-    fn with_rivers(settings: &TerrainSettings, country: Country) -> Result<Self> {
+    async fn with_rivers(settings: &TerrainSettings, country: Country) -> Result<Self> {
         let overview = SampleWindow::thinned(settings.map_size(), 129);
         let range = match is_measured(settings, &country) {
-            true => HeightRange::of(&country.heights(overview))?,
+            true => {
+                let (mut drafts, unwatched) = (Vec::new(), Progress::default());
+                let pacer = &mut Pacer::new(&unwatched, 1);
+                for key in country.keys(overview) {
+                    drafts.push(country.make_draft(key, pacer).await);
+                }
+                HeightRange::of(&country.heights(overview))?
+            }
             false => country.range(),
         };
         let sea_height = settings.shaping.sea_level.map(|_| 0.0);
@@ -108,7 +121,7 @@ impl Relief {
                 tiles.push(country.make_tile(key, pacer).await);
                 progress.set(tiles.len() as f32 / keys.len() as f32);
             }
-            relief.range = extremes(&country, whole, 1, pacer).await?;
+            relief.range = extremes(&country, whole, RIVER_SAMPLE_COST, pacer).await?;
         }
         Ok(relief)
     }
@@ -159,7 +172,11 @@ fn early_stages(settings: &TerrainSettings) -> Result<(Arc<dyn HeightSource>, He
 
 /// Bands that are quick to compute, yet deep enough to be worth their borders.
 fn bands(window: SampleWindow, cost: u64) -> impl Iterator<Item = SampleWindow> {
-    window.bands_of(if cost == 1 { (1 << 17).max(32 * window.width) } else { 1 << 14 })
+    window.bands_of(match cost {
+        1 => (1 << 17).max(32 * window.width),
+        RIVER_SAMPLE_COST => 1 << 16,
+        _ => 1 << 14,
+    })
 }
 
 async fn extremes(

@@ -58,6 +58,7 @@ impl Drainage {
         let bounds = Area::between(scale.node, corner(i64::min), corner(i64::max));
         let area = bounds.refined(scale.plot).grown(((5 << (scale.node - scale.plot)) >> 2) + 2);
         let own = claim(fields, area, nodes, bounds);
+        pacer.advance(20_000 + 8 * area.len()).await;
         let (inland, uplift) = fields.inland_and_uplift(area.window());
         let ground =
             own.iter().map(|&own| if own { Ground::Slope } else { Ground::Outside }).collect();
@@ -83,9 +84,11 @@ impl Drainage {
             limits,
         };
 
+        pacer.advance(8 * area.len()).await;
         let sink = drainage.find_outlets(fields);
         bridge(&mut drainage.flow);
-        drainage.first_guess(fields);
+        pacer.advance(8 * area.len()).await;
+        drainage.first_guess(fields, pacer).await;
         for round in 1..ROUNDS {
             drainage.flow.route();
             drainage.grade(if round == 1 { 0.6 } else { RELAXATION });
@@ -94,13 +97,14 @@ impl Drainage {
         drainage.flow.route();
         drainage.flow.untangle();
         drainage.grade(1.0);
+        pacer.advance(6 * area.len()).await;
         drainage.fill_lakes(fields, sink);
         drainage.grade(1.0);
         drainage
     }
 
     /// Water first takes the easiest way through soft rock and low ground, which is seldom straight.
-    fn first_guess(&mut self, fields: &Fields) {
+    async fn first_guess(&mut self, fields: &Fields, pacer: &mut Pacer<'_>) {
         let grain = fields.grain.heights(self.flow.area.window());
         let rise = |index: usize| {
             let hardness = smoothstep(-1.4, 1.4, grain[index]);
@@ -110,7 +114,12 @@ impl Drainage {
         };
         let rises: Vec<f32> = (0..grain.len()).map(rise).collect();
         self.flow
-            .spread(self.flow.area.width.max(self.flow.area.depth) as f32, |index| rises[index]);
+            .spread(
+                self.flow.area.width.max(self.flow.area.depth) as f32,
+                |index| rises[index],
+                pacer,
+            )
+            .await;
     }
 
     fn grade(&mut self, share: f32) {

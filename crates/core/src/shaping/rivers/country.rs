@@ -72,10 +72,6 @@ impl Country {
         Self { form: Form::Finished, ..self.clone() }
     }
 
-    pub fn as_draft(&self) -> Self {
-        Self { form: Form::Draft, ..self.clone() }
-    }
-
     pub fn of_tiles(&self, tiles: HashMap<Key, Arc<Tile>>) -> Self {
         Self { form: Form::Chosen(Arc::new(tiles)), ..self.clone() }
     }

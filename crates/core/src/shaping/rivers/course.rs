@@ -6,7 +6,10 @@ use super::{
     flow::Ground,
     scale::{Area, PLOT_CELLS, both, share},
 };
-use crate::math::{lerp, smoothstep};
+use crate::{
+    math::{lerp, smoothstep},
+    progress::Pacer,
+};
 
 /// Plots that drain into a spring.
 const SPRING: f32 = 28.0;
@@ -107,7 +110,11 @@ struct Surveyor<'a> {
     nearby: Vec<Vec<(u32, u32)>>,
 }
 
-pub(super) fn courses(fields: &Fields, drainage: &Drainage) -> Vec<Course> {
+pub(super) async fn courses(
+    fields: &Fields,
+    drainage: &Drainage,
+    pacer: &mut Pacer<'_>,
+) -> Vec<Course> {
     let mut surveyor = Surveyor {
         fields,
         drainage,
@@ -120,6 +127,7 @@ pub(super) fn courses(fields: &Fields, drainage: &Drainage) -> Vec<Course> {
     for stem in stems(drainage) {
         let lake = drainage.lakes.iter().find(|lake| lake.outflow == Some(stem[0]));
         surveyor.add_river(&stem, lake);
+        pacer.advance(400 * stem.len()).await;
     }
     surveyor.courses
 }

@@ -1,7 +1,10 @@
 //! Water on a grid: where it goes, how much gathers, and the heights at which it would cut no further.
 
 use super::scale::{Area, Scale};
-use crate::shaping::grid::{NEIGHBORS, blur};
+use crate::{
+    progress::Pacer,
+    shaping::grid::{NEIGHBORS, blur},
+};
 
 /// The receiver of a point that has none.
 const NOWHERE: u8 = 8;
@@ -77,13 +80,18 @@ impl Flow {
 
     /// Fills every hollow to its rim, so that each slope has a lower neighbour. Slopes that no
     /// outlet can reach are put outside.
-    pub fn flood(&mut self) {
-        self.spread(0.0, |_| LEAST_FALL);
+    pub async fn flood(&mut self, pacer: &mut Pacer<'_>) {
+        self.spread(0.0, |_| LEAST_FALL, pacer).await;
     }
 
     /// Like [`flood`](Self::flood), but each slope ends at least `rise` above its way out. Heights
     /// are told apart up to `headroom` above the highest at the start.
-    pub fn spread(&mut self, headroom: f32, rise: impl Fn(usize) -> f32) {
+    pub async fn spread(
+        &mut self,
+        headroom: f32,
+        rise: impl Fn(usize) -> f32,
+        pacer: &mut Pacer<'_>,
+    ) {
         let finite = self.heights.iter().filter(|height| height.is_finite());
         let (low, high) =
             finite.fold((f32::MAX, f32::MIN), |(low, high), &h| (low.min(h), high.max(h)));
@@ -104,15 +112,22 @@ impl Flow {
                 queue.push(bucket(self.heights[index]), index);
             }
         }
-        while let Some(index) = queue.pop() {
-            let (rim, mut ways) = (self.heights[index], waiting_around(&waiting, index));
-            while ways != 0 {
-                let other = index.wrapping_add_signed(offsets[ways.trailing_zeros() as usize]);
-                ways &= ways - 1;
-                waiting[other] = false;
-                self.heights[other] = larger(self.heights[other], rim + rise(other));
-                queue.push(bucket(self.heights[other]), other);
+        let mut spread_some = |count: usize| {
+            for _ in 0..count {
+                let index = queue.pop()?;
+                let (rim, mut ways) = (self.heights[index], waiting_around(&waiting, index));
+                while ways != 0 {
+                    let other = index.wrapping_add_signed(offsets[ways.trailing_zeros() as usize]);
+                    ways &= ways - 1;
+                    waiting[other] = false;
+                    self.heights[other] = larger(self.heights[other], rim + rise(other));
+                    queue.push(bucket(self.heights[other]), other);
+                }
             }
+            Some(())
+        };
+        while spread_some(4096).is_some() {
+            pacer.advance(8 * 4096).await;
         }
         for index in (0..waiting.len()).filter(|&index| waiting[index]) {
             (self.ground[index], self.heights[index]) = (Ground::Outside, f32::INFINITY);

@@ -110,12 +110,14 @@ pub(super) async fn finish(draft: &Tile, fields: &Fields, pacer: &mut Pacer<'_>)
         }
         area = area.refined(area.level - 1);
         let step = (1 << (area.level - scale.cell)) as f32;
+        pacer.advance(2 * area.len()).await;
         let valleys = Valleys::new(
             draft.reaches.all(),
             &Lattice::new(area.window(), draft.corner, fields),
             step,
             fields,
         );
+        pacer.advance(4 * area.len()).await;
         let grain = fields.grain.heights(area.window());
         let mut ground = vec![Ground::Outlet; area.len()];
         for index in (1..area.depth - 1).flat_map(|j| j * area.width + 1..(j + 1) * area.width - 1)
@@ -136,11 +138,12 @@ pub(super) async fn finish(draft: &Tile, fields: &Fields, pacer: &mut Pacer<'_>)
         let gathering: Vec<f32> =
             softness.iter().map(|&softness| hillside_area(softness)).collect();
 
+        pacer.advance(2 * area.len()).await;
         let mut flow = Flow::new(area, ground, heights, scale, fields.keys.flow);
-        flow.flood();
-        pacer.advance(12 * area.len()).await;
+        flow.flood(pacer).await;
         for round in 1..=rounds {
             flow.route();
+            pacer.advance(3 * area.len()).await;
             let slope =
                 |((&uplift, drained), (&gathering, grain)): ((&f32, &f32), (&f32, &f32))| {
                     // Hard rock stands out as crags.
@@ -161,17 +164,18 @@ pub(super) async fn finish(draft: &Tile, fields: &Fields, pacer: &mut Pacer<'_>)
             flow.raise(step, share, |index, run, below| {
                 larger(below + run * slopes[index], floor(index))
             });
-            pacer.advance(6 * area.len()).await;
+            pacer.advance(3 * area.len()).await;
         }
         let creep: Vec<f32> = softness.iter().map(|&softness| lerp(0.2, 1.0, softness)).collect();
         flow.creep(&creep);
         if area.level == scale.cell {
             flow.creep(&creep);
-            flow.flood();
+            flow.flood(pacer).await;
         }
         heights = flow.heights;
     }
 
+    pacer.advance(area.len()).await;
     // The cubic reads two points past the blend.
     let kept = area.grown(2 - ((MARGIN_PLOTS - BLEND_PLOTS) << PLOT_LEVEL));
     let rugged = area.crop(&ruggedness(area, &heights, 1.0), kept);

@@ -64,7 +64,7 @@ impl Watershed {
         }
         let nodes = self.survey(|mut survey| survey.nodes(outlet));
         let mut drainage = Drainage::new(&self.fields, &nodes, pacer).await;
-        let (area, courses) = (drainage.flow.area, courses(&self.fields, &drainage));
+        let (area, courses) = (drainage.flow.area, courses(&self.fields, &drainage, pacer).await);
         let slopes = drainage.raise_hillsides(&self.fields);
         pacer.advance(8 * area.len()).await;
         let basin = Basin {
@@ -127,6 +127,7 @@ impl Watershed {
             reaches: Arc::new(Reaches::new(reaches)),
             sea,
         };
+        pacer.advance(60_000).await;
         let bytes = draft.bytes();
         self.drafts.insert(key, draft, bytes)
     }
