@@ -1,5 +1,6 @@
 //! Saving and loading as a game does, through text.
 
+use avian3d::prelude::RigidBodyColliders;
 use bevy::{
     camera::visibility::VisibilityClass,
     ecs::entity::EntityHashMap,
@@ -8,7 +9,8 @@ use bevy::{
 };
 use serde::de::DeserializeSeed;
 
-/// The entities, with all their descendants. Bevy cannot write the `VisibilityClass` of any mesh.
+/// The entities, with all their descendants. Bevy cannot write the `VisibilityClass` of any mesh,
+/// and avian lists each collider twice in a `RigidBodyColliders` that was loaded.
 pub fn extract(world: &World, roots: &[Entity]) -> DynamicWorld {
     let mut entities = roots.to_vec();
     for index in 0.. {
@@ -18,6 +20,7 @@ pub fn extract(world: &World, roots: &[Entity]) -> DynamicWorld {
     let registry = world.resource::<AppTypeRegistry>().read();
     DynamicWorldBuilder::from_world(world, &registry)
         .deny_component::<VisibilityClass>()
+        .deny_component::<RigidBodyColliders>()
         .extract_entities(entities.into_iter())
         .build()
 }
