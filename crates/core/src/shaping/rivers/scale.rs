@@ -69,12 +69,12 @@ impl Scale {
 
     /// Random bits for every point of an area, which likewise repeat.
     pub fn dice_over(self, key: u64, area: Area) -> Vec<u32> {
-        let columns: Vec<u32> = (0..area.width as i64)
-            .map(|i| self.dice(!key, area.level, [area.first[0] + i, 0]) as u32)
+        let columns: Vec<u32> = (0..area.width)
+            .map(|i| self.dice(!key, area.level, [area.at(i, 0)[0], 0]) as u32)
             .collect();
         let mut dice = Vec::with_capacity(area.len());
-        for j in 0..area.depth as i64 {
-            let row = self.dice(key, area.level, [0, area.first[1] + j]) as u32;
+        for j in 0..area.depth {
+            let row = self.dice(key, area.level, [0, area.at(0, j)[1]]) as u32;
             dice.extend(columns.iter().map(|column| {
                 let bits = (column ^ row).wrapping_mul(0x7feb_352d);
                 let bits = (bits ^ bits >> 15).wrapping_mul(0x846c_a68b);
@@ -97,7 +97,7 @@ pub(super) fn share(dice: u64, index: u32) -> f32 {
     f32::from((dice >> (16 * index)) as u16) / 65_536.0
 }
 
-/// A rectangle of points on one lattice.
+/// A rectangle of points on one lattice. On the finest, it may wrap round the ends of `i64`.
 #[derive(Clone, Copy)]
 pub(super) struct Area {
     pub level: u32,
@@ -109,7 +109,7 @@ pub(super) struct Area {
 impl Area {
     /// Both corners are inside.
     pub fn between(level: u32, first: [i64; 2], last: [i64; 2]) -> Self {
-        let [width, depth] = both(|axis| (last[axis] - first[axis] + 1) as usize);
+        let [width, depth] = both(|axis| (last[axis].wrapping_sub(first[axis]) + 1) as usize);
         Self { level, first, width, depth }
     }
 
@@ -118,23 +118,25 @@ impl Area {
     }
 
     pub fn last(self) -> [i64; 2] {
-        [self.first[0] + self.width as i64 - 1, self.first[1] + self.depth as i64 - 1]
+        self.at(self.width - 1, self.depth - 1)
     }
 
     pub fn point(self, index: usize) -> [i64; 2] {
-        [self.first[0] + (index % self.width) as i64, self.first[1] + (index / self.width) as i64]
+        self.at(index % self.width, index / self.width)
+    }
+
+    fn at(self, i: usize, j: usize) -> [i64; 2] {
+        [self.first[0].wrapping_add(i as i64), self.first[1].wrapping_add(j as i64)]
     }
 
     pub fn points(self) -> impl Iterator<Item = [i64; 2]> {
-        let [x, z] = self.first;
-        (0..self.depth as i64)
-            .flat_map(move |j| (0..self.width as i64).map(move |i| [x + i, z + j]))
+        (0..self.depth).flat_map(move |j| (0..self.width).map(move |i| self.at(i, j)))
     }
 
     #[inline(always)]
     pub fn index(self, [x, z]: [i64; 2]) -> Option<usize> {
-        let (i, j) =
-            (usize::try_from(x - self.first[0]).ok()?, usize::try_from(z - self.first[1]).ok()?);
+        let i = usize::try_from(x.wrapping_sub(self.first[0])).ok()?;
+        let j = usize::try_from(z.wrapping_sub(self.first[1])).ok()?;
         (i < self.width && j < self.depth).then_some(j * self.width + i)
     }
 
@@ -152,8 +154,8 @@ impl Area {
     pub fn grown(self, margin: i64) -> Self {
         Self::between(
             self.level,
-            both(|axis| self.first[axis] - margin),
-            both(|axis| self.last()[axis] + margin),
+            self.first.map(|at| at.wrapping_sub(margin)),
+            self.last().map(|at| at.wrapping_add(margin)),
         )
     }
 
