@@ -126,4 +126,5 @@ pub mod prelude {
 #[doc = include_str!("../docs/algorithm.md")]
 #[doc = include_str!("../docs/files.md")]
 #[doc = include_str!("../docs/game.md")]
+#[doc = include_str!("../docs/rivers.md")]
 struct Manual;
