@@ -141,8 +141,8 @@ fn rivers() {
     assert!(
         hashes
             == [
-                0xd292e3899256bc95,
-                0x4ac9a686f9779e6f,
+                0xf12d3519453e32fe,
+                0x5e77825239374a73,
                 0x4e268b2bb77b1ccd,
                 0x4c46bf67f9c213c9,
                 0x42ecc07f6789137,

@@ -173,7 +173,11 @@ impl Preset {
                 .with_endless(true)
                 .with_size(8193)
                 .with_feature_size(4096)
-                .with_shaping(Shaping::default().with_rivers(rivers).with_sea_level(0.34))
+                .with_shaping(
+                    Shaping::default()
+                        .with_rivers(rivers.with_flood_plains(0.35))
+                        .with_sea_level(0.34),
+                )
                 .with_surface(coast.with_palette(gradient(&HIGHLANDS)).with_snow_line(0.58)),
             Self::Lowlands => watered
                 .with_seed(4)
