@@ -111,6 +111,7 @@ impl Crowd {
             return;
         }
         for &body in &self.bodies {
+            assert_eq!(app.world().get::<LinearVelocity>(body).unwrap().xz(), Vec2::ZERO);
             let (home, at) = (self.home, position(app, body));
             let ground = app.ground(move |ground| ground.of(home)?.height(at));
             if let Some(ground) =

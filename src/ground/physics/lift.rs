@@ -26,6 +26,7 @@ pub(super) struct Body {
     position: &'static mut Position,
     rotation: &'static Rotation,
     velocity: &'static mut LinearVelocity,
+    locked: Option<&'static LockedAxes>,
     colliders: Option<&'static RigidBodyColliders>,
     footing: Option<&'static mut Footing>,
     needs_ground: Has<NeedsGround>,
@@ -258,9 +259,21 @@ impl BodyItem<'_, '_> {
         self.position.0 = (ground.in_world + above).as_vec3() - bulk.offset;
         // A kinematic body's velocity belongs to the game.
         if self.kind.is_dynamic() {
-            let inward = self.velocity.dot(ground.normal).min(0.0);
-            self.velocity.0 -= inward * ground.normal;
+            self.stop_moving_against(ground.normal);
         }
+    }
+
+    /// Avian never takes back speed that is given along a locked axis.
+    fn stop_moving_against(&mut self, direction: Vec3) {
+        let axes = self.locked.copied().unwrap_or_default();
+        let locked = BVec3::new(
+            axes.is_translation_x_locked(),
+            axes.is_translation_y_locked(),
+            axes.is_translation_z_locked(),
+        );
+        let free = Vec3::select(locked, Vec3::ZERO, direction).normalize_or_zero();
+        let against = self.velocity.dot(free).min(0.0);
+        self.velocity.0 -= against * free;
     }
 }
 
@@ -291,9 +304,7 @@ pub(super) fn after_changes(surveyor: Surveyor, mut bodies: Bodies, mut commands
         if let Some(ground) = ground {
             if body.kind.is_dynamic() && !matches!(hold.ground, LastSeen::At { .. }) {
                 // On a slope, the speed of a fall with no ground would turn into a slide.
-                let up = site.up().as_vec3();
-                let fall = body.velocity.dot(up).min(0.0);
-                body.velocity.0 -= fall * up;
+                body.stop_moving_against(site.up().as_vec3());
             }
             body.put(bulk, &ground, clearance * site.up());
         }
