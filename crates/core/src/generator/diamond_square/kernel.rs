@@ -153,24 +153,15 @@ impl Refinement<'_> {
     #[inline(always)]
     fn run<S: Simd>(&mut self, simd: S) {
         match self.parents.map.method {
-            Method::Classic => self.run_with::<S, Mean, 4, Mean, 4>(simd),
-            Method::Smooth => self.run_with::<S, Bicubic, 16, Bicubic, 16>(simd),
-            Method::Midpoint => self.run_with::<S, Mean, 4, Linear, 2>(simd),
-            Method::SmoothMidpoint => self.run_with::<S, Bicubic, 16, Cubic, 4>(simd),
+            Method::Classic => self.run_with::<S, Mean, Mean>(simd),
+            Method::Smooth => self.run_with::<S, Bicubic, Bicubic>(simd),
+            Method::Midpoint => self.run_with::<S, Mean, Linear>(simd),
+            Method::SmoothMidpoint => self.run_with::<S, Bicubic, Cubic>(simd),
         }
     }
 
     #[inline(always)]
-    fn run_with<
-        S: Simd,
-        Diamond: Stencil<D>,
-        const D: usize,
-        Square: Stencil<Q>,
-        const Q: usize,
-    >(
-        &mut self,
-        simd: S,
-    ) {
+    fn run_with<S: Simd, Diamond: Stencil, Square: Stencil>(&mut self, simd: S) {
         let Self { parents, target } = self;
         let margin = parents.map.method.margin();
         let inset = margin / 2;
@@ -181,12 +172,12 @@ impl Refinement<'_> {
             let row = margin + half_rows / 2;
             // Centres are made just before their first use, so that they are still in cache.
             while centers_done <= row + inset {
-                parents.make_centers::<S, Diamond, D>(simd, inset, centers_done);
+                parents.make_centers::<S, Diamond>(simd, inset, centers_done);
                 centers_done += 1;
             }
             let heights = &mut target.heights[j * target.stride..][..target.area.width];
             if half_rows.is_multiple_of(2) {
-                parents.write_row::<S, Square, Q>(
+                parents.write_row::<S, Square>(
                     simd,
                     Point::RowMidpoint,
                     margin,
@@ -195,7 +186,7 @@ impl Refinement<'_> {
                     heights,
                 );
             } else {
-                parents.write_row::<S, Square, Q>(
+                parents.write_row::<S, Square>(
                     simd,
                     Point::ColumnMidpoint,
                     margin,

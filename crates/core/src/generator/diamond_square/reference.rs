@@ -1,6 +1,6 @@
 //! The definition of a height, one point at a time. The test below holds the kernel to it.
 
-use std::collections::HashMap;
+use std::{cell::RefCell, collections::HashMap};
 
 use fearless_simd::{Level, Simd};
 use proptest::{prelude::*, test_runner::RngSeed};
@@ -9,16 +9,16 @@ use super::{stencil::*, *};
 
 struct Reference<'a> {
     map: &'a DiamondSquare,
-    known: HashMap<(u32, i64, i64), f32>,
+    known: RefCell<HashMap<(u32, i64, i64), f32>>,
 }
 
 impl Reference<'_> {
-    fn height(&mut self, level: u32, x: i64, z: i64) -> f32 {
+    fn height(&self, level: u32, x: i64, z: i64) -> f32 {
         let map = self.map;
         if level == map.top_level {
             return map.start_value(x, z);
         }
-        if let Some(&height) = self.known.get(&(level, x, z)) {
+        if let Some(&height) = self.known.borrow().get(&(level, x, z)) {
             return height;
         }
         let point = match (x & 1, z & 1) {
@@ -27,22 +27,22 @@ impl Reference<'_> {
             (0, 1) => Point::ColumnMidpoint,
             _ => Point::Center,
         };
-        let mut parent = |[dx, dz]: [i64; 2]| self.height(level, x + dx, z + dz);
+        let parent = |dx: i64, dz: i64| self.height(level, x + dx, z + dz);
         let mean = match (map.clamped_neighbors(level, x, z), map.method, point) {
-            (Some(three), ..) => mean_of_three(three.map(parent)),
+            (Some(three), ..) => mean_of_three(three.map(|[dx, dz]| parent(dx, dz))),
             (_, Method::Classic, _) | (_, Method::Midpoint, Point::Center) => {
-                Mean::blend(Mean::taps(point).map(&mut parent))
+                Mean::blend(point, parent)
             }
             (_, Method::Smooth, _) | (_, Method::SmoothMidpoint, Point::Center) => {
-                Bicubic::blend(Bicubic::taps(point).map(parent))
+                Bicubic::blend(point, parent)
             }
-            (_, Method::Midpoint, _) => Linear::blend(Linear::taps(point).map(parent)),
-            (_, Method::SmoothMidpoint, _) => Cubic::blend(Cubic::taps(point).map(parent)),
+            (_, Method::Midpoint, _) => Linear::blend(point, parent),
+            (_, Method::SmoothMidpoint, _) => Cubic::blend(point, parent),
         };
         let pass = map.passes[(map.top_level - level - 1) as usize];
         let unit = map.row_hash(pass, point, x >> 1, z >> 1).unit(0);
         let height = mean + unit * pass.amplitude * ruggedness(map.calm_valleys, mean);
-        self.known.insert((level, x, z), height);
+        self.known.borrow_mut().insert((level, x, z), height);
         height
     }
 }
@@ -89,7 +89,7 @@ proptest! {
             cells: [64, 128],
         });
         let window = SampleWindow::new([x >> level << level, z >> level << level], size, 1 << level).unwrap();
-        let mut reference = Reference { map: &map, known: HashMap::new() };
+        let reference = Reference { map: &map, known: RefCell::default() };
         let expected: Vec<u32> = window.points().map(|[x, z]| reference.height(0, x, z).to_bits()).collect();
         for cpu in instruction_sets() {
             let mut heights = vec![0.0; window.samples()];

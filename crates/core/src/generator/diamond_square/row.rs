@@ -9,6 +9,8 @@ use crate::generator::hash::RowHash;
 
 /// The widest vector of any CPU.
 pub(super) const MAX_LANES: usize = 16;
+/// The rows of half cells that a stencil can span.
+const ROWS: usize = 7;
 
 /// The level above, and the centre of each of its cells, in one layout.
 pub(super) struct Parents<'a> {
@@ -33,21 +35,24 @@ impl Parents<'_> {
 
     /// One kind of point, in `length` cells from `(column, row)` onwards.
     #[inline(always)]
-    fn points<T: Stencil<N>, const N: usize>(
+    fn points<T: Stencil>(
         &self,
         point: Point,
         column: usize,
         row: usize,
         length: usize,
-    ) -> Points<'_, N> {
-        let offsets = T::taps(point);
-        let mut taps = [[].as_slice(); N];
-        for index in 0..N {
-            taps[index] = &self.tap(point, offsets[index], column, row)[..length];
+    ) -> Points<'_> {
+        let mut rows = [[].as_slice(); ROWS];
+        for dz in -3..4 {
+            if let Some(reach) = T::reach(point, dz) {
+                let parents = self.tap(point, [-reach, dz], column, row);
+                rows[(dz + 3) as usize] = &parents[..length + reach as usize];
+            }
         }
         let (x, z) = (self.origin[0] + column as i64, self.origin[1] + row as i64);
         Points {
-            taps,
+            point,
+            rows,
             hash: self.map.row_hash(self.pass, point, x, z),
             amplitude: self.pass.amplitude,
             calm_valleys: self.map.calm_valleys,
@@ -56,17 +61,12 @@ impl Parents<'_> {
 
     /// The diamond step, for one row of cells.
     #[inline(always)]
-    pub fn make_centers<S: Simd, T: Stencil<N>, const N: usize>(
-        &mut self,
-        simd: S,
-        inset: usize,
-        row: usize,
-    ) {
+    pub fn make_centers<S: Simd, T: Stencil>(&mut self, simd: S, inset: usize, row: usize) {
         let lanes = S::f32s::LEN;
         let length = (self.width - 1 - 2 * inset).next_multiple_of(lanes);
         let all_centers = mem::take(&mut self.centers);
         let centers = &mut all_centers[row * self.stride + inset..][..length];
-        let points = self.points::<T, N>(Point::Center, inset, row, length);
+        let points = self.points::<T>(Point::Center, inset, row, length);
         points.for_each::<S, T>(
             simd,
             0..length,
@@ -79,7 +79,7 @@ impl Parents<'_> {
     /// The square step, for one row of the result: new midpoints take turns with known points.
     /// The row starts `skip` points into the cell `(column, row)`.
     #[inline(always)]
-    pub fn write_row<S: Simd, T: Stencil<N>, const N: usize>(
+    pub fn write_row<S: Simd, T: Stencil>(
         &self,
         simd: S,
         point: Point,
@@ -90,7 +90,7 @@ impl Parents<'_> {
     ) {
         let (lanes, end) = (S::f32s::LEN, skip + heights.len());
         let length = end.div_ceil(2).next_multiple_of(lanes);
-        let points = self.points::<T, N>(point, column, row, length);
+        let points = self.points::<T>(point, column, row, length);
         let made_first = point == Point::ColumnMidpoint;
         let known = &self.tap(point, [if made_first { 1 } else { -1 }, 0], column, row)[..length];
         // The vectors at both ends may reach outside the row, so they go through a buffer.
@@ -139,17 +139,19 @@ fn store<S: Simd>(simd: S, made: S::f32s, known: &[f32], made_first: bool, heigh
     second.store_slice(back);
 }
 
-struct Points<'a, const N: usize> {
-    taps: [&'a [f32]; N],
+struct Points<'a> {
+    point: Point,
+    /// Each from its first parent onwards. A slice for every parent would not fit the registers.
+    rows: [&'a [f32]; ROWS],
     hash: RowHash,
     amplitude: f32,
     calm_valleys: f32,
 }
 
-impl<const N: usize> Points<'_, N> {
+impl Points<'_> {
     /// Calls `take` with the index and the heights of each vector of points.
     #[inline(always)]
-    fn for_each<S: Simd, T: Stencil<N>>(
+    fn for_each<S: Simd, T: Stencil>(
         &self,
         simd: S,
         points: Range<usize>,
@@ -176,7 +178,7 @@ impl<const N: usize> Points<'_, N> {
 
     /// The heights of the points from `first` onwards.
     #[inline(always)]
-    fn vector<S: Simd, T: Stencil<N>>(&self, simd: S, first: usize) -> S::f32s {
+    fn vector<S: Simd, T: Stencil>(&self, simd: S, first: usize) -> S::f32s {
         let mean = self.mean::<S, T>(simd, first);
         let offset = self.hash.scaled::<S>(self.counters(simd, first), self.amplitude);
         // `ruggedness`, for a vector.
@@ -186,12 +188,16 @@ impl<const N: usize> Points<'_, N> {
     }
 
     #[inline(always)]
-    fn mean<S: Simd, T: Stencil<N>>(&self, simd: S, first: usize) -> S::f32s {
-        let mut parents = [S::f32s::splat(simd, 0.0); N];
-        for (parent, tap) in parents.iter_mut().zip(&self.taps) {
-            *parent = S::f32s::from_slice(simd, &tap[first..][..S::f32s::LEN]);
-        }
-        T::blend(parents)
+    fn mean<S: Simd, T: Stencil>(&self, simd: S, first: usize) -> S::f32s {
+        T::blend(
+            self.point,
+            #[inline(always)]
+            |dx, dz| {
+                let reach = T::reach(self.point, dz).unwrap_or(0);
+                let row = &self.rows[(dz + 3) as usize][first..][..S::f32s::LEN + reach as usize];
+                S::f32s::from_slice(simd, &row[(reach + dx) as usize / 2..][..S::f32s::LEN])
+            },
+        )
     }
 
     #[inline(always)]

@@ -4,93 +4,109 @@ use super::Point;
 use crate::math::{Lanes, cubic_midpoint};
 
 /// The order of the sums is part of the output: float addition is not associative.
-pub(super) trait Stencil<const TAPS: usize> {
-    /// Offsets from the new point to its parents, in half cells.
-    fn taps(point: Point) -> [[i64; 2]; TAPS];
-    fn blend<V: Lanes>(parents: [V; TAPS]) -> V;
+pub(super) trait Stencil {
+    /// `parent` is given the offsets from the new point, in half cells.
+    fn blend<V: Lanes>(point: Point, parent: impl Fn(i64, i64) -> V) -> V;
+
+    /// The offset along x to the last parent in the row `dz`, if it has any. The first is as far back.
+    fn reach(point: Point, dz: i64) -> Option<i64>;
 }
 
 /// The mean of four.
 pub(super) struct Mean;
 
-impl Stencil<4> for Mean {
+impl Stencil for Mean {
     #[inline(always)]
-    fn taps(point: Point) -> [[i64; 2]; 4] {
-        match point {
-            Point::Center => [[-1, -1], [1, -1], [-1, 1], [1, 1]],
-            _ => [[-1, 0], [1, 0], [0, -1], [0, 1]],
-        }
+    fn blend<V: Lanes>(point: Point, parent: impl Fn(i64, i64) -> V) -> V {
+        let sum = if point == Point::Center { corners(&parent, 1, 1) } else { cross(&parent, 1) };
+        sum * 0.25
     }
 
     #[inline(always)]
-    fn blend<V: Lanes>([a, b, c, d]: [V; 4]) -> V {
-        ((a + b) + (c + d)) * 0.25
+    fn reach(point: Point, dz: i64) -> Option<i64> {
+        square_reach(point, dz, 1)
     }
 }
 
 /// The 4x4 tensor of (-1, 9, 9, -1) / 16, turned by 45° for the square step.
 pub(super) struct Bicubic;
 
-impl Stencil<16> for Bicubic {
+impl Stencil for Bicubic {
     #[inline(always)]
-    #[rustfmt::skip]
-    fn taps(point: Point) -> [[i64; 2]; 16] {
-        match point {
-            Point::Center => [
-                [-1, -1], [1, -1], [-1, 1], [1, 1],
-                [-3, -1], [3, -1], [-3, 1], [3, 1],
-                [-1, -3], [1, -3], [-1, 3], [1, 3],
-                [-3, -3], [3, -3], [-3, 3], [3, 3],
-            ],
-            _ => [
-                [-1, 0], [1, 0], [0, -1], [0, 1],
-                [-2, -1], [2, -1], [-2, 1], [2, 1],
-                [-1, -2], [1, -2], [-1, 2], [1, 2],
-                [-3, 0], [3, 0], [0, -3], [0, 3],
-            ],
-        }
+    fn blend<V: Lanes>(point: Point, parent: impl Fn(i64, i64) -> V) -> V {
+        let p = &parent;
+        let [near, middle, far] = if point == Point::Center {
+            [corners(p, 1, 1), corners(p, 3, 1) + corners(p, 1, 3), corners(p, 3, 3)]
+        } else {
+            [cross(p, 1), corners(p, 2, 1) + corners(p, 1, 2), cross(p, 3)]
+        };
+        (near * 81.0 - middle * 9.0 + far) * (1.0 / 256.0)
     }
 
     #[inline(always)]
-    fn blend<V: Lanes>(p: [V; 16]) -> V {
-        (four(&p, 0) * 81.0 - (four(&p, 4) + four(&p, 8)) * 9.0 + four(&p, 12)) * (1.0 / 256.0)
+    fn reach(point: Point, dz: i64) -> Option<i64> {
+        square_reach(point, dz, 3)
     }
 }
 
 #[inline(always)]
-fn four<V: Lanes>(p: &[V; 16], first: usize) -> V {
-    (p[first] + p[first + 1]) + (p[first + 2] + p[first + 3])
+fn corners<V: Lanes>(parent: &impl Fn(i64, i64) -> V, x: i64, z: i64) -> V {
+    (parent(-x, -z) + parent(x, -z)) + (parent(-x, z) + parent(x, z))
+}
+
+#[inline(always)]
+fn cross<V: Lanes>(parent: &impl Fn(i64, i64) -> V, arm: i64) -> V {
+    (parent(-arm, 0) + parent(arm, 0)) + (parent(0, -arm) + parent(0, arm))
+}
+
+/// For a square of parents, which stands on its corner unless the point is a centre.
+#[inline(always)]
+fn square_reach(point: Point, dz: i64, radius: i64) -> Option<i64> {
+    match point {
+        _ if dz.abs() > radius => None,
+        Point::Center => (dz % 2 != 0).then_some(radius),
+        _ => Some(radius - dz.abs()),
+    }
 }
 
 /// The mean of an edge's two ends: plain midpoint displacement.
 pub(super) struct Linear;
 
-impl Stencil<2> for Linear {
+impl Stencil for Linear {
     #[inline(always)]
-    fn taps(point: Point) -> [[i64; 2]; 2] {
+    fn blend<V: Lanes>(point: Point, parent: impl Fn(i64, i64) -> V) -> V {
         let [x, z] = point.offset();
-        [[-x, -z], [x, z]]
+        (parent(-x, -z) + parent(x, z)) * 0.5
     }
 
     #[inline(always)]
-    fn blend<V: Lanes>([a, b]: [V; 2]) -> V {
-        (a + b) * 0.5
+    fn reach(point: Point, dz: i64) -> Option<i64> {
+        line_reach(point, dz, 1)
     }
 }
 
 /// (-1, 9, 9, -1) / 16 along an edge.
 pub(super) struct Cubic;
 
-impl Stencil<4> for Cubic {
+impl Stencil for Cubic {
     #[inline(always)]
-    fn taps(point: Point) -> [[i64; 2]; 4] {
+    fn blend<V: Lanes>(point: Point, parent: impl Fn(i64, i64) -> V) -> V {
         let [x, z] = point.offset();
-        [[-3 * x, -3 * z], [-x, -z], [x, z], [3 * x, 3 * z]]
+        cubic_midpoint([parent(-3 * x, -3 * z), parent(-x, -z), parent(x, z), parent(3 * x, 3 * z)])
     }
 
     #[inline(always)]
-    fn blend<V: Lanes>(parents: [V; 4]) -> V {
-        cubic_midpoint(parents)
+    fn reach(point: Point, dz: i64) -> Option<i64> {
+        line_reach(point, dz, 3)
+    }
+}
+
+/// For parents along the point's own edge.
+#[inline(always)]
+fn line_reach(point: Point, dz: i64, radius: i64) -> Option<i64> {
+    match point {
+        Point::RowMidpoint => (dz == 0).then_some(radius),
+        _ => (dz % 2 != 0 && dz.abs() <= radius).then_some(0),
     }
 }
 
