@@ -179,6 +179,18 @@ fn erosion() -> Result<(), Box<dyn Error>> {
         HydraulicErosion { num_drops: 200_000, ..HydraulicErosion::new(1) }.erode(&mut map);
     }]);
     row("erosion, 1025", ours, "symbios-ground, 200,000 droplets", symbios);
+    let erode = |side: u32| {
+        let settings = eroded.clone().with_size(side);
+        move || _ = land(&settings)
+    };
+    let [small, large] = race([&mut erode(1025), &mut erode(4097)]);
+    let n_log_n = |side: f64| side * side * side.ln();
+    row(
+        "erosion, 1025",
+        small,
+        "4097, for as much n log n",
+        large * n_log_n(1025.0) / n_log_n(4097.0),
+    );
     for (name, heights) in
         [("uneroded", &levels[..]), ("ours", &after.heights(whole)), ("symbios", map.data())]
     {

@@ -1,6 +1,6 @@
 //! A whole map in memory, for the stages that read neighbours.
 
-use crate::{math::cubic_midpoint, progress::Pacer};
+use crate::{math::cubic_midpoint, progress::Pacer, simd};
 
 /// Offsets to the eight neighbours: four along the axes, then four diagonals.
 pub(crate) const NEIGHBORS: [[isize; 2]; 8] =
@@ -30,6 +30,13 @@ impl Grid {
         }
     }
 
+    /// The index of the sample at an offset from a point.
+    #[inline(always)]
+    pub fn neighbor(&self, [x, z]: [usize; 2], [dx, dz]: [isize; 2]) -> usize {
+        self.fold(z as isize + dz, self.depth) * self.width + self.fold(x as isize + dx, self.width)
+    }
+
+    #[inline(always)]
     fn row(&self, z: isize) -> &[f32] {
         &self.heights[self.fold(z, self.depth) * self.width..][..self.width]
     }
@@ -42,33 +49,26 @@ impl Grid {
     ) -> Self {
         let mut heights = vec![0.0; self.heights.len()];
         for (z, row) in heights.chunks_exact_mut(self.width).enumerate() {
-            self.filter_row(z, row, &filter);
+            simd::widest(
+                #[inline(always)]
+                || self.filter_row(z, row, &filter),
+            );
             pacer.advance(self.width * FILTER_WORK as usize).await;
         }
         Self { heights, ..*self }
     }
 
+    #[inline(always)]
     fn filter_row(&self, z: usize, out: &mut [f32], filter: &impl Fn(usize, f32, [f32; 8]) -> f32) {
         let width = self.width;
-        let [above, row, below] = [-1, 0, 1].map(|dz| self.row(z as isize + dz));
-        let at = |left: usize, x: usize, right: usize| {
-            let around = [
-                row[left],
-                row[right],
-                above[x],
-                below[x],
-                above[left],
-                above[right],
-                below[left],
-                below[right],
-            ];
-            filter(z * width + x, row[x], around)
-        };
-        for (x, height) in out.iter_mut().enumerate().take(width - 1).skip(1) {
-            *height = at(x - 1, x, x + 1);
-        }
+        let rows @ [_, row, _] =
+            [self.row(z as isize - 1), self.row(z as isize), self.row(z as isize + 1)];
         for x in [0, width - 1] {
-            out[x] = at(self.fold(x as isize - 1, width), x, self.fold(x as isize + 1, width));
+            let [left, right] = [-1, 1].map(|dx| self.fold(x as isize + dx, width));
+            out[x] = filter(z * width + x, row[x], around(rows, [left, x, right]));
+        }
+        for (x, height) in (1..width - 1).zip(&mut out[1..]) {
+            *height = filter(z * width + x, row[x], around(rows, [x - 1, x, x + 1]));
         }
     }
 
@@ -90,22 +90,44 @@ impl Grid {
 
     /// Undoes [`halved`](Self::halved) with cubics, back to the size of `fine`.
     pub async fn doubled(&self, fine: &Self, pacer: &mut Pacer<'_>) -> Self {
-        let mut heights = Vec::with_capacity(fine.heights.len());
-        let mut coarse = vec![0.0; self.width];
+        let mut heights = Vec::with_capacity(fine.heights.len() + 2);
+        // One row, with the samples past its ends.
+        let mut coarse = vec![0.0; self.width + 3];
         for z in 0..fine.depth as isize {
-            let rows = [-1, 0, 1, 2].map(|dz| self.row(z / 2 + dz));
-            for (x, height) in coarse.iter_mut().enumerate() {
-                *height =
-                    if z % 2 == 0 { rows[1][x] } else { cubic_midpoint(rows.map(|row| row[x])) };
+            let [a, b, c, d] = [-1, 0, 1, 2].map(|dz| self.row(z / 2 + dz));
+            let inner = &mut coarse[1..=self.width];
+            if z % 2 == 0 {
+                inner.copy_from_slice(b);
+            } else {
+                for (x, height) in inner.iter_mut().enumerate() {
+                    *height = cubic_midpoint([a[x], b[x], c[x], d[x]]);
+                }
             }
-            heights.extend((0..fine.width as isize).map(|x| {
-                let around = [-1, 0, 1, 2].map(|dx| coarse[self.fold(x / 2 + dx, self.width)]);
-                if x % 2 == 0 { around[1] } else { cubic_midpoint(around) }
-            }));
+            for end in [0, self.width + 1, self.width + 2] {
+                coarse[end] = coarse[1 + self.fold(end as isize - 1, self.width)];
+            }
+            let pairs =
+                coarse.array_windows().flat_map(|&four: &[f32; 4]| [four[1], cubic_midpoint(four)]);
+            heights.extend(pairs);
+            heights.truncate((z as usize + 1) * fine.width);
             pacer.advance(fine.width).await;
         }
         Self { heights, ..*fine }
     }
+}
+
+#[inline(always)]
+fn around([above, row, below]: [&[f32]; 3], [left, x, right]: [usize; 3]) -> [f32; 8] {
+    [
+        row[left],
+        row[right],
+        above[x],
+        below[x],
+        above[left],
+        above[right],
+        below[left],
+        below[right],
+    ]
 }
 
 /// The 3x3 binomial mean.

@@ -2,182 +2,209 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
+use super::flood::{Arrival, FLOOD_WORK, Flood};
 use crate::{
     generator::hash,
     progress::Pacer,
     shaping::grid::{Grid, NEIGHBORS},
+    simd,
 };
 
 /// [`Pacer`] units for one sample of [`Drainage::route`].
-pub(super) const ROUTING_WORK: u64 = 12;
-const NONE: u32 = u32::MAX;
-/// The water level of a sample that is waiting in the queue, and of one not yet seen.
-const QUEUED: f32 = f32::MAX;
-const UNSEEN: f32 = f32::INFINITY;
+pub(super) const ROUTING_WORK: u64 = FLOOD_WORK + 4;
+/// The low bits of a tally count the tributaries that are not yet ordered, and the rest is area.
+const ONE_AREA: u32 = 1 << 4;
+/// Samples whose streams are followed together. They stay in cache.
+const BAND: usize = 1 << 13;
+const DIAGONAL: u32 = 1 << 31;
 
 /// One sample, and the step that its water takes.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Link {
-    pub from: u32,
-    /// Equal to `from` at an outlet.
-    pub to: u32,
-    /// One over the step's length.
-    pub closeness: f32,
+    from: u32,
+    /// With the bit [`DIAGONAL`].
+    to: u32,
 }
 
+impl Link {
+    pub fn from(self) -> usize {
+        self.from as usize
+    }
+
+    /// Equal to [`from`](Self::from) at an outlet.
+    pub fn to(self) -> usize {
+        (self.to & !DIAGONAL) as usize
+    }
+
+    /// An index to [`CLOSENESS`].
+    pub fn kind(self) -> usize {
+        usize::from(self.to >= DIAGONAL)
+    }
+}
+
+/// One over the length of a step along an axis, and of a diagonal one.
+pub(super) const CLOSENESS: [f32; 2] = [1.0, FRAC_1_SQRT_2];
+
+/// It keeps its memory from one routing of a grid to the next.
 pub(super) struct Drainage {
-    /// Every sample, after the one that it drains to.
+    /// Every sample, before the one that it drains to.
     pub links: Vec<Link>,
-    /// The count of samples that drain through each sample, itself included.
-    pub area: Vec<f32>,
+    flood: Flood,
+    /// [`Link::to`] for each sample.
+    receivers: Vec<u32>,
+    tallies: Vec<u32>,
 }
 
 impl Drainage {
-    /// Floods the grid from its outlets, lowest first. Heights should lie in about [0, 1].
-    /// `key` varies the choice between similar slopes, which hides the grid's directions.
-    pub async fn route(grid: &Grid, sea: f32, key: u64, pacer: &mut Pacer<'_>) -> Self {
-        let mut flood = Flood::new(grid, sea, key);
-        while flood.links.len() < grid.heights.len() {
-            const BATCH: usize = 4096;
-            flood.spread(BATCH);
-            pacer.advance(BATCH * ROUTING_WORK as usize).await;
-        }
-        let mut area = vec![1.0; grid.heights.len()];
-        for batch in flood.links.rchunks(1 << 16) {
-            for link in batch.iter().rev().filter(|link| link.from != link.to) {
-                area[link.to as usize] += area[link.from as usize];
-            }
-            pacer.advance(batch.len()).await;
-        }
-        Self { links: flood.links, area }
-    }
-}
-
-struct Flood<'a> {
-    grid: &'a Grid,
-    sea: f32,
-    key: u64,
-    queue: BucketQueue,
-    water: Vec<f32>,
-    /// The height of the last rim that the flood has crossed.
-    level: f32,
-    links: Vec<Link>,
-}
-
-impl<'a> Flood<'a> {
-    fn new(grid: &'a Grid, sea: f32, key: u64) -> Self {
+    pub fn new(grid: &Grid) -> Self {
         let count = grid.heights.len();
-        let mut flood = Self {
-            grid,
-            sea,
-            key,
-            queue: BucketQueue::new(count),
-            water: vec![UNSEEN; count],
-            level: f32::MIN,
-            links: Vec::with_capacity(count),
-        };
-        if grid.wraps {
-            // A wrapped map has no border, so its lowest point is its sea.
-            flood.sea = sea.max(grid.heights.iter().copied().fold(f32::MAX, f32::min));
-        }
-        for z in 0..grid.depth {
-            for x in 0..grid.width {
-                if flood.is_outlet(x, z) {
-                    flood.enqueue(z * grid.width + x);
-                }
-            }
-        }
-        flood
-    }
-
-    fn on_border(&self, x: usize, z: usize) -> bool {
-        x == 0 || z == 0 || x + 1 == self.grid.width || z + 1 == self.grid.depth
-    }
-
-    fn is_outlet(&self, x: usize, z: usize) -> bool {
-        self.grid.heights[z * self.grid.width + x] <= self.sea
-            || (!self.grid.wraps && self.on_border(x, z))
-    }
-
-    fn enqueue(&mut self, index: usize) {
-        self.water[index] = QUEUED;
-        self.queue.push(index as u32, self.grid.heights[index]);
-    }
-
-    fn spread(&mut self, samples: usize) {
-        let grid = self.grid;
-        for _ in 0..samples {
-            let Some(from) = self.queue.pop() else { return };
-            let (x, z) = ((from % grid.width as u32) as usize, (from / grid.width as u32) as usize);
-            let height = grid.heights[from as usize];
-            self.level = self.level.max(height);
-            let around = if self.on_border(x, z) {
-                NEIGHBORS.map(|[dx, dz]| {
-                    grid.fold(z as isize + dz, grid.depth) * grid.width
-                        + grid.fold(x as isize + dx, grid.width)
-                })
-            } else {
-                NEIGHBORS.map(|[dx, dz]| (from as isize + dz * grid.width as isize + dx) as usize)
-            };
-
-            // Only samples that are already in the tree can take the water, so it has no loops.
-            let mut link = Link { from, to: from, closeness: 1.0 };
-            let mut steepest = 0.0;
-            let jitter = hash::mix(self.key ^ u64::from(from)).to_le_bytes();
-            for (k, neighbor) in around.into_iter().enumerate() {
-                let water = self.water[neighbor];
-                if water == UNSEEN {
-                    self.enqueue(neighbor);
-                }
-                let closeness = if k < 4 { 1.0 } else { FRAC_1_SQRT_2 };
-                let slope = (self.level - water + 1e-6) * closeness * (f32::from(jitter[k]) + 48.0);
-                if slope > steepest {
-                    (steepest, link.to, link.closeness) = (slope, neighbor as u32, closeness);
-                }
-            }
-            self.water[from as usize] = self.level;
-            if height <= self.sea {
-                link.to = from;
-            }
-            self.links.push(link);
-        }
-    }
-}
-
-/// A priority queue for keys that never fall: first in, first out within each band of heights.
-struct BucketQueue {
-    /// The first and last sample of each bucket.
-    buckets: Vec<[u32; 2]>,
-    next: Vec<u32>,
-    current: usize,
-}
-
-impl BucketQueue {
-    fn new(samples: usize) -> Self {
         Self {
-            buckets: vec![[NONE; 2]; samples.clamp(1024, 1 << 15)],
-            next: vec![NONE; samples],
-            current: 0,
+            links: vec![Link::default(); count + 1],
+            flood: Flood::new(grid),
+            receivers: vec![0; count],
+            tallies: vec![0; count],
         }
     }
 
-    fn push(&mut self, sample: u32, height: f32) {
-        let last_bucket = self.buckets.len() - 1;
-        let bucket = (((height + 0.25) / 1.5 * last_bucket as f32) as usize)
-            .clamp(self.current, last_bucket);
-        let [first, last] = &mut self.buckets[bucket];
-        match *first {
-            NONE => *first = sample,
-            _ => self.next[*last as usize] = sample,
-        }
-        *last = sample;
+    /// The count of samples that drain through a sample, itself included.
+    #[inline(always)]
+    pub fn area(&self, sample: usize) -> u32 {
+        self.tallies[sample] / ONE_AREA
     }
 
-    fn pop(&mut self) -> Option<u32> {
-        while self.buckets.get(self.current)?[0] == NONE {
-            self.current += 1;
+    /// Heights should lie in about [0, 1]. `key` varies the choice between similar slopes, which
+    /// hides the grid's directions.
+    pub async fn route(&mut self, grid: &Grid, sea: f32, key: u64, pacer: &mut Pacer<'_>) {
+        // A wrapped map has no border, so its lowest point is its sea.
+        let lowest = || grid.heights.iter().copied().fold(f32::MAX, f32::min);
+        let sea = if grid.wraps { sea.max(lowest()) } else { sea };
+        self.flood.run(grid, sea, pacer).await;
+        self.tallies.fill(ONE_AREA);
+        let mut rows = Rows::new(grid, &self.flood.arrivals);
+        for (z, receivers) in self.receivers.chunks_exact_mut(grid.width).enumerate() {
+            simd::widest(
+                #[inline(always)]
+                || rows.choose_receivers(z, sea, key, receivers),
+            );
+            for (from, &to) in (z * grid.width..).zip(&*receivers) {
+                let to = (to & !DIAGONAL) as usize;
+                self.tallies[to] += u32::from(to != from);
+            }
+            pacer.advance(2 * grid.width).await;
         }
-        let first = &mut self.buckets[self.current][0];
-        Some(std::mem::replace(first, self.next[*first as usize]))
+        self.links.resize(grid.heights.len() + 1, Link::default());
+        let mut ordered = 0;
+        for first in (0..grid.heights.len()).step_by(BAND) {
+            let before = ordered;
+            ordered = self.follow_streams(first, ordered);
+            pacer.advance(2 * (ordered - before)).await;
+        }
+        self.links.pop();
+    }
+
+    /// Adds the springs of one band to the first `ordered` links, and then each sample whose
+    /// tributaries are all there. Any such order gives the same heights, and this one is local.
+    fn follow_streams(&mut self, first: usize, ordered: usize) -> usize {
+        let Self { links, receivers, tallies, .. } = self;
+        let (mut head, mut tail) = (ordered, ordered);
+        for from in first..tallies.len().min(first + BAND) {
+            links[tail] = Link { from: from as u32, to: receivers[from] };
+            tail += usize::from(tallies[from] == ONE_AREA);
+        }
+        while head < tail {
+            let (from, to) = (links[head].from(), links[head].to());
+            head += 1;
+            if from != to {
+                tallies[to] += tallies[from] - 1;
+                links[tail] = Link { from: to as u32, to: receivers[to] };
+                tail += usize::from(tallies[to].is_multiple_of(ONE_AREA));
+            }
+        }
+        tail
+    }
+}
+
+/// Three rows of the flood, with the sample past each end.
+struct Rows<'a> {
+    grid: &'a Grid,
+    arrivals: &'a [Arrival],
+    levels: [Vec<f32>; 3],
+    turns: [Vec<u32>; 3],
+    /// Four bytes for the steps along the axes, and four for the diagonal ones.
+    jitter: [Vec<u32>; 2],
+    choices: Vec<u32>,
+}
+
+impl<'a> Rows<'a> {
+    fn new(grid: &'a Grid, arrivals: &'a [Arrival]) -> Self {
+        let mut rows = Self {
+            grid,
+            arrivals,
+            levels: std::array::from_fn(|_| vec![0.0; grid.width + 2]),
+            turns: std::array::from_fn(|_| vec![0; grid.width + 2]),
+            jitter: std::array::from_fn(|_| vec![0; grid.width]),
+            choices: vec![0; grid.width],
+        };
+        rows.scroll_to(-1);
+        rows.scroll_to(0);
+        rows
+    }
+
+    #[inline(always)]
+    fn scroll_to(&mut self, z: isize) {
+        let Grid { width, depth, .. } = *self.grid;
+        self.levels.rotate_left(1);
+        self.turns.rotate_left(1);
+        let row = &self.arrivals[self.grid.fold(z, depth) * width..][..width];
+        let (levels, turns) = (&mut self.levels[2], &mut self.turns[2]);
+        for ((level, turn), arrival) in levels[1..].iter_mut().zip(&mut turns[1..]).zip(row) {
+            (*level, *turn) = (arrival.level, arrival.turn);
+        }
+        for end in [0, width + 1] {
+            let arrival = row[self.grid.fold(end as isize - 1, width)];
+            (levels[end], turns[end]) = (arrival.level, arrival.turn);
+        }
+    }
+
+    /// The steepest step to a sample that was flooded earlier, so the tree has no loops.
+    /// The rows must be taken in order.
+    #[inline(always)]
+    fn choose_receivers(&mut self, z: usize, sea: f32, key: u64, receivers: &mut [u32]) {
+        self.scroll_to(z as isize + 1);
+        let (width, first) = (receivers.len(), z * receivers.len());
+        let [straight, diagonal] = self.jitter.each_mut().map(|bytes| &mut bytes[..width]);
+        for x in 0..width {
+            let bits = hash::mix(key ^ (first + x) as u64);
+            (straight[x], diagonal[x]) = (bits as u32, (bits >> 32) as u32);
+        }
+        let levels = self.levels.each_ref().map(|row| &row[..width + 2]);
+        let turns = self.turns.each_ref().map(|row| &row[..width + 2]);
+        let (heights, choices) = (&self.grid.heights[first..][..width], &mut self.choices[..width]);
+        for x in 0..width {
+            let (mut steepest, mut choice) = (if heights[x] <= sea { f32::MAX } else { 0.0 }, 8);
+            for (k, [dx, dz]) in NEIGHBORS.into_iter().enumerate() {
+                let (row, column) = ((1 + dz) as usize, x + (1 + dx) as usize);
+                let jitter = [straight[x], diagonal[x]][k / 4] >> (k % 4 * 8) & 0xff;
+                let slope = (levels[1][x + 1] - levels[row][column] + 1e-6)
+                    * CLOSENESS[k / 4]
+                    * (jitter.cast_signed() + 48) as f32;
+                let better = (turns[row][column] < turns[1][x + 1]) & (slope > steepest);
+                steepest = if better { slope } else { steepest };
+                choice = if better { k as u32 } else { choice };
+            }
+            choices[x] = choice;
+        }
+        let receiver = |x: usize, choice: usize| {
+            let offset = NEIGHBORS.get(choice).copied().unwrap_or_default();
+            self.grid.neighbor([x, z], offset) as u32 | (DIAGONAL * u32::from(choice / 4 == 1))
+        };
+        // Away from both ends, each choice is one step.
+        let steps: [u32; 16] = std::array::from_fn(|choice| receiver(1, choice).wrapping_sub(1));
+        for x in 0..width {
+            receivers[x] = steps[choices[x] as usize % 16].wrapping_add(x as u32);
+        }
+        for x in [0, width - 1] {
+            receivers[x] = receiver(x, choices[x] as usize);
+        }
     }
 }

@@ -1,8 +1,10 @@
 //! Stream-power erosion, coarse to fine: broad valleys first, then the gullies on their sides.
 
+use std::hint::select_unpredictable;
+
 use serde::{Deserialize, Serialize};
 
-use super::drainage::{Drainage, ROUTING_WORK};
+use super::drainage::{CLOSENESS, Drainage, ROUTING_WORK};
 use crate::{
     builders::builders,
     error::{Result, require, require_within},
@@ -151,8 +153,9 @@ impl Erosion {
             }
             let stage = self.stage(level, top);
             let stage = if level == last && last > 0 { stage.hurried() } else { stage };
+            let mut drainage = Drainage::new(&land);
             for step in 1..=stage.steps {
-                let drainage = Drainage::route(&land, sea, next_key(), pacer).await;
+                drainage.route(&land, sea, next_key(), pacer).await;
                 land = stage.weather(&land, original, &drainage, sea, pacer).await;
                 stage.breach(&mut land, &drainage, sea, pacer).await;
                 // The last step leaves no hollow at all.
@@ -180,18 +183,24 @@ async fn refine(
     pacer: &mut Pacer<'_>,
 ) -> Grid {
     let smooth = coarser.doubled(original, pacer).await;
-    let add_detail = |index: usize, height: f32, [west, east, north, south, ..]: [f32; 8]| {
-        let detail = original.heights[index] - smooth.heights[index];
-        // No bump may outgrow the slope that it is on, so valley floors stay calm.
-        let slope = 0.5 * ((east - west).abs() + (south - north).abs());
-        height
-            + if height <= sea {
-                detail
-            } else {
-                (detail * (0.3 + height).min(1.0)).min(slope).max(-slope)
-            }
-    };
-    land.doubled(original, pacer).await.filtered(pacer, add_detail).await
+    let doubled = land.doubled(original, pacer).await;
+    doubled
+        .filtered(
+            pacer,
+            #[inline(always)]
+            |index, height, [west, east, north, south, ..]| {
+                let detail = original.heights[index] - smooth.heights[index];
+                // No bump may outgrow the slope that it is on, so valley floors stay calm.
+                let slope = 0.5 * ((east - west).abs() + (south - north).abs());
+                height
+                    + if height <= sea {
+                        detail
+                    } else {
+                        (detail * (0.3 + height).min(1.0)).min(slope).max(-slope)
+                    }
+            },
+        )
+        .await
 }
 
 impl Stage {
@@ -216,23 +225,35 @@ impl Stage {
         sea: f32,
         pacer: &mut Pacer<'_>,
     ) -> Grid {
-        let weather = |index: usize, height: f32, around: [f32; 8]| {
-            let mean = blur(height, around);
-            let silt =
-                if mean > height { (0.04 * drainage.area[index].sqrt()).min(1.0) } else { 0.0 };
-            let uplift = self.uplift * (original.heights[index] - sea.max(0.0)).max(0.0);
-            if height <= sea { height } else { lerp(height, mean, self.creep.max(silt)) + uplift }
-        };
-        land.filtered(pacer, weather).await
+        land.filtered(
+            pacer,
+            #[inline(always)]
+            move |index, height, around| {
+                let mean = blur(height, around);
+                let silt = if mean > height {
+                    (0.04 * (drainage.area(index) as f32).sqrt()).min(1.0)
+                } else {
+                    0.0
+                };
+                let uplift = self.uplift * (original.heights[index] - sea.max(0.0)).max(0.0);
+                if height <= sea {
+                    height
+                } else {
+                    lerp(height, mean, self.creep.max(silt)) + uplift
+                }
+            },
+        )
+        .await
     }
 
     /// Lowers whatever stands between a hollow and its outlet. Silting alone would leave vast flats.
     async fn breach(self, land: &mut Grid, drainage: &Drainage, sea: f32, pacer: &mut Pacer<'_>) {
         let mut beds = land.heights.clone();
-        for batch in drainage.links.rchunks(BATCH) {
-            for link in batch.iter().rev().filter(|link| link.from != link.to) {
-                let needed = (beds[link.from as usize] - self.least_fall / link.closeness).max(sea);
-                beds[link.to as usize] = beds[link.to as usize].min(needed);
+        let falls = CLOSENESS.map(|closeness| self.least_fall / closeness);
+        for batch in drainage.links.chunks(BATCH) {
+            for link in batch.iter().filter(|link| link.from() != link.to()) {
+                let needed = (beds[link.from()] - falls[link.kind()]).max(sea);
+                beds[link.to()] = beds[link.to()].min(needed);
             }
             pacer.advance(2 * batch.len()).await;
         }
@@ -250,18 +271,23 @@ impl Stage {
         silting: f32,
         pacer: &mut Pacer<'_>,
     ) {
-        for batch in drainage.links.chunks(BATCH) {
-            for link in batch.iter().filter(|link| link.from != link.to) {
-                let below =
-                    land.heights[link.to as usize].max(sea) + self.least_fall / link.closeness;
-                let river = drainage.area[link.from as usize].sqrt().min(self.widest_river);
-                let power = self.cutting * river * link.closeness;
-                let height = &mut land.heights[link.from as usize];
-                *height = lerp(
-                    *height,
-                    below,
-                    if *height > below { power / (1.0 + power) } else { silting },
-                );
+        let falls = CLOSENESS.map(|closeness| self.least_fall / closeness);
+        // No river is wider than one of this many samples.
+        let widest = (self.widest_river * self.widest_river).ceil() as usize;
+        let share = |area: usize| {
+            let river = (area as f32).sqrt().min(self.widest_river);
+            CLOSENESS
+                .map(|closeness| self.cutting * river * closeness)
+                .map(|power| power / (1.0 + power))
+        };
+        let shares: Vec<[f32; 2]> = (0..=widest).map(share).collect();
+        for batch in drainage.links.rchunks(BATCH) {
+            for link in batch.iter().rev().filter(|link| link.from() != link.to()) {
+                let below = land.heights[link.to()].max(sea) + falls[link.kind()];
+                let cutting = shares[widest.min(drainage.area(link.from()) as usize)][link.kind()];
+                let height = &mut land.heights[link.from()];
+                *height =
+                    lerp(*height, below, select_unpredictable(*height > below, cutting, silting));
             }
             pacer.advance(2 * batch.len()).await;
         }
