@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::list::EditList;
 use crate::{
-    error::{Result, require},
+    error::{Result, TerrainError},
     limits::{MAX_COORDINATE, MAX_HEIGHT},
     math::{lerp, smoothstep},
     sample::SampleWindow,
@@ -57,24 +57,25 @@ impl Edit {
     ///
     /// # Errors
     /// If one of its numbers is NaN or out of range.
+    #[inline]
     pub fn validate(&self) -> Result<()> {
-        let check = |holds, expected| {
-            require(holds, "edits", format_args!("a list with {self:?}"), expected)
-        };
         let (amount, strength) = match self.brush {
             Brush::Raise(amount) | Brush::Lower(amount) => (amount, 1.0),
             Brush::Flatten { height, strength } => (height, strength),
         };
-        check(
-            self.center.iter().all(|at| at.abs() <= MAX_COORDINATE),
-            "marks centred within ±2^46",
-        )?;
-        check(
-            self.radius > 0.0 && self.radius <= 65_536.0,
-            "marks with a radius above 0, up to 65536",
-        )?;
-        check(amount.abs() <= MAX_HEIGHT, "marks with a height within ±1e9")?;
-        check((0.0..=1.0).contains(&strength), "marks with a strength from 0 to 1")
+        let [x, z] = self.center;
+        let expected = if !(x.abs() <= MAX_COORDINATE && z.abs() <= MAX_COORDINATE) {
+            "marks centred within ±2^46"
+        } else if !(self.radius > 0.0 && self.radius <= 65_536.0) {
+            "marks with a radius above 0, up to 65536"
+        } else if !(-MAX_HEIGHT..=MAX_HEIGHT).contains(&amount) {
+            "marks with a height within ±1e9"
+        } else if !(0.0..=1.0).contains(&strength) {
+            "marks with a strength from 0 to 1"
+        } else {
+            return Ok(());
+        };
+        Err(TerrainError::setting("edits", format_args!("a list with {self:?}"), expected))
     }
 
     /// Whether the square around the mark holds any of the window's samples.
