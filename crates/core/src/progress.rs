@@ -23,7 +23,7 @@ impl Progress {
     }
 }
 
-/// Counts work as it is done, and hands the thread back every few milliseconds. That lets other
+/// Counts work as it is done, and hands the thread back about every millisecond. That lets other
 /// tasks run on a pool of one thread, and lets dropping the future cancel the work.
 pub(crate) struct Pacer<'a> {
     progress: &'a Progress,
@@ -34,10 +34,21 @@ pub(crate) struct Pacer<'a> {
 
 impl<'a> Pacer<'a> {
     /// One unit of work is one cheap visit to one sample.
-    const UNITS_BETWEEN_PAUSES: u64 = 1 << 17;
+    const UNITS_BETWEEN_PAUSES: u64 = 1 << 15;
 
     pub fn new(progress: &'a Progress, total: u64) -> Self {
         Self { progress, total, done: 0, next_pause: Self::UNITS_BETWEEN_PAUSES }
+    }
+
+    /// A long vector of `item(index)`. Fresh memory is slow to touch, so this pauses too.
+    pub async fn collect<T>(&mut self, length: usize, item: impl Fn(usize) -> T) -> Vec<T> {
+        const BATCH: usize = 1 << 14;
+        let mut items = Vec::with_capacity(length);
+        for first in (0..length).step_by(BATCH) {
+            items.extend((first..length.min(first + BATCH)).map(&item));
+            self.advance((items.len() - first) / 2).await;
+        }
+        items
     }
 
     pub async fn advance(&mut self, units: usize) {

@@ -173,9 +173,9 @@ fn early_stages(settings: &TerrainSettings) -> Result<(Arc<dyn HeightSource>, He
 /// Bands that are quick to compute, yet deep enough to be worth their borders.
 fn bands(window: SampleWindow, cost: u64) -> impl Iterator<Item = SampleWindow> {
     window.bands_of(match cost {
-        1 => (1 << 17).max(32 * window.width),
-        RIVER_SAMPLE_COST => 1 << 16,
-        _ => 1 << 14,
+        1 => (1 << 15).max(32 * window.width),
+        RIVER_SAMPLE_COST => 1 << 15,
+        _ => 1 << 13,
     })
 }
 
@@ -193,6 +193,24 @@ async fn extremes(
         pacer.advance(heights.len() * cost as usize).await;
     }
     Ok(range)
+}
+
+async fn sample_whole(
+    source: &dyn HeightSource,
+    window: SampleWindow,
+    settings: &TerrainSettings,
+    pacer: &mut Pacer<'_>,
+) -> Result<(Grid, HeightRange)> {
+    let (mut heights, mut range) = (Vec::with_capacity(window.samples()), HeightRange::EMPTY);
+    let cost = sample_cost(settings);
+    for band in bands(window, cost) {
+        let more = source.heights(band);
+        range = range.union(HeightRange::of(&more)?);
+        heights.extend(more);
+        pacer.advance(band.samples() * cost as usize).await;
+    }
+    let wraps = settings.edges == Edges::Wrap;
+    Ok((Grid { width: window.width, depth: window.depth, wraps, heights }, range))
 }
 
 /// Erodes the broad valleys alone, which decide the shape of the finished land.
@@ -220,9 +238,8 @@ async fn erode_coarsely(
     let given = first_within(DRAFT_BUDGET / 3 / sample_cost(settings)).min(last);
 
     let window = SampleWindow::new([0; 2], size_at(given), 1 << given)?;
-    let grid =
-        Grid { width: window.width, depth: window.depth, wraps, heights: source.heights(window) };
-    let (range, pacer) = (HeightRange::of(&grid.heights)?, &mut Pacer::new(&unwatched, 1));
+    let pacer = &mut Pacer::new(&unwatched, 1);
+    let (grid, range) = sample_whole(source, window, settings, pacer).await?;
     let sea_height = shaping.sea_level.map(|level| levels.at(level));
     let mut grid = erosion
         .carve_levels(
@@ -243,18 +260,11 @@ async fn erode_coarsely(
 
 async fn bake(settings: &TerrainSettings, pacer: &mut Pacer<'_>) -> Result<Arc<dyn HeightSource>> {
     let (source, levels) = early_stages(settings)?;
-    let (shaping, cost) = (&settings.shaping, sample_cost(settings));
+    let shaping = &settings.shaping;
     let wraps = settings.edges == Edges::Wrap;
     let size: MapSize = if wraps { settings.cells().into() } else { settings.map_size() };
-    let window = SampleWindow::whole(size);
-    let mut heights = Vec::with_capacity(window.samples());
-    for band in bands(window, cost) {
-        heights.extend(source.heights(band));
-        pacer.advance(band.samples() * cost as usize).await;
-    }
-    let range = HeightRange::of(&heights)?;
-
-    let mut grid = Grid { width: window.width, depth: window.depth, wraps, heights };
+    let (mut grid, range) =
+        sample_whole(&*source, SampleWindow::whole(size), settings, pacer).await?;
     for _ in 0..shaping.smoothing {
         grid = grid.blurred(pacer).await;
     }

@@ -56,13 +56,13 @@ pub(super) struct Drainage {
 }
 
 impl Drainage {
-    pub fn new(grid: &Grid) -> Self {
+    pub async fn new(grid: &Grid, pacer: &mut Pacer<'_>) -> Self {
         let count = grid.heights.len();
         Self {
-            links: vec![Link::default(); count + 1],
-            flood: Flood::new(grid),
+            links: pacer.collect(count + 1, |_| Link::default()).await,
+            flood: Flood::new(grid, pacer).await,
             receivers: vec![0; count],
-            tallies: vec![0; count],
+            tallies: pacer.collect(count, |_| ONE_AREA).await,
         }
     }
 

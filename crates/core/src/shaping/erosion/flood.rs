@@ -39,11 +39,11 @@ pub(super) struct Flood {
 }
 
 impl Flood {
-    pub fn new(grid: &Grid) -> Self {
+    pub async fn new(grid: &Grid, pacer: &mut Pacer<'_>) -> Self {
         let count = grid.heights.len();
         Self {
-            arrivals: vec![Arrival::default(); count],
-            queue: Queue::new(count),
+            arrivals: pacer.collect(count, |_| Arrival::default()).await,
+            queue: Queue::new(count, pacer).await,
             seen: Seen::new(grid),
             found: vec![0; 8 * WAVE + 8],
         }
@@ -114,10 +114,10 @@ struct Queue {
 }
 
 impl Queue {
-    fn new(samples: usize) -> Self {
+    async fn new(samples: usize, pacer: &mut Pacer<'_>) -> Self {
         let bands = samples.clamp(1024, 1 << 15);
         Self {
-            entries: vec![Entry::default(); samples],
+            entries: pacer.collect(samples, |_| Entry::default()).await,
             starts: vec![0; bands],
             ends: vec![0; bands],
             current: 0,

@@ -18,7 +18,7 @@ use crate::{
 /// [`Pacer`] units for one sample of one step.
 const STEP_WORK: u64 = ROUTING_WORK + 6;
 /// Links between pauses.
-const BATCH: usize = 1 << 15;
+const BATCH: usize = 1 << 14;
 /// The share of the way that a hollow silts up in one step.
 const SILTING: f32 = 0.25;
 /// The fall of the gentlest river for each sample, as a share of the relief.
@@ -153,7 +153,7 @@ impl Erosion {
             }
             let stage = self.stage(level, top);
             let stage = if level == last && last > 0 { stage.hurried() } else { stage };
-            let mut drainage = Drainage::new(&land);
+            let mut drainage = Drainage::new(&land, pacer).await;
             for step in 1..=stage.steps {
                 drainage.route(&land, sea, next_key(), pacer).await;
                 land = stage.weather(&land, original, &drainage, sea, pacer).await;
@@ -248,7 +248,7 @@ impl Stage {
 
     /// Lowers whatever stands between a hollow and its outlet. Silting alone would leave vast flats.
     async fn breach(self, land: &mut Grid, drainage: &Drainage, sea: f32, pacer: &mut Pacer<'_>) {
-        let mut beds = land.heights.clone();
+        let mut beds = pacer.collect(land.heights.len(), |index| land.heights[index]).await;
         let falls = CLOSENESS.map(|closeness| self.least_fall / closeness);
         for batch in drainage.links.chunks(BATCH) {
             for link in batch.iter().filter(|link| link.from() != link.to()) {

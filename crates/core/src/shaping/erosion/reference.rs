@@ -65,9 +65,11 @@ proptest! {
     ) {
         let height = |at: usize| ((0.5 + hash::unit(key, at as i64, 0)) * distinct).round() / distinct;
         let grid = Grid { width, depth, wraps, heights: (0..width * depth).map(height).collect() };
-        let (mut drainage, progress) = (Drainage::new(&grid), Progress::default());
+        let progress = Progress::default();
+        let pacer = &mut Pacer::new(&progress, 1);
+        let mut drainage = run_to_end(Drainage::new(&grid, pacer));
         for key in [!key, key] {
-            run_to_end(drainage.route(&grid, sea, key, &mut Pacer::new(&progress, 1)));
+            run_to_end(drainage.route(&grid, sea, key, pacer));
         }
         let expected = receivers(&grid, sea, key);
         let mut areas = vec![1; expected.len()];

@@ -112,6 +112,7 @@ impl Flow {
                 queue.push(bucket(self.heights[index]), index);
             }
         }
+        pacer.advance(2 * waiting.len()).await;
         let mut spread_some = |count: usize| {
             for _ in 0..count {
                 let index = queue.pop()?;
@@ -140,7 +141,7 @@ impl Flow {
         self.gather();
     }
 
-    fn choose_receivers(&mut self) {
+    pub fn choose_receivers(&mut self) {
         let width = self.area.width;
         for (row, ground) in self.ground.chunks_exact(width).enumerate() {
             let is_slope = |&ground: &Ground| ground == Ground::Slope;
@@ -182,7 +183,7 @@ impl Flow {
     }
 
     /// It has no branch that depends on the land, since those would be guessed wrong half the time.
-    fn gather(&mut self) {
+    pub fn gather(&mut self) {
         let mut donors = vec![0_u8; self.area.len()];
         // A point with no receiver counts itself, and so never comes due.
         for (index, &way) in self.receivers.iter().enumerate() {

@@ -52,7 +52,13 @@ struct Valleys {
 }
 
 impl Valleys {
-    fn new(reaches: &[Reach], lattice: &Lattice, step: f32, fields: &Fields) -> Self {
+    async fn new(
+        reaches: &[Reach],
+        lattice: &Lattice,
+        step: f32,
+        fields: &Fields,
+        pacer: &mut Pacer<'_>,
+    ) -> Self {
         let (count, shores) = (lattice.window.samples(), shores(reaches.iter(), lattice, fields));
         let mut valleys = Self {
             levels: vec![f32::INFINITY; count],
@@ -75,7 +81,9 @@ impl Valleys {
                     *rising = rising.min(smoothstep(0.35 * plain, plain, -beside.inside));
                 });
             }
+            pacer.advance(100).await;
         }
+        pacer.advance(count).await;
         valleys.embank(lattice.window.width, step);
         valleys
     }
@@ -116,7 +124,9 @@ pub(super) async fn finish(draft: &Tile, fields: &Fields, pacer: &mut Pacer<'_>)
             &Lattice::new(area.window(), draft.corner, fields),
             step,
             fields,
-        );
+            pacer,
+        )
+        .await;
         pacer.advance(4 * area.len()).await;
         let grain = fields.grain.heights(area.window());
         let mut ground = vec![Ground::Outlet; area.len()];
@@ -142,8 +152,10 @@ pub(super) async fn finish(draft: &Tile, fields: &Fields, pacer: &mut Pacer<'_>)
         let mut flow = Flow::new(area, ground, heights, scale, fields.keys.flow);
         flow.flood(pacer).await;
         for round in 1..=rounds {
-            flow.route();
-            pacer.advance(3 * area.len()).await;
+            flow.choose_receivers();
+            pacer.advance(area.len()).await;
+            flow.gather();
+            pacer.advance(2 * area.len()).await;
             let slope =
                 |((&uplift, drained), (&gathering, grain)): ((&f32, &f32), (&f32, &f32))| {
                     // Hard rock stands out as crags.
@@ -156,6 +168,7 @@ pub(super) async fn finish(draft: &Tile, fields: &Fields, pacer: &mut Pacer<'_>)
                 .zip(gathering.iter().zip(&grain))
                 .map(slope)
                 .collect();
+            pacer.advance(area.len()).await;
             // Where the floor holds, gullies still get their ribs.
             let floor = |index: usize| {
                 valleys.floors[index] + (RIBS * slopes[index]).min(valleys.ribs[index])
@@ -168,6 +181,7 @@ pub(super) async fn finish(draft: &Tile, fields: &Fields, pacer: &mut Pacer<'_>)
         }
         let creep: Vec<f32> = softness.iter().map(|&softness| lerp(0.2, 1.0, softness)).collect();
         flow.creep(&creep);
+        pacer.advance(area.len()).await;
         if area.level == scale.cell {
             flow.creep(&creep);
             flow.flood(pacer).await;
