@@ -22,7 +22,7 @@
 //! | shape, erode and colour | [`Shaping`], [`Surface`], [`Preset`] |
 //! | make valleys, rivers and lakes | [`Rivers`], [`Land::water_at`], [`Land::rivers_in`] |
 //! | bring your own heights | [`HeightSource`], [`NoiseSource`], [`Imported`] |
-//! | query and edit | [`Land::surface_at`], [`Land::cast_ray`], [`Edit`] |
+//! | query and edit | [`Land::surface_at`], [`Land::cast_ray`], [`Land::layers_at`], [`Edit`] |
 //! | mesh and draw | [`Patch`], [`Picture`] |
 //! | write files | [`Export`], [`TerrainSettings::to_ron`] |
 //!
@@ -44,6 +44,7 @@ mod picture;
 mod progress;
 mod sample;
 mod settings;
+mod shading;
 mod shaping;
 mod simd;
 mod surface;
@@ -61,11 +62,14 @@ pub use self::{
     format::{Export, Format, Imported, ReadOptions, SampleType},
     generator::{Edges, Generator, Interpolation, NoiseSource, Profile, Start},
     land::{Land, Prepared, Preview, RayHit, SurfacePoint, WaterKind, WaterPoint, WaterSurface},
-    mesh::{CoarseNeighbors, Patch, Vertices, WaterMesh},
+    mesh::{CoarseNeighbors, Misfit, MisfitBlock, Patch, Vertices, WaterMesh},
     picture::{Picture, PictureKind},
     progress::Progress,
     sample::{CustomSource, HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
     settings::{Preset, TerrainSettings},
+    shading::{
+        Coat, Coats, DetailMap, HorizonMap, Layer, LayerRule, LayerSet, LayerShares, Swatch,
+    },
     shaping::{
         Erosion, RiverLine, RiverMouth, RiverPoint, Rivers, Shaping, Terraces, ThermalErosion,
     },

@@ -21,6 +21,8 @@ pub const MAX_COORDINATE: f64 = (1_u64 << 46) as f64;
 pub const MAX_RAY_REACH: f64 = 65_536.0;
 /// Stops in a gradient, and points in a height curve.
 pub const MAX_STOPS: usize = 16;
+/// Layers of a game's own on one terrain.
+pub const MAX_LAYERS: usize = 10;
 /// Edits on one terrain.
 pub const MAX_EDITS: usize = 1_000_000;
 /// Bytes in a preset file.

@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::sample::SampleWindow;
 
-/// The windows that are worth keeping, by their samples. A chunk has about 4,800.
+/// The windows that are worth keeping, by their samples. A chunk has about 4,800, and a band of its detail map 32,000.
 const SIZES: std::ops::RangeInclusive<usize> = 256..=1 << 15;
 /// 32 MB of heights.
 const MOST_SAMPLES: usize = 8 << 20;

@@ -13,7 +13,7 @@ impl CoarseNeighbors {
         Self(bits.map(|bit| 1 << bit).sum())
     }
 
-    fn has(self, [dx, dz]: [i64; 2]) -> bool {
+    pub(super) fn has(self, [dx, dz]: [i64; 2]) -> bool {
         self.0 >> (4 + 3 * dz + dx) & 1 == 1
     }
 }

@@ -17,6 +17,8 @@ const SHEET_RADIUS: f32 = 1.1;
 const RIBBON_RADIUS: f32 = 0.12;
 /// A ribbon's height over the ground, in steps.
 const RIBBON_LIFT: f32 = 0.02;
+/// A ribbon's depth, as a share of its radius.
+const RIBBON_DEPTH: f32 = 0.3;
 /// The opacity of the shallowest water and of the deepest.
 const OPACITY: [f32; 2] = [0.45, 0.97];
 
@@ -27,6 +29,13 @@ pub struct WaterMesh {
     pub positions: Vec<[f32; 3]>,
     /// Linear, with an opacity that grows with depth.
     pub colors: Vec<[f32; 4]>,
+    /// For a shader: the depth, which is negative on land; the way across a ribbon, from -1 to 1;
+    /// and how much of the water shows.
+    pub soundings: Vec<[f32; 3]>,
+    /// The current, in world units a second.
+    pub flows: Vec<[f32; 2]>,
+    /// The vertices from this one on lie on the ground.
+    pub first_ribbon: usize,
     pub triangles: Vec<[u32; 3]>,
 }
 
@@ -38,7 +47,7 @@ struct Builder<'a> {
     mesh: WaterMesh,
 }
 
-/// A corner of a ribbon: x and z in samples, then the water's height.
+/// x and z in samples, then a height, or for a ribbon the way across it.
 type Corner = [f32; 3];
 
 impl Patch {
@@ -54,6 +63,7 @@ impl Patch {
             mesh: WaterMesh::default(),
         };
         builder.add_sheet(country);
+        builder.mesh.first_ribbon = builder.mesh.positions.len();
         builder.add_ribbons(country);
         (!builder.mesh.triangles.is_empty()).then_some(builder.mesh)
     }
@@ -74,7 +84,13 @@ impl Builder<'_> {
         [self.patch.offset(0, i) as f32, self.patch.offset(1, j) as f32, self.patch.height(i, j)]
     }
 
-    fn add_vertex(&mut self, [x, z, height]: Corner, opacity: f32) -> u32 {
+    fn add_vertex(
+        &mut self,
+        [x, z, height]: Corner,
+        opacity: f32,
+        [depth, across, showing]: [f32; 3],
+        flow: [f32; 2],
+    ) -> u32 {
         let (settings, [red, green, blue]) = (self.land.settings(), self.color);
         self.mesh.positions.push([
             x * settings.spacing,
@@ -82,6 +98,8 @@ impl Builder<'_> {
             z * settings.spacing,
         ]);
         self.mesh.colors.push([red, green, blue, opacity]);
+        self.mesh.soundings.push([depth * settings.height_scale, across, showing]);
+        self.mesh.flows.push(flow.map(|speed| speed * settings.spacing));
         self.mesh.positions.len() as u32 - 1
     }
 
@@ -113,9 +131,12 @@ impl Builder<'_> {
                     let opacity =
                         lerp(OPACITY[1], OPACITY[0], 1.0 / (1.0 + depth * (3.0 + 6.0 * depth)));
                     // At a river's mouth, the sea takes over.
+                    let showing = smoothstep(0.0, 0.1, (height - sea) * per_depth);
                     self.add_vertex(
                         [x, z, height],
-                        opacity * smoothstep(0.0, 0.1, (height - sea) * per_depth),
+                        opacity * showing,
+                        [height - ground, 0.0, showing],
+                        water.current,
                     )
                 })
             });
@@ -194,19 +215,18 @@ impl Builder<'_> {
             }
             under.sort_unstable();
             under.dedup();
-            let opacity = 0.85 * (from.radius / (RIBBON_RADIUS * step)).min(1.0);
             for &triangle in &under {
                 self.lay(
                     [a, b, c, d],
                     self.ground[triangle].map(|index| self.ground_at(index)),
-                    opacity,
+                    from,
                 );
             }
         }
     }
 
     /// Adds the part of a ribbon's piece that is over one triangle.
-    fn lay(&mut self, piece: [Corner; 4], ground: [Corner; 3], opacity: f32) {
+    fn lay(&mut self, piece: [Corner; 4], ground: [Corner; 3], ford: Ford) {
         // Twice the area that a point makes with the side opposite each corner.
         let weight = |corner: usize, [x, z, _]: Corner| {
             let (from, to) = (ground[(corner + 1) % 3], ground[(corner + 2) % 3]);
@@ -227,12 +247,19 @@ impl Builder<'_> {
             return;
         }
         let lift = RIBBON_LIFT * self.step() / self.land.settings().steepness().max(1e-6);
+        let showing = (ford.radius / (RIBBON_RADIUS * self.step())).min(1.0);
+        let depth = RIBBON_DEPTH * ford.radius / self.land.settings().steepness().max(1e-6);
         let first = self.mesh.positions.len() as u32;
         for &point in &outline {
             let height =
                 (0..3).map(|corner| weight(corner, point) * ground[corner][2]).sum::<f32>()
                     / weight(0, ground[0]);
-            self.add_vertex([point[0], point[1], height + lift], opacity);
+            self.add_vertex(
+                [point[0], point[1], height + lift],
+                0.85 * showing,
+                [depth, point[2], showing],
+                ford.current,
+            );
         }
         self.mesh
             .triangles
@@ -253,6 +280,5 @@ fn meet(end: Ford, start: Ford) -> bool {
 fn banks(before: Ford, here: Ford, after: Ford, step: f32) -> [Corner; 2] {
     let scale = here.radius.max(RIBBON_RADIUS * step) / length(before, after).max(1e-6);
     let across = [(after.at[1] - before.at[1]) * scale, (before.at[0] - after.at[0]) * scale];
-    [1.0, -1.0]
-        .map(|side| [here.at[0] + side * across[0], here.at[1] + side * across[1], here.height])
+    [1.0, -1.0].map(|side| [here.at[0] + side * across[0], here.at[1] + side * across[1], side])
 }

@@ -114,7 +114,7 @@ impl Reach {
     }
 
     /// Cells a second along x and z. Steep and large rivers are the quickest.
-    fn current(&self) -> [f32; 2] {
+    pub(super) fn current(&self) -> [f32; 2] {
         let [from, to] = self.ends;
         let along = [to.at[0] - from.at[0], to.at[1] - from.at[1]];
         let length = (along[0] * along[0] + along[1] * along[1]).sqrt().max(1e-6);

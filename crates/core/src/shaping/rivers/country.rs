@@ -43,6 +43,8 @@ pub(crate) struct Ford {
     pub at: [f32; 2],
     pub height: f32,
     pub radius: f32,
+    /// Samples a second.
+    pub current: [f32; 2],
 }
 
 /// The columns or rows of a window that one tile has a share in.
@@ -254,6 +256,7 @@ impl Country {
                     let at = both(|axis| end.at[axis] / cells + shift[axis]);
                     Ford {
                         at,
+                        current: reach.current().map(|speed| speed / cells),
                         height: end.level * scale.height_per_cell,
                         radius: end.radius / cells,
                     }

@@ -1,0 +1,16 @@
+//! What a shader needs beyond the mesh: layers and their rules, fine normals, horizons and textures.
+
+mod detail_map;
+mod horizon;
+mod layers;
+mod ragged;
+mod rules;
+mod swatch;
+
+pub use self::{
+    detail_map::DetailMap,
+    horizon::HorizonMap,
+    layers::{Layer, LayerShares},
+    rules::{Coat, Coats, LayerRule, LayerSet},
+    swatch::Swatch,
+};

@@ -1,0 +1,70 @@
+//! How high the land stands around each point. That gives its shadows for any sun, and its share of sky.
+
+use crate::{
+    land::Land,
+    progress::{Pacer, Progress},
+    sample::{HeightSource, SampleWindow},
+};
+
+/// From +x, turning towards +z.
+const WAYS: [[isize; 2]; 8] =
+    [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1]];
+
+/// The sine of the horizon's height in eight directions. It is for the plugin, and may change.
+#[doc(hidden)]
+pub struct HorizonMap {
+    /// Two images, of four directions each.
+    pub texels: Vec<u8>,
+}
+
+impl HorizonMap {
+    pub async fn new(land: &Land, window: SampleWindow) -> Self {
+        let unwatched = Progress::default();
+        let pacer = &mut Pacer::new(&unwatched, 1);
+        let sea = land.sea_height().filter(|_| land.paint().water.is_some()).unwrap_or(f32::MIN);
+        let scale = land.settings().steepness() / window.step as f32;
+        let mut heights = Vec::with_capacity(window.samples());
+        for band in window.bands_of(1 << 13) {
+            heights.extend(land.heights(band).into_iter().map(|height| height.max(sea) * scale));
+            pacer.advance(4 * band.samples()).await;
+        }
+
+        let [width, depth] = [window.width, window.depth].map(|side| side as isize);
+        let inside = |&[i, j]: &[isize; 2]| (0..width).contains(&i) && (0..depth).contains(&j);
+        let (mut texels, mut hull) = (vec![0; 8 * heights.len()], Vec::new());
+        for (way, [dx, dz]) in WAYS.into_iter().enumerate() {
+            let (run, channel) =
+                (((dx * dx + dz * dz) as f32).sqrt(), way / 4 * 4 * heights.len() + way % 4);
+            let rows = [0, depth - 1].into_iter().flat_map(|j| (0..width).map(move |i| [i, j]));
+            let columns =
+                [0, width - 1].into_iter().flat_map(|i| (1..depth - 1).map(move |j| [i, j]));
+            // Each line is walked away from its horizon, which is always on the hull of what came before.
+            for start in rows.chain(columns).filter(|&[i, j]| !inside(&[i + dx, j + dz])) {
+                hull.clear();
+                let line = (0..).map(|k| [start[0] - k * dx, start[1] - k * dz]).take_while(inside);
+                let mut along = 0.0;
+                for index in line.map(|[i, j]| (j * width + i) as usize) {
+                    along += run;
+                    let slope = slope_to_hull(&mut hull, [along, heights[index]]).max(0.0);
+                    texels[channel + 4 * index] =
+                        (255.0 * slope / (1.0 + slope * slope).sqrt() + 0.5) as u8;
+                }
+                pacer.advance(2 * along as usize).await;
+            }
+        }
+        Self { texels }
+    }
+}
+
+/// The steepest slope from a new point back to the upper hull, which it then joins.
+#[inline(always)]
+fn slope_to_hull(hull: &mut Vec<[f32; 2]>, [along, height]: [f32; 2]) -> f32 {
+    while let [.., far, near] = hull[..]
+        && (far[1] - height) * (along - near[0]) >= (near[1] - height) * (along - far[0])
+    {
+        hull.pop();
+    }
+    let slope = hull.last().map_or(0.0, |top| (top[1] - height) / (along - top[0]));
+    hull.push([along, height]);
+    slope
+}
