@@ -61,8 +61,9 @@ impl Slices {
     }
 
     /// Takes at least one step, and no other unless one as long as the longest so far would fit.
+    /// Steps vary, so a third of the budget is always kept for the next.
     pub fn run(&self, budget: Duration) {
-        let (started, mut longest) = (Instant::now(), Duration::ZERO);
+        let (started, mut longest) = (Instant::now(), budget / 3);
         while let Some(next) = self.next() {
             let before = started.elapsed();
             if next.upgrade().is_some_and(|task| lock(&task).step()) {
