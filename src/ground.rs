@@ -1,5 +1,6 @@
 //! The land under a game's feet: queries, edits and colliders.
 
+mod layers;
 #[cfg(feature = "avian")]
 mod physics;
 mod prepare;

@@ -42,6 +42,7 @@
 //! | have valleys, rivers and lakes | [`Preset::Highlands`], [`Rivers`], [`Ground::water`], [`PrepareGround`] |
 //! | go huge or endless | [`TerrainDetail`], [`TerrainViewer`], [`TerrainOrigin`] |
 //! | stand on it, or click on it | [`Ground`] |
+//! | give it your own ground, or ask what is underfoot | [`TerrainLayer`], [`Ground::layers`] |
 //! | collide with it | `NeedsGround`, or [`Patch`] for other engines |
 //! | dig into it | [`EditTerrain`] |
 //! | put things on it | [`ChunkReady`] |
@@ -71,7 +72,8 @@
 //!
 //! **Things fall through.** Give them `NeedsGround`, and spawn them above the ground.
 //!
-//! **An orthographic view is coarse.** Detail follows distance. Put a [`TerrainViewer`] on the ground.
+//! **A zoomed or orthographic view is coarse.** Detail follows the lens of each [`TerrainViewer`], so put
+//! that on the camera.
 
 mod config;
 mod files;
@@ -91,12 +93,12 @@ pub use self::files::{OpenTerrainFile, TerrainFileOpened};
 #[cfg(feature = "avian")]
 pub use self::ground::{GroundLiftDisabled, NeedsGround, TerrainCollider};
 #[cfg(feature = "panel")]
-pub use self::panel::{TerrainPanel, TerrainPanelPlugin};
+pub use self::panel::{PanelSun, TerrainPanel, TerrainPanelPlugin};
 pub use self::{
     config::{TerrainPlugin, TerrainSystems},
     files::{HeightmapAsset, PresetAsset, TerrainHeightmap, TerrainPreset},
     ground::{EditTerrain, Ground, GroundPoint, GroundWater, RiverCourse, TerrainGround},
-    render::{TerrainAppExt, TerrainImages, TerrainMaterial, TerrainTextures},
+    render::{TerrainAppExt, TerrainImages, TerrainLayer, TerrainMaterial, TerrainTextures},
     streaming::{ChunkReady, TerrainChunk},
     terrain::{
         PrepareGround, Terrain, TerrainDetail, TerrainFailed, TerrainOrigin, TerrainReady,
@@ -114,9 +116,9 @@ pub mod prelude {
         Brush, ChunkReady, Cliffs, Edges, Edit, EditTerrain, Erosion, Generator, Ground,
         GroundPoint, HeightSource, Interpolation, Palette, PaletteStop, Preset, Rivers,
         SampleWindow, Shaping, Start, Surface, Terraces, Terrain, TerrainAppExt, TerrainChunk,
-        TerrainDetail, TerrainFailed, TerrainHeightmap, TerrainMaterial, TerrainOrigin,
-        TerrainPlugin, TerrainPreset, TerrainReady, TerrainStatus, TerrainViewer, ThermalErosion,
-        Water,
+        TerrainDetail, TerrainFailed, TerrainHeightmap, TerrainLayer, TerrainMaterial,
+        TerrainOrigin, TerrainPlugin, TerrainPreset, TerrainReady, TerrainStatus, TerrainViewer,
+        ThermalErosion, Water,
     };
 }
 
@@ -126,5 +128,6 @@ pub mod prelude {
 #[doc = include_str!("../docs/algorithm.md")]
 #[doc = include_str!("../docs/files.md")]
 #[doc = include_str!("../docs/game.md")]
+#[doc = include_str!("../docs/material.md")]
 #[doc = include_str!("../docs/rivers.md")]
 struct Manual;

@@ -10,6 +10,7 @@ mod history;
 mod input;
 mod map;
 mod shaping;
+mod sun;
 #[cfg(test)]
 mod tests;
 mod view;
@@ -23,6 +24,7 @@ use bevy::{
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass, PrimaryEguiContext, egui};
 use fractal_terrain::TerrainSettings;
 
+pub use self::sun::PanelSun;
 use self::{
     brush::BrushTool, generator::SeedField, input::PanelInput, map::MapPicture, widgets::section,
 };
@@ -58,7 +60,8 @@ impl Default for TerrainPanel {
 
 impl Plugin for TerrainPanelPlugin {
     fn build(&self, app: &mut App) {
-        app.init_resource::<TerrainPanel>()
+        app.register_type::<PanelSun>()
+            .init_resource::<TerrainPanel>()
             .init_resource::<Controls>()
             .add_plugins((
                 context::plugin,
@@ -81,6 +84,8 @@ struct Controls {
     seed: SeedField,
     map: MapPicture,
     brush: BrushTool,
+    /// The rotation of the light that has [`PanelSun`].
+    sun: Option<Quat>,
     #[cfg(feature = "fs")]
     files: files::Files,
 }
@@ -121,6 +126,9 @@ impl Controls {
                 section(ui, "Map", |ui| generator::map_controls(ui, settings));
                 section(ui, "Shaping", |ui| shaping::controls(ui, settings));
                 section(ui, "Colours", |ui| colors::controls(ui, settings));
+                if let Some(rotation) = &mut self.sun {
+                    section(ui, "Sun", |ui| sun::controls(ui, rotation));
+                }
                 section(ui, "Detail", |ui| {
                     view::controls(ui, detail, settings.endless, status.stats())
                 });
@@ -143,6 +151,7 @@ fn show(
     mut controls: ResMut<Controls>,
     mut input: ResMut<PanelInput>,
     workers: Option<Res<Workers>>,
+    mut suns: Query<&mut Transform, With<PanelSun>>,
     mut terrains: Query<(
         Entity,
         Option<&Name>,
@@ -209,6 +218,8 @@ fn show(
         }
         // Editing copies keeps change detection quiet while nothing changes.
         let (mut settings, mut new_detail) = (terrain.0.clone(), *detail);
+        let sun = suns.iter_mut().next();
+        controls.sun = sun.as_ref().map(|sun| sun.rotation);
         controls.ui(
             ui,
             &mut settings,
@@ -219,6 +230,9 @@ fn show(
         );
         terrain.set_if_neq(Terrain(settings));
         detail.set_if_neq(new_detail);
+        if let Some((sun, rotation)) = sun.zip(controls.sun) {
+            sun.map_unchanged(|sun| &mut sun.rotation).set_if_neq(rotation);
+        }
     });
     if panel.selected != Some(selected) {
         panel.selected = Some(selected);

@@ -5,6 +5,7 @@ mod material_slot;
 mod rivers;
 mod textures;
 mod water;
+mod water_skin;
 
 use bevy::{
     camera::visibility::RenderLayers,
@@ -14,7 +15,7 @@ use bevy::{
 use bevy_picking::Pickable;
 
 pub use self::{
-    material::TerrainMaterial,
+    material::{TerrainLayer, TerrainMaterial},
     material_slot::TerrainAppExt,
     textures::{TerrainImages, TerrainTextures},
 };

@@ -2,26 +2,41 @@
 //!
 //! A terrain goes round one loop. A task [plans and builds](job) the next layout, its meshes are
 //! [handed over](handoff) within a budget, and then all of them are shown in one frame. The screen
-//! only ever has a whole layout, so it has no holes, cracks or mixed settings.
+//! only ever has a whole layout, so it has no holes, cracks or mixed settings. A shaded layout
+//! then [fades](fade) in from the one before it.
 
+mod charts;
 mod chunk;
 mod entities;
+mod fade;
 mod handoff;
 mod job;
+mod layout;
+mod meshes;
+mod morph;
+mod plan;
 mod quadtree;
 mod request;
 mod streamer;
+mod survey;
 mod upload;
 mod view;
+
+use std::time::Duration;
 
 use bevy::{prelude::*, transform::helper::TransformHelper};
 
 pub use self::chunk::{ChunkReady, TerrainChunk};
-pub(crate) use self::{chunk::ChunkWater, entities::retire};
+pub(crate) use self::{
+    chunk::ChunkWater,
+    entities::retire,
+    fade::{Fade, Shaded, Shading},
+    layout::Chart,
+    streamer::Streamer,
+};
 use self::{
     entities::Intact,
     handoff::Handoff,
-    streamer::Streamer,
     upload::Uploads,
     view::{Needs, View},
 };
@@ -58,13 +73,15 @@ fn stream(
         Ref<TerrainDetail>,
         Ref<Presence>,
         &TerrainOrigin,
-        Option<&AssetLinks>,
+        (Option<&AssetLinks>, Has<Shaded>),
         &mut Streamer,
         &mut TerrainStatus,
     )>,
     transforms: TransformHelper,
     options: Res<TerrainPlugin>,
     mut meshes: ResMut<Assets<Mesh>>,
+    mut images: ResMut<Assets<Image>>,
+    time: Option<Res<Time<Real>>>,
     uploads: Res<Uploads>,
     demand: Res<Demand>,
     workers: Res<Workers>,
@@ -77,6 +94,7 @@ fn stream(
         || meshes.len() < *mesh_count;
     let mut handoff = Handoff {
         meshes: &mut meshes,
+        images: &mut images,
         uploads: &uploads,
         bytes_left: options.bytes_per_frame.max(1),
     };
@@ -85,7 +103,9 @@ fn stream(
     let mut terrains: Vec<_> = terrains.iter_mut().collect();
     *turn = (*turn + 1).checked_rem(terrains.len()).unwrap_or(0);
     terrains.rotate_left(*turn);
-    for (entity, terrain, detail, presence, &origin, links, mut streamer, mut status) in terrains {
+    for (entity, terrain, detail, presence, &origin, (links, shaded), mut streamer, mut status) in
+        terrains
+    {
         let held_back = links.is_some_and(AssetLinks::hold_back);
         let mut errors = Vec::new();
         let unseen = presence.is_changed() || streamer.is_added();
@@ -96,7 +116,12 @@ fn stream(
                 Err(error) => errors.push(error),
             }
         }
-        if any_removed && streamer.entities.lack_a_mesh(handoff.meshes) {
+        if let Some(fade) = &mut streamer.fade {
+            fade.advance(time.as_ref().map_or(Duration::MAX, |time| time.delta()));
+        }
+        if (any_removed && streamer.entities.lack_a_mesh(handoff.meshes))
+            || streamer.fade.as_ref().is_some_and(|fade| fade.lacks_an_image(handoff.images))
+        {
             streamer.start_over(&mut commands);
         }
         errors.extend(streamer.collect());
@@ -113,6 +138,7 @@ fn stream(
                 needs,
                 &workers,
                 options.meshes,
+                shaded,
             );
             streamer.start_finishing(needs, &workers);
         }

@@ -6,6 +6,7 @@ mod detail;
 mod difference;
 mod events;
 mod inherit;
+mod lens;
 mod origin;
 mod parts;
 mod placement;
@@ -23,9 +24,10 @@ pub use self::{
     status::{TerrainStats, TerrainStatus},
 };
 pub(crate) use self::{
-    demand::{Demand, prepare_all},
+    demand::{Demand, Viewer, prepare_all},
     difference::Difference,
     inherit::inherit,
+    lens::Lens,
     origin::{Anchored, map_center},
     parts::{PartOf, Parts, TerrainPart, despawn_copies, open_books, part_of},
     placement::Placement,

@@ -42,7 +42,9 @@ fn entities(app: &mut App) -> HashSet<Entity> {
 fn a_long_flight_covers_the_ground_once_on_every_frame_and_stays_bounded() {
     const VIEW: f32 = 1500.0;
     let (mut app, mut random) = (app(), seeded(1));
-    let (terrain, viewer) = (app.spawn(endless(VIEW)), app.spawn(TerrainViewer));
+    let (land, detail) = endless(VIEW);
+    let (terrain, viewer) =
+        (app.spawn((land, detail.with_max_triangles(1_050_000))), app.spawn(TerrainViewer));
     app.settle();
     let (mut position, mut heading) = (Vec3::ZERO, Vec3::X);
     // Where the viewer has been since the terrain last settled. One of them is what is on show.

@@ -5,7 +5,7 @@ use bevy::{
     math::{DVec3, Vec3Swizzles},
     prelude::*,
 };
-use fractal_terrain::{Land, SampleWindow, SurfacePoint, limits::MAX_RAY_REACH};
+use fractal_terrain::{Land, LayerSet, SampleWindow, SurfacePoint, limits::MAX_RAY_REACH};
 
 use crate::terrain::{Placement, TerrainStatus};
 
@@ -38,6 +38,7 @@ pub struct TerrainGround<'a> {
     pub(super) entity: Entity,
     pub(super) land: &'a Land,
     pub(super) placement: &'a Placement,
+    pub(super) layers: &'a LayerSet,
 }
 
 /// A point on a terrain.
@@ -97,7 +98,12 @@ impl Ground<'_, '_> {
 
 impl<'a> TerrainGround<'a> {
     pub(crate) fn new((entity, status): (Entity, &'a TerrainStatus)) -> Option<Self> {
-        Some(Self { entity, land: status.land.as_ref()?, placement: status.placement.as_ref()? })
+        Some(Self {
+            entity,
+            land: status.land.as_ref()?,
+            placement: status.placement.as_ref()?,
+            layers: &status.layers,
+        })
     }
 
     /// As [`Ground::height`].

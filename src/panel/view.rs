@@ -24,7 +24,13 @@ pub(super) fn controls(
     endless: bool,
     stats: TerrainStats,
 ) {
-    log_slider(ui, "Quality", "Keeps fine detail further away.", &mut detail.quality, 0.25..=8.0);
+    log_slider(
+        ui,
+        "Quality",
+        "How closely the triangles follow the land.",
+        &mut detail.quality,
+        0.25..=8.0,
+    );
     only_if(ui, endless, "A bounded map is always drawn whole.", |ui| {
         log_slider(
             ui,

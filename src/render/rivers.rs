@@ -1,8 +1,12 @@
 //! The surface of rivers and lakes: one child on each chunk that has any.
 
-use bevy::{ecs::entity_disabling::Disabled, light::NotShadowCaster, prelude::*};
+use bevy::{ecs::entity_disabling::Disabled, light::NotShadowCaster, mesh::MeshTag, prelude::*};
 
-use super::{material_slot::supply_material, water};
+use super::{
+    material_slot::supply_material,
+    water,
+    water_skin::{Skin, Skins, plain_surface},
+};
 use crate::{
     config::TerrainSystems,
     streaming::ChunkWater,
@@ -24,25 +28,22 @@ pub(super) struct FreshWater;
 
 /// On a chunk: the entity that draws its water.
 #[derive(Component)]
-struct DrawnBy(Entity);
+pub(super) struct DrawnBy(Entity);
 
-fn follow_chunks(
+pub(super) fn follow_chunks(
     chunks: Query<
         (Entity, &PartOf, Option<&ChunkWater>, Option<&DrawnBy>),
         Or<(With<ChunkWater>, With<DrawnBy>)>,
     >,
-    drawn: Query<
-        (&Mesh3d, &MeshMaterial3d<StandardMaterial>, &ChildOf),
-        (With<FreshWater>, With<Transform>, Allow<Disabled>),
-    >,
-    mut materials: ResMut<Assets<StandardMaterial>>,
+    drawn: Query<(&Mesh3d, Skin, &ChildOf), (With<FreshWater>, With<Transform>, Allow<Disabled>)>,
+    mut skins: Skins,
     mut shared: Local<Option<AssetId<StandardMaterial>>>,
     mut commands: Commands,
 ) {
     for (chunk, owner, water, drawn_by) in &chunks {
         let current = drawn_by.and_then(|drawn_by| drawn.get(drawn_by.0).ok());
-        if current.zip(water).is_some_and(|((mesh, material, parent), water)| {
-            mesh.0 == water.0 && materials.contains(material) && parent.parent() == chunk
+        if current.zip(water).is_some_and(|((mesh, skin, parent), water)| {
+            mesh.0 == water.0 && skins.suits(owner.terrain(), skin) && parent.parent() == chunk
         }) {
             continue;
         }
@@ -55,18 +56,21 @@ fn follow_chunks(
             commands.entity(chunk).try_remove::<DrawnBy>();
             continue;
         };
-        // The colours are in the vertices, so one material serves every terrain.
-        let material = shared
-            .and_then(|id| materials.get_strong_handle(id))
-            .unwrap_or_else(|| materials.add(water::surface(Color::WHITE)));
-        *shared = Some(material.id());
         let mut surface = commands.spawn((
             part_of(owner.terrain()),
             FreshWater,
             Mesh3d(water.0.clone()),
-            MeshMaterial3d(material),
             NotShadowCaster,
         ));
+        if let Some(rippled) = skins.rippled(owner.terrain()) {
+            surface.insert((rippled, MeshTag::default()));
+        } else {
+            // The colours are in the vertices, so one material serves every terrain.
+            let known = shared.and_then(|id| skins.plain.get_strong_handle(id));
+            let material = known.unwrap_or_else(|| skins.plain.add(plain_surface(Color::WHITE)));
+            *shared = Some(material.id());
+            surface.insert(MeshMaterial3d(material));
+        }
         let surface = surface.insert(ChildOf(chunk)).id();
         commands.entity(chunk).try_insert(DrawnBy(surface));
     }

@@ -68,7 +68,7 @@ pub struct TerrainImages {
 
 /// It is not cloned with its terrain, so a copy never paints over the original's images.
 #[derive(Component, Default)]
-struct Painter {
+pub(super) struct Painter {
     images: Option<TerrainImages>,
     subject: Option<(Land, TerrainTextures)>,
     task: Option<Background<[Image; 3]>>,
@@ -116,7 +116,7 @@ async fn draw(land: Land, max_side: u32) -> Result<[Image; 3], TerrainError> {
     ])
 }
 
-fn paint(
+pub(super) fn paint(
     mut terrains: Query<(
         Entity,
         &TerrainTextures,

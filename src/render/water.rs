@@ -3,7 +3,10 @@
 use bevy::{ecs::entity_disabling::Disabled, light::NotShadowCaster, math::DVec2, prelude::*};
 use fractal_terrain::Land;
 
-use super::material_slot::{ground_material, supply_material};
+use super::{
+    material_slot::{ground_material, supply_material},
+    water_skin::{Skin, Skins, plain_surface},
+};
 use crate::{
     config::TerrainSystems,
     streaming::{TerrainChunk, retire},
@@ -37,19 +40,8 @@ impl WaterSheet {
         let color = Color::from(LinearRgba::from_f32_array_no_alpha(self.color));
         match self.layer {
             Layer::Deep => StandardMaterial { base_color: color, ..ground_material() },
-            Layer::Surface => surface(color.with_alpha(0.4)),
+            Layer::Surface => plain_surface(color.with_alpha(0.4)),
         }
-    }
-}
-
-pub(super) fn surface(base_color: Color) -> StandardMaterial {
-    StandardMaterial {
-        base_color,
-        alpha_mode: AlphaMode::Blend,
-        perceptual_roughness: 0.3,
-        cull_mode: None,
-        double_sided: true,
-        ..default()
     }
 }
 
@@ -83,20 +75,20 @@ fn sheets(
     layers.into_iter().flatten().map(sheet).collect()
 }
 
-/// Despawns the sheets that a game has taken apart, so that they are made again.
+/// Despawns the sheets that a game has taken apart, or that have the wrong material, so that they are made again.
 pub(super) fn despawn_damaged(
-    sheets: Query<
-        (Entity, Option<&Mesh3d>, Option<&MeshMaterial3d<StandardMaterial>>, Has<Transform>),
-        (With<WaterSheet>, With<PartOf>),
-    >,
+    sheets: Query<(Entity, &WaterSheet, &PartOf, Option<&Mesh3d>, Skin, Has<Transform>)>,
     meshes: Res<Assets<Mesh>>,
-    materials: Res<Assets<StandardMaterial>>,
+    skins: Skins,
     mut commands: Commands,
 ) {
-    for (sheet, mesh, material, placed) in &sheets {
-        let shaded = material.is_some_and(|material| materials.contains(material));
+    for (entity, sheet, owner, mesh, skin, placed) in &sheets {
+        let shaded = match sheet.layer {
+            Layer::Surface => skins.suits(owner.terrain(), skin),
+            Layer::Deep => skins.is_plain(skin),
+        };
         if !(placed && shaded && mesh.is_some_and(|mesh| meshes.contains(mesh))) {
-            commands.entity(sheet).try_despawn();
+            commands.entity(entity).try_despawn();
         }
     }
 }
@@ -109,7 +101,7 @@ fn follow_land(
     chunks: Query<&TerrainChunk>,
     mut existing: Query<(Entity, &WaterSheet, &mut Anchored, &mut Transform), Allow<Disabled>>,
     mut meshes: ResMut<Assets<Mesh>>,
-    mut materials: ResMut<Assets<StandardMaterial>>,
+    mut skins: Skins,
     mut commands: Commands,
 ) {
     for (terrain, status, detail, &origin, parts) in &terrains {
@@ -137,14 +129,12 @@ fn follow_land(
         }
         for sheet in wanted {
             let mesh = meshes.add(Plane3d::new(Vec3::Y, Vec2::splat(0.5)).mesh().subdivisions(15));
-            let material = materials.add(sheet.0.material());
-            commands.spawn((
-                sheet,
-                part_of(terrain),
-                Mesh3d(mesh),
-                MeshMaterial3d(material),
-                NotShadowCaster,
-            ));
+            let mut spawned =
+                commands.spawn((sheet, part_of(terrain), Mesh3d(mesh), NotShadowCaster));
+            match skins.rippled(terrain).filter(|_| sheet.0.layer == Layer::Surface) {
+                Some(rippled) => spawned.insert(rippled),
+                None => spawned.insert(MeshMaterial3d(skins.plain.add(sheet.0.material()))),
+            };
         }
     }
 }

@@ -1,12 +1,7 @@
 use std::sync::Arc;
 
-use bevy::{
-    asset::RenderAssetUsages,
-    camera::primitives::Aabb,
-    mesh::{Indices, PrimitiveTopology},
-    prelude::*,
-};
-use fractal_terrain::{CoarseNeighbors, Land, Patch, SampleWindow, TerrainError};
+use bevy::{camera::primitives::Aabb, prelude::*};
+use fractal_terrain::{Land, Patch, SampleWindow, TerrainError};
 
 use crate::terrain::{Anchored, TerrainDetail};
 
@@ -63,61 +58,8 @@ impl TerrainChunk {
         Anchored::new(self.patch.window().origin().map(|at| at as f64).into(), land.settings())
     }
 
-    pub(crate) fn mesh(
-        &self,
-        land: &Land,
-        coarse: CoarseNeighbors,
-        look: Look,
-    ) -> (Mesh, MeshSize) {
-        let mut vertices = self.patch.vertices(land, coarse);
-        let triangles = self.patch.triangles(coarse, |index| index as u16);
-        let triangle_count = triangles.len();
-        if look.tint_levels {
-            let tint = Color::hsl((self.level() * 67 % 360) as f32, 0.7, 0.5);
-            vertices.colors.fill(tint.to_linear().to_f32_array());
-        }
-        let (topology, indices) = if look.wireframe {
-            (
-                PrimitiveTopology::LineList,
-                triangles.iter().flat_map(|&[a, b, c]| [a, b, b, c, c, a]).collect(),
-            )
-        } else {
-            (PrimitiveTopology::TriangleList, triangles.into_flattened())
-        };
-        let index_bytes = size_of_val(&*indices);
-        // The main world keeps its copy, because mesh picking reads it.
-        let mesh = Mesh::new(topology, RenderAssetUsages::default())
-            .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, vertices.positions)
-            .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, vertices.normals)
-            .with_inserted_attribute(Mesh::ATTRIBUTE_UV_0, vertices.uvs)
-            .with_inserted_attribute(Mesh::ATTRIBUTE_COLOR, vertices.colors)
-            .with_inserted_indices(Indices::U16(indices));
-        let size = MeshSize {
-            triangles: triangle_count,
-            bytes: mesh.get_vertex_buffer_size() + index_bytes,
-        };
-        (mesh, size)
-    }
-
-    /// The surface of its rivers and lakes, which adds to `size`.
-    pub(crate) fn water(
-        &self,
-        land: &Land,
-        coarse: CoarseNeighbors,
-        size: &mut MeshSize,
-    ) -> Option<Mesh> {
-        let water = self.patch.water(land, coarse)?;
-        size.bytes += size_of_val(&*water.triangles);
-        let mesh = Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())
-            .with_inserted_attribute(
-                Mesh::ATTRIBUTE_NORMAL,
-                vec![[0.0, 1.0, 0.0]; water.positions.len()],
-            )
-            .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, water.positions)
-            .with_inserted_attribute(Mesh::ATTRIBUTE_COLOR, water.colors)
-            .with_inserted_indices(Indices::U32(water.triangles.into_flattened()));
-        size.bytes += mesh.get_vertex_buffer_size();
-        Some(mesh)
+    pub(crate) fn has_heights_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.patch, &other.patch)
     }
 
     pub(crate) fn height_bytes(&self) -> usize {
@@ -135,16 +77,17 @@ pub(crate) struct MeshSize {
     pub bytes: usize,
 }
 
-/// The parts of [`TerrainDetail`] that change every mesh.
+/// What changes every mesh.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Look {
-    wireframe: bool,
-    tint_levels: bool,
+    pub wireframe: bool,
+    pub tint_levels: bool,
+    pub shaded: bool,
 }
 
-impl From<TerrainDetail> for Look {
-    fn from(TerrainDetail { wireframe, tint_levels, .. }: TerrainDetail) -> Self {
-        Self { wireframe, tint_levels }
+impl Look {
+    pub fn new(TerrainDetail { wireframe, tint_levels, .. }: TerrainDetail, shaded: bool) -> Self {
+        Self { wireframe, tint_levels, shaded }
     }
 }
 

@@ -9,7 +9,7 @@ use bevy::{
 use bevy_picking::events::PointerState;
 use fractal_terrain::Land;
 
-use super::{ChunkReady, TerrainChunk, chunk::ChunkWater, job::Built, quadtree::Node};
+use super::{ChunkReady, TerrainChunk, chunk::ChunkWater, layout::Built, quadtree::Node};
 use crate::terrain::{Anchored, PartOf, TerrainOrigin, TerrainPart, part_of};
 
 #[derive(Default)]
@@ -26,6 +26,7 @@ struct Shown {
     anchor: Anchored,
     mesh: Handle<Mesh>,
     water: Option<Handle<Mesh>>,
+    sway: f32,
 }
 
 /// The chunks that can still be drawn. One that the game has disabled is left so.
@@ -39,7 +40,9 @@ pub(super) type Intact<'w, 's> = Query<
 impl Shown {
     fn give_meshes(&self, commands: &mut Commands) {
         let mut entity = commands.entity(self.entity);
-        entity.try_insert(Mesh3d(self.mesh.clone()));
+        let mut bounds = self.chunk.bounds();
+        bounds.half_extents.y += self.sway;
+        entity.try_insert((Mesh3d(self.mesh.clone()), bounds));
         match &self.water {
             Some(water) => entity.try_insert(ChunkWater(water.clone())),
             None => entity.try_remove::<ChunkWater>(),
@@ -49,7 +52,7 @@ impl Shown {
     fn dress(&self, terrain: Entity, origin: TerrainOrigin, commands: &mut Commands) -> ChunkReady {
         commands.entity(self.entity).try_insert((
             (self.anchor, self.anchor.transform(origin), Visibility::Inherited),
-            (self.chunk.bounds(), NoAutoAabb, self.chunk.clone()),
+            (NoAutoAabb, self.chunk.clone()),
         ));
         self.give_meshes(commands);
         ChunkReady { entity: terrain, chunk_entity: self.entity, chunk: self.chunk.clone() }
@@ -71,9 +74,9 @@ impl ChunkEntities {
             .iter()
             .filter_map(|&node| Some((node, self.shown.remove(&node)?.entity)))
             .collect();
-        for Built { node, chunk, mesh, water, .. } in built {
+        for Built { node, chunk, mesh, water, sway, .. } in built {
             if let Some(shown) = self.shown.get_mut(&node) {
-                (shown.mesh, shown.water) = (mesh, water);
+                (shown.mesh, shown.water, shown.sway) = (mesh, water, sway);
                 shown.give_meshes(commands);
                 continue;
             }
@@ -85,7 +88,7 @@ impl ChunkEntities {
                     .id(),
                 None => commands.spawn(part_of(terrain)).id(),
             };
-            let shown = Shown { entity, anchor: chunk.anchor(land), chunk, mesh, water };
+            let shown = Shown { entity, anchor: chunk.anchor(land), chunk, mesh, water, sway };
             self.news.push(shown.dress(terrain, origin, commands));
             self.shown.insert(node, shown);
         }

@@ -1,76 +1,29 @@
-//! The background work: plan the next layout, and build the meshes that it lacks.
+//! The background work: plan the next layout, and build the meshes and images that it lacks.
 
-use std::{future::ready, sync::Arc, time::Duration};
+use std::{future::ready, sync::Arc};
 
 use bevy::{
     platform::{collections::HashMap, time::Instant},
     prelude::*,
 };
-use fractal_terrain::{
-    CoarseNeighbors, Land, Prepared, Preview, SampleWindow, TerrainError, TerrainSettings,
-};
+use fractal_terrain::{DetailMap, Land, Preview, SampleWindow, TerrainError, TerrainSettings};
 
 use super::{
+    TerrainChunk,
+    charts::{self, FINENESS},
+    chunk::Look,
+    layout::{Change, Chart, Facet, Horizon, Layout, Placed},
+    meshes,
+    morph::Pose,
+    plan::Plan,
+    quadtree::{Node, Tree},
     request::same_chunks,
     view::{Needs, View},
 };
 use crate::{
-    streaming::{
-        TerrainChunk,
-        chunk::{Look, MeshSize},
-        quadtree::{Node, Planner, Tree},
-    },
     task::Workers,
     terrain::{Difference, TerrainDetail, TerrainStats},
 };
-
-/// New splits in the first view of new land. Five cover a map of 257x257 in full.
-const FIRST_SPLITS: usize = 5;
-/// New splits in each later layout.
-const LATER_SPLITS: usize = 40;
-/// Tiles of land with rivers that each worker may finish for each later layout.
-const LATER_TILES: usize = 4;
-
-/// A whole set of chunks that fit together.
-pub(super) struct Layout {
-    pub land: Land,
-    /// What the chunks were made from, which lags the land while its tiles are being made.
-    drawn: Preview,
-    /// Keeps a draft ready around viewers and bodies. Finished land has a task of its own for that.
-    prepared: Vec<Prepared>,
-    tree: Tree,
-    look: Look,
-    chunks: HashMap<Node, Placed>,
-    /// Whether it is all that its view asked for.
-    pub complete: bool,
-    pub stats: TerrainStats,
-}
-
-#[derive(Clone)]
-struct Placed {
-    chunk: TerrainChunk,
-    coarse: CoarseNeighbors,
-    size: MeshSize,
-}
-
-/// A chunk with a new mesh, which is an asset `M` once it is handed over.
-pub(super) struct Built<M> {
-    pub node: Node,
-    pub chunk: TerrainChunk,
-    pub mesh: M,
-    /// Its rivers and lakes.
-    pub water: Option<M>,
-    pub bytes: usize,
-}
-
-/// The way from the layout on show to the next.
-pub(super) struct Change {
-    pub layout: Arc<Layout>,
-    /// Chunks that go, or have new heights. One that is built but not listed here only gets a new mesh.
-    pub removed: Vec<Node>,
-    pub built: Vec<Built<Mesh>>,
-    pub time: Duration,
-}
 
 pub(super) struct Job {
     /// New settings, and land whose finished work may serve them. `None` keeps the land on show.
@@ -78,6 +31,7 @@ pub(super) struct Job {
     pub shown: Option<Arc<Layout>>,
     pub view: View,
     pub detail: TerrainDetail,
+    pub look: Look,
     /// Whether to hurry to a coarse view.
     pub coarse: bool,
     pub meshes: bool,
@@ -86,35 +40,34 @@ pub(super) struct Job {
     pub needs: Option<Needs>,
 }
 
-#[derive(Default)]
-struct Target {
-    /// Those of the wanted chunks, the nearest first.
-    windows: Vec<SampleWindow>,
-    /// The count of them that the next tree lacks.
-    lacking: usize,
+/// The layout on show, beside the land of the next.
+struct Comparison<'a> {
+    shown: &'a Layout,
+    drawn: &'a Preview,
+    in_meshes: Difference<'a>,
+    in_shape: Difference<'a>,
 }
 
-/// `heights` are the chunk's own, if it only needs a new mesh.
-fn build(
-    land: &Land,
-    node: Node,
-    coarse: CoarseNeighbors,
-    heights: Option<TerrainChunk>,
-    look: Look,
-) -> Result<(Built<Mesh>, Placed), TerrainError> {
-    let chunk = heights.map_or_else(|| TerrainChunk::new(land, node.window()), Ok)?;
-    let (mesh, mut size) = chunk.mesh(land, coarse, look);
-    let water = chunk.water(land, coarse, &mut size);
-    Ok((
-        Built { node, chunk: chunk.clone(), mesh, water, bytes: size.bytes },
-        Placed { chunk, coarse, size },
-    ))
+impl Comparison<'_> {
+    fn has_same_shape(&self, window: SampleWindow) -> bool {
+        !self.in_shape.touches(window) && self.shown.drawn.has_same_tiles(self.drawn, window)
+    }
+
+    fn unchanged(&self, node: Node) -> Option<&TerrainChunk> {
+        let placed = self.shown.chunks.get(&node).map(|placed| &placed.facet);
+        let chunk = &placed.or(self.shown.resting.get(&node))?.chunk;
+        let footprint = chunk.patch().footprint();
+        (!self.in_meshes.touches(footprint) && self.has_same_shape(footprint)).then_some(chunk)
+    }
 }
 
 impl Job {
+    pub(super) fn is_refinement(&self) -> bool {
+        self.new_land.is_none() && !self.coarse
+    }
+
     pub async fn run(self) -> Result<Change, TerrainError> {
-        let started = Instant::now();
-        let shown = self.shown.as_deref();
+        let (started, look, shown) = (Instant::now(), self.look, self.shown.as_deref());
         let land = match (&self.new_land, shown) {
             (Some((settings, earlier)), _) => Land::draft_async(settings, earlier.as_ref()).await?,
             (None, shown) => shown.expect("the first job has new land").land.clone(),
@@ -124,93 +77,174 @@ impl Job {
             (Some(needs), _) => needs.prepare(&land).await?,
             (None, shown) => shown.map(|shown| shown.prepared.clone()).unwrap_or_default(),
         };
-        let (tree, target) = self.plan(&land);
-        // Chunks sharpen before far tiles are finished. The nearest are prepared by another task.
-        let hurried = self.coarse || self.new_land.is_some() || target.lacking > 0;
-        let mut drawn = land.preview(&target.windows, hurried).await;
-        if !hurried && !drawn.unfinished.is_empty() {
-            let nearest =
-                drawn.unfinished.iter().copied().take(LATER_TILES * self.workers.count()).collect();
-            let finisher = land.clone();
-            let finish = move |tile| {
-                let land = finisher.clone();
-                async move { land.prepare(tile).await }
-            };
-            let _held = self.workers.spread(nearest, finish).await?;
-            drawn = land.preview(&target.windows, hurried).await;
-        }
-        let pending_chunks = target.lacking + drawn.unfinished.len() + drawn.undrafted;
-        let look = Look::from(self.detail);
-        let difference = shown.map(|shown| Difference::in_chunks(&shown.land, &land));
-        let unchanged = |node: &Node| {
-            let (placed, difference) = (shown?.chunks.get(node)?, difference.as_ref()?);
-            let footprint = placed.chunk.patch().footprint();
-            (tree.leaves.contains(node)
-                && !difference.touches(footprint)
-                && shown?.drawn.has_same_tiles(&drawn, footprint))
-            .then_some(placed)
-        };
+        // What the user changes shows at once. Only what the plugin changes is eased in.
+        let eased =
+            |shown: &&Layout| shown.land == land || shown.land.settings() == land.settings();
+        let start =
+            shown.filter(|shown| look.shaded && shown.look == look && !self.coarse).filter(eased);
+        let goal = self.view.goal(&land, self.detail);
+        let (Plan { target, tree, joint, mut survey, lacking }, drawn) =
+            self.plan(&land, &goal, start.is_some()).await?;
+        let before = shown.map(|shown| Comparison {
+            shown,
+            drawn: &drawn,
+            in_meshes: Difference::in_chunks(&shown.land, &land),
+            in_shape: Difference::in_shape(&shown.land, &land),
+        });
+        let before = before.as_ref();
+        let measured = before.filter(|before| {
+            self.new_land.is_none() || same_chunks(before.shown.land.settings(), land.settings())
+        });
+        survey.review([&target, &tree], |window| {
+            !measured.is_some_and(|before| before.has_same_shape(window))
+        });
 
+        let heights = self.sample([&tree, &joint], before, &drawn.land).await?;
+        let facet = |tree: &Tree, node: Node| Facet {
+            chunk: heights[&node].clone(),
+            coarse: tree.coarse_neighbors(node),
+        };
+        let resting: HashMap<_, _> =
+            tree.leaves.iter().map(|&node| (node, facet(&tree, node))).collect();
         let (mut chunks, mut orders) = (HashMap::new(), Vec::new());
-        for &node in &tree.leaves {
-            let (coarse, kept) = (tree.coarse_neighbors(node), unchanged(&node));
+        for &node in &joint.leaves {
+            let own = facet(&joint, node);
+            let poses = start.map_or([Pose::Own, Pose::Own], |start| {
+                [&start.resting, &resting].map(|shape| Pose::within(shape, node, &own))
+            });
+            let kept =
+                shown.filter(|shown| shown.look == look).and_then(|shown| shown.chunks.get(&node));
             match kept.filter(|kept| {
-                kept.coarse == coarse && shown.is_some_and(|shown| shown.look == look)
+                kept.facet.chunk.has_heights_of(&own.chunk)
+                    && kept.facet.coarse == own.coarse
+                    && !kept.sunk
+                    && poses.iter().all(Pose::is_own)
             }) {
                 Some(kept) => _ = chunks.insert(node, kept.clone()),
-                None => orders.push((node, coarse, kept.map(|kept| kept.chunk.clone()))),
+                None => orders.push((node, own, poses)),
             }
         }
         let source = drawn.land.clone();
         let work =
-            move |(node, coarse, heights)| ready(build(&source, node, coarse, heights, look));
+            move |(node, own, poses)| ready(Ok(meshes::build(&source, node, own, &poses, look)));
         let (built, placed): (Vec<_>, Vec<_>) =
             self.workers.spread(orders, work).await?.into_iter().unzip();
         chunks.extend(built.iter().map(|built| built.node).zip(placed));
 
-        let on_show = shown.into_iter().flat_map(|shown| shown.chunks.keys());
-        let removed = on_show.filter(|node| unchanged(node).is_none()).copied().collect();
+        let (details, mut charts) = self.chart_details(&tree, before, &drawn.land).await?;
+        let mut pending_chunks = lacking
+            + survey.gaps(&target).len()
+            + drawn.unfinished.len()
+            + drawn.undrafted
+            + chunks.values().filter(|placed| placed.sunk).count()
+            + details.values().filter(|&&fineness| fineness < FINENESS).count();
+        let mut horizon = measured.filter(|_| look.shaded && !self.coarse).and_then(|before| {
+            let Horizon { window, stale } = before.shown.horizon?;
+            Some(Horizon { window, stale: stale || !before.has_same_shape(window) })
+        });
+        if look.shaded
+            && self.meshes
+            && let Some(window) =
+                charts::horizon_window(&land, &goal, horizon.map(|known| known.window))
+        {
+            // One that is only stale serves until the rest is done.
+            let serves = horizon.is_some_and(|known| {
+                known.window == window && (!known.stale || pending_chunks > 0)
+            });
+            if !serves && self.is_refinement() {
+                charts.push((None, charts::horizon(&drawn.land, window).await));
+                horizon = Some(Horizon { window, stale: false });
+            } else if !serves {
+                pending_chunks += 1;
+            }
+        }
+
+        let stays = |node: &Node, old: &Placed| {
+            chunks.get(node).is_some_and(|new| new.facet.chunk.has_heights_of(&old.facet.chunk))
+        };
+        let on_show = shown.into_iter().flat_map(|shown| &shown.chunks);
+        let removed =
+            on_show.filter(|(node, old)| !stays(node, old)).map(|(&node, _)| node).collect();
         let stats = TerrainStats {
             chunks: chunks.len(),
             triangles: chunks.values().map(|placed| placed.size.triangles).sum(),
             bytes: chunks
                 .values()
-                .map(|placed| placed.size.bytes + placed.chunk.height_bytes())
+                .map(|placed| placed.size.bytes + placed.facet.chunk.height_bytes())
                 .sum(),
+            texture_bytes: details
+                .iter()
+                .map(|(&node, &fineness)| charts::detail_bytes(node, fineness))
+                .sum::<usize>()
+                + horizon.map_or(0, |horizon| 8 * horizon.window.samples()),
             pending_chunks,
             ..default()
         };
+        let (morphs, complete) = (start.is_some(), pending_chunks == 0);
         let layout = Arc::new(Layout {
-            land: land.clone(),
+            land,
             drawn,
             prepared,
             tree,
-            look,
+            resting,
             chunks,
-            complete: pending_chunks == 0,
+            look,
+            details,
+            horizon,
+            survey,
+            complete,
             stats,
         });
-        Ok(Change { layout, removed, built, time: started.elapsed() })
+        Ok(Change { layout, removed, built, charts, morphs, time: started.elapsed() })
     }
 
-    /// The next tree, and what it is on the way to.
-    fn plan(&self, land: &Land) -> (Tree, Target) {
-        let nothing = Tree::default();
-        if !self.meshes {
-            return (nothing, Target::default());
+    /// The heights of every leaf of both trees.
+    async fn sample(
+        &self,
+        [tree, joint]: [&Tree; 2],
+        before: Option<&Comparison<'_>>,
+        land: &Land,
+    ) -> Result<HashMap<Node, TerrainChunk>, TerrainError> {
+        let (mut heights, mut unknown, land) = (HashMap::new(), Vec::new(), land.clone());
+        for &node in tree.leaves.union(&joint.leaves) {
+            match before.and_then(|before| before.unchanged(node)) {
+                Some(chunk) => _ = heights.insert(node, chunk.clone()),
+                None => unknown.push(node),
+            }
         }
-        let same_land = |shown: &&Layout| {
-            self.new_land.is_none() || same_chunks(shown.land.settings(), land.settings())
+        let sample = move |node: Node| {
+            ready(TerrainChunk::new(&land, node.window()).map(|chunk| (node, chunk)))
         };
-        let shown = self.shown.as_deref().filter(same_land).map(|shown| &shown.tree);
-        let planner =
-            Planner { goal: &self.view.goal(land, self.detail), shown: shown.unwrap_or(&nothing) };
-        let target = planner.target();
-        let tree = planner.step_towards(
-            &target,
-            if self.coarse || shown.is_none() { FIRST_SPLITS } else { LATER_SPLITS },
-        );
-        let lacking = target.leaves.difference(&tree.leaves).count();
-        (tree, Target { windows: planner.nearest_first(&target), lacking })
+        heights.extend(self.workers.spread(unknown, sample).await?);
+        Ok(heights)
+    }
+
+    /// The fineness of each leaf's detail map, and the maps that are new.
+    async fn chart_details(
+        &self,
+        tree: &Tree,
+        before: Option<&Comparison<'_>>,
+        land: &Land,
+    ) -> Result<(HashMap<Node, u32>, Vec<(Option<Node>, Chart<Image>)>), TerrainError> {
+        let dragged = before.is_none_or(|before| {
+            let [old, new] = [&before.shown.land, land].map(Land::settings);
+            old.height_scale != new.height_scale
+        });
+        let fineness = if self.coarse || dragged { 1 } else { FINENESS };
+        let (mut details, mut unknown, land) = (HashMap::new(), Vec::new(), land.clone());
+        for &node in tree.leaves.iter().filter(|_| self.look.shaded) {
+            let kept = before.and_then(|before| {
+                let known = *before.shown.details.get(&node)?;
+                let same = before.has_same_shape(DetailMap::footprint(&land, node.window(), known));
+                (same && (known == FINENESS || !self.is_refinement())).then_some(known)
+            });
+            unknown.extend(kept.is_none().then_some(node));
+            details.insert(node, kept.unwrap_or(if node.level == 0 { FINENESS } else { fineness }));
+        }
+        let draw = move |node: Node| {
+            let land = land.clone();
+            async move { Ok((Some(node), charts::detail(&land, node, fineness).await?)) }
+        };
+        Ok((details, self.workers.spread(unknown, draw).await?))
     }
 }

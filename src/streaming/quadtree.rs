@@ -3,16 +3,21 @@
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use bevy::{
-    math::{DVec2, I64Vec2},
+    math::{DVec2, DVec3, I64Vec2},
     platform::collections::HashSet,
 };
 use fractal_terrain::{CoarseNeighbors, SampleWindow};
 
+use super::{TerrainChunk, survey::Survey};
+use crate::terrain::Lens;
+
 /// Cells along a chunk's side, at every level.
 pub(crate) const CHUNK_CELLS: i64 = 64;
 pub(crate) const CHUNK_TRIANGLES: usize = 2 * (CHUNK_CELLS * CHUNK_CELLS) as usize;
-/// At quality 1, a chunk splits when a viewer is nearer than this many times its width.
-const SPLIT_DISTANCE: f64 = 1.5;
+/// At quality 1, a chunk splits when its worse edges are off by this many pixels.
+const SPLIT_ERROR: f64 = 1.78;
+/// However flat it is, it also splits when a viewer is nearer than this many times its width.
+const SPLIT_DISTANCE: f64 = 0.18;
 /// How much further a viewer must go to undo a split, or to unload the far edge.
 const HYSTERESIS: f64 = 1.15;
 /// A bounded map is split this often from any distance, so that a small one is never coarse.
@@ -27,6 +32,21 @@ pub(crate) struct Node {
 }
 
 impl Node {
+    pub fn of(chunk: &TerrainChunk) -> Self {
+        let (level, [x, z]) = (chunk.level(), chunk.patch().window().origin());
+        Self { level, x: x / (CHUNK_CELLS << level), z: z / (CHUNK_CELLS << level) }
+    }
+
+    /// Itself, and then each node that holds it.
+    pub fn lineage(self) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self), |node| (node.level < u32::BITS).then(|| node.parent()))
+    }
+
+    pub fn touches(self, other: Self) -> bool {
+        self.corner().cmple(other.corner() + other.width()).all()
+            && other.corner().cmple(self.corner() + self.width()).all()
+    }
+
     fn width(self) -> i64 {
         CHUNK_CELLS << self.level
     }
@@ -66,7 +86,11 @@ impl Node {
 #[derive(Clone, Copy)]
 pub(crate) struct Eye {
     pub point: DVec2,
+    pub height: f64,
+    /// Over the ground below.
     pub altitude: f64,
+    pub forward: DVec3,
+    pub lens: Lens,
 }
 
 #[derive(Clone, Copy)]
@@ -83,6 +107,8 @@ pub(crate) struct Goal {
     pub eyes: Vec<Eye>,
     pub extent: Extent,
     pub quality: f64,
+    /// Samples for one unit of height.
+    pub steepness: f64,
     pub max_chunks: usize,
 }
 
@@ -93,7 +119,11 @@ pub(crate) struct Tree {
 }
 
 impl Tree {
-    fn contains(&self, node: Node) -> bool {
+    pub fn nodes(&self) -> impl Iterator<Item = Node> {
+        self.leaves.iter().chain(&self.splits).copied()
+    }
+
+    pub fn contains(&self, node: Node) -> bool {
         self.leaves.contains(&node) || self.splits.contains(&node)
     }
 
@@ -106,6 +136,7 @@ impl Tree {
 pub(crate) struct Planner<'a> {
     pub goal: &'a Goal,
     pub shown: &'a Tree,
+    pub survey: &'a Survey,
 }
 
 impl Planner<'_> {
@@ -150,6 +181,18 @@ impl Planner<'_> {
             }
         }
         tree
+    }
+
+    pub fn with_splits_on_show(&self, tree: &Tree) -> Tree {
+        let (mut joint, mut order) =
+            (tree.clone(), Vec::from_iter(self.shown.splits.difference(&tree.splits)));
+        order.sort_unstable_by_key(|&&node| Reverse(node));
+        for &node in order {
+            for node in self.splits_needed(&joint, node) {
+                self.split(&mut joint, node);
+            }
+        }
+        joint
     }
 
     pub fn nearest_first(&self, tree: &Tree) -> Vec<SampleWindow> {
@@ -204,18 +247,42 @@ impl Planner<'_> {
         distances.reduce(f64::min).unwrap_or(0.0)
     }
 
-    /// The node's distance in its own widths, if it should be split.
+    /// The error of the node's mesh in pixels, where its worst parts count the most. 0 if it is not measured.
+    fn screen_error(&self, node: Node) -> f64 {
+        let Some(misfit) = self.survey.misfit(node) else { return 0.0 };
+        let (steepness, radius) = (self.goal.steepness, node.width() as f64 / 5.0);
+        let powers = misfit.blocks.iter().map(|block| {
+            let [x, y, z] = block.middle.map(f64::from);
+            let scale = |eye: &Eye| {
+                let level = node.corner().as_dvec2() - eye.point + DVec2::new(x, z);
+                eye.lens.scale_at(
+                    eye.forward,
+                    DVec3::new(level.x, y * steepness - eye.height, level.y),
+                    radius,
+                )
+            };
+            (f64::from(block.error)
+                * steepness
+                * self.goal.eyes.iter().map(scale).fold(0.0, f64::max))
+            .powi(4)
+        });
+        (powers.sum::<f64>() / misfit.blocks.len().max(1) as f64).sqrt().sqrt()
+    }
+
+    /// If the node should be split, how little it matters: from 0 to about 1.
     fn remoteness(&self, node: Node) -> Option<f64> {
         if node.level == 0 {
             return None;
         }
-        let slack = if self.shown.splits.contains(&node) { HYSTERESIS } else { 1.0 };
-        let (distance, width) = (self.distance(node) / slack, node.width() as f64);
+        let quality =
+            self.goal.quality * if self.shown.splits.contains(&node) { HYSTERESIS } else { 1.0 };
+        let (distance, near) =
+            (self.distance(node), SPLIT_DISTANCE * quality * node.width() as f64);
+        let by_error = SPLIT_ERROR / (quality * self.screen_error(node));
         let free = matches!(self.goal.extent, Extent::Bounded(_))
             && node.level + FREE_LEVELS > self.root_level();
         // The added sample puts wider nodes first among those that a viewer is over.
-        (free || distance < SPLIT_DISTANCE * self.goal.quality * width)
-            .then_some((distance + 1.0) / width)
+        (free || distance < near || by_error < 1.0).then_some(by_error.min((distance + 1.0) / near))
     }
 
     /// The leaves to split, coarsest first, so that `node` is split and the tree stays balanced.

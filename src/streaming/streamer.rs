@@ -6,9 +6,12 @@ use bevy::{platform::time::Instant, prelude::*};
 use fractal_terrain::{Land, Prepared, Progress, TerrainError, TerrainSettings};
 
 use super::{
+    chunk::Look,
     entities::ChunkEntities,
+    fade::Fade,
     handoff::{Arrival, Handoff},
-    job::{Change, Job, Layout},
+    job::Job,
+    layout::{Change, Layout},
     request::{Phase, Purpose, Request, Verdict, same_chunks},
     view::{Needs, REPLAN_DISTANCE, View},
 };
@@ -23,7 +26,7 @@ const TELEPORT_SHARE: f64 = 0.25;
 /// At most one layout is under way, and one land is being finished. Settings that change
 /// meanwhile only replace the request, so work never queues up and the last setting wins.
 #[derive(Component, Default)]
-pub(super) struct Streamer {
+pub(crate) struct Streamer {
     request: Option<Request>,
     verdict: Verdict,
     detail: TerrainDetail,
@@ -34,9 +37,11 @@ pub(super) struct Streamer {
     finishing: Option<Finishing>,
     next: Next,
     /// What the latest job was given.
-    planned: Option<(View, TerrainDetail)>,
+    planned: Option<(View, TerrainDetail, Look)>,
     shown: Option<Arc<Layout>>,
     pub(super) entities: ChunkEntities,
+    /// While the layout on show is shaded.
+    pub(crate) fade: Option<Fade>,
     generation_time: Duration,
 }
 
@@ -164,7 +169,8 @@ impl Streamer {
     pub(super) fn hand_over(&mut self, handoff: &mut Handoff) -> Option<Arrival> {
         match std::mem::take(&mut self.next) {
             Next::Arriving(purpose, mut arrival) => {
-                if arrival.advance(handoff) {
+                // A morph starts from where the last one ends.
+                if arrival.advance(handoff) && !(arrival.change.morphs && self.is_fading()) {
                     return Some(arrival);
                 }
                 self.next = Next::Arriving(purpose, arrival);
@@ -177,11 +183,12 @@ impl Streamer {
     /// Swaps the chunk entities.
     pub(super) fn show(
         &mut self,
-        arrival: Arrival,
+        mut arrival: Arrival,
         terrain: Entity,
         origin: TerrainOrigin,
         commands: &mut Commands,
     ) {
+        self.fade = Fade::begin(self.fade.take(), &mut arrival);
         let Change { layout, removed, time, .. } = arrival.change;
         let land = layout.land.clone();
         self.entities.swap(&removed, arrival.handed, &land, terrain, origin, commands);
@@ -201,7 +208,7 @@ impl Streamer {
     /// Builds every chunk anew.
     pub(super) fn start_over(&mut self, commands: &mut Commands) {
         self.entities.despawn(commands);
-        (self.shown, self.next) = (None, Next::Idle);
+        (self.shown, self.fade, self.next) = (None, None, Next::Idle);
         self.enter(Phase::Queued);
     }
 
@@ -211,15 +218,21 @@ impl Streamer {
         needs: impl Fn() -> Needs,
         workers: &Workers,
         meshes: bool,
+        shaded: bool,
     ) {
         let Some(wanted) = self.request.as_ref().map(|request| request.settings.clone()) else {
             return;
         };
         let moved = match &self.planned {
-            Some((planned, _)) if meshes => view.distance_from(planned, wanted.spacing),
+            Some((planned, ..)) if meshes => view.distance_from(planned, wanted.spacing),
             _ => 0.0,
         };
-        if let Some(purpose) = self.choose_job(&wanted, moved) {
+        let look = Look::new(self.detail, shaded);
+        let restyled = self.planned.as_ref().is_some_and(|(planned, detail, planned_look)| {
+            (*detail, *planned_look) != (self.detail, look)
+                || (meshes && view.is_refocused(planned))
+        });
+        if let Some(purpose) = self.choose_job(&wanted, moved, restyled) {
             if purpose.makes_land() {
                 self.enter(Phase::Underway);
             }
@@ -228,6 +241,7 @@ impl Streamer {
                 shown: self.shown.clone(),
                 view: view.clone(),
                 detail: self.detail,
+                look,
                 coarse: purpose.is_first_view(),
                 meshes,
                 workers: workers.clone(),
@@ -235,7 +249,7 @@ impl Streamer {
             };
             let task = workers.spawn(job.run());
             self.next = Next::Building(purpose, task);
-            self.planned = Some((view, self.detail));
+            self.planned = Some((view, self.detail, look));
         }
     }
 
@@ -261,7 +275,12 @@ impl Streamer {
     }
 
     /// The job to start now, if any, given that viewers have `moved` so many samples since the last.
-    fn choose_job(&mut self, wanted: &TerrainSettings, moved: f64) -> Option<Purpose> {
+    fn choose_job(
+        &mut self,
+        wanted: &TerrainSettings,
+        moved: f64,
+        restyled: bool,
+    ) -> Option<Purpose> {
         let teleport_distance =
             TELEPORT_SHARE * f64::from(self.detail.view_distance / wanted.spacing);
         let teleported = moved > teleport_distance.max(4.0 * REPLAN_DISTANCE);
@@ -280,9 +299,7 @@ impl Streamer {
             });
         }
         let unfinished = !self.shown.as_ref()?.complete && !matches!(self.next, Next::Stuck);
-        let detail_changed =
-            self.planned.as_ref().is_some_and(|(_, detail)| *detail != self.detail);
-        (unfinished || moved > REPLAN_DISTANCE || detail_changed).then_some(if teleported {
+        (unfinished || moved > REPLAN_DISTANCE || restyled).then_some(if teleported {
             Purpose::Teleport
         } else {
             Purpose::Refinement
@@ -293,8 +310,13 @@ impl Streamer {
         self.next.purpose().is_some_and(Purpose::is_first_view)
     }
 
+    fn is_fading(&self) -> bool {
+        self.fade.as_ref().is_some_and(|fade| fade.from.is_some())
+    }
+
     pub(super) fn is_settled(&self) -> bool {
         self.next.purpose().is_none()
+            && !self.is_fading()
             && self.finishing.is_none()
             && self.phase() != Some(Phase::Queued)
     }

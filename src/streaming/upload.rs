@@ -1,4 +1,4 @@
-//! Knowing when the GPU has a mesh.
+//! Knowing when the GPU has a mesh or an image.
 //!
 //! Bevy uploads a mesh in the frame that adds it, unless the game has set
 //! [`RenderAssetBytesPerFrame`]. Then the render world has to say when it is done.
@@ -6,11 +6,13 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use bevy::{
+    asset::UntypedAssetId,
     prelude::*,
     render::{
         Render, RenderApp, RenderSystems,
         mesh::RenderMesh,
         render_asset::{RenderAssetBytesPerFrame, RenderAssets},
+        texture::GpuImage,
     },
 };
 
@@ -34,7 +36,7 @@ pub(super) fn plugin(app: &mut App) {
     }
 }
 
-/// Each mesh that is still awaited holds a weak reference to it.
+/// Each asset that is still awaited holds a weak reference to it.
 #[derive(Default)]
 pub(super) struct Receipt(Arc<()>);
 
@@ -47,17 +49,17 @@ impl Receipt {
 #[derive(Resource, Clone, Default)]
 pub(super) struct Uploads {
     throttled: bool,
-    awaited: Arc<Mutex<Vec<(AssetId<Mesh>, Weak<()>)>>>,
+    awaited: Arc<Mutex<Vec<(UntypedAssetId, Weak<()>)>>>,
 }
 
 impl Uploads {
-    pub fn watch(&self, mesh: AssetId<Mesh>, receipt: &Receipt) {
+    pub fn watch(&self, asset: impl Into<UntypedAssetId>, receipt: &Receipt) {
         if self.throttled {
-            self.awaited().push((mesh, Arc::downgrade(&receipt.0)));
+            self.awaited().push((asset.into(), Arc::downgrade(&receipt.0)));
         }
     }
 
-    fn awaited(&self) -> MutexGuard<'_, Vec<(AssetId<Mesh>, Weak<()>)>> {
+    fn awaited(&self) -> MutexGuard<'_, Vec<(UntypedAssetId, Weak<()>)>> {
         self.awaited.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -66,8 +68,14 @@ fn follow_throttle(throttle: Res<RenderAssetBytesPerFrame>, mut uploads: ResMut<
     uploads.throttled = throttle.max_bytes.is_some();
 }
 
-fn confirm(uploads: Res<Uploads>, meshes: Res<RenderAssets<RenderMesh>>) {
-    uploads
-        .awaited()
-        .retain(|(mesh, receipt)| receipt.strong_count() > 0 && meshes.get(*mesh).is_none());
+fn confirm(
+    uploads: Res<Uploads>,
+    meshes: Res<RenderAssets<RenderMesh>>,
+    images: Res<RenderAssets<GpuImage>>,
+) {
+    let is_there = |asset: UntypedAssetId| {
+        asset.try_typed::<Mesh>().is_ok_and(|mesh| meshes.get(mesh).is_some())
+            || asset.try_typed::<Image>().is_ok_and(|image| images.get(image).is_some())
+    };
+    uploads.awaited().retain(|(asset, receipt)| receipt.strong_count() > 0 && !is_there(*asset));
 }

@@ -8,7 +8,7 @@ use fractal_terrain::{Land, Prepared, SampleWindow, TerrainError, limits::MAX_CO
 
 use crate::{
     streaming::quadtree::{CHUNK_TRIANGLES, Extent, Eye, Goal},
-    terrain::{Demand, TerrainDetail, TerrainOrigin, map_center, prepare_all},
+    terrain::{Demand, Lens, TerrainDetail, TerrainOrigin, Viewer, map_center, prepare_all},
 };
 
 /// Samples that a viewer moves before chunks are planned again.
@@ -17,8 +17,15 @@ pub(super) const REPLAN_DISTANCE: f64 = 16.0;
 #[derive(Clone)]
 pub(super) struct View {
     /// In the terrain's own space.
-    viewers: Vec<DVec3>,
+    viewers: Vec<LocalViewer>,
     origin: DVec2,
+}
+
+#[derive(Clone, Copy)]
+struct LocalViewer {
+    position: DVec3,
+    forward: DVec3,
+    lens: Lens,
 }
 
 /// What it takes to say which parts of a land, not yet made, will be asked about.
@@ -32,12 +39,18 @@ impl Needs {
 }
 
 impl View {
-    pub fn new(viewers: &[Vec3], terrain: GlobalTransform, origin: TerrainOrigin) -> Self {
+    pub fn new(viewers: &[Viewer], terrain: GlobalTransform, origin: TerrainOrigin) -> Self {
         let local_from_world = terrain.affine().as_daffine3().inverse();
-        let viewers =
-            viewers.iter().map(|viewer| local_from_world.transform_point3(viewer.as_dvec3()));
+        let viewers = viewers.iter().map(|viewer| {
+            let forward = local_from_world.transform_vector3(viewer.forward.as_dvec3());
+            LocalViewer {
+                position: local_from_world.transform_point3(viewer.position.as_dvec3()),
+                forward: forward.normalize_or(DVec3::NEG_Z),
+                lens: viewer.lens.in_units_of(forward.length_recip()),
+            }
+        });
         Self {
-            viewers: viewers.filter(|viewer| viewer.is_finite()).collect(),
+            viewers: viewers.filter(|viewer| viewer.position.is_finite()).collect(),
             origin: origin.samples(),
         }
     }
@@ -48,12 +61,17 @@ impl View {
             return f64::INFINITY;
         }
         let shift = (self.origin - earlier.origin).extend(0.0).xzy();
-        let moves = self
-            .viewers
-            .iter()
-            .zip(&earlier.viewers)
-            .map(|(&now, &then)| ((now - then) / f64::from(spacing) + shift).length());
+        let moves = self.viewers.iter().zip(&earlier.viewers).map(|(now, then)| {
+            ((now.position - then.position) / f64::from(spacing) + shift).length()
+        });
         moves.reduce(f64::max).unwrap_or(shift.length())
+    }
+
+    /// Whether a zoom, a new size of screen, or the turn of a narrow view calls for other detail.
+    pub fn is_refocused(&self, earlier: &Self) -> bool {
+        let mut pairs = self.viewers.iter().zip(&earlier.viewers);
+        pairs
+            .any(|(now, then)| now.lens.differs(then.lens, now.forward.angle_between(then.forward)))
     }
 
     pub fn goal(&self, land: &Land, detail: TerrainDetail) -> Goal {
@@ -64,7 +82,7 @@ impl View {
             let point = map_center(settings) + self.origin + viewer.xz() / spacing;
             point.clamp(DVec2::splat(-MAX_COORDINATE), DVec2::splat(MAX_COORDINATE))
         };
-        let eye = |&viewer: &DVec3| {
+        let eye = |&LocalViewer { position: viewer, forward, lens }: &LocalViewer| {
             let point = map_point(viewer);
             let below = if settings.endless {
                 point.as_i64vec2()
@@ -75,12 +93,17 @@ impl View {
                 .map_or(0.0, |window| land.heights_at_hand(window)[0]);
             Eye {
                 point,
+                height: viewer.y / spacing,
+                forward,
+                lens: lens.in_units_of(spacing),
                 altitude: (viewer.y - f64::from(ground * settings.height_scale)).max(0.0) / spacing,
             }
         };
         let mut eyes: Vec<Eye> = self.viewers.iter().map(eye).collect();
         if eyes.is_empty() && settings.endless {
-            eyes.push(Eye { point: map_point(DVec3::ZERO), altitude: 0.0 });
+            let stand_in =
+                LocalViewer { position: DVec3::ZERO, forward: DVec3::NEG_Z, lens: default() };
+            eyes.push(Eye { altitude: 0.0, ..eye(&stand_in) });
         }
         // The margin keeps the view distance covered while the next layout is on its way.
         let reach = 1.05 * f64::from(detail.view_distance) / spacing + 2.0 * REPLAN_DISTANCE;
@@ -88,6 +111,7 @@ impl View {
             eyes,
             extent: if settings.endless { Extent::Endless(reach) } else { Extent::Bounded(cells) },
             quality: detail.quality.into(),
+            steepness: f64::from(settings.height_scale) / spacing,
             max_chunks: detail.max_triangles as usize / CHUNK_TRIANGLES,
         }
     }

@@ -3,7 +3,7 @@
 use bevy::{prelude::*, transform::helper::TransformHelper};
 use fractal_terrain::{Land, Prepared, SampleWindow, TerrainError, limits::MAX_COORDINATE};
 
-use super::{Placement, TerrainOrigin, TerrainViewer};
+use super::{Lens, Placement, TerrainOrigin, TerrainViewer};
 
 /// Gullies around each viewer and body that are ready before it gets there.
 const MARGIN: f64 = 48.0;
@@ -37,23 +37,41 @@ impl PrepareGround {
 #[derive(Resource, Clone, Default)]
 pub(crate) struct Demand {
     /// Those that are marked, or else the active cameras.
-    pub viewers: Vec<Vec3>,
+    pub viewers: Vec<Viewer>,
     /// Each with its radius.
     pub others: Vec<(Vec3, f32)>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Viewer {
+    pub position: Vec3,
+    pub forward: Vec3,
+    pub lens: Lens,
 }
 
 pub(super) fn gather(
     viewers: Query<Entity, With<TerrainViewer>>,
     cameras: Query<(Entity, &Camera), With<Camera3d>>,
+    lenses: Query<(&Camera, Option<&Projection>)>,
     others: Query<(Entity, &PrepareGround)>,
     transforms: TransformHelper,
     mut demand: ResMut<Demand>,
 ) {
     let position =
         |entity: Entity| Some(transforms.compute_global_transform(entity).ok()?.translation());
+    let viewer = |entity: Entity| {
+        let pose = transforms.compute_global_transform(entity).ok()?.affine();
+        let lens =
+            lenses.get(entity).map(|(camera, projection)| Lens::of(Some(camera), projection));
+        Some(Viewer {
+            position: pose.translation.into(),
+            forward: pose.transform_vector3(Vec3::NEG_Z).normalize_or(Vec3::NEG_Z),
+            lens: lens.unwrap_or_default(),
+        })
+    };
     let stand_ins = cameras.iter().filter(|(_, camera)| camera.is_active && viewers.is_empty());
     demand.viewers =
-        viewers.iter().chain(stand_ins.map(|(entity, _)| entity)).filter_map(position).collect();
+        viewers.iter().chain(stand_ins.map(|(entity, _)| entity)).filter_map(viewer).collect();
     demand.others =
         others.iter().filter_map(|(entity, wish)| Some((position(entity)?, wish.radius))).collect();
 }
@@ -96,8 +114,11 @@ impl Demand {
                 .ok()
             })?
         };
-        let places =
-            self.viewers.iter().map(|&viewer| (viewer, 0.0)).chain(self.others.iter().copied());
+        let places = self
+            .viewers
+            .iter()
+            .map(|viewer| (viewer.position, 0.0))
+            .chain(self.others.iter().copied());
         let mut areas: Vec<_> = places.filter_map(area).collect();
         areas.sort_unstable_by_key(|area| (area.origin(), area.samples()));
         areas.dedup();

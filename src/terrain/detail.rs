@@ -9,13 +9,14 @@ use serde::{Deserialize, Serialize};
 #[non_exhaustive]
 #[type_path = "bevy_fractal_terrain::detail"]
 pub struct TerrainDetail {
-    /// How far each level of detail reaches, from 0.25 to 8. Default 1.
+    /// How closely the triangles follow the land, from 0.25 to 8. At the default of 1 they are off by
+    /// up to about two pixels on a viewer's screen, and at 2 by one.
     pub quality: f32,
     /// How far endless land reaches from a viewer, in the terrain's own units, from 1 to 10^6.
     /// A bounded map is always drawn whole. Default 8000.
     pub view_distance: f32,
-    /// The most triangles on show at once, though the coarsest cover is always there.
-    /// Default 4 million.
+    /// The most triangles on show at once, though the coarsest cover is always there, and chunks
+    /// that merge under a [`TerrainMaterial`](crate::TerrainMaterial) stay while they morph. Default 4 million.
     pub max_triangles: u32,
     /// Draws the triangles' edges in place of their faces.
     pub wireframe: bool,
@@ -82,7 +83,8 @@ impl TerrainDetail {
 }
 
 /// Terrain is most detailed around entities with this component.
-/// While there are none, the active 3D cameras stand in.
+/// While there are none, the active 3D cameras stand in. One that is no camera is taken to have
+/// 1080 lines and Bevy's default lens.
 #[derive(Component, Clone, Copy, Debug, Default, Reflect)]
 #[reflect(Component, Default, Clone)]
 #[require(Transform)]

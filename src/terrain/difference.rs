@@ -24,11 +24,23 @@ impl<'a> Difference<'a> {
         if by_tiles { Self::in_settings(old, new) } else { Self::between(old, new) }
     }
 
-    fn in_settings(old: &'a Land, new: &'a Land) -> Self {
+    /// Like [`in_chunks`](Self::in_chunks), but blind to colours.
+    pub fn in_shape(old: &'a Land, new: &'a Land) -> Self {
         let (before, after) = (old.settings(), new.settings());
-        if !before.same_but_for_edits(after) {
-            return Self::Everywhere;
-        }
+        let recolored = before.surface != after.surface
+            && old.is_finished() == new.is_finished()
+            && before.same_relief(after)
+            && (before.spacing, before.height_scale) == (after.spacing, after.height_scale);
+        if recolored { Self::in_edits(old, new) } else { Self::in_chunks(old, new) }
+    }
+
+    fn in_settings(old: &'a Land, new: &'a Land) -> Self {
+        let same = old.settings().same_but_for_edits(new.settings());
+        if same { Self::in_edits(old, new) } else { Self::Everywhere }
+    }
+
+    fn in_edits(old: &'a Land, new: &'a Land) -> Self {
+        let (before, after) = (old.settings(), new.settings());
         let shared = before.edits.iter().zip(&after.edits).take_while(|(a, b)| a == b).count();
         Self::Edits([&before.edits[shared..], &after.edits[shared..]])
     }

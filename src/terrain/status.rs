@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use bevy::{math::DVec3, prelude::*};
-use fractal_terrain::{Land, TerrainError};
+use fractal_terrain::{Land, LayerSet, TerrainError};
 
 use crate::terrain::{Placement, TerrainFailed};
 
@@ -12,6 +12,9 @@ pub struct TerrainStatus {
     pub(crate) placement: Option<Placement>,
     pub(crate) error: Option<TerrainError>,
     pub(crate) settled: bool,
+    /// The textures of its material are being made.
+    pub(crate) awaits_textures: bool,
+    pub(crate) layers: LayerSet,
     /// Other work waits meanwhile, so that the view has the thread to itself.
     pub(crate) awaits_first_view: bool,
     pub(crate) progress: Option<f32>,
@@ -28,6 +31,8 @@ pub struct TerrainStats {
     pub triangles: usize,
     /// The main memory that their meshes and heights take. The GPU has a copy of the meshes.
     pub bytes: usize,
+    /// The GPU memory of the maps that light them under a [`TerrainMaterial`](crate::TerrainMaterial).
+    pub texture_bytes: usize,
     /// Background jobs that are running: at most two. One may be shared among the pool's threads.
     pub tasks: usize,
     /// Chunks that are wanted but not yet on show.
@@ -44,7 +49,7 @@ impl TerrainStatus {
 
     /// Whether work was left at the end of the last frame, or none has been done yet.
     pub fn is_busy(&self) -> bool {
-        !self.settled
+        !self.settled || self.awaits_textures
     }
 
     /// How far erosion, or measuring a large map, has come, from 0 to 1.

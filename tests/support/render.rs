@@ -100,6 +100,18 @@ impl Studio {
         );
     }
 
+    /// A picture of each frame, until the closure says after one that it was the last.
+    pub fn film(&mut self, mut is_last: impl FnMut(&mut App) -> bool) -> Vec<Vec<[u8; 4]>> {
+        let (pictures, mut frames) = (Arc::default(), 0);
+        while frames == 0 || !is_last(&mut self.app) {
+            self.expose(&pictures);
+            self.app.update();
+            frames += 1;
+        }
+        self.app.run_until(|_| pictures.lock().unwrap().len() == frames);
+        std::mem::take(&mut pictures.lock().unwrap())
+    }
+
     pub fn picture(&mut self) -> Vec<[u8; 4]> {
         (0..3).for_each(|_| self.app.update());
         let pictures = Arc::default();

@@ -1,0 +1,79 @@
+// Draws one mipmap of one layer of an atlas, from images of any size.
+
+@group(0) @binding(0) var colors: texture_2d<f32>;
+@group(0) @binding(1) var normals: texture_2d<f32>;
+@group(0) @binding(2) var roughnesses: texture_2d<f32>;
+@group(0) @binding(3) var heights: texture_2d<f32>;
+
+// Each source has three bits of the orders.
+const GIVEN: u32 = 1u;
+const SRGB: u32 = 2u;
+const GREY: u32 = 4u;
+const MOST_TAPS: f32 = 24.0;
+
+struct Corner {
+    @builtin(position) position: vec4<f32>,
+    // From the lowest: four bits for log2 of the mipmap's side, the sources' bits, and whether height is in alpha.
+    @location(0) @interpolate(flat) orders: u32,
+}
+
+struct Baked {
+    @location(0) color: vec4<f32>,
+    @location(1) normal: vec4<f32>,
+}
+
+@vertex
+fn vertex(@builtin(vertex_index) index: u32) -> Corner {
+    let corner = index % 3u;
+    return Corner(vec4(f32(corner & 1u) * 4.0 - 1.0, f32(corner & 2u) * 2.0 - 1.0, 0.0, 1.0), index / 3u);
+}
+
+// Bevy loads every picture as sRGB unless it is told not to. For `data`, that is undone.
+fn texel(source: texture_2d<f32>, at: vec2<f32>, traits: u32, data: bool) -> vec4<f32> {
+    let size = vec2<f32>(textureDimensions(source));
+    var value = textureLoad(source, vec2<i32>(fract((floor(at) + 0.5) / size) * size), 0);
+    if data && (traits & SRGB) != 0u {
+        value = vec4(select(1.055 * pow(value.rgb, vec3(1.0 / 2.4)) - 0.055, 12.92 * value.rgb, value.rgb < vec3(0.0031308)), value.a);
+    }
+    return select(value, vec4(value.rrr, 1.0), (traits & GREY) != 0u);
+}
+
+// The mean of the source under one texel of a mipmap with this side.
+fn mean(source: texture_2d<f32>, position: vec2<f32>, side: f32, traits: u32, data: bool) -> vec4<f32> {
+    let span = vec2<f32>(textureDimensions(source)) / side;
+    if max(span.x, span.y) < 1.0 {
+        let at = position * span - 0.5;
+        let upper = mix(texel(source, at, traits, data), texel(source, at + vec2(1.0, 0.0), traits, data), fract(at.x));
+        let lower = mix(texel(source, at + vec2(0.0, 1.0), traits, data), texel(source, at + 1.0, traits, data), fract(at.x));
+        return mix(upper, lower, fract(at.y));
+    }
+    let taps = min(ceil(span), vec2(MOST_TAPS));
+    var sum = vec4(0.0);
+    for (var j = 0.5; j < taps.y; j += 1.0) {
+        for (var i = 0.5; i < taps.x; i += 1.0) {
+            // Where some texels are skipped, the taps are scattered so that no stripe falls between them.
+            let scatter = select(vec2(0.0), fract(vec2(i + j * 7.0, j + i * 5.0) * 0.618034) - 0.5, span > taps);
+            sum += texel(source, (floor(position) + (vec2(i, j) + scatter) / taps) * span, traits, data);
+        }
+    }
+    return sum / (taps.x * taps.y);
+}
+
+@fragment
+fn fragment(in: Corner) -> Baked {
+    let side = f32(1u << (in.orders & 15u));
+    let traits = vec4(in.orders) >> vec4(4u, 7u, 10u, 13u);
+    var out = Baked(mean(colors, in.position.xy, side, traits.x, false), vec4(0.5, 0.5, 1.0, 1.0));
+    if (traits.y & GIVEN) != 0u {
+        out.normal = vec4(mean(normals, in.position.xy, side, traits.y, true).xy, 1.0, 1.0);
+    }
+    if (traits.z & GIVEN) != 0u {
+        out.normal.z = mean(roughnesses, in.position.xy, side, traits.z, true).g;
+    }
+    if (traits.w & GIVEN) != 0u {
+        out.color.a = mean(heights, in.position.xy, side, traits.w, true).r;
+    } else if (in.orders >> 16u) == 0u {
+        out.color.a = 0.25 + 0.5 * sqrt(dot(out.color.rgb, vec3(0.3, 0.5, 0.2)));
+    }
+    return out;
+}

@@ -1,0 +1,67 @@
+// The material of one chunk. Lengths are in the terrain's own units, unless they are said to be others.
+#define_import_path bevy_fractal_terrain::bindings
+
+const TEXTURED: u32 = 0u;
+const VERTEX_COLORS: u32 = 2u;
+const STRATA: u32 = 1u;
+const OWN: u32 = 2u;
+
+// The first four fields are those of `Coat` in the core.
+struct Coat {
+    heights: vec4<f32>,
+    slopes: vec4<f32>,
+    waters: vec4<f32>,
+    shifts: vec4<f32>,
+    // A colour, or 1 in w for that of the palette.
+    tint: vec4<f32>,
+    slot: u32,
+    kind: u32,
+    // Images in a tile.
+    frequency: f32,
+    roughness: f32,
+}
+
+struct Paint {
+    coats: array<Coat, 20>,
+    // A colour, and its normalised height.
+    stops: array<vec4<f32>, 16>,
+    // The colour of deep water, and the depth at which its bed is lost. All 0 with no water.
+    water: vec4<f32>,
+    coat_count: u32,
+    stop_count: u32,
+    mode: u32,
+    spacing: f32,
+    tile_size: f32,
+    sea_level: f32,
+    // That of the lake or river that a viewer is in.
+    dived_level: f32,
+    // How far shadow maps reach, in the world.
+    shadow_reach: f32,
+}
+
+// Each pair is for the start of a fade and for its end.
+struct Place {
+    // A scale and an offset, from the chunk's space to a map's UVs.
+    details: array<vec4<f32>, 2>,
+    horizons: array<vec4<f32>, 2>,
+    // The heights that the palette runs between.
+    ranges: vec4<f32>,
+    // The chunk's corner, within the patterns' periods.
+    first_sample: vec2<f32>,
+    first_tile: vec2<f32>,
+}
+
+struct Ground {
+    paint: Paint,
+    place: Place,
+}
+
+@group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> ground: Ground;
+@group(#{MATERIAL_BIND_GROUP}) @binding(1) var earlier_detail_map: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(2) var detail_map: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(3) var map_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(4) var earlier_horizon_map: texture_2d_array<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(5) var horizon_map: texture_2d_array<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(6) var layer_colors: texture_2d_array<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(7) var layer_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(8) var layer_normals: texture_2d_array<f32>;

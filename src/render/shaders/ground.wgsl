@@ -1,0 +1,159 @@
+// Lights and paints one pixel of ground.
+
+#import bevy_pbr::{
+    mesh_functions,
+    mesh_view_bindings::view,
+    pbr_fragment::pbr_input_from_vertex_output,
+    pbr_types::STANDARD_MATERIAL_FLAGS_FOG_ENABLED_BIT,
+    mesh_types::MESH_FLAGS_SHADOW_RECEIVER_BIT,
+}
+#import bevy_fractal_terrain::{
+    bindings::{ground, earlier_detail_map, detail_map, map_sampler, earlier_horizon_map, horizon_map, VERTEX_COLORS},
+    layers::{Site, Spot, layered},
+    light::{Horizon, read_horizon, open_sky, far_shade, turned_from_sun, seen_through, diver_murk},
+    noise::{ragged, lace, smooth_dice, showing, turned},
+    tag::{fade_left, way_to_sun},
+}
+#ifdef PREPASS_PIPELINE
+#import bevy_pbr::{prepass_io::{VertexOutput, FragmentOutput}, pbr_deferred_functions::deferred_output}
+#import bevy_render::globals::Globals
+@group(0) @binding(1) var<uniform> globals: Globals;
+#else
+#import bevy_pbr::{
+    forward_io::{VertexOutput, FragmentOutput},
+    mesh_view_bindings::{globals, lights},
+    pbr_functions::{apply_pbr_lighting, main_pass_post_lighting_processing},
+}
+#ifdef SCREEN_SPACE_AMBIENT_OCCLUSION
+#import bevy_pbr::mesh_view_bindings::screen_space_ambient_occlusion_texture
+#endif
+#endif
+
+const FOAM: vec3<f32> = vec3(0.75, 0.78, 0.78);
+
+fn read_detail(map: texture_2d<f32>, uvs: vec4<f32>, point: vec3<f32>, dx: vec3<f32>, dy: vec3<f32>) -> vec4<f32> {
+    let texel = textureSampleGrad(map, map_sampler, point.xz * uvs.xy + uvs.zw, dx.xz * uvs.xy, dy.xz * uvs.xy);
+    return (texel * 255.0 - 128.0) / 127.0;
+}
+
+// Small waves that run up the shore. `depth` is in tiles, and `slope` in degrees.
+fn surf(depth: f32, slope: f32, spot: Spot) -> f32 {
+    // A width on the ground, so that a flat shore is not all foam.
+    let offshore = depth / clamp(slope / 57.0, 0.03, 0.5);
+    if offshore < 0.0 || offshore > 2.0 {
+        return 0.0;
+    }
+    let phase = fract(offshore * 1.1 + globals.time * 0.15 + smooth_dice(spot.point.xz * 0.125, 128, 7u).x);
+    let wave = smoothstep(0.0, 0.05, phase) * (1.0 - smoothstep(0.05, 0.5, phase)) * (1.0 - smoothstep(0.2, 2.0, offshore));
+    let amount = max(0.8 * wave, 0.95 - smoothstep(0.0, 0.25, offshore));
+    return 0.7 * smoothstep(0.0, 0.5, lace(spot.point.xz, spot.pixel) + amount - 1.0) * showing(0.6, spot.pixel);
+}
+
+// The net of light that ripples throw on a shallow bed.
+fn caustics(spot: Spot) -> f32 {
+    let drift = globals.time * 0.64 / 2.25;
+    let warp = smooth_dice(spot.point.xz * 4.0 + drift, 1024, 8u);
+    let net = 1.0 - abs(smooth_dice(turned(spot.point.xz) * 2.0 - drift + 0.6 * warp, 1024, 9u).x);
+    return (pow(net, 10.0) - 0.15) * showing(0.1, spot.pixel);
+}
+
+@fragment
+fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> FragmentOutput {
+    var pbr = pbr_input_from_vertex_output(in, is_front, false);
+    let tag = mesh_functions::get_tag(in.instance_index);
+    let local_from_world = mesh_functions::get_local_from_world(in.instance_index);
+    let point = vec3(in.uv.x, in.uv_b.x, in.uv.y);
+    // Ground is mostly seen at a slant, so a pixel's long side counts for half, which keeps it sharp.
+    let sides = vec2(length(dpdx(point)), length(dpdy(point))) + 1e-12;
+    let kept = max(vec2(0.5), min(sides.x, sides.y) / sides);
+    let dx = dpdx(point) * kept.x;
+    let dy = dpdy(point) * kept.y;
+    let pixel = max(min(sides.x, sides.y), 0.25 * max(sides.x, sides.y));
+
+    var detail = read_detail(detail_map, ground.place.details[1], point, dx, dy);
+    var horizon = read_horizon(horizon_map, map_sampler, ground.place.horizons[1], point.xz);
+    let left = fade_left(tag).x;
+    if left > 0.0 {
+        detail = mix(detail, read_detail(earlier_detail_map, ground.place.details[0], point, dx, dy), left);
+        let earlier = read_horizon(earlier_horizon_map, map_sampler, ground.place.horizons[0], point.xz);
+        horizon = Horizon(mix(horizon.first, earlier.first, left), mix(horizon.second, earlier.second, left));
+    }
+    let range = mix(ground.place.ranges.zw, ground.place.ranges.xy, left);
+    let normal = normalize(vec3(detail.x, sqrt(max(1.0 - dot(detail.xy, detail.xy), 0.004)), detail.y));
+
+    let spacing = ground.paint.spacing;
+    let tile = ground.paint.tile_size;
+    let depth = ground.paint.sea_level - point.y;
+    let site = Site(
+        (point.y - range.x) / max(range.y - range.x, 1e-9),
+        degrees(acos(min(normal.y, 1.0))),
+        detail.z,
+        detail.w,
+        min(-depth / spacing, 1e9),
+        ragged(ground.place.first_sample + point.xz / spacing, pixel / spacing),
+    );
+    let first_tile = vec3(ground.place.first_tile.x, 0.0, ground.place.first_tile.y);
+    let spot = Spot(first_tile + point / tile, dx / tile, dy / tile, normal, pixel / tile);
+    var look = layered(site, spot);
+    var bumped = normalize(normal + look.bump - normal * dot(look.bump, normal));
+    var occlusion = mix(0.25, 1.0, open_sky(horizon)) * (1.0 - 0.55 * saturate(site.hollow));
+    var reflectance = 0.1;
+
+    let water = ground.paint.water;
+    if water.w > 0.0 {
+        let over_water = min(site.over_fresh * spacing, -2.0 * depth) / tile;
+        let damp = 1.0 - smoothstep(0.01, min(0.1, 0.5 * spacing / tile), over_water * (1.0 + 0.4 * site.ragged.y));
+        let gloss = damp * smoothstep(-0.005, 0.0, over_water);
+        look.color *= 1.0 - 0.4 * damp;
+        look.roughness = mix(look.roughness, 0.45, gloss);
+        reflectance += 0.25 * gloss;
+        if over_water < 0.0 {
+            look.color *= 1.0 + (0.3 + caustics(spot)) * smoothstep(0.0, 0.12, -over_water);
+        }
+
+        let eye = (local_from_world * vec4(view.world_position, 1.0)).xyz;
+        let level = max(ground.paint.sea_level, ground.paint.dived_level);
+        var murk = saturate(depth / water.w);
+        if eye.y < level {
+            murk = diver_murk(distance(eye, point) * min((level - eye.y) / max(point.y - eye.y, 1e-6), 1.0), water.w);
+        }
+        let foam = surf(depth / tile, site.slope, spot) * f32(eye.y >= level);
+        look.color = mix(mix(water.rgb, look.color, seen_through(murk)), FOAM, foam);
+        look.roughness = mix(look.roughness, 1.0, murk);
+        reflectance *= 1.0 - murk * f32(eye.y < level);
+        bumped = normalize(mix(bumped, vec3(0.0, 1.0, 0.0), max(murk, foam)));
+        occlusion = mix(occlusion, 1.0, murk);
+        // To a diver, far water is as bright above as below.
+        pbr.V = normalize(mix(pbr.V, vec3(0.0, 1.0, 0.0), murk * f32(eye.y < level)));
+        // Shadows are looked up nearer the surface as the bed is lost from sight, so that it shows none.
+        pbr.world_position += mesh_functions::get_world_from_local(in.instance_index)[1] * max(depth, 0.0) * murk;
+    }
+    if ground.paint.mode != VERTEX_COLORS {
+        pbr.material.base_color = vec4(min(look.color, vec3(1.0)), 1.0);
+    }
+
+#ifdef PREPASS_PIPELINE
+    let to_sun = way_to_sun(tag);
+#else
+    // Bevy puts the lights that have shadows first.
+    let to_sun = lights.directional_lights[0].direction_to_light;
+#endif
+    let view_depth = -(view.view_from_world * in.world_position).z * f32((pbr.flags & MESH_FLAGS_SHADOW_RECEIVER_BIT) != 0u);
+    let shade = far_shade(horizon, normalize((local_from_world * vec4(to_sun, 0.0)).xyz + 1e-9), view_depth, ground.paint.shadow_reach);
+    pbr.N = turned_from_sun(mesh_functions::mesh_normal_local_to_world(bumped, in.instance_index), to_sun, shade);
+    pbr.material.perceptual_roughness = look.roughness;
+    pbr.material.reflectance = vec3(reflectance);
+    pbr.material.flags |= STANDARD_MATERIAL_FLAGS_FOG_ENABLED_BIT;
+
+#ifdef PREPASS_PIPELINE
+    pbr.diffuse_occlusion = vec3(occlusion);
+    return deferred_output(in, pbr);
+#else
+#ifdef SCREEN_SPACE_AMBIENT_OCCLUSION
+    occlusion = min(occlusion, textureLoad(screen_space_ambient_occlusion_texture, vec2<i32>(in.position.xy), 0).r);
+#endif
+    pbr.diffuse_occlusion = vec3(occlusion);
+    pbr.specular_occlusion = occlusion;
+    return FragmentOutput(main_pass_post_lighting_processing(pbr, apply_pbr_lighting(pbr)));
+#endif
+}

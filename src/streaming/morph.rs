@@ -1,0 +1,102 @@
+//! How far each vertex of a new mesh is from the shape that it starts in, and the one that it ends in.
+
+use bevy::platform::collections::HashMap;
+use fractal_terrain::{Land, WaterMesh};
+
+use super::{layout::Facet, quadtree::Node};
+
+/// One end of a morph.
+#[derive(Clone)]
+pub(super) enum Pose {
+    /// The chunk's own shape.
+    Own,
+    /// That of a chunk which covers it.
+    Under(Facet),
+    /// It is new at the edge of the world, so only its border must follow these others.
+    Beside(Vec<Facet>),
+}
+
+impl Facet {
+    /// The height of its triangles at a point that is given from the first of another chunk.
+    fn height_at(&self, other: &Self, point: [f64; 2]) -> Option<f32> {
+        let (patch, start) = (self.chunk.patch(), other.chunk.patch().window().origin());
+        let point =
+            [0, 1].map(|axis| (start[axis] - patch.window().origin()[axis]) as f64 + point[axis]);
+        let inside = (0..2).all(|axis| (0.0..=patch.extent()[axis] as f64).contains(&point[axis]));
+        inside.then(|| patch.drawn_height(self.coarse, point))
+    }
+}
+
+impl Pose {
+    /// The pose of a chunk in a whole shape.
+    pub fn within(shape: &HashMap<Node, Facet>, node: Node, own: &Facet) -> Self {
+        match node.lineage().find_map(|node| shape.get(&node)) {
+            Some(cover) if cover.chunk.has_heights_of(&own.chunk) && cover.coarse == own.coarse => {
+                Self::Own
+            }
+            Some(cover) => Self::Under(cover.clone()),
+            None => Self::Beside(
+                shape
+                    .iter()
+                    .filter(|(other, _)| other.touches(node))
+                    .map(|(_, facet)| facet.clone())
+                    .collect(),
+            ),
+        }
+    }
+
+    pub fn is_own(&self) -> bool {
+        matches!(self, Self::Own)
+    }
+
+    fn rises(&self, own: &Facet) -> Vec<f32> {
+        let patch = own.chunk.patch();
+        let (width, count) = (patch.size().width as usize, patch.window().samples());
+        match self {
+            Self::Own => vec![0.0; count],
+            Self::Under(cover) => patch.rises_to(cover.chunk.patch(), cover.coarse),
+            Self::Beside(others) => {
+                let rise = |index: usize| {
+                    let (point, first) =
+                        (patch.point(index % width, index / width), patch.window().origin());
+                    let point = [0, 1].map(|axis| (point[axis] - first[axis]) as f64);
+                    let height = others.iter().find_map(|other| other.height_at(own, point))?;
+                    Some(height - patch.height(index % width, index / width))
+                };
+                (0..count).map(|index| rise(index).unwrap_or(0.0)).collect()
+            }
+        }
+    }
+
+    fn rise_at(&self, own: &Facet, point: [f64; 2]) -> Option<f32> {
+        let Self::Under(cover) = self else { return None };
+        Some(cover.height_at(own, point)? - own.height_at(own, point)?)
+    }
+}
+
+/// For each vertex, its rise at the start and at the end, in the terrain's own units.
+pub(super) fn of_ground([from, to]: &[Pose; 2], own: &Facet, land: &Land) -> Vec<[f32; 2]> {
+    let scale = land.settings().height_scale;
+    from.rises(own)
+        .into_iter()
+        .zip(to.rises(own))
+        .map(|(from, to)| [from * scale, to * scale])
+        .collect()
+}
+
+/// Level water stays, and the ribbons go with the ground that they lie on.
+pub(super) fn of_water(
+    [from, to]: &[Pose; 2],
+    own: &Facet,
+    land: &Land,
+    water: &WaterMesh,
+) -> Vec<[f32; 2]> {
+    let (settings, extent) = (land.settings(), own.chunk.patch().extent());
+    let mut rises = vec![[0.0; 2]; water.first_ribbon];
+    rises.extend(water.positions[water.first_ribbon..].iter().map(|&[x, _, z]| {
+        let point = [(x, extent[0]), (z, extent[1])]
+            .map(|(at, most)| f64::from(at / settings.spacing).clamp(0.0, most as f64));
+        [from, to].map(|pose| pose.rise_at(own, point).unwrap_or(0.0) * settings.height_scale)
+    }));
+    rises
+}

@@ -1,0 +1,183 @@
+//! `TerrainMaterial` on screen: morphing, every kind of pass, far shadows and water.
+
+mod support;
+
+use std::time::Duration;
+
+use bevy::{
+    core_pipeline::prepass::{DeferredPrepass, DepthPrepass, MotionVectorPrepass, NormalPrepass},
+    pbr::DefaultOpaqueRendererMethod,
+    prelude::*,
+    render::{
+        camera::{MipBias, TemporalJitter},
+        settings::{WgpuLimits, WgpuSettings, WgpuSettingsPriority},
+    },
+    time::TimeUpdateStrategy,
+};
+use bevy_fractal_terrain::prelude::*;
+use support::{render::*, *};
+
+type Picture = Vec<[u8; 4]>;
+
+/// The mean difference in green, out of 255.
+fn difference(a: &Picture, b: &Picture) -> f32 {
+    a.iter().zip(b).map(|(a, b)| f32::from(a[1].abs_diff(b[1]))).sum::<f32>() / a.len() as f32
+}
+
+fn greatest_step(film: &[Picture]) -> f32 {
+    film.windows(2).map(|pair| difference(&pair[0], &pair[1])).fold(0.0, f32::max)
+}
+
+fn at_60_hertz(studio: &mut Studio) {
+    studio.app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_micros(16_667)));
+}
+
+fn cast_shadows(studio: &mut Studio) {
+    let world = studio.app.world_mut();
+    world.query::<&mut DirectionalLight>().single_mut(world).unwrap().shadow_maps_enabled = true;
+    world.insert_resource(bevy::light::DirectionalLightShadowMap { size: 512 });
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn levels_morph_both_ways_with_no_pop_and_no_crack() {
+    let mut studio = Studio::new(|_| {});
+    cast_shadows(&mut studio);
+    let rough = Terrain::default()
+        .with_size(4097)
+        .with_roughness(0.6)
+        .with_feature_size(256)
+        .with_height_scale(40.0);
+    let detail = TerrainDetail::default().with_quality(0.25);
+    let terrain = studio.app.spawn((
+        rough.with_palette(Palette::Natural),
+        detail,
+        TerrainMaterial::default(),
+    ));
+    // The viewer is not the camera, so the levels change in a view that stands still.
+    let far = Transform::from_xyz(1200.0, 0.0, 1200.0);
+    let viewer = studio.app.spawn((TerrainViewer, far));
+    let eye = Vec3::new(0.0, 170.0, 90.0);
+    studio.look(eye, Vec3::ZERO, Vec3::Y);
+    at_60_hertz(&mut studio);
+
+    // With no change of level: a flight at 20 m/s.
+    let (camera, mut frames) = (studio.camera, 0);
+    studio.picture();
+    let flight = studio.film(|app| {
+        app.world_mut().get_mut::<Transform>(camera).unwrap().translation.x += 20.0 / 60.0;
+        frames += 1;
+        frames == 4
+    });
+    for place in [Transform::IDENTITY, far] {
+        let mut film = vec![studio.picture()];
+        studio.app.world_mut().entity_mut(viewer).insert(place);
+        film.extend(studio.film(|app| !app.status(terrain).is_busy()));
+        let (step, whole) = (greatest_step(&film), difference(&film[0], film.last().unwrap()));
+        println!(
+            "{} frames: {whole} in all, at most {step} a frame; in flight {}",
+            film.len(),
+            greatest_step(&flight)
+        );
+        assert!(!film.iter().flatten().any(is_magenta));
+        assert!(whole > 1.0 && step < 0.2 * whole && step <= greatest_step(&flight));
+        assert_watertight(&studio.app.drawn());
+    }
+}
+
+fn island(studio: &mut Studio) -> Entity {
+    let island = Terrain::from(Preset::RiverIsland)
+        .with_size(257)
+        .with_feature_size(256)
+        .with_height_scale(90.0);
+    let terrain = studio.app.spawn((island, TerrainMaterial::default()));
+    studio.look(Vec3::new(0.0, 700.0, 300.0), Vec3::ZERO, Vec3::Y);
+    // Ripples stand still, so that pictures can be compared.
+    studio.app.world_mut().resource_mut::<Time<Virtual>>().pause();
+    terrain
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn it_draws_alike_in_forward_and_deferred_with_prepasses_and_jitter() {
+    let mut studio = Studio::new(|_| {});
+    cast_shadows(&mut studio);
+    island(&mut studio);
+    let forward = studio.picture();
+    assert!(!forward.iter().any(is_magenta));
+    let prepasses = (DepthPrepass, NormalPrepass, MotionVectorPrepass);
+    studio.app.world_mut().entity_mut(studio.camera).insert(prepasses);
+    assert!(difference(&studio.picture(), &forward) < 0.5);
+    // What TAA asks of a material.
+    let jitter = (TemporalJitter { offset: Vec2::splat(0.25) }, MipBias(-1.0));
+    studio.app.world_mut().entity_mut(studio.camera).insert(jitter);
+    assert!(difference(&studio.picture(), &forward) < 4.0);
+
+    let mut studio =
+        Studio::new(|app| _ = app.insert_resource(DefaultOpaqueRendererMethod::deferred()));
+    cast_shadows(&mut studio);
+    studio.app.world_mut().entity_mut(studio.camera).insert((
+        DepthPrepass,
+        MotionVectorPrepass,
+        DeferredPrepass,
+    ));
+    island(&mut studio);
+    let deferred = difference(&studio.picture(), &forward);
+    assert!(deferred < 4.0, "{deferred}");
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn it_draws_within_the_limits_of_webgl2() {
+    let limits = WgpuLimits::downlevel_webgl2_defaults();
+    let adapter = WgpuSettings { priority: WgpuSettingsPriority::WebGL2, limits, ..default() };
+    let mut studio = Studio::on(adapter, |_| {});
+    cast_shadows(&mut studio);
+    island(&mut studio);
+    let picture = studio.picture();
+    let land = picture.iter().filter(|[red, green, blue, _]| green > red.max(blue)).count();
+    let sea = picture.iter().filter(|[red, green, blue, _]| blue > red.max(green)).count();
+    assert!(!picture.iter().any(is_magenta) && land.min(sea) > SIDE * SIDE / 20, "{land}, {sea}");
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn a_ridge_shades_the_plain_far_past_the_shadow_maps() {
+    let mut studio = Studio::new(|_| {});
+    cast_shadows(&mut studio);
+    // The sun stands 35° high over +x and +z.
+    let ridge = Formula(|x: f32, _| (1.0 - (x - 128.0).abs() / 8.0).max(0.0));
+    let white = Palette::Gradient(vec![PaletteStop::new(0.0, [0.7, 0.6, 0.4])]);
+    let terrain = Terrain::default()
+        .with_source(ridge)
+        .with_spacing(8.0)
+        .with_height_scale(500.0)
+        .with_palette(white);
+    studio.app.spawn((terrain, TerrainMaterial::default()));
+    studio.look(Vec3::Y * 2400.0, Vec3::ZERO, Vec3::NEG_Z);
+    let picture = studio.picture();
+    let [beyond, shaded, sunny] = [20, 95, 161].map(|x| u32::from(picture[SIDE * SIDE / 2 + x][1]));
+    assert!(3 * shaded < 2 * sunny.min(beyond), "{beyond}, {shaded}, {sunny}");
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn water_moves_and_taking_the_material_off_leaves_the_plain_picture() {
+    let mut studio = Studio::new(|_| {});
+    let terrain = island(&mut studio);
+    studio.look(Vec3::new(0.0, 4.0, 600.0), Vec3::new(0.0, 0.0, 590.0), Vec3::Y);
+    let still = studio.picture();
+    assert!(studio.picture() == still);
+    studio.app.world_mut().resource_mut::<Time<Virtual>>().unpause();
+    at_60_hertz(&mut studio);
+    assert!(studio.picture() != still);
+
+    studio.look(Vec3::new(0.0, 700.0, 300.0), Vec3::ZERO, Vec3::Y);
+    studio.app.world_mut().entity_mut(terrain).remove::<TerrainMaterial>();
+    assert!(!studio.film(|app| !app.status(terrain).is_busy()).iter().flatten().any(is_magenta));
+    let (undressed, settings) = (studio.picture(), studio.app.land(terrain).settings().clone());
+    studio.app.world_mut().despawn(terrain);
+    studio.app.spawn(Terrain(settings));
+    studio.app.settle();
+    assert!(difference(&studio.picture(), &undressed) < 0.5);
+}
