@@ -118,6 +118,12 @@ fn frame(
         };
         *transform = scenery::choose(sight, land, &ground)
             .unwrap_or_else(|| viewpoint::choose(land, viewpoint::width(land, detail), &ground));
+        if let Some(altitude) = options.altitude {
+            let (place, ahead) = (transform.translation, transform.forward().with_y(0.0));
+            let floor = ground.water(place).map(|water| water.height).or(ground.height(place));
+            transform.translation.y = floor.unwrap_or(0.0) + altitude;
+            transform.look_to(ahead - Vec3::Y * (0.06 + altitude / 8000.0), Vec3::Y);
+        }
         if *travel == Travel::Walking {
             let ahead = transform.forward().with_y(0.0);
             transform.look_to(ahead, Vec3::Y);

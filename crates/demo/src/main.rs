@@ -44,14 +44,17 @@ struct Options {
     /// Where to start on land with rivers
     #[arg(long, value_enum, default_value_t)]
     view: Sight,
+    /// Start this high over the ground, from 2 to 100000
+    #[arg(long, value_name = "HEIGHT", value_parser = altitude, conflicts_with = "walk")]
+    altitude: Option<f32>,
     /// Start on foot
     #[arg(long)]
     walk: bool,
     /// Draw plain vertex colours, with no shadows and no antialiasing
     #[arg(long)]
     plain: bool,
-    /// How far fine detail reaches, from 0.25 to 8
-    #[arg(long, value_name = "Q", default_value_t = 1.25, value_parser = quality)]
+    /// How closely the triangles follow the land, from 0.25 to 8
+    #[arg(long, value_name = "Q", default_value_t = 1.0, value_parser = quality)]
     quality: f32,
     /// On endless land, start this many samples from the centre
     #[arg(long, value_name = "X,Z", default_value = "0,0", allow_hyphen_values = true, value_parser = point)]
@@ -71,6 +74,13 @@ fn quality(text: &str) -> Result<f32, &'static str> {
         .ok()
         .filter(|quality| (0.25..=8.0).contains(quality))
         .ok_or("expected a number from 0.25 to 8")
+}
+
+fn altitude(text: &str) -> Result<f32, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|height| (2.0..=1e5).contains(height))
+        .ok_or("expected a number from 2 to 100000")
 }
 
 fn point(text: &str) -> Result<I64Vec2, &'static str> {

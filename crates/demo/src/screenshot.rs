@@ -23,7 +23,7 @@ use bevy_fractal_terrain::{TerrainError, prelude::*, replace_file};
 use crate::Options;
 
 /// Frames in a row with no shader left to compile. One pipeline can call for the next.
-const QUIET_FRAMES: u32 = 3;
+const QUIET_FRAMES: u32 = 2;
 
 #[derive(Resource, Clone, Default)]
 struct QuietFrames(Arc<AtomicU32>);
@@ -51,7 +51,7 @@ fn count_quiet_frames(pipelines: Res<PipelineCache>, quiet: Res<QuietFrames>) {
     }
 }
 
-/// The camera rests until the land is ready, since a software renderer takes seconds over a frame.
+/// The camera rests until the land is ready, and again afterwards, since a software renderer takes seconds over a frame.
 fn render_to_image(
     options: Res<Options>,
     camera: Single<(&mut Camera, &mut RenderTarget)>,
@@ -78,12 +78,13 @@ fn shoot_when_ready(
     let (mut camera, target) = camera.into_inner();
     // Two idle frames, because the camera finds its place in the frame after the land comes.
     let idle = std::mem::replace(&mut *was_idle, !status.is_busy()) && !status.is_busy();
-    if !idle || !camera.is_active {
+    if *taken {
+        camera.is_active = false;
+    } else if !idle || !camera.is_active {
         camera.is_active = idle;
         quiet.0.store(0, Ordering::Relaxed);
-    } else if quiet.0.load(Ordering::Relaxed) >= QUIET_FRAMES
-        && !std::mem::replace(&mut *taken, true)
-    {
+    } else if quiet.0.load(Ordering::Relaxed) >= QUIET_FRAMES {
+        *taken = true;
         commands.spawn(Screenshot(target.clone())).observe(save_and_exit);
     }
 }

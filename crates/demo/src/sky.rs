@@ -1,30 +1,57 @@
 //! Sun, sky and haze, scaled to the land.
 
 use bevy::{
-    light::{CascadeShadowConfigBuilder, NotShadowCaster, NotShadowReceiver},
-    mesh::VertexAttributeValues,
+    asset::embedded_asset,
+    light::{CascadeShadowConfigBuilder, NotShadowCaster},
     prelude::*,
+    render::render_resource::AsBindGroup,
+    shader::ShaderRef,
 };
-use bevy_fractal_terrain::prelude::*;
+use bevy_fractal_terrain::{PanelSun, prelude::*};
 
 use crate::{Options, camera::Framed, viewpoint};
 
-const HAZE: Color = Color::srgb(0.82, 0.92, 1.08);
-const ZENITH: Color = Color::srgb(0.16, 0.44, 0.9);
-const SUNLIGHT: Color = Color::srgb(1.0, 0.96, 0.9);
+/// The light at one height of the sun. Colours are linear.
+#[derive(Clone, Copy)]
+struct Daylight {
+    sun: Vec3,
+    haze: Vec3,
+    zenith: Vec3,
+    ambient: Vec3,
+}
 
-#[derive(Component)]
-struct Dome;
+const NOON: Daylight = Daylight {
+    sun: Vec3::new(1.0, 0.92, 0.8),
+    haze: Vec3::new(0.5, 0.72, 1.08),
+    zenith: Vec3::new(0.03, 0.16, 0.66),
+    ambient: Vec3::new(0.5, 0.68, 1.0),
+};
+const SUNSET: Daylight = Daylight {
+    sun: Vec3::new(1.0, 0.36, 0.1),
+    haze: Vec3::new(0.5, 0.34, 0.34),
+    zenith: Vec3::new(0.03, 0.07, 0.24),
+    ambient: Vec3::new(0.36, 0.4, 0.66),
+};
+
+#[derive(Asset, AsBindGroup, TypePath, Clone, Default)]
+struct Sky {
+    #[uniform(0)]
+    zenith: Vec4,
+}
+
+impl Material for Sky {
+    fn fragment_shader() -> ShaderRef {
+        concat!("embedded://", env!("CARGO_CRATE_NAME"), "/sky.wgsl").into()
+    }
+}
+
+type Dome = MeshMaterial3d<Sky>;
 
 pub fn plugin(app: &mut App) {
-    app.insert_resource(ClearColor(HAZE))
-        .insert_resource(GlobalAmbientLight {
-            color: Color::srgb(0.68, 0.8, 1.0),
-            brightness: 520.0,
-            ..default()
-        })
+    embedded_asset!(app, "sky.wgsl");
+    app.add_plugins(MaterialPlugin::<Sky>::default())
         .add_systems(Startup, spawn)
-        .add_systems(Update, fit_to_land)
+        .add_systems(Update, (fit_to_land, follow_sun).chain())
         .add_observer(light_from_the_side);
 }
 
@@ -32,38 +59,46 @@ fn spawn(
     options: Res<Options>,
     camera: Single<Entity, With<Camera3d>>,
     mut meshes: ResMut<Assets<Mesh>>,
-    mut materials: ResMut<Assets<StandardMaterial>>,
+    mut skies: ResMut<Assets<Sky>>,
     mut commands: Commands,
 ) {
-    commands.spawn(DirectionalLight {
-        color: SUNLIGHT,
-        illuminance: 7500.0,
-        shadow_maps_enabled: !options.plain,
+    commands.spawn((
+        PanelSun,
+        DirectionalLight { illuminance: 9500.0, shadow_maps_enabled: !options.plain, ..default() },
+    ));
+    let dome = Sphere::new(1.0)
+        .mesh()
+        .uv(16, 8)
+        .with_inverted_winding()
+        .expect("it is a list of triangles");
+    commands.spawn((
+        Mesh3d(meshes.add(dome)),
+        MeshMaterial3d(skies.add(Sky::default())),
+        NotShadowCaster,
+    ));
+    commands.entity(*camera).insert(DistanceFog {
+        directional_light_color: Color::linear_rgba(1.0, 0.85, 0.6, 0.08),
+        directional_light_exponent: 10.0,
         ..default()
     });
-    let mut dome = Sphere::new(1.0).mesh().uv(24, 96);
-    let directions = dome
-        .attribute(Mesh::ATTRIBUTE_POSITION)
-        .and_then(VertexAttributeValues::as_float3)
-        .unwrap_or_default();
-    // The sphere's poles are on z, and are turned upright below.
-    let color = |[_, _, up]: &[f32; 3]| {
-        HAZE.to_linear().mix(&ZENITH.to_linear(), 1.0 - (-5.0 * up.max(0.0)).exp()).to_f32_array()
-    };
-    let colors: Vec<[f32; 4]> = directions.iter().map(color).collect();
-    dome.insert_attribute(Mesh::ATTRIBUTE_COLOR, colors);
-    let material =
-        StandardMaterial { unlit: true, fog_enabled: false, cull_mode: None, ..default() };
-    let upright = Transform::from_rotation(Quat::from_rotation_arc(Vec3::Z, Vec3::Y));
-    commands.spawn((
-        Dome,
-        upright,
-        Mesh3d(meshes.add(dome)),
-        MeshMaterial3d(materials.add(material)),
-        NotShadowCaster,
-        NotShadowReceiver,
-    ));
-    commands.entity(*camera).insert(DistanceFog { color: HAZE, ..default() });
+}
+
+fn follow_sun(
+    sun: Single<(&Transform, &mut DirectionalLight), Changed<Transform>>,
+    mut fog: Single<&mut DistanceFog>,
+    dome: Single<&Dome>,
+    mut skies: ResMut<Assets<Sky>>,
+    mut ambient: ResMut<GlobalAmbientLight>,
+) {
+    let (pose, mut light) = sun.into_inner();
+    let dusk = (1.0 - pose.back().y / 0.45).clamp(0.0, 1.0).powi(2);
+    let now =
+        |part: fn(Daylight) -> Vec3| LinearRgba::from_vec3(part(NOON).lerp(part(SUNSET), dusk));
+    (light.color, fog.color) = (now(|light| light.sun).into(), now(|light| light.haze).into());
+    (ambient.color, ambient.brightness) = (now(|light| light.ambient).into(), 620.0);
+    if let Some(mut sky) = skies.get_mut(*dome) {
+        sky.zenith = now(|light| light.zenith).to_vec4();
+    }
 }
 
 /// Slopes read best in low light from one side.
@@ -95,13 +130,15 @@ fn fit_to_land(
     *projection = PerspectiveProjection { far, ..default() }.into();
     fog.falloff = match endless {
         // Nothing shows at the view distance, so the land's edge never does.
-        true => FogFalloff::Linear { start: 0.3 * width, end: width },
+        true => FogFalloff::Linear { start: 0.2 * width, end: width },
         false => FogFalloff::ExponentialSquared { density: 0.42 / width.max(5000.0) },
     };
+    // Further off, the terrain's material casts the shadows.
+    let reach = (0.1 * width).max(1.0);
     let cascades = CascadeShadowConfigBuilder {
-        num_cascades: 3,
-        first_cascade_far_bound: (0.05 * width).max(0.2),
-        maximum_distance: (1.5 * width).max(1.0),
+        num_cascades: 2,
+        first_cascade_far_bound: 0.2 * reach,
+        maximum_distance: reach,
         ..default()
     };
     commands.entity(*sun).insert(cascades.build());
