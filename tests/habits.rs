@@ -182,6 +182,6 @@ fn a_mistyped_texture_is_reported_once() {
     app.settle();
     let mut messages: Vec<_> = app.heard().failed.iter().map(ToString::to_string).collect();
     messages.sort();
-    assert!(messages.len() == 2 && messages[0].contains("gras.png"), "{messages:?}");
-    assert!(messages[1].contains("for rock") && messages[1].contains("rokc.png"), "{messages:?}");
+    assert!(messages.len() == 2 && messages[1].contains("gras.png"), "{messages:?}");
+    assert!(messages[0].contains("for rock") && messages[0].contains("rokc.png"), "{messages:?}");
 }
