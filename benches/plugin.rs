@@ -368,7 +368,13 @@ fn river_flight() {
 fn rivers() {
     stages("highlands, new seed", Preset::Highlands.into(), reseed);
     stages("highlands, teleport", Preset::Highlands.into(), teleport);
+}
+
+fn erosion() {
     stages("alpine, new seed", Preset::Alpine.into(), reseed);
+}
+
+fn water() {
     Bench::new(Preset::Highlands.into())
         .app
         .world_mut()
@@ -387,6 +393,8 @@ fn main() {
         ("plain", plain as fn()),
         ("flight", river_flight),
         ("rivers", rivers),
+        ("erosion", erosion),
+        ("water", water),
         ("drag", drags),
         ("sculpt", sculpting),
         ("sliced", sliced),
