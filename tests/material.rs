@@ -8,10 +8,7 @@ use bevy::{
     core_pipeline::prepass::{DeferredPrepass, DepthPrepass, MotionVectorPrepass, NormalPrepass},
     pbr::DefaultOpaqueRendererMethod,
     prelude::*,
-    render::{
-        camera::{MipBias, TemporalJitter},
-        settings::{WgpuLimits, WgpuSettings, WgpuSettingsPriority},
-    },
+    render::camera::{MipBias, TemporalJitter},
     time::TimeUpdateStrategy,
 };
 use bevy_fractal_terrain::prelude::*;
@@ -30,12 +27,6 @@ fn greatest_step(film: &[Picture]) -> f32 {
 
 fn at_60_hertz(studio: &mut Studio) {
     studio.app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_micros(16_667)));
-}
-
-fn cast_shadows(studio: &mut Studio) {
-    let world = studio.app.world_mut();
-    world.query::<&mut DirectionalLight>().single_mut(world).unwrap().shadow_maps_enabled = true;
-    world.insert_resource(bevy::light::DirectionalLightShadowMap { size: 512 });
 }
 
 #[test]
@@ -85,18 +76,6 @@ fn levels_morph_both_ways_with_no_pop_and_no_crack() {
     }
 }
 
-fn island(studio: &mut Studio) -> Entity {
-    let island = Terrain::from(Preset::RiverIsland)
-        .with_size(257)
-        .with_feature_size(256)
-        .with_height_scale(90.0);
-    let terrain = studio.app.spawn((island, TerrainMaterial::default()));
-    studio.look(Vec3::new(0.0, 700.0, 300.0), Vec3::ZERO, Vec3::Y);
-    // Ripples stand still, so that pictures can be compared.
-    studio.app.world_mut().resource_mut::<Time<Virtual>>().pause();
-    terrain
-}
-
 #[test]
 #[ignore = "needs a graphics adapter"]
 fn it_draws_alike_in_forward_and_deferred_with_prepasses_and_jitter() {
@@ -124,20 +103,6 @@ fn it_draws_alike_in_forward_and_deferred_with_prepasses_and_jitter() {
     island(&mut studio);
     let deferred = difference(&studio.picture(), &forward);
     assert!(deferred < 4.0, "{deferred}");
-}
-
-#[test]
-#[ignore = "needs a graphics adapter"]
-fn it_draws_within_the_limits_of_webgl2() {
-    let limits = WgpuLimits::downlevel_webgl2_defaults();
-    let adapter = WgpuSettings { priority: WgpuSettingsPriority::WebGL2, limits, ..default() };
-    let mut studio = Studio::on(adapter, |_| {});
-    cast_shadows(&mut studio);
-    island(&mut studio);
-    let picture = studio.picture();
-    let land = picture.iter().filter(|[red, green, blue, _]| green > red.max(blue)).count();
-    let sea = picture.iter().filter(|[red, green, blue, _]| blue > red.max(green)).count();
-    assert!(!picture.iter().any(is_magenta) && land.min(sea) > SIDE * SIDE / 20, "{land}, {sea}");
 }
 
 #[test]

@@ -124,3 +124,21 @@ impl Studio {
 pub fn is_magenta(&[red, green, blue, _]: &[u8; 4]) -> bool {
     red > 200 && green < 60 && blue > 200
 }
+
+pub fn cast_shadows(studio: &mut Studio) {
+    let world = studio.app.world_mut();
+    world.query::<&mut DirectionalLight>().single_mut(world).unwrap().shadow_maps_enabled = true;
+    world.insert_resource(bevy::light::DirectionalLightShadowMap { size: 512 });
+}
+
+pub fn island(studio: &mut Studio) -> Entity {
+    let island = Terrain::from(Preset::RiverIsland)
+        .with_size(257)
+        .with_feature_size(256)
+        .with_height_scale(90.0);
+    let terrain = studio.app.spawn((island, TerrainMaterial::default()));
+    studio.look(Vec3::new(0.0, 700.0, 300.0), Vec3::ZERO, Vec3::Y);
+    // Ripples stand still, so that pictures can be compared.
+    studio.app.world_mut().resource_mut::<Time<Virtual>>().pause();
+    terrain
+}
