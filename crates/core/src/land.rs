@@ -6,8 +6,13 @@ mod relief;
 mod tile;
 mod water;
 
-use std::{fmt, sync::Arc};
+use std::{
+    collections::HashSet,
+    fmt,
+    sync::{Arc, OnceLock},
+};
 
+pub(crate) use self::tile::on_triangles;
 pub use self::{
     preparation::{Prepared, Preview},
     query::{RayHit, SurfacePoint},
@@ -19,7 +24,7 @@ use crate::{
     error::Result,
     progress::{Progress, run_to_end},
     sample::{HeightRange, HeightSource, SampleWindow},
-    settings::TerrainSettings,
+    settings::{PlaceId, TerrainSettings},
     shaping::rivers::Country,
     surface::Paint,
 };
@@ -43,6 +48,7 @@ struct Common {
     settings: TerrainSettings,
     edits: EditList,
     paint: Paint,
+    removed: OnceLock<HashSet<PlaceId>>,
 }
 
 impl Land {
@@ -131,6 +137,7 @@ impl Land {
                 earlier.map(|land| (&land.0.common.edits, &land.settings().edits[..])),
             ),
             paint: Paint::new(&settings.surface, relief.range, relief.sea_height, beach),
+            removed: OnceLock::new(),
         });
         Self(Arc::new(Parts { common, relief, tiles: TileCache::default() }))
     }
@@ -171,6 +178,11 @@ impl Land {
 
     pub(crate) fn country(&self) -> Option<&Country> {
         self.0.relief.country.as_ref()
+    }
+
+    pub(crate) fn is_removed(&self, id: PlaceId) -> bool {
+        let removed = &self.settings().removed;
+        self.0.common.removed.get_or_init(|| removed.iter().copied().collect()).contains(&id)
     }
 
     pub(crate) fn apply_edits(&self, window: SampleWindow, heights: &mut [f32]) {

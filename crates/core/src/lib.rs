@@ -23,6 +23,7 @@
 //! | make valleys, rivers and lakes | [`Rivers`], [`Land::water_at`], [`Land::rivers_in`] |
 //! | bring your own heights | [`HeightSource`], [`NoiseSource`], [`Imported`] |
 //! | query and edit | [`Land::surface_at`], [`Land::cast_ray`], [`Land::layers_at`], [`Edit`] |
+//! | place trees and rocks | [`ScatterRule`], [`Land::places_in`] |
 //! | mesh and draw | [`Patch`], [`Picture`] |
 //! | write files | [`Export`], [`TerrainSettings::to_ron`] |
 //!
@@ -43,6 +44,7 @@ mod mesh;
 mod picture;
 mod progress;
 mod sample;
+mod scatter;
 mod settings;
 mod shading;
 mod shaping;
@@ -66,7 +68,8 @@ pub use self::{
     picture::{Picture, PictureKind},
     progress::Progress,
     sample::{CustomSource, HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
-    settings::{Preset, TerrainSettings},
+    scatter::{Canopy, Place, ScatterRule},
+    settings::{PlaceId, Preset, TerrainSettings},
     shading::{
         Coat, Coats, DetailMap, HorizonMap, Layer, LayerRule, LayerSet, LayerShares, Swatch,
     },

@@ -25,6 +25,12 @@ pub const MAX_STOPS: usize = 16;
 pub const MAX_LAYERS: usize = 10;
 /// Edits on one terrain.
 pub const MAX_EDITS: usize = 1_000_000;
+/// Things of one kind for each square unit.
+pub const MAX_DENSITY: f32 = 100.0;
+/// Things that one call may list, and that may be removed from one terrain.
+pub const MAX_PLACES: usize = 4_000_000;
+/// Kinds of thing on one terrain.
+pub const MAX_KINDS: usize = 64;
 /// Bytes in a preset file.
 pub const MAX_PRESET_BYTES: u64 = 256 << 20;
 /// Brackets inside one another in a preset file.

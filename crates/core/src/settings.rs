@@ -1,14 +1,13 @@
 //! Everything that defines a terrain. The panel, preset files and flags are views of this.
 
 mod built_in;
+mod place_id;
 mod rust_code;
+mod stored;
 mod validate;
-mod version;
 
-use serde::Deserialize;
-
-pub use self::built_in::Preset;
-pub(crate) use self::version::FormatVersion;
+pub(crate) use self::stored::FormatVersion;
+pub use self::{built_in::Preset, place_id::PlaceId};
 use crate::{
     builders::builders,
     edit::Edit,
@@ -19,8 +18,7 @@ use crate::{
 };
 
 /// Everything about one terrain. Equal settings give equal heights, bit for bit, in every release.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(rename = "Terrain", default, deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
 pub struct TerrainSettings {
@@ -57,6 +55,10 @@ pub struct TerrainSettings {
     pub surface: Surface,
     /// Brush marks, applied last and in order. Removing one undoes it exactly.
     pub edits: Vec<Edit>,
+    /// Scattered things that are gone, such as felled trees. Taking one off the list brings it back.
+    // Scenes that were saved before there were plants lack the field.
+    #[cfg_attr(feature = "reflect", reflect(default))]
+    pub removed: Vec<PlaceId>,
 }
 
 impl Default for TerrainSettings {
@@ -79,6 +81,7 @@ impl Default for TerrainSettings {
             shaping: Shaping::default(),
             surface: Surface::default(),
             edits: Vec::new(),
+            removed: Vec::new(),
         }
     }
 }
@@ -99,6 +102,7 @@ builders!(TerrainSettings {
     with_shaping => shaping: Shaping,
     with_surface => surface: Surface,
     with_edits => edits: impl Into<Vec<Edit>>,
+    with_removed => removed: impl Into<Vec<PlaceId>>,
 });
 
 impl TerrainSettings {
@@ -175,6 +179,7 @@ impl TerrainSettings {
             height_scale: _,
             surface: _,
             edits: _,
+            removed: _,
         } = self;
         (seed, roughness, feature_size, size, endless, edges)
             == (
@@ -196,7 +201,7 @@ impl TerrainSettings {
             && (shaping.thermal.is_none() || self.steepness() == other.steepness())
     }
 
-    /// Whether both are equal but for their edits.
+    /// Whether both are equal but for their edits and what they have removed.
     pub fn same_but_for_edits(&self, other: &Self) -> bool {
         self.same_relief(other)
             && (self.spacing, self.height_scale, &self.surface)

@@ -14,3 +14,7 @@ pub use self::{
     rules::{Coat, Coats, LayerRule, LayerSet},
     swatch::Swatch,
 };
+pub(crate) use self::{
+    detail_map::{BANK_WIDTH, hollow_reach},
+    rules::Site,
+};

@@ -104,3 +104,12 @@ impl RowHash {
 pub(crate) fn unit(key: u64, x: i64, z: i64) -> f32 {
     RowHash::new(key, x, z, -1).unit(0)
 }
+
+/// Numbers in [0, 1) that depend on the key alone.
+pub(crate) fn dice(mut key: u64) -> impl FnMut() -> f32 {
+    key = mix(key);
+    move || {
+        key = key.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        (mix(key) >> 40) as f32 / (1 << 24) as f32
+    }
+}

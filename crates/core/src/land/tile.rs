@@ -47,16 +47,24 @@ impl Tile {
     #[inline]
     pub fn surface(&self, x: f64, z: f64, last_cell: [usize; 2]) -> (f64, [f64; 2]) {
         let (i, j) = ((x as u32 as usize).min(last_cell[0]), (z as u32 as usize).min(last_cell[1]));
-        let (u, v) = (x - i as f64, z - j as f64);
         let corner = |di: usize, dj: usize| f64::from(self.heights[(j + dj) * SIDE + i + di]);
-        let (east, south) = (corner(1, 0), corner(0, 1));
-        let gradient = if u + v <= 1.0 {
-            [east - corner(0, 0), south - corner(0, 0)]
-        } else {
-            [corner(1, 1) - south, corner(1, 1) - east]
-        };
-        (east + (u - 1.0) * gradient[0] + v * gradient[1], gradient)
+        on_triangles([x - i as f64, z - j as f64], corner)
     }
+}
+
+/// The height at a point within a cell that has these corners, and its rise along x and z.
+#[inline(always)]
+pub(crate) fn on_triangles(
+    [u, v]: [f64; 2],
+    corner: impl Fn(usize, usize) -> f64,
+) -> (f64, [f64; 2]) {
+    let (east, south) = (corner(1, 0), corner(0, 1));
+    let gradient = if u + v <= 1.0 {
+        [east - corner(0, 0), south - corner(0, 0)]
+    } else {
+        [corner(1, 1) - south, corner(1, 1) - east]
+    };
+    (east + (u - 1.0) * gradient[0] + v * gradient[1], gradient)
 }
 
 /// Each tile has one slot, so a look-up is one comparison and memory never passes 19 MB.

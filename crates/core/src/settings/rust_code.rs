@@ -92,12 +92,14 @@ impl TerrainSettings {
         let edits = self.edits.iter().map(|edit| {
             format!("Edit::new({:?}, {:?}, Brush::{:?})", edit.center, edit.radius, edit.brush)
         });
+        let removed = self.removed.iter().map(|id| format!("{id:?}"));
         chain
             .literal("spacing", self.spacing, default.spacing)
             .literal("height_scale", self.height_scale, default.height_scale)
             .call("shaping", (self.shaping != default.shaping).then(|| shaping_code(&self.shaping)))
             .call("surface", (self.surface != default.surface).then(|| surface_code(&self.surface)))
             .call("edits", (!self.edits.is_empty()).then(|| list(edits)))
+            .call("removed", (!self.removed.is_empty()).then(|| list(removed)))
             .code
     }
 }

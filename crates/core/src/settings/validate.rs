@@ -3,7 +3,7 @@ use crate::{
     edit::Edit,
     error::{Result, require, require_within},
     generator::{Edges, Generator, Start, validate_fractal},
-    limits::{MAX_BAKED_SAMPLES, MAX_EDITS, MAX_FEATURE_SIZE, MIN_RIVER_FEATURE_SIZE},
+    limits::{MAX_BAKED_SAMPLES, MAX_EDITS, MAX_FEATURE_SIZE, MAX_PLACES, MIN_RIVER_FEATURE_SIZE},
 };
 
 impl TerrainSettings {
@@ -40,6 +40,12 @@ impl TerrainSettings {
             "edits",
             count,
             format_args!("at most {MAX_EDITS} long"),
+        )?;
+        require(
+            self.removed.len() <= MAX_PLACES,
+            "removed",
+            format_args!("{} long", self.removed.len()),
+            format_args!("at most {MAX_PLACES} long"),
         )?;
         self.edits.iter().try_for_each(Edit::validate)
     }

@@ -10,12 +10,13 @@ use crate::{
 };
 
 /// Samples from fresh water at which a bank is one sample less damp.
-pub(super) const BANK_WIDTH: f32 = 4.0;
+pub(crate) const BANK_WIDTH: f32 = 4.0;
 /// From further away, a bank is narrower than a pixel.
 const COARSEST_BANKS: i64 = 4;
 
 /// Each texel has the normal's x and z, how hollow the ground is, and its height in samples over
-/// fresh water, all from -1 to 1. It is for the plugin, and may change.
+/// fresh water, all from -1 to 1. With woods it is half as deep again, and the left half of those rows
+/// has their colour at every second texel. It is for the plugin, and may change.
 #[doc(hidden)]
 pub struct DetailMap {
     /// The map point of each texel.
@@ -25,7 +26,7 @@ pub struct DetailMap {
 }
 
 /// Samples to the points that a hollow is judged against.
-pub(super) fn hollow_reach(land: &Land) -> i64 {
+pub(crate) fn hollow_reach(land: &Land) -> i64 {
     land.gully_size().map_or(4, |gully| (2 * i64::from(gully)).clamp(4, 16))
 }
 
@@ -52,7 +53,12 @@ impl DetailMap {
         window.padded(Self::reach(land, window))
     }
 
-    pub async fn new(land: &Land, mesh: SampleWindow, fineness: u32) -> Result<Self> {
+    pub async fn new(
+        land: &Land,
+        mesh: SampleWindow,
+        fineness: u32,
+        woods: Option<impl Fn(SampleWindow, &dyn Fn(usize) -> (f32, f32)) -> Vec<[f32; 4]>>,
+    ) -> Result<Self> {
         let (window, unwatched) = (Self::window(mesh, fineness), Progress::default());
         let (pacer, reach) = (&mut Pacer::new(&unwatched, 1), Self::reach(land, window));
         let padded = window.padded(reach);
@@ -96,6 +102,30 @@ impl DetailMap {
                     index += 1;
                 }
                 pacer.advance(band.samples()).await;
+            }
+        }
+        if let Some(woods) = woods {
+            let (width, depth) = (window.width / 2, window.depth / 2);
+            for band in (SampleWindow { width, depth, step: 2 * window.step, ..window }).bands(48) {
+                let first_row = (texels.len() - window.samples()) / window.width;
+                let covers = woods(band, &|index| {
+                    let [i, j] = [2 * (index % width), 2 * (first_row + index / width)];
+                    let [x, z, ..] =
+                        texels[j * window.width + i].map(|part| (f32::from(part) - 128.0) / 127.0);
+                    (
+                        heights[(j + reach) * padded.width + i + reach],
+                        (1.0 - x * x - z * z).max(0.0).sqrt(),
+                    )
+                });
+                for row in covers.chunks_exact(width) {
+                    // Woods are dark, so their colours are kept as roots.
+                    let texel = |&[red, green, blue, cover]: &[f32; 4]| {
+                        [red.sqrt(), green.sqrt(), blue.sqrt(), cover]
+                            .map(|part| (255.0 * part + 0.5) as u8)
+                    };
+                    texels.extend(row.iter().map(texel).chain(std::iter::repeat_n([0; 4], width)));
+                }
+                pacer.advance(8 * band.samples()).await;
             }
         }
         add_mipmaps(&mut texels, window.width);

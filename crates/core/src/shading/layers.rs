@@ -10,10 +10,12 @@ use crate::{
     limits::MAX_LAYERS,
     math::{lerp, normal_of_gradient},
     sample::SampleWindow,
+    shaping::rivers::Wetness,
 };
 
 /// One thing that ground can be made of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
 pub enum Layer {
     /// Where the palette is green.
@@ -69,8 +71,15 @@ impl LayerShares {
 impl Land {
     /// What the ground is made of at a map point. `None` outside the map, and for NaN.
     pub fn layers_at(&self, point: [f64; 2], layers: &LayerSet) -> Option<LayerShares> {
-        let (site, mut shares, mut bare) =
-            (self.site(point)?, LayerShares(Default::default()), 1.0);
+        let height = self.surface_at(point)?.height as f32;
+        let (sample, within) =
+            (point.map(|at| at.floor() as i64), point.map(|at| (at - at.floor()) as f32));
+        let site =
+            self.site(sample, within, height, self.fresh_water(sample, within, true), |at| {
+                self.surface_at(at.map(|at| at as f64))
+                    .map_or(height, |surface| surface.height as f32)
+            });
+        let (mut shares, mut bare) = (LayerShares(Default::default()), 1.0);
         for coat in layers.coats(self).coats.iter().rev() {
             let share = bare * coat.cover(site);
             shares.0[coat.layer.index()?] += share;
@@ -79,50 +88,58 @@ impl Land {
         Some(shares)
     }
 
+    /// The nearest river or lake to a point, if there may be one `nearby`.
+    pub(crate) fn fresh_water(
+        &self,
+        [x, z]: [i64; 2],
+        within: [f32; 2],
+        nearby: bool,
+    ) -> Option<Wetness> {
+        let sample = SampleWindow { x, z, width: 1, depth: 1, step: 1 };
+        Some(self.country().filter(|_| nearby)?.wetness(sample, within, BANK_WIDTH, 0.0)[0])
+    }
+
     /// What a [`DetailMap`](super::DetailMap) has for one sample: the normal's x and z, and the hollow.
-    fn detail(&self, [x, z]: [f64; 2]) -> Option<[f32; 3]> {
-        let (height, steepness) = (self.surface_at([x, z])?.height, self.settings().steepness());
+    fn detail(&self, sample: [i64; 2], heights: &impl Fn([i64; 2]) -> f32) -> [f32; 3] {
+        let (settings, steepness) = (self.settings(), self.settings().steepness());
+        let cells = settings.cells().map(i64::from);
+        let sample =
+            if settings.endless { sample } else { [0, 1].map(|k| sample[k].min(cells[k])) };
+        let height = heights(sample);
         // The rises to both sides. At the map's border, the ground is taken to go straight on.
-        let rises = |[dx, dz]: [f64; 2]| {
-            let rise = |side: f64| {
-                Some(
-                    (self.surface_at([x + side * dx, z + side * dz])?.height - height) as f32
-                        * steepness,
-                )
-            };
-            let (back, ahead) = (rise(-1.0), rise(1.0));
+        let rises = |axis: usize, reach: i64| {
+            let [back, ahead] = [-reach, reach].map(|offset| {
+                let mut other = sample;
+                other[axis] += offset;
+                let on_map = settings.endless || (0..=cells[axis]).contains(&other[axis]);
+                on_map.then(|| (heights(other) - height) * steepness)
+            });
             [back.unwrap_or(-ahead.unwrap_or(0.0)), ahead.unwrap_or(-back.unwrap_or(0.0))]
         };
         let [along_x, along_z] =
-            [[1.0, 0.0], [0.0, 1.0]].map(rises).map(|[back, ahead]| 0.5 * (ahead - back));
+            [rises(0, 1), rises(1, 1)].map(|[back, ahead]| 0.5 * (ahead - back));
         let (reach, [normal_x, _, normal_z]) =
-            (hollow_reach(self) as f64, normal_of_gradient(along_x, along_z));
-        let hollow: f32 = [[reach, 0.0], [0.0, reach]].into_iter().flat_map(rises).sum();
-        Some([normal_x, normal_z, (hollow / reach as f32).clamp(-1.0, 1.0)])
+            (hollow_reach(self), normal_of_gradient(along_x, along_z));
+        let hollow: f32 = [rises(0, reach), rises(1, reach)].as_flattened().iter().sum();
+        [normal_x, normal_z, (hollow / reach as f32).clamp(-1.0, 1.0)]
     }
 
-    /// What a shader finds at a point.
-    fn site(&self, point @ [x, z]: [f64; 2]) -> Option<Site> {
-        let (height, steepness) =
-            (self.surface_at(point)?.height as f32, self.settings().steepness());
-        let within = point.map(|at| (at - at.floor()) as f32);
-        let row = |z: f64| {
-            let (west, east) = (self.detail([x.floor(), z])?, self.detail([x.ceil(), z])?);
-            Some([0, 1, 2].map(|k| lerp(west[k], east[k], within[0])))
-        };
-        let (north, south) = (row(z.floor())?, row(z.ceil())?);
-        let [normal_x, normal_z, hollow] = [0, 1, 2].map(|k| lerp(north[k], south[k], within[1]));
-        let fresh = self.country().map(|country| {
-            let sample = SampleWindow {
-                x: x.floor() as i64,
-                z: z.floor() as i64,
-                width: 1,
-                depth: 1,
-                step: 1,
-            };
-            country.wetness(sample, within, BANK_WIDTH, 0.0)[0]
+    /// What a shader finds at `within` of the way from a map point to the next, at this height.
+    pub(crate) fn site(
+        &self,
+        [x, z]: [i64; 2],
+        within: [f32; 2],
+        height: f32,
+        fresh: Option<Wetness>,
+        heights: impl Fn([i64; 2]) -> f32,
+    ) -> Site {
+        let steepness = self.settings().steepness();
+        let [north, south] = [z, z + 1].map(|z| {
+            let (west, east) = (self.detail([x, z], &heights), self.detail([x + 1, z], &heights));
+            [0, 1, 2].map(|k| lerp(west[k], east[k], within[0]))
         });
-        Some(Site {
+        let [normal_x, normal_z, hollow] = [0, 1, 2].map(|k| lerp(north[k], south[k], within[1]));
+        Site {
             t: self.range().normalize(height),
             slope: libm::asinf((normal_x * normal_x + normal_z * normal_z).sqrt().min(1.0))
                 .to_degrees(),
@@ -130,7 +147,7 @@ impl Land {
             over_fresh: fresh
                 .map_or(1.0, |water| over_water(water.inside, (height - water.level) * steepness)),
             over_sea: self.sea_height().map_or(1e9, |sea| (height - sea) * steepness),
-            ragged: ragged(point),
-        })
+            ragged: ragged([x as f64 + f64::from(within[0]), z as f64 + f64::from(within[1])]),
+        }
     }
 }

@@ -100,7 +100,7 @@ pub struct Coats {
 
 /// All that the rules ask of a point.
 #[derive(Clone, Copy)]
-pub(super) struct Site {
+pub(crate) struct Site {
     pub t: f32,
     pub slope: f32,
     pub hollow: f32,
@@ -122,7 +122,8 @@ impl Coat {
     }
 
     /// `cover` in `layers.wgsl` is its twin.
-    pub(super) fn cover(&self, site: Site) -> f32 {
+    #[inline]
+    pub(crate) fn cover(&self, site: Site) -> f32 {
         let within =
             |[a, b, c, d]: [f32; 4], value: f32| smoothstep(a, b, value) * smoothstep(d, c, value);
         let (shifts, waters, fray) = (self.shifts, self.waters, 1.0 + 0.5 * site.ragged[0]);

@@ -4,9 +4,10 @@ mod canvas;
 
 use std::f32::consts::TAU;
 
-use self::canvas::{Canvas, SIDE, Texel, dice, dice_at, noise, octaves};
+use self::canvas::{Canvas, SIDE, Texel, dice_at, noise, octaves};
 use super::Layer;
 use crate::{
+    generator::hash::dice,
     math::{lerp, smoothstep},
     progress::{Pacer, Progress},
 };

@@ -1,7 +1,7 @@
 //! A square that tiles, with a colour and a height for each texel, and noise that tiles with it.
 
 use crate::{
-    generator::hash,
+    generator::hash::{self, dice},
     math::{lerp, normal_of_gradient},
     progress::Pacer,
     surface::palette::srgb_from_linear,
@@ -16,15 +16,6 @@ pub(super) struct Texel {
     pub color: [f32; 3],
     /// In texels.
     pub height: f32,
-}
-
-/// Numbers in [0, 1) that depend on the key alone.
-pub(super) fn dice(mut key: u64) -> impl FnMut() -> f32 {
-    key = hash::mix(key);
-    move || {
-        key = key.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        (hash::mix(key) >> 40) as f32 / (1 << 24) as f32
-    }
 }
 
 /// The dice of one cell, in a lattice whose sides are powers of two.

@@ -1,0 +1,157 @@
+//! Random points keyed by position, in an order: the first so many for each square are a sparser
+//! set of the same kind. Changing anything here moves every tree in every saved world.
+//!
+//! Each level is a lattice twice as fine as the last. A point's *rank* is the density at which it
+//! comes in, and it gives way to any point of lower rank that is too close.
+
+use std::f64::consts::PI;
+
+use crate::generator::hash::mix;
+
+/// Log2 of the samples across the coarsest lattice's cells.
+const TOP_LEVEL: i32 = 16;
+/// With this many in a cell, no trace of the lattice shows.
+const POINTS_IN_A_CELL: u64 = 8;
+/// The points that try for the room around one. More would add under 2% to the density.
+const MOST_CROWDING: f64 = 4.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    pub id: u64,
+    /// In samples from the corner of the area. It is a whole number of 2^-24 cells, so it is exact.
+    pub at: [f64; 2],
+    /// In points for each square sample.
+    pub rank: f64,
+}
+
+/// Lengths are in samples.
+#[derive(Clone, Copy)]
+pub(super) struct Pattern {
+    pub key: u64,
+    pub spacing: f64,
+}
+
+impl Pattern {
+    fn room(self) -> f64 {
+        (PI * self.spacing * self.spacing).max(1e-300)
+    }
+
+    /// The rank below which this density is left, once crowded points have given way.
+    pub fn rank_for(self, density: f64) -> f64 {
+        (-libm::log1p(-(density * self.room()).min(0.99))).min(MOST_CROWDING) / self.room()
+    }
+
+    /// The reverse of [`rank_for`](Self::rank_for).
+    pub fn density_at(self, rank: f64) -> f64 {
+        -libm::expm1(-rank * self.room()) / self.room()
+    }
+
+    /// The points below a rank, from `corner` up to but not at `corner + size`.
+    pub fn points(self, corner: [i64; 2], size: [f64; 2], below: f64) -> Vec<Candidate> {
+        let mut all = Vec::new();
+        let (mut level, mut first_rank) = (TOP_LEVEL, 0.0);
+        while first_rank < below {
+            let width = libm::ldexp(1.0, level);
+            let ranks = POINTS_IN_A_CELL as f64 / (width * width);
+            self.visit_level(level, corner, size, |id, at| {
+                let rank = first_rank + ranks * f64::from(id as u16) / 65_536.0;
+                all.extend((rank < below).then_some(Candidate { id, at, rank }));
+            });
+            (level, first_rank) = (level - 1, first_rank + ranks);
+        }
+        let inside = |point: &Candidate| (0..2).all(|k| (0.0..size[k]).contains(&point.at[k]));
+        if self.spacing == 0.0 {
+            all.retain(inside);
+            return all;
+        }
+        let crowd = Crowd::new(&all, self.spacing, size);
+        all.iter().copied().filter(|point| inside(point) && crowd.has_room_for(point)).collect()
+    }
+
+    /// Gives `visit` the id and the position of each point within the spacing of the area.
+    fn visit_level(
+        self,
+        level: i32,
+        corner: [i64; 2],
+        size: [f64; 2],
+        mut visit: impl FnMut(u64, [f64; 2]),
+    ) {
+        let width = libm::ldexp(1.0, level);
+        // The cell that holds the corner, and the corner's place in it.
+        let [(x, x_in), (z, z_in)] = corner.map(|at| match level {
+            0.. => (at >> level, (at & ((1 << level) - 1)) as f64),
+            _ => (at.wrapping_shl(level.unsigned_abs()), 0.0),
+        });
+        let cells = |within: f64, size: f64| {
+            ((within - self.spacing) / width).floor() as i64
+                ..((within + size + self.spacing) / width).ceil() as i64
+        };
+        let level_key = mix(self.key ^ u64::from(level.cast_unsigned()));
+        for j in cells(z_in, size[1]) {
+            let row_key = mix(level_key ^ z.wrapping_add(j).cast_unsigned());
+            for i in cells(x_in, size[0]) {
+                let cell_key = mix(row_key ^ x.wrapping_add(i).cast_unsigned());
+                for number in 0..POINTS_IN_A_CELL {
+                    let id = mix(cell_key.wrapping_add(number));
+                    let share = |bits: u64| (bits & 0xff_ffff) as f64 / 16_777_216.0;
+                    let at = [
+                        (i as f64 + share(id >> 16)) * width - x_in,
+                        (j as f64 + share(id >> 40)) * width - z_in,
+                    ];
+                    if (0..2).all(|k| at[k] >= -self.spacing && at[k] < size[k] + self.spacing) {
+                        visit(id, at);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Points filed by squares that are at least the spacing wide.
+struct Crowd<'a> {
+    points: &'a [Candidate],
+    spacing: f64,
+    width: f64,
+    columns: usize,
+    /// For each square its last point, and for each point the one before it.
+    last: Vec<u32>,
+    before: Vec<u32>,
+}
+
+impl<'a> Crowd<'a> {
+    const NONE: u32 = u32::MAX;
+
+    fn new(points: &'a [Candidate], spacing: f64, size: [f64; 2]) -> Self {
+        let width = spacing.max(size[0].max(size[1]) / (points.len() as f64 + 1.0).sqrt());
+        let [columns, rows] = size.map(|size| ((size + 2.0 * spacing) / width) as usize + 4);
+        let last = vec![Self::NONE; columns * rows];
+        let mut crowd = Self { points, spacing, width, columns, last, before: Vec::new() };
+        for (number, point) in (0..).zip(points) {
+            let square = crowd.square(point);
+            crowd.before.push(std::mem::replace(&mut crowd.last[square], number));
+        }
+        crowd
+    }
+
+    fn square(&self, point: &Candidate) -> usize {
+        let [i, j] = point.at.map(|at| ((at + self.spacing) / self.width) as usize + 1);
+        j * self.columns + i
+    }
+
+    fn has_room_for(&self, point: &Candidate) -> bool {
+        let first = self.square(point) - self.columns - 1;
+        (0..9).all(|k| {
+            let mut number = self.last[first + k / 3 * self.columns + k % 3];
+            while let Some(other) = self.points.get(number as usize) {
+                let [dx, dz] = [0, 1].map(|k| other.at[k] - point.at[k]);
+                if dx * dx + dz * dz < self.spacing * self.spacing
+                    && (other.rank, other.id) < (point.rank, point.id)
+                {
+                    return false;
+                }
+                number = self.before[number as usize];
+            }
+            true
+        })
+    }
+}

@@ -1,0 +1,36 @@
+//! Values on a lattice, to be read between its points.
+
+use crate::{math::lerp, sample::SampleWindow};
+
+pub(super) struct Field {
+    pub window: SampleWindow,
+    pub values: Vec<f32>,
+}
+
+/// The smallest lattice of this step, a power of two, whose cells hold all of a window.
+pub(super) fn lattice_over(window: SampleWindow, step: i64) -> SampleWindow {
+    let [x, z] = window.origin().map(|at| at & -step);
+    let last = window.point(window.width - 1, window.depth - 1);
+    let [width, depth] = [last[0].wrapping_sub(x), last[1].wrapping_sub(z)]
+        .map(|extent| (extent / step) as usize + 2);
+    SampleWindow { x, z, width, depth, step }
+}
+
+impl Field {
+    pub fn new(window: SampleWindow, values: impl FnOnce(SampleWindow) -> Vec<f32>) -> Self {
+        Self { window, values: values(window) }
+    }
+
+    /// The value at `within` of the way from a map point to the next.
+    #[inline]
+    pub fn at(&self, point: [i64; 2], within: [f32; 2]) -> f32 {
+        let (step, width) = (self.window.step, self.window.width);
+        let [(i, u), (j, v)] = [0, 1].map(|axis| {
+            let offset = point[axis].wrapping_sub(self.window.origin()[axis]);
+            let share = ((offset & (step - 1)) as f32 + within[axis]) / step as f32;
+            ((offset >> step.trailing_zeros()) as usize, share)
+        });
+        let row = |j: usize| lerp(self.values[j * width + i], self.values[j * width + i + 1], u);
+        lerp(row(j), row(j + 1), v)
+    }
+}

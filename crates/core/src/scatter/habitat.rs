@@ -1,0 +1,216 @@
+//! How well the ground suits one kind.
+
+use std::sync::Arc;
+
+use super::{
+    ScatterRule,
+    field::{Field, lattice_over},
+};
+use crate::{
+    error::Result,
+    generator::{Edges, Generator, Interpolation, Recipe, Start},
+    land::Land,
+    limits::MAX_FEATURE_SIZE,
+    math::smoothstep,
+    sample::{HeightSource, SampleWindow},
+    shading::{Coat, Layer, LayerSet, Site},
+    surface::Palette,
+};
+
+const WOOD_ROUGHNESS: f32 = 0.72;
+/// Lattice points across a wood, and from the water to the furthest thing that grows by it.
+const WOOD_DETAIL: i64 = 64;
+const SHORE_DETAIL: f32 = 4.0;
+/// A wider search for water would cost more than the land itself, in samples.
+const FURTHEST_WATER: f32 = 1024.0;
+
+/// A rule worked out for one land.
+pub(super) struct Habitat {
+    land: Land,
+    /// Each is the edges at which it starts, and those at which it ends.
+    heights: [[f32; 4]; 2],
+    slopes: [f32; 4],
+    /// Each has the coats that are wanted marked.
+    grounds: Vec<Vec<(Coat, bool)>>,
+    woods: Option<Woods>,
+    /// In samples.
+    near_fresh_water: Option<f32>,
+    near_sea: Option<f32>,
+}
+
+struct Woods {
+    noise: Arc<dyn HeightSource>,
+    step: i64,
+    edge: f32,
+}
+
+/// What a [`Habitat`] knows of one area without its heights.
+pub(super) struct Outlook {
+    woods: Option<(Field, f32)>,
+    /// Distances, as shares of the greatest that will do.
+    waters: Option<Vec<Field>>,
+}
+
+/// It fades in from `low`, and out towards `high`, except at the ends of the scale.
+fn inward([low, high]: [f32; 2], scale: [f32; 2], blur: f32) -> [f32; 4] {
+    let blur = blur.min(0.4 * (high - low)).max(1e-5);
+    let [a, b] = if low > scale[0] { [low, low + blur] } else { [-2e3, -1e3] };
+    let [c, d] = if high < scale[1] { [high - blur, high] } else { [1e3, 2e3] };
+    [a, b, c, d]
+}
+
+#[inline]
+fn within([a, b, c, d]: [f32; 4], value: f32) -> f32 {
+    match value {
+        _ if value <= a || value >= d => 0.0,
+        _ if value >= b && value <= c => 1.0,
+        _ => smoothstep(a, b, value) * smoothstep(d, c, value),
+    }
+}
+
+fn marked(coats: Vec<Coat>, wanted: &[Layer]) -> Vec<(Coat, bool)> {
+    // What lies under the lowest that is wanted makes no difference.
+    let marked = coats.into_iter().map(|coat| (coat, wanted.contains(&coat.layer)));
+    marked.skip_while(|(_, wanted)| !wanted).collect()
+}
+
+impl Woods {
+    fn new(rule: &ScatterRule, land: &Land) -> Result<Self> {
+        let samples =
+            (rule.wood_size / land.settings().spacing).clamp(1.0, MAX_FEATURE_SIZE as f32);
+        let feature_size = 1 << ((1.41 * samples) as u32).ilog2();
+        let recipe = Recipe {
+            generator: &Generator::DiamondSquare,
+            seed: rule.key(land.settings().seed),
+            roughness: WOOD_ROUGHNESS,
+            feature_size,
+            interpolation: Interpolation::Smooth,
+            calm_valleys: 0.0,
+            start: &Start::default(),
+            edges: Edges::Open,
+            cells: [1; 2],
+        };
+        Ok(Self {
+            noise: recipe.source()?,
+            step: (i64::from(feature_size) / WOOD_DETAIL).max(1),
+            // The noise is spread much as a logistic curve of this scale is.
+            edge: 0.52 * libm::logf((1.0 - rule.cover) / rule.cover).min(100.0),
+        })
+    }
+}
+
+impl Habitat {
+    pub fn new(land: &Land, rule: &ScatterRule, layers: &LayerSet) -> Result<Self> {
+        rule.validate()?;
+        let in_samples = |reach: f32| (reach / land.settings().spacing).clamp(1e-3, FURTHEST_WATER);
+        let mut habitat = Self {
+            land: land.clone(),
+            heights: [rule.heights, [0.0, 1.0]].map(|limits| inward(limits, [0.0, 1.0], 0.04)),
+            slopes: inward(rule.slopes, [0.0, 90.0], 6.0),
+            grounds: Vec::new(),
+            woods: (rule.cover < 1.0).then(|| Woods::new(rule, land)).transpose()?,
+            near_fresh_water: rule.near_fresh_water.map(in_samples),
+            near_sea: rule.near_sea.map(in_samples),
+        };
+        if !rule.layers.is_empty() {
+            habitat.grounds.push(marked(layers.coats(land).coats, &rule.layers));
+        }
+        if let Some(belt) = rule.green_belt {
+            let is_grey = land.settings().surface.palette == Palette::Grey;
+            let mut green = marked(
+                LayerSet::default().coats(land).coats,
+                &[if is_grey { Layer::Soil } else { Layer::Grass }],
+            );
+            green.iter_mut().skip(1).for_each(|(_, wanted)| *wanted = false);
+            let [a, b, c, d] = green.first().map_or([0.0; 4], |(coat, _)| coat.heights);
+            let shore = land.sea_height().map_or(0.0, |sea| land.range().normalize(sea));
+            let (low, high) = (a.midpoint(b).max(shore), c.midpoint(d).min(1.0));
+            let limits =
+                belt.map(|share| if share < 1.0 { low + share * (high - low) } else { high });
+            habitat.heights[1] = inward(limits, [low, high], 0.16 * (high - low));
+            habitat.grounds.push(green);
+        }
+        Ok(habitat)
+    }
+
+    /// The sea is searched for only `in_full`.
+    pub fn outlook(&self, area: SampleWindow, in_full: bool) -> Outlook {
+        let lattice = |reach: f32| {
+            let step = 1 << ((reach / SHORE_DETAIL) as i64).max(1).ilog2();
+            lattice_over(area, step.max(area.step))
+        };
+        let fresh = self.near_fresh_water.zip(self.land.country()).map(|(reach, country)| {
+            Field::new(lattice(reach), |window| {
+                let waters = country.wetness(window, [0.0; 2], 1.5 * reach, 0.0);
+                waters.iter().map(|water| (-water.inside / reach).min(1.5)).collect()
+            })
+        });
+        let sea = self.near_sea.zip(self.land.sea_height()).filter(|_| in_full);
+        let sea = sea.map(|(reach, sea)| {
+            Field::new(lattice(reach), |window| self.distances_to_sea(window, sea, reach))
+        });
+        let woods = self.woods.as_ref().map(|woods| {
+            let lattice = lattice_over(area, woods.step.max(area.step));
+            (Field::new(lattice, |window| woods.noise.heights(window)), woods.edge)
+        });
+        let waters = self.near_fresh_water.or(self.near_sea);
+        Outlook { woods, waters: waters.map(|_| fresh.into_iter().chain(sea).collect()) }
+    }
+
+    fn distances_to_sea(&self, window: SampleWindow, sea: f32, reach: f32) -> Vec<f32> {
+        let border = (1.5 * reach / window.step as f32).ceil() as usize;
+        let (padded, side) = (window.padded(border), 2 * border + 1);
+        let heights = self.land.heights(padded);
+        let distance = |index: usize| {
+            let first = index / window.width * padded.width + index % window.width;
+            let wet = (0..side * side)
+                .filter(|k| heights[first + k / side * padded.width + k % side] < sea);
+            let squares = wet
+                .map(|k| (k / side).abs_diff(border).pow(2) + (k % side).abs_diff(border).pow(2));
+            squares
+                .min()
+                .map_or(1.5, |square| (square as f32).sqrt() * window.step as f32 / reach)
+                .min(1.5)
+        };
+        (0..window.samples()).map(distance).collect()
+    }
+
+    /// From 0 to 1, as are the next two.
+    #[inline]
+    pub fn at_height(&self, t: f32) -> f32 {
+        within(self.heights[0], t) * within(self.heights[1], t)
+    }
+
+    #[inline]
+    pub fn on_slope(&self, degrees: f32) -> f32 {
+        within(self.slopes, degrees)
+    }
+
+    #[inline]
+    pub fn on_ground(&self, site: Site) -> f32 {
+        let share = |coats: &Vec<(Coat, bool)>| {
+            coats.iter().fold(0.0, |share, (coat, wanted)| {
+                share + coat.cover(site) * (f32::from(*wanted) - share)
+            })
+        };
+        self.grounds.iter().map(|coats| smoothstep(0.5, 0.9, share(coats))).product()
+    }
+}
+
+impl Outlook {
+    /// From 0 to 1, for a point that is `within` of the way from a map point to the next.
+    #[inline]
+    pub fn at(&self, point: [i64; 2], within: [f32; 2]) -> f32 {
+        let wooded = self.woods.as_ref().map_or(1.0, |(noise, edge)| {
+            smoothstep(edge - 0.25, edge + 0.25, noise.at(point, within))
+        });
+        match &self.waters {
+            Some(waters) if wooded > 0.0 => {
+                let nearest =
+                    waters.iter().map(|water| water.at(point, within)).fold(1.5, f32::min);
+                wooded * smoothstep(1.0, 0.5, nearest)
+            }
+            _ => wooded,
+        }
+    }
+}

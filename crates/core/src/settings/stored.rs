@@ -1,0 +1,134 @@
+//! [`TerrainSettings`] in serde's terms. They are written in the oldest version that holds them, so
+//! that every release that can read them does.
+
+use std::fmt;
+
+use serde::{
+    Deserialize, Deserializer, Serialize, Serializer,
+    de::{self, MapAccess, SeqAccess, Visitor, value::MapAccessDeserializer},
+    ser::SerializeStruct,
+};
+
+use super::{PlaceId, TerrainSettings};
+use crate::{
+    edit::Edit,
+    generator::{Edges, Generator, Interpolation, Start},
+    sample::MapSize,
+    shaping::Shaping,
+    surface::Surface,
+};
+
+/// Version 2 adds `shaping.rivers` and `removed`.
+const VERSION: u32 = 2;
+
+/// The `version` field. It holds nothing, because settings in memory are always current.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct FormatVersion;
+
+impl FormatVersion {
+    pub fn check(version: u32) -> Result<Self, String> {
+        match version {
+            1..=VERSION => Ok(Self),
+            0 => Err(format!("`version` is 0, but must be from 1 to {VERSION}")),
+            _ => Err(format!(
+                "this preset is version {version}, from a newer release; this one reads up to \
+                 version {VERSION}, so update it"
+            )),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for FormatVersion {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::check(u32::deserialize(deserializer)?).map_err(de::Error::custom)
+    }
+}
+
+fn next<'de, T: Deserialize<'de>, A: SeqAccess<'de>>(
+    fields: &mut A,
+    name: &'static str,
+) -> Result<T, A::Error> {
+    fields.next_element()?.ok_or_else(|| de::Error::missing_field(name))
+}
+
+macro_rules! stored {
+    ($($field:ident: $type:ty),*) => {
+        const FIELDS: &[&str] = &["version", $(stringify!($field),)* "removed"];
+
+        #[derive(Deserialize)]
+        #[serde(remote = "TerrainSettings", rename = "Terrain", default = "TerrainSettings::default", deny_unknown_fields)]
+        struct Named {
+            version: FormatVersion,
+            $($field: $type,)*
+            removed: Vec<PlaceId>,
+        }
+
+        impl Serialize for TerrainSettings {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                let is_new = self.shaping.rivers.is_some() || !self.removed.is_empty();
+                let mut fields = serializer.serialize_struct("Terrain", FIELDS.len() - usize::from(!is_new))?;
+                fields.serialize_field("version", &if is_new { VERSION } else { 1 })?;
+                $(fields.serialize_field(stringify!($field), &self.$field)?;)*
+                if is_new {
+                    fields.serialize_field("removed", &self.removed)?;
+                }
+                fields.end()
+            }
+        }
+
+        /// A compact format has no names and no ends, so the version says what follows.
+        fn read_in_order<'de, A: SeqAccess<'de>>(fields: &mut A) -> Result<TerrainSettings, A::Error> {
+            let version: u32 = next(fields, "version")?;
+            Ok(TerrainSettings {
+                version: FormatVersion::check(version).map_err(de::Error::custom)?,
+                $($field: next(fields, stringify!($field))?,)*
+                removed: if version > 1 { next(fields, "removed")? } else { Vec::new() },
+            })
+        }
+    };
+}
+
+stored!(
+    seed: u64,
+    roughness: f32,
+    feature_size: u32,
+    size: MapSize,
+    endless: bool,
+    edges: Edges,
+    generator: Generator,
+    interpolation: Interpolation,
+    calm_valleys: f32,
+    start: Start,
+    spacing: f32,
+    height_scale: f32,
+    shaping: Shaping,
+    surface: Surface,
+    edits: Vec<Edit>
+);
+
+struct Compact;
+
+impl<'de> Visitor<'de> for Compact {
+    type Value = TerrainSettings;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("struct Terrain")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<TerrainSettings, A::Error> {
+        read_in_order(&mut fields)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, fields: A) -> Result<TerrainSettings, A::Error> {
+        Named::deserialize(MapAccessDeserializer::new(fields))
+    }
+}
+
+impl<'de> Deserialize<'de> for TerrainSettings {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match deserializer.is_human_readable() {
+            true => Named::deserialize(deserializer),
+            false => deserializer.deserialize_struct("Terrain", FIELDS, Compact),
+        }
+    }
+}
