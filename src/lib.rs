@@ -45,7 +45,8 @@
 //! | give it your own ground, or ask what is underfoot | [`TerrainLayer`], [`Ground::layers`] |
 //! | collide with it | `NeedsGround`, or [`Patch`] for other engines |
 //! | dig into it | [`EditTerrain`] |
-//! | put things on it | [`ChunkReady`] |
+//! | grow forests, grass and rocks | [`TerrainScatter`], [`ScatterKind`] |
+//! | put other things on it | [`ChunkReady`] |
 //! | load it | [`TerrainPreset`], [`TerrainHeightmap`] |
 //! | save it | [`Export`], [`TerrainSettings::to_ron`] |
 //! | bring your own heights or shader | [`HeightSource`], [`TerrainAppExt`], [`TerrainTextures`] |
@@ -77,11 +78,13 @@
 
 mod config;
 mod files;
+mod flora;
 mod ground;
 #[cfg(feature = "panel")]
 mod panel;
 mod plugin;
 mod render;
+mod scatter;
 mod streaming;
 mod task;
 mod terrain;
@@ -97,12 +100,17 @@ pub use self::panel::{PanelSun, TerrainPanel, TerrainPanelPlugin};
 pub use self::{
     config::{TerrainPlugin, TerrainSystems},
     files::{HeightmapAsset, PresetAsset, TerrainHeightmap, TerrainPreset},
+    flora::Species,
     ground::{EditTerrain, Ground, GroundPoint, GroundWater, RiverCourse, TerrainGround},
     render::{TerrainAppExt, TerrainImages, TerrainLayer, TerrainMaterial, TerrainTextures},
+    scatter::{
+        RemoveScattered, ScatterForm, ScatterKind, ScatterModel, ScatterReady, Scattered,
+        TerrainScatter,
+    },
     streaming::{ChunkReady, TerrainChunk},
     terrain::{
-        PrepareGround, Terrain, TerrainDetail, TerrainFailed, TerrainOrigin, TerrainReady,
-        TerrainStats, TerrainStatus, TerrainViewer,
+        PrepareGround, ScatterStats, Terrain, TerrainDetail, TerrainFailed, TerrainOrigin,
+        TerrainReady, TerrainStats, TerrainStatus, TerrainViewer,
     },
 };
 
@@ -114,11 +122,12 @@ pub mod prelude {
     pub use crate::TerrainPanelPlugin;
     pub use crate::{
         Brush, ChunkReady, Cliffs, Edges, Edit, EditTerrain, Erosion, Generator, Ground,
-        GroundPoint, HeightSource, Interpolation, Palette, PaletteStop, Preset, Rivers,
-        SampleWindow, Shaping, Start, Surface, Terraces, Terrain, TerrainAppExt, TerrainChunk,
+        GroundPoint, HeightSource, Interpolation, Palette, PaletteStop, PlaceId, Preset,
+        RemoveScattered, Rivers, SampleWindow, ScatterKind, ScatterModel, ScatterReady, Scattered,
+        Shaping, Species, Start, Surface, Terraces, Terrain, TerrainAppExt, TerrainChunk,
         TerrainDetail, TerrainFailed, TerrainHeightmap, TerrainLayer, TerrainMaterial,
-        TerrainOrigin, TerrainPlugin, TerrainPreset, TerrainReady, TerrainStatus, TerrainViewer,
-        ThermalErosion, Water,
+        TerrainOrigin, TerrainPlugin, TerrainPreset, TerrainReady, TerrainScatter, TerrainStatus,
+        TerrainViewer, ThermalErosion, Water,
     };
 }
 

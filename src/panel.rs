@@ -9,6 +9,7 @@ mod generator;
 mod history;
 mod input;
 mod map;
+mod plants;
 mod shaping;
 mod sun;
 #[cfg(test)]
@@ -26,9 +27,11 @@ use fractal_terrain::TerrainSettings;
 
 pub use self::sun::PanelSun;
 use self::{
-    brush::BrushTool, generator::SeedField, input::PanelInput, map::MapPicture, widgets::section,
+    brush::BrushTool, generator::SeedField, input::PanelInput, map::MapPicture, plants::Plants,
+    widgets::section,
 };
 use crate::{
+    scatter::TerrainScatter,
     task::Workers,
     terrain::{Terrain, TerrainDetail, TerrainStatus},
 };
@@ -84,6 +87,7 @@ struct Controls {
     seed: SeedField,
     map: MapPicture,
     brush: BrushTool,
+    plants: Plants,
     /// The rotation of the light that has [`PanelSun`].
     sun: Option<Quat>,
     #[cfg(feature = "fs")]
@@ -126,6 +130,9 @@ impl Controls {
                 section(ui, "Map", |ui| generator::map_controls(ui, settings));
                 section(ui, "Shaping", |ui| shaping::controls(ui, settings));
                 section(ui, "Colours", |ui| colors::controls(ui, settings));
+                section(ui, "Plants", |ui| {
+                    plants::controls(ui, &mut self.plants, status.scatter_stats())
+                });
                 if let Some(rotation) = &mut self.sun {
                     section(ui, "Sun", |ui| sun::controls(ui, rotation));
                 }
@@ -152,6 +159,7 @@ fn show(
     mut input: ResMut<PanelInput>,
     workers: Option<Res<Workers>>,
     mut suns: Query<&mut Transform, With<PanelSun>>,
+    mut scatters: Query<&mut TerrainScatter>,
     mut terrains: Query<(
         Entity,
         Option<&Name>,
@@ -220,6 +228,11 @@ fn show(
         let (mut settings, mut new_detail) = (terrain.0.clone(), *detail);
         let sun = suns.iter_mut().next();
         controls.sun = sun.as_ref().map(|sun| sun.rotation);
+        let scatter = scatters.get_mut(selected).ok();
+        let plants = scatter
+            .as_ref()
+            .map(|scatter| Plants { enabled: scatter.enabled, density: scatter.density });
+        controls.plants = plants.unwrap_or_default();
         controls.ui(
             ui,
             &mut settings,
@@ -230,6 +243,13 @@ fn show(
         );
         terrain.set_if_neq(Terrain(settings));
         detail.set_if_neq(new_detail);
+        if controls.plants != plants.unwrap_or_default() {
+            let Plants { enabled, density } = controls.plants;
+            match scatter {
+                Some(mut scatter) => (scatter.enabled, scatter.density) = (enabled, density),
+                None => _ = commands.entity(selected).try_insert(TerrainScatter::default()),
+            }
+        }
         if let Some((sun, rotation)) = sun.zip(controls.sun) {
             sun.map_unchanged(|sun| &mut sun.rotation).set_if_neq(rotation);
         }

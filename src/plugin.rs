@@ -5,7 +5,7 @@ use bevy::{
 
 use crate::{
     config::{TerrainPlugin, TerrainSystems, Upkeep},
-    files, ground, render, streaming, task, terrain,
+    files, ground, render, scatter, streaming, task, terrain,
 };
 
 impl Plugin for TerrainPlugin {
@@ -35,6 +35,7 @@ impl Plugin for TerrainPlugin {
                 streaming::plugin,
                 render::plugin,
                 ground::plugin,
+                scatter::plugin,
             ));
     }
 }

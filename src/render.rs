@@ -2,6 +2,7 @@
 
 mod material;
 mod material_slot;
+mod plant;
 mod rivers;
 mod textures;
 mod water;
@@ -14,6 +15,11 @@ use bevy::{
 };
 use bevy_picking::Pickable;
 
+pub(crate) use self::{
+    material::{Dressing, uvs_of},
+    material_slot::{MaterialTypes, Wearable},
+    plant::{PlantMaterial, PlantMode, PlantUniform, plant_tag},
+};
 pub use self::{
     material::{TerrainLayer, TerrainMaterial},
     material_slot::TerrainAppExt,
@@ -26,6 +32,7 @@ pub(crate) fn plugin(app: &mut App) {
     app.add_plugins((
         material_slot::plugin,
         material::plugin,
+        plant::plugin,
         water::plugin,
         rivers::plugin,
         textures::plugin,

@@ -7,6 +7,7 @@
 
 mod charts;
 mod chunk;
+mod drawn;
 mod entities;
 mod fade;
 mod handoff;
@@ -29,15 +30,17 @@ use bevy::{prelude::*, transform::helper::TransformHelper};
 pub use self::chunk::{ChunkReady, TerrainChunk};
 pub(crate) use self::{
     chunk::ChunkWater,
+    drawn::{Drawn, Footing},
     entities::retire,
     fade::{Fade, Shaded, Shading},
+    handoff::Handoff,
     layout::Chart,
+    meshes::mesh_bytes,
     streamer::Streamer,
+    upload::{Receipt, Uploads},
 };
 use self::{
     entities::Intact,
-    handoff::Handoff,
-    upload::Uploads,
     view::{Needs, View},
 };
 use crate::{
@@ -139,6 +142,7 @@ fn stream(
                 &workers,
                 options.meshes,
                 shaded,
+                status.woods.as_ref(),
             );
             streamer.start_finishing(needs, &workers);
         }

@@ -12,6 +12,7 @@ mod parts;
 mod placement;
 mod presence;
 mod status;
+mod woods;
 
 use bevy::{ecs::entity_disabling::Disabled, prelude::*, transform::helper::TransformHelper};
 
@@ -21,7 +22,7 @@ pub use self::{
     detail::{TerrainDetail, TerrainViewer},
     events::{TerrainFailed, TerrainReady},
     origin::TerrainOrigin,
-    status::{TerrainStats, TerrainStatus},
+    status::{ScatterStats, TerrainStats, TerrainStatus},
 };
 pub(crate) use self::{
     demand::{Demand, Viewer, prepare_all},
@@ -32,6 +33,7 @@ pub(crate) use self::{
     parts::{PartOf, Parts, TerrainPart, despawn_copies, open_books, part_of},
     placement::Placement,
     presence::Presence,
+    woods::Woods,
 };
 use crate::config::{TerrainSystems, Upkeep};
 

@@ -36,9 +36,9 @@ pub struct Ground<'w, 's> {
 #[derive(Clone, Copy, Debug)]
 pub struct TerrainGround<'a> {
     pub(super) entity: Entity,
-    pub(super) land: &'a Land,
-    pub(super) placement: &'a Placement,
-    pub(super) layers: &'a LayerSet,
+    pub(crate) land: &'a Land,
+    pub(crate) placement: &'a Placement,
+    pub(crate) layers: &'a LayerSet,
 }
 
 /// A point on a terrain.

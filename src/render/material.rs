@@ -21,8 +21,9 @@ use bevy::{
 };
 
 pub use self::component::{TerrainLayer, TerrainMaterial};
+use self::ground::GroundMaterial;
 pub(super) use self::water::{Rippled, WaterMaterial};
-use self::{dressing::Dressing, ground::GroundMaterial};
+pub(crate) use self::{dressing::Dressing, ground::uvs_of};
 use super::{material_slot::supply_material, rivers, water as sea};
 use crate::{config::TerrainSystems, streaming::Shaded};
 
@@ -68,7 +69,9 @@ pub(super) fn plugin(app: &mut App) {
     );
 }
 
-fn add_material<M: Material<Data: PartialEq + Eq + std::hash::Hash + Clone>>(app: &mut App) {
+pub(super) fn add_material<M: Material<Data: PartialEq + Eq + std::hash::Hash + Clone>>(
+    app: &mut App,
+) {
     app.add_plugins(MaterialPlugin::<M>::default())
         // Without these, a scene with this material in it could not be saved.
         .register_type::<Handle<M>>()

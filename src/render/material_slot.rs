@@ -1,8 +1,11 @@
 //! Which material a terrain is drawn with: a plain one, or the game's own.
 
+use std::any::TypeId;
+
 use bevy::{
     asset::{LoadState, UntypedAssetLoadFailedEvent},
     ecs::entity_disabling::Disabled,
+    platform::collections::HashMap,
     prelude::*,
 };
 use fractal_terrain::TerrainError;
@@ -17,6 +20,7 @@ pub(super) fn plugin(app: &mut App) {
     if !app.world().contains_resource::<Assets<StandardMaterial>>() {
         app.init_asset::<StandardMaterial>();
     }
+    app.world_mut().get_resource_or_init::<MaterialTypes>().add::<StandardMaterial>();
     app.add_systems(
         PostUpdate,
         (
@@ -34,15 +38,16 @@ struct Report;
 /// Lets a game draw terrain with its own [`Material`] type.
 pub trait TerrainAppExt {
     /// From now on, a `MeshMaterial3d<M>` on a terrain reaches its chunks, in place of the
-    /// `StandardMaterial` that they would get. The game still adds `MaterialPlugin::<M>`.
+    /// `StandardMaterial` that they would get, and scattered things can have one. The game still adds `MaterialPlugin::<M>`.
     fn add_terrain_material<M: Material>(&mut self) -> &mut Self;
 }
 
 impl TerrainAppExt for App {
     fn add_terrain_material<M: Material>(&mut self) -> &mut Self {
-        if std::any::TypeId::of::<M>() == std::any::TypeId::of::<StandardMaterial>() {
+        if TypeId::of::<M>() == TypeId::of::<StandardMaterial>() {
             return self;
         }
+        self.world_mut().get_resource_or_init::<MaterialTypes>().add::<M>();
         self.add_systems(
             PostUpdate,
             (
@@ -52,6 +57,36 @@ impl TerrainAppExt for App {
             ),
         )
         .add_observer(release::<M>)
+    }
+}
+
+type PutOn = fn(&mut EntityCommands, UntypedHandle);
+
+/// The types of material that the plugin can give to an entity.
+#[derive(Resource, Default)]
+pub(crate) struct MaterialTypes(HashMap<TypeId, PutOn>);
+
+/// A material of one of those types.
+pub(crate) struct Wearable {
+    pub handle: UntypedHandle,
+    put_on: PutOn,
+}
+
+impl MaterialTypes {
+    fn add<M: Material>(&mut self) {
+        self.0.insert(TypeId::of::<M>(), |entity, handle| {
+            _ = entity.insert(MeshMaterial3d::<M>(handle.typed()))
+        });
+    }
+
+    pub fn wearable(&self, handle: UntypedHandle) -> Option<Wearable> {
+        Some(Wearable { put_on: *self.0.get(&handle.type_id())?, handle })
+    }
+}
+
+impl Wearable {
+    pub fn put_on(&self, entity: &mut EntityCommands) {
+        (self.put_on)(entity, self.handle.clone());
     }
 }
 

@@ -6,10 +6,10 @@ use bevy::{
     prelude::*,
     render::render_resource::{Extent3d, TextureDimension, TextureFormat},
 };
-use fractal_terrain::{DetailMap, HorizonMap, Land, SampleWindow, TerrainError};
+use fractal_terrain::{Canopy, DetailMap, HorizonMap, Land, SampleWindow, TerrainError};
 
 use super::{
-    layout::Chart,
+    layout::{Chart, Detail},
     quadtree::{Extent, Goal, Node},
 };
 
@@ -19,12 +19,15 @@ const HORIZON_CELLS: u32 = 512;
 /// Cells that a viewer may stray from the middle of the horizon map.
 const HORIZON_SLACK: i64 = 32;
 
-fn chart(window: SampleWindow, layers: u32, mipmaps: u32, texels: Vec<u8>) -> Chart<Image> {
-    let size = Extent3d {
-        width: window.size().width,
-        height: window.size().depth,
-        depth_or_array_layers: layers,
-    };
+fn chart(
+    window: SampleWindow,
+    wooded: bool,
+    layers: u32,
+    mipmaps: u32,
+    texels: Vec<u8>,
+) -> Chart<Image> {
+    let UVec2 { x: width, y: height } = Chart { window, wooded, image: () }.size();
+    let size = Extent3d { width, height, depth_or_array_layers: layers };
     let mut image = Image::new_uninit(
         size,
         TextureDimension::D2,
@@ -33,24 +36,30 @@ fn chart(window: SampleWindow, layers: u32, mipmaps: u32, texels: Vec<u8>) -> Ch
     );
     (image.data, image.sampler, image.texture_descriptor.mip_level_count) =
         (Some(texels), ImageSampler::linear(), mipmaps);
-    Chart { window, image }
+    Chart { window, wooded, image }
 }
 
 pub(super) async fn detail(
     land: &Land,
     node: Node,
     fineness: u32,
+    canopy: Option<&Canopy>,
 ) -> Result<Chart<Image>, TerrainError> {
-    let map = DetailMap::new(land, node.window(), fineness).await?;
-    Ok(chart(map.window, 1, DetailMap::MIPMAPS, map.texels))
+    let woods = canopy
+        .map(|canopy| |window, ground: &dyn Fn(usize) -> (f32, f32)| canopy.over(window, ground));
+    let map = DetailMap::new(land, node.window(), fineness, woods).await?;
+    Ok(chart(map.window, canopy.is_some(), 1, DetailMap::MIPMAPS, map.texels))
 }
 
-pub(super) fn detail_bytes(node: Node, fineness: u32) -> usize {
-    DetailMap::window(node.window(), fineness).samples() * 4 * 4 / 3
+pub(super) fn detail_bytes(node: Node, detail: Detail) -> usize {
+    DetailMap::window(node.window(), detail.fineness).samples()
+        * if detail.wooded { 6 } else { 4 }
+        * 4
+        / 3
 }
 
 pub(super) async fn horizon(land: &Land, window: SampleWindow) -> Chart<Image> {
-    chart(window, 2, 1, HorizonMap::new(land, window).await.texels)
+    chart(window, false, 2, 1, HorizonMap::new(land, window).await.texels)
 }
 
 /// All of a bounded map, or what the first viewer sees of endless land. `current` stays while it serves.

@@ -6,13 +6,15 @@ use bevy::{
     platform::{collections::HashMap, time::Instant},
     prelude::*,
 };
-use fractal_terrain::{DetailMap, Land, Preview, SampleWindow, TerrainError, TerrainSettings};
+use fractal_terrain::{
+    Canopy, DetailMap, Land, Preview, SampleWindow, TerrainError, TerrainSettings,
+};
 
 use super::{
     TerrainChunk,
     charts::{self, FINENESS},
     chunk::Look,
-    layout::{Change, Chart, Facet, Horizon, Layout, Placed},
+    layout::{Change, Chart, Detail, Facet, Horizon, Layout, Placed},
     meshes,
     morph::Pose,
     plan::Plan,
@@ -22,7 +24,7 @@ use super::{
 };
 use crate::{
     task::Workers,
-    terrain::{Difference, TerrainDetail, TerrainStats},
+    terrain::{Difference, TerrainDetail, TerrainStats, Woods},
 };
 
 pub(super) struct Job {
@@ -32,6 +34,7 @@ pub(super) struct Job {
     pub view: View,
     pub detail: TerrainDetail,
     pub look: Look,
+    pub woods: Option<Arc<Woods>>,
     /// Whether to hurry to a coarse view.
     pub coarse: bool,
     pub meshes: bool,
@@ -106,14 +109,16 @@ impl Job {
         };
         let resting: HashMap<_, _> =
             tree.leaves.iter().map(|&node| (node, facet(&tree, node))).collect();
+        // Only a plain mesh has its woods in its colours.
+        let alike =
+            shown.filter(|shown| shown.look == look && (look.shaded || shown.woods == self.woods));
         let (mut chunks, mut orders) = (HashMap::new(), Vec::new());
         for &node in &joint.leaves {
             let own = facet(&joint, node);
             let poses = start.map_or([Pose::Own, Pose::Own], |start| {
                 [&start.resting, &resting].map(|shape| Pose::within(shape, node, &own))
             });
-            let kept =
-                shown.filter(|shown| shown.look == look).and_then(|shown| shown.chunks.get(&node));
+            let kept = alike.and_then(|shown| shown.chunks.get(&node));
             match kept.filter(|kept| {
                 kept.facet.chunk.has_heights_of(&own.chunk)
                     && kept.facet.coarse == own.coarse
@@ -124,20 +129,23 @@ impl Job {
                 None => orders.push((node, own, poses)),
             }
         }
-        let source = drawn.land.clone();
-        let work =
-            move |(node, own, poses)| ready(Ok(meshes::build(&source, node, own, &poses, look)));
+        let canopy =
+            self.woods.as_ref().map(|woods| woods.over(&drawn.land).map(Arc::new)).transpose()?;
+        let (source, woods) = (drawn.land.clone(), canopy.clone());
+        let work = move |(node, own, poses)| {
+            ready(Ok(meshes::build(&source, node, own, &poses, look, woods.as_deref())))
+        };
         let (built, placed): (Vec<_>, Vec<_>) =
             self.workers.spread(orders, work).await?.into_iter().unzip();
         chunks.extend(built.iter().map(|built| built.node).zip(placed));
 
-        let (details, mut charts) = self.chart_details(&tree, before, &drawn.land).await?;
+        let (details, mut charts) = self.chart_details(&tree, before, &drawn.land, canopy).await?;
         let mut pending_chunks = lacking
             + survey.gaps(&target).len()
             + drawn.unfinished.len()
             + drawn.undrafted
             + chunks.values().filter(|placed| placed.sunk).count()
-            + details.values().filter(|&&fineness| fineness < FINENESS).count();
+            + details.values().filter(|detail| detail.fineness < FINENESS || detail.stale).count();
         let mut horizon = measured.filter(|_| look.shaded && !self.coarse).and_then(|before| {
             let Horizon { window, stale } = before.shown.horizon?;
             Some(Horizon { window, stale: stale || !before.has_same_shape(window) })
@@ -174,7 +182,7 @@ impl Job {
                 .sum(),
             texture_bytes: details
                 .iter()
-                .map(|(&node, &fineness)| charts::detail_bytes(node, fineness))
+                .map(|(&node, &detail)| charts::detail_bytes(node, detail))
                 .sum::<usize>()
                 + horizon.map_or(0, |horizon| 8 * horizon.window.samples()),
             pending_chunks,
@@ -189,6 +197,7 @@ impl Job {
             resting,
             chunks,
             look,
+            woods: self.woods,
             details,
             horizon,
             survey,
@@ -219,31 +228,50 @@ impl Job {
         Ok(heights)
     }
 
-    /// The fineness of each leaf's detail map, and the maps that are new.
+    /// How far along each leaf's detail map is, and the maps that are new.
     async fn chart_details(
         &self,
         tree: &Tree,
         before: Option<&Comparison<'_>>,
         land: &Land,
-    ) -> Result<(HashMap<Node, u32>, Vec<(Option<Node>, Chart<Image>)>), TerrainError> {
+        canopy: Option<Arc<Canopy>>,
+    ) -> Result<(HashMap<Node, Detail>, Vec<(Option<Node>, Chart<Image>)>), TerrainError> {
         let dragged = before.is_none_or(|before| {
             let [old, new] = [&before.shown.land, land].map(Land::settings);
             old.height_scale != new.height_scale
         });
         let fineness = if self.coarse || dragged { 1 } else { FINENESS };
+        // The old woods serve while colours are dragged.
+        let regrown = before.is_some_and(|before| {
+            before.shown.woods != self.woods
+                || (self.woods.is_some()
+                    && before.shown.land.settings().surface != land.settings().surface)
+        });
         let (mut details, mut unknown, land) = (HashMap::new(), Vec::new(), land.clone());
         for &node in tree.leaves.iter().filter(|_| self.look.shaded) {
             let kept = before.and_then(|before| {
                 let known = *before.shown.details.get(&node)?;
-                let same = before.has_same_shape(DetailMap::footprint(&land, node.window(), known));
-                (same && (known == FINENESS || !self.is_refinement())).then_some(known)
+                let known = Detail { stale: known.stale || regrown, ..known };
+                let same = before.has_same_shape(DetailMap::footprint(
+                    &land,
+                    node.window(),
+                    known.fineness,
+                ));
+                let is_final = known.fineness == FINENESS && !known.stale;
+                (same && (is_final || !self.is_refinement())).then_some(known)
             });
             unknown.extend(kept.is_none().then_some(node));
-            details.insert(node, kept.unwrap_or(if node.level == 0 { FINENESS } else { fineness }));
+            let fineness = if node.level == 0 { FINENESS } else { fineness };
+            details.insert(
+                node,
+                kept.unwrap_or(Detail { fineness, wooded: canopy.is_some(), stale: false }),
+            );
         }
         let draw = move |node: Node| {
-            let land = land.clone();
-            async move { Ok((Some(node), charts::detail(&land, node, fineness).await?)) }
+            let (land, canopy) = (land.clone(), canopy.clone());
+            async move {
+                Ok((Some(node), charts::detail(&land, node, fineness, canopy.as_deref()).await?))
+            }
         };
         Ok((details, self.workers.spread(unknown, draw).await?))
     }

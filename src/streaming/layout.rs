@@ -3,7 +3,7 @@
 use std::{sync::Arc, time::Duration};
 
 use bevy::{platform::collections::HashMap, prelude::*};
-use fractal_terrain::{CoarseNeighbors, Land, Prepared, Preview, SampleWindow};
+use fractal_terrain::{CoarseNeighbors, Land, MapSize, Prepared, Preview, SampleWindow};
 
 use super::{
     TerrainChunk,
@@ -11,7 +11,7 @@ use super::{
     quadtree::{Node, Tree},
     survey::Survey,
 };
-use crate::terrain::TerrainStats;
+use crate::terrain::{TerrainStats, Woods};
 
 pub(super) struct Layout {
     pub land: Land,
@@ -26,8 +26,9 @@ pub(super) struct Layout {
     /// What is drawn. Chunks that are about to merge stay for one more layout, to morph into their parent.
     pub chunks: HashMap<Node, Placed>,
     pub look: Look,
-    /// For a shaded look: the fineness of each leaf's detail map, and the window of the horizon map.
-    pub details: HashMap<Node, u32>,
+    pub woods: Option<Arc<Woods>>,
+    /// For a shaded look: how far along each leaf's detail map is, and the window of the horizon map.
+    pub details: HashMap<Node, Detail>,
     pub horizon: Option<Horizon>,
     pub survey: Survey,
     /// Whether it is all that its view asked for.
@@ -48,6 +49,14 @@ pub(super) struct Placed {
     pub size: MeshSize,
     /// Whether it comes to rest in a coarser shape than its own.
     pub sunk: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Detail {
+    pub fineness: u32,
+    pub wooded: bool,
+    /// Its woods have changed since.
+    pub stale: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -73,7 +82,17 @@ pub(super) struct Built<M> {
 #[derive(Clone, PartialEq)]
 pub(crate) struct Chart<I = Handle<Image>> {
     pub window: SampleWindow,
+    /// Whether rows for woods follow those of the window, as [`DetailMap`](fractal_terrain::DetailMap) has them.
+    pub wooded: bool,
     pub image: I,
+}
+
+impl<I> Chart<I> {
+    /// In texels.
+    pub fn size(&self) -> UVec2 {
+        let MapSize { width, depth } = self.window.size();
+        uvec2(width, if self.wooded { depth + depth / 2 } else { depth })
+    }
 }
 
 pub(super) struct Change {

@@ -5,7 +5,7 @@ use bevy::{
     mesh::{Indices, PrimitiveTopology},
     prelude::*,
 };
-use fractal_terrain::Land;
+use fractal_terrain::{Canopy, Land};
 
 use super::{
     chunk::{Look, MeshSize},
@@ -24,8 +24,9 @@ pub(super) fn build(
     own: Facet,
     poses: &[Pose; 2],
     look: Look,
+    canopy: Option<&Canopy>,
 ) -> (Built<Mesh>, Placed) {
-    let (mut mesh, triangles) = ground(land, &own, look);
+    let (mut mesh, triangles) = ground(land, &own, look, canopy);
     let mut sway = 0.0;
     if look.shaded {
         let rises = morph::of_ground(poses, &own, land);
@@ -33,22 +34,37 @@ pub(super) fn build(
         mesh.insert_attribute(RISES, rises);
     }
     let water = water(land, &own, poses, look);
-    let size = MeshSize { triangles, bytes: water.iter().chain([&mesh]).map(bytes).sum() };
+    let size = MeshSize { triangles, bytes: water.iter().chain([&mesh]).map(mesh_bytes).sum() };
     (
         Built { node, chunk: own.chunk.clone(), mesh, water, bytes: size.bytes, sway },
         Placed { facet: own, size, sunk: !poses[1].is_own() },
     )
 }
 
-fn bytes(mesh: &Mesh) -> usize {
+pub(crate) fn mesh_bytes(mesh: &Mesh) -> usize {
     mesh.get_vertex_buffer_size() + mesh.get_index_buffer_bytes().map_or(0, <[u8]>::len)
 }
 
 /// The mesh, and its count of triangles.
-fn ground(land: &Land, Facet { chunk, coarse }: &Facet, look: Look) -> (Mesh, usize) {
+fn ground(
+    land: &Land,
+    Facet { chunk, coarse }: &Facet,
+    look: Look,
+    canopy: Option<&Canopy>,
+) -> (Mesh, usize) {
     let mut vertices = chunk.patch().vertices(land, *coarse);
     let triangles = chunk.patch().triangles(*coarse, |index| index as u16);
     let count = triangles.len();
+    if let Some(canopy) = canopy.filter(|_| !look.shaded) {
+        let (patch, width) = (chunk.patch(), chunk.patch().size().width as usize);
+        let ground =
+            |index: usize| (patch.height(index % width, index / width), vertices.normals[index][1]);
+        for (woods, color) in
+            canopy.over(patch.window(), ground).into_iter().zip(&mut vertices.colors)
+        {
+            *color = (Vec4::from(*color) * (1.0 - woods[3]) + Vec4::from(woods)).with_w(1.0).into();
+        }
+    }
     if look.tint_levels {
         let tint = Color::hsl((chunk.level() * 67 % 360) as f32, 0.7, 0.5);
         vertices.colors.fill(tint.to_linear().to_f32_array());

@@ -7,6 +7,7 @@ use fractal_terrain::{Land, Prepared, Progress, TerrainError, TerrainSettings};
 
 use super::{
     chunk::Look,
+    drawn::Drawn,
     entities::ChunkEntities,
     fade::Fade,
     handoff::{Arrival, Handoff},
@@ -17,7 +18,7 @@ use super::{
 };
 use crate::{
     task::{Background, Workers},
-    terrain::{Terrain, TerrainDetail, TerrainOrigin, TerrainStats},
+    terrain::{Terrain, TerrainDetail, TerrainOrigin, TerrainStats, Woods},
 };
 
 /// A move of more than this share of the view distance, between two plans, is a teleport.
@@ -37,7 +38,7 @@ pub(crate) struct Streamer {
     finishing: Option<Finishing>,
     next: Next,
     /// What the latest job was given.
-    planned: Option<(View, TerrainDetail, Look)>,
+    planned: Option<(View, TerrainDetail, Look, Option<Arc<Woods>>)>,
     shown: Option<Arc<Layout>>,
     pub(super) entities: ChunkEntities,
     /// While the layout on show is shaded.
@@ -205,6 +206,10 @@ impl Streamer {
         self.shown.as_ref().map(|shown| &shown.land)
     }
 
+    pub(crate) fn drawn(&self) -> Option<Drawn> {
+        self.shown.clone().map(Drawn)
+    }
+
     /// Builds every chunk anew.
     pub(super) fn start_over(&mut self, commands: &mut Commands) {
         self.entities.despawn(commands);
@@ -219,6 +224,7 @@ impl Streamer {
         workers: &Workers,
         meshes: bool,
         shaded: bool,
+        woods: Option<&Arc<Woods>>,
     ) {
         let Some(wanted) = self.request.as_ref().map(|request| request.settings.clone()) else {
             return;
@@ -228,10 +234,11 @@ impl Streamer {
             _ => 0.0,
         };
         let look = Look::new(self.detail, shaded);
-        let restyled = self.planned.as_ref().is_some_and(|(planned, detail, planned_look)| {
-            (*detail, *planned_look) != (self.detail, look)
-                || (meshes && view.is_refocused(planned))
-        });
+        let restyled =
+            self.planned.as_ref().is_some_and(|(planned, detail, planned_look, planned_woods)| {
+                (*detail, *planned_look, planned_woods.as_ref()) != (self.detail, look, woods)
+                    || (meshes && view.is_refocused(planned))
+            });
         if let Some(purpose) = self.choose_job(&wanted, moved, restyled) {
             if purpose.makes_land() {
                 self.enter(Phase::Underway);
@@ -242,6 +249,7 @@ impl Streamer {
                 view: view.clone(),
                 detail: self.detail,
                 look,
+                woods: woods.cloned(),
                 coarse: purpose.is_first_view(),
                 meshes,
                 workers: workers.clone(),
@@ -249,7 +257,7 @@ impl Streamer {
             };
             let task = workers.spawn(job.run());
             self.next = Next::Building(purpose, task);
-            self.planned = Some((view, self.detail, look));
+            self.planned = Some((view, self.detail, look, woods.cloned()));
         }
     }
 

@@ -38,7 +38,7 @@ pub(super) fn plugin(app: &mut App) {
 
 /// Each asset that is still awaited holds a weak reference to it.
 #[derive(Default)]
-pub(super) struct Receipt(Arc<()>);
+pub(crate) struct Receipt(Arc<()>);
 
 impl Receipt {
     pub fn is_complete(&self) -> bool {
@@ -47,7 +47,7 @@ impl Receipt {
 }
 
 #[derive(Resource, Clone, Default)]
-pub(super) struct Uploads {
+pub(crate) struct Uploads {
     throttled: bool,
     awaited: Arc<Mutex<Vec<(UntypedAssetId, Weak<()>)>>>,
 }

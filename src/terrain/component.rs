@@ -1,7 +1,7 @@
 use bevy::prelude::*;
 use fractal_terrain::{
-    Edges, Edit, Generator, HeightSource, Interpolation, MapSize, Palette, Preset, Shaping, Start,
-    Surface, TerrainError, TerrainSettings,
+    Edges, Edit, Generator, HeightSource, Interpolation, MapSize, Palette, PlaceId, Preset,
+    Shaping, Start, Surface, TerrainError, TerrainSettings,
 };
 use serde::{Deserialize, Serialize};
 
@@ -70,6 +70,7 @@ forward_builders!(
     with_surface(surface: Surface),
     with_palette(palette: Palette),
     with_edits(edits: impl Into<Vec<Edit>>),
+    with_removed(removed: impl Into<Vec<PlaceId>>),
 );
 
 impl From<TerrainSettings> for Terrain {

@@ -1,9 +1,9 @@
-use std::time::Duration;
+use std::{iter::Sum, sync::Arc, time::Duration};
 
 use bevy::{math::DVec3, prelude::*};
 use fractal_terrain::{Land, LayerSet, TerrainError};
 
-use crate::terrain::{Placement, TerrainFailed};
+use crate::terrain::{Placement, TerrainFailed, Woods};
 
 /// What a terrain shows now, and what it is still working on. The plugin keeps it up to date.
 #[derive(Component, Debug, Default)]
@@ -15,6 +15,9 @@ pub struct TerrainStatus {
     /// The textures of its material are being made.
     pub(crate) awaits_textures: bool,
     pub(crate) layers: LayerSet,
+    pub(crate) woods: Option<Arc<Woods>>,
+    pub(crate) awaits_scatter: bool,
+    pub(crate) scatter: ScatterStats,
     /// Other work waits meanwhile, so that the view has the thread to itself.
     pub(crate) awaits_first_view: bool,
     pub(crate) progress: Option<f32>,
@@ -41,6 +44,34 @@ pub struct TerrainStats {
     pub generation_time: Duration,
 }
 
+/// Counts for what a [`TerrainScatter`](crate::TerrainScatter) has on show, on every side of its viewers.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ScatterStats {
+    /// Things of every kind.
+    pub things: usize,
+    /// Those that are entities. The ones that share a mesh and a material are one draw.
+    pub entities: usize,
+    /// The meshes that the others are merged into. Each is one draw.
+    pub merged_meshes: usize,
+    /// The triangles of both.
+    pub triangles: usize,
+    /// The GPU memory of the merged meshes.
+    pub bytes: usize,
+}
+
+impl Sum for ScatterStats {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::default(), |sum, part| Self {
+            things: sum.things + part.things,
+            entities: sum.entities + part.entities,
+            merged_meshes: sum.merged_meshes + part.merged_meshes,
+            triangles: sum.triangles + part.triangles,
+            bytes: sum.bytes + part.bytes,
+        })
+    }
+}
+
 impl TerrainStatus {
     /// The land on screen, which lags the [`Terrain`](crate::Terrain) while that regenerates.
     pub fn land(&self) -> Option<&Land> {
@@ -49,7 +80,7 @@ impl TerrainStatus {
 
     /// Whether work was left at the end of the last frame, or none has been done yet.
     pub fn is_busy(&self) -> bool {
-        !self.settled || self.awaits_textures
+        !self.settled || self.awaits_textures || self.awaits_scatter
     }
 
     /// How far erosion, or measuring a large map, has come, from 0 to 1.
@@ -65,6 +96,11 @@ impl TerrainStatus {
     /// Live counts.
     pub fn stats(&self) -> TerrainStats {
         self.stats
+    }
+
+    /// Live counts of trees, grass and rocks.
+    pub fn scatter_stats(&self) -> ScatterStats {
+        self.scatter
     }
 
     /// A world position in the [`Land`]'s map units, which an origin shift does not change.

@@ -50,9 +50,12 @@ struct Options {
     /// Start on foot
     #[arg(long)]
     walk: bool,
-    /// Draw plain vertex colours, with no shadows and no antialiasing
+    /// Draw plain vertex colours, with no plants, no shadows and no antialiasing
     #[arg(long)]
     plain: bool,
+    /// Start with no trees, grass or rocks
+    #[arg(long)]
+    bare: bool,
     /// How closely the triangles follow the land, from 0.25 to 8
     #[arg(long, value_name = "Q", default_value_t = 1.0, value_parser = quality)]
     quality: f32,
@@ -148,7 +151,10 @@ fn add_demo(app: &mut App, options: Options, settings: TerrainSettings) {
     let mut terrain =
         app.world_mut().spawn((Terrain(settings), detail, TerrainOrigin(options.origin)));
     if !options.plain {
-        terrain.insert(TerrainMaterial::default());
+        terrain.insert((
+            TerrainMaterial::default(),
+            TerrainScatter::default().with_enabled(!options.bare),
+        ));
     }
     app.insert_resource(options)
         .add_plugins((camera::plugin, sky::plugin, help::plugin))

@@ -45,7 +45,7 @@ struct CoatUniform {
 
 /// Mirrors `Paint` in `bindings.wgsl`.
 #[derive(ShaderType, Clone, PartialEq)]
-pub(super) struct PaintUniform {
+pub(crate) struct PaintUniform {
     coats: [CoatUniform; MAX_COATS],
     stops: [Vec4; MAX_STOPS],
     pub water: Vec4,
@@ -77,11 +77,11 @@ enum Kind {
 
 /// It is neither cloned nor saved.
 #[derive(Component, Default)]
-pub(super) struct Dressing {
+pub(crate) struct Dressing {
     /// The atlas that is wanted, while it bakes.
     ordered: Option<Arc<Atlas>>,
     /// The last that was baked, which serves meanwhile.
-    pub worn: Option<(Arc<Atlas>, Outfit)>,
+    pub(super) worn: Option<(Arc<Atlas>, Outfit)>,
     /// `None` while the chunks on show are not shaded.
     pub paint: Option<Arc<PaintUniform>>,
     /// What `paint` was made from.

@@ -93,6 +93,7 @@ struct PlaceUniform {
     ranges: Vec4,
     first_sample: Vec2,
     first_tile: Vec2,
+    wooded: Vec2,
 }
 
 #[derive(ShaderType)]
@@ -108,12 +109,9 @@ impl From<&GroundMaterial> for GroundUniform {
 }
 
 /// The scale and offset to a chart's UVs, from a space whose zero is this map point. All 0 with no chart.
-pub(super) fn uvs_of(chart: Option<&Chart>, zero: DVec2, spacing: f32) -> Vec4 {
-    chart.map_or(Vec4::ZERO, |Chart { window, .. }| {
-        let (size, step) = (
-            UVec2::new(window.size().width, window.size().depth).as_dvec2(),
-            f64::from(window.step()),
-        );
+pub(crate) fn uvs_of(chart: Option<&Chart>, zero: DVec2, spacing: f32) -> Vec4 {
+    chart.map_or(Vec4::ZERO, |chart @ Chart { window, .. }| {
+        let (size, step) = (chart.size().as_dvec2(), f64::from(window.step()));
         let scale = (size * step * f64::from(spacing)).recip();
         let offset = ((zero - I64Vec2::from(window.origin()).as_dvec2()) / step + 0.5) / size;
         Vec4::from((scale.as_vec2(), offset.as_vec2()))
@@ -167,6 +165,9 @@ fn material(
             * land.settings().height_scale,
         first_sample: first.rem_euclid(I64Vec2::splat(SAMPLE_PERIOD)).as_vec2(),
         first_tile: tiles.rem_euclid(DVec2::splat(TILE_PERIOD)).as_vec2(),
+        wooded: [from, to]
+            .map(|end| f32::from(end.detail.as_ref().is_some_and(|chart| chart.wooded)))
+            .into(),
     };
     GroundMaterial {
         paint: paint.clone(),

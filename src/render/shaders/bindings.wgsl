@@ -49,6 +49,8 @@ struct Place {
     // The chunk's corner, within the patterns' periods.
     first_sample: vec2<f32>,
     first_tile: vec2<f32>,
+    // 1 if the detail map has woods in its last third.
+    wooded: vec2<f32>,
 }
 
 struct Ground {

@@ -36,6 +36,27 @@ fn read_detail(map: texture_2d<f32>, uvs: vec4<f32>, point: vec3<f32>, dx: vec3<
     return (texel * 255.0 - 128.0) / 127.0;
 }
 
+// The colour of woods, already multiplied by the share of the ground that they hide, and that share.
+fn read_woods(map: texture_2d<f32>, uvs: vec4<f32>, wooded: f32, point: vec3<f32>, pixel: f32) -> vec4<f32> {
+    if wooded == 0.0 {
+        return vec4(0.0);
+    }
+    let size = vec2<f32>(textureDimensions(map));
+    let uv = 0.5 * (point.xz * uvs.xy + uvs.zw) + 0.25 / size + vec2(0.0, 2.0 / 3.0);
+    // A smaller mipmap would take in what lies beside them.
+    let texel = textureSampleLevel(map, map_sampler, uv, clamp(log2(0.7 * pixel * uvs.x * size.x), 0.0, 2.0));
+    return vec4(texel.rgb * texel.rgb, texel.a);
+}
+
+// From near, the shaded floor of a wood. From afar, its crowns.
+fn under_woods(color: vec3<f32>, woods: vec4<f32>, spot: Spot) -> vec3<f32> {
+    let litter = mix(color, vec3(1.25, 0.92, 0.5) * dot(color, vec3(0.3, 0.5, 0.2)), 0.8 * woods.a) * (1.0 - 0.35 * woods.a);
+    let at = turned(spot.point.xz);
+    let lumps = 0.5 * showing(2.0, spot.pixel) * smooth_dice(at / 4.0, 256, 11u).x + 0.3 * showing(8.0, spot.pixel) * smooth_dice(at / 16.0, 64, 12u).x;
+    let crowns = color * (1.0 - woods.a) + woods.rgb * (1.0 + lumps);
+    return mix(litter, crowns, smoothstep(0.01, 0.2, spot.pixel));
+}
+
 // Small waves that run up the shore. `depth` is in tiles, and `slope` in degrees.
 fn surf(depth: f32, slope: f32, spot: Spot) -> f32 {
     // A width on the ground, so that a flat shore is not all foam.
@@ -72,9 +93,11 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
 
     var detail = read_detail(detail_map, ground.place.details[1], point, dx, dy);
     var horizon = read_horizon(horizon_map, map_sampler, ground.place.horizons[1], point.xz);
+    var woods = read_woods(detail_map, ground.place.details[1], ground.place.wooded.y, point, pixel);
     let left = fade_left(tag).x;
     if left > 0.0 {
         detail = mix(detail, read_detail(earlier_detail_map, ground.place.details[0], point, dx, dy), left);
+        woods = mix(woods, read_woods(earlier_detail_map, ground.place.details[0], ground.place.wooded.x, point, pixel), left);
         let earlier = read_horizon(earlier_horizon_map, map_sampler, ground.place.horizons[0], point.xz);
         horizon = Horizon(mix(horizon.first, earlier.first, left), mix(horizon.second, earlier.second, left));
     }
@@ -95,6 +118,9 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     let first_tile = vec3(ground.place.first_tile.x, 0.0, ground.place.first_tile.y);
     let spot = Spot(first_tile + point / tile, dx / tile, dy / tile, normal, pixel / tile);
     var look = layered(site, spot);
+    if woods.a > 0.0 {
+        look.color = under_woods(look.color, woods, spot);
+    }
     var bumped = normalize(normal + look.bump - normal * dot(look.bump, normal));
     var occlusion = mix(0.25, 1.0, open_sky(horizon)) * (1.0 - 0.55 * saturate(site.hollow));
     var reflectance = 0.1;

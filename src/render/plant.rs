@@ -1,0 +1,112 @@
+//! The material of the built-in plants.
+
+use bevy::{
+    asset::embedded_asset,
+    mesh::{MeshTag, MeshVertexBufferLayoutRef},
+    pbr::{MaterialPipeline, MaterialPipelineKey, MeshPipelineKey, PbrPlugin},
+    prelude::*,
+    render::render_resource::{
+        AsBindGroup, RenderPipelineDescriptor, ShaderType, SpecializedMeshPipelineError,
+    },
+    shader::{ShaderRef, load_shader_library},
+};
+
+use super::material::add_material;
+use crate::flora::ATTRIBUTES;
+
+pub(super) fn plugin(app: &mut App) {
+    if !app.is_plugin_added::<PbrPlugin>() {
+        app.init_asset::<PlantMaterial>();
+        return;
+    }
+    load_shader_library!(app, "shaders/plant_bindings.wgsl");
+    embedded_asset!(app, "shaders/plant_vertex.wgsl");
+    embedded_asset!(app, "shaders/plant.wgsl");
+    add_material::<PlantMaterial>(app);
+}
+
+#[derive(Asset, AsBindGroup, TypePath, Clone, PartialEq)]
+#[type_path = "bevy_fractal_terrain"]
+pub(crate) struct PlantMaterial {
+    #[uniform(0)]
+    pub plant: PlantUniform,
+    #[texture(1)]
+    #[sampler(2)]
+    pub colors: Handle<Image>,
+    #[texture(3)]
+    pub normals: Option<Handle<Image>>,
+    #[texture(4, dimension = "2d_array")]
+    pub horizon: Option<Handle<Image>>,
+}
+
+/// Mirrors `Plant` in `plant_bindings.wgsl`, which explains the fields.
+#[derive(ShaderType, Clone, Copy, Default, PartialEq)]
+pub(crate) struct PlantUniform {
+    pub horizon_u: Vec4,
+    pub horizon_v: Vec4,
+    pub distances: Vec4,
+    pub wind: Vec4,
+    pub extent: Vec2,
+    pub shadow_reach: f32,
+    pub mode: u32,
+}
+
+/// Mirrors the shader's constants.
+#[derive(Clone, Copy)]
+pub(crate) enum PlantMode {
+    Solid,
+    Tufts,
+    Impostors,
+}
+
+/// A mesh that `swaps` gives way to its other form, and one that `thins` loses things with distance.
+pub(crate) fn plant_tag(tint: Vec3, swaps: bool, thins: bool) -> MeshTag {
+    let [red, green, blue] = (tint * 128.0 + 0.5).as_u8vec3().to_array();
+    MeshTag(u32::from_be_bytes([u8::from(swaps) | u8::from(thins) << 1, red, green, blue]))
+}
+
+impl Material for PlantMaterial {
+    fn vertex_shader() -> ShaderRef {
+        "embedded://bevy_fractal_terrain/render/shaders/plant_vertex.wgsl".into()
+    }
+
+    fn prepass_vertex_shader() -> ShaderRef {
+        Self::vertex_shader()
+    }
+
+    fn fragment_shader() -> ShaderRef {
+        "embedded://bevy_fractal_terrain/render/shaders/plant.wgsl".into()
+    }
+
+    fn prepass_fragment_shader() -> ShaderRef {
+        Self::fragment_shader()
+    }
+
+    fn alpha_mode(&self) -> AlphaMode {
+        AlphaMode::Mask(0.5)
+    }
+
+    fn specialize(
+        _: &MaterialPipeline,
+        descriptor: &mut RenderPipelineDescriptor,
+        layout: &MeshVertexBufferLayoutRef,
+        key: MaterialPipelineKey<Self>,
+    ) -> Result<(), SpecializedMeshPipelineError> {
+        let locations =
+            (0..).zip(ATTRIBUTES).map(|(at, attribute)| attribute.at_shader_location(at));
+        descriptor.vertex.buffers = vec![layout.0.get_layout(&Vec::from_iter(locations))?];
+        descriptor.primitive.cull_mode = None;
+        // After a prepass, the edges must be just where that cut them.
+        let prepasses = MeshPipelineKey::DEPTH_PREPASS
+            | MeshPipelineKey::NORMAL_PREPASS
+            | MeshPipelineKey::MOTION_VECTOR_PREPASS;
+        if descriptor.multisample.count > 1
+            && !key.mesh_key.intersects(prepasses)
+            && let Some(fragment) = &mut descriptor.fragment
+        {
+            descriptor.multisample.alpha_to_coverage_enabled = true;
+            fragment.shader_defs.push("SOFT_EDGES".into());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,43 @@
+// What both stages of a plant's shader share.
+#define_import_path bevy_fractal_terrain::plant_bindings
+
+const SOLID: u32 = 0u;
+const TUFTS: u32 = 1u;
+const IMPOSTORS: u32 = 2u;
+
+// Lengths are in the world, but for the extent.
+struct Plant {
+    // From a world position to the UVs of the horizon map. All 0 with no map.
+    horizon_u: vec4<f32>,
+    horizon_v: vec4<f32>,
+    // Where a thing starts and ends its change into an impostor, and where they start and end thinning out.
+    distances: vec4<f32>,
+    // The wind, and how far it bends this plant.
+    wind: vec4<f32>,
+    // The radius and the half height of the plant.
+    extent: vec2<f32>,
+    shadow_reach: f32,
+    mode: u32,
+}
+
+@group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> plant: Plant;
+@group(#{MATERIAL_BIND_GROUP}) @binding(1) var colors: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(2) var filtering: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(3) var normals: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(4) var horizon_map: texture_2d_array<f32>;
+
+struct Leaf {
+    @builtin(position) position: vec4<f32>,
+    @location(0) world_position: vec4<f32>,
+    @location(1) earlier_position: vec4<f32>,
+    // For an impostor, the way that it faces.
+    @location(2) normal: vec3<f32>,
+    // Its right, and -1 if its picture is mirrored.
+    @location(3) right: vec4<f32>,
+    @location(4) uv: vec2<f32>,
+    @location(5) shade: vec3<f32>,
+    // It shows in the pixels whose dither is between these.
+    @location(6) @interpolate(flat) showing: vec2<f32>,
+    @location(7) @interpolate(flat) instance_index: u32,
+    @location(8) unclipped_depth: f32,
+}

@@ -1,0 +1,206 @@
+use bevy::prelude::*;
+use bevy_world_serialization::WorldAsset;
+use fractal_terrain::{Layer, ScatterRule};
+
+use super::natural;
+use crate::flora::Species;
+
+/// What grows on this terrain. The default is woods, bushes, grass and boulders that suit its
+/// palette, and needs no assets.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_fractal_terrain::prelude::*;
+/// fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
+///     let palms = ScatterKind::new("palm", ScatterModel::Scene(assets.load("palm.glb#Scene0")))
+///         .with_density(0.004)
+///         .with_spacing(5.0)
+///         .with_near_sea(60.0);
+///     commands.spawn((Terrain::from(Preset::Island), TerrainScatter::default().with_kind(palms)));
+/// }
+/// ```
+#[derive(Component, Clone, Debug, PartialEq, Reflect)]
+#[reflect(Component, Default, Clone)]
+#[non_exhaustive]
+#[type_path = "bevy_fractal_terrain"]
+pub struct TerrainScatter {
+    /// Up to [`MAX_KINDS`](crate::limits::MAX_KINDS), each with a name of its own.
+    pub kinds: Vec<ScatterKind>,
+    /// Whether anything grows. Default `true`.
+    pub enabled: bool,
+    /// What every kind's density is multiplied by, from 0 to 4. Default 1.
+    pub density: f32,
+    /// The wind that moves the built-in plants, along the terrain's x and z, up to 50 units a second.
+    pub wind: Vec2,
+}
+
+impl Default for TerrainScatter {
+    fn default() -> Self {
+        Self::new(natural::kinds())
+    }
+}
+
+impl TerrainScatter {
+    /// These kinds alone.
+    pub fn new(kinds: impl IntoIterator<Item = ScatterKind>) -> Self {
+        Self {
+            kinds: kinds.into_iter().collect(),
+            enabled: true,
+            density: 1.0,
+            wind: vec2(3.0, 1.5),
+        }
+    }
+
+    /// Adds to [`kinds`](Self::kinds), in place of any that has the same name.
+    #[must_use]
+    pub fn with_kind(mut self, kind: impl Into<ScatterKind>) -> Self {
+        let kind = kind.into();
+        self.kinds.retain(|other| other.rule.name != kind.rule.name);
+        self.kinds.push(kind);
+        self
+    }
+
+    /// Sets [`enabled`](Self::enabled).
+    #[must_use]
+    pub fn with_enabled(self, enabled: bool) -> Self {
+        Self { enabled, ..self }
+    }
+
+    /// Sets [`density`](Self::density).
+    #[must_use]
+    pub fn with_density(self, density: f32) -> Self {
+        Self { density, ..self }
+    }
+
+    /// Sets [`wind`](Self::wind).
+    #[must_use]
+    pub fn with_wind(self, wind: Vec2) -> Self {
+        Self { wind, ..self }
+    }
+
+    /// The rule that one of its kinds grows by, at its [`density`](Self::density).
+    pub fn rule_of(&self, kind: &ScatterKind) -> ScatterRule {
+        kind.rule.clone().with_density(kind.rule.density * self.density)
+    }
+}
+
+/// One kind of thing: where it grows, and what it looks like from each distance.
+#[derive(Clone, Debug, PartialEq, Reflect)]
+#[reflect(Clone)]
+#[non_exhaustive]
+#[type_path = "bevy_fractal_terrain"]
+pub struct ScatterKind {
+    /// Its name, and where it grows.
+    pub rule: ScatterRule,
+    /// From one to eight, the nearest first. The last thins out towards its reach.
+    pub forms: Vec<ScatterForm>,
+    /// Within this distance of a viewer, and a little more, each is an entity with
+    /// [`Scattered`](super::Scattered). It counts up to the first form's reach. Default 100.
+    pub near: f32,
+}
+
+/// What a kind looks like up to some distance.
+#[derive(Clone, Debug, PartialEq, Reflect)]
+#[reflect(Clone)]
+#[non_exhaustive]
+#[type_path = "bevy_fractal_terrain"]
+pub struct ScatterForm {
+    /// Past [`near`](ScatterKind::near), a model of up to 128 vertices is merged with its neighbours
+    /// into one mesh. A larger one stays an entity.
+    pub model: ScatterModel,
+    /// The distance, in the terrain's own units. It counts up to 4096 samples.
+    pub reach: f32,
+}
+
+/// Something to draw, whose foot is at its origin and whose top is towards +y.
+#[derive(Clone, Debug, PartialEq, Reflect)]
+#[reflect(Clone)]
+#[non_exhaustive]
+#[type_path = "bevy_fractal_terrain"]
+pub enum ScatterModel {
+    /// One of the plugin's own. It has a simple form of its own past [`near`](ScatterKind::near).
+    BuiltIn(Species),
+    /// A mesh and a material; see [`ScatterModel::mesh`].
+    Mesh(Handle<Mesh>, UntypedHandle),
+    /// The meshes of a scene, such as a glTF file's, with their `StandardMaterial`s.
+    Scene(Handle<WorldAsset>),
+}
+
+impl ScatterModel {
+    /// A mesh and a material. For any but `StandardMaterial`, call
+    /// [`add_terrain_material`](crate::TerrainAppExt::add_terrain_material).
+    pub fn mesh<M: Material>(mesh: Handle<Mesh>, material: Handle<M>) -> Self {
+        Self::Mesh(mesh, material.untyped())
+    }
+}
+
+impl From<Species> for ScatterKind {
+    /// The species, growing where it does by default.
+    fn from(species: Species) -> Self {
+        natural::kind(species)
+    }
+}
+
+macro_rules! forward_builders {
+    ($($method:ident($argument:ident: $type:ty)),* $(,)?) => {
+        impl ScatterKind {
+            $(
+                #[doc = concat!("Sets the rule's [`", stringify!($argument), "`](ScatterRule::", stringify!($argument), ").")]
+                #[must_use]
+                pub fn $method(self, $argument: $type) -> Self {
+                    Self { rule: self.rule.$method($argument), ..self }
+                }
+            )*
+        }
+    };
+}
+
+forward_builders!(
+    with_name(name: impl Into<String>),
+    with_density(density: f32),
+    with_spacing(spacing: f32),
+    with_heights(heights: [f32; 2]),
+    with_slopes(slopes: [f32; 2]),
+    with_layers(layers: impl Into<Vec<Layer>>),
+    with_green_belt(green_belt: [f32; 2]),
+    with_near_fresh_water(near_fresh_water: f32),
+    with_near_sea(near_sea: f32),
+    with_cover(cover: f32),
+    with_wood_size(wood_size: f32),
+    with_sizes(sizes: [f32; 2]),
+    with_turn(turn: f32),
+    with_tint(tint: f32),
+    with_lean(lean: f32),
+    with_canopy(canopy: [f32; 3]),
+);
+
+impl ScatterKind {
+    /// A kind with the default rule, which shows up to 400 units away.
+    pub fn new(name: impl Into<String>, model: ScatterModel) -> Self {
+        Self {
+            rule: ScatterRule::new(name),
+            forms: vec![ScatterForm { model, reach: 400.0 }],
+            near: 100.0,
+        }
+    }
+
+    /// Sets the [`reach`](ScatterForm::reach) of the last form so far.
+    #[must_use]
+    pub fn with_reach(mut self, reach: f32) -> Self {
+        self.forms.last_mut().into_iter().for_each(|form| form.reach = reach);
+        self
+    }
+
+    /// Adds a simpler form, for the distances from the last one's reach to this.
+    #[must_use]
+    pub fn with_far_form(mut self, model: ScatterModel, reach: f32) -> Self {
+        self.forms.push(ScatterForm { model, reach });
+        self
+    }
+
+    /// Sets [`near`](Self::near).
+    #[must_use]
+    pub fn with_near(self, near: f32) -> Self {
+        Self { near, ..self }
+    }
+}

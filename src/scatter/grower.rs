@@ -1,0 +1,211 @@
+//! One terrain's scattering in progress.
+
+use std::{sync::Arc, time::Duration};
+
+use bevy::prelude::*;
+use fractal_terrain::{Land, TerrainError};
+
+use super::{
+    entities::{Intact, PlotEntities, Site},
+    job::{Growth, Job, Scene, Stand},
+    kind::Kind,
+    plan::{Eye, Ranges},
+};
+use crate::{
+    config::TerrainPlugin,
+    streaming::{Handoff, Streamer, Uploads},
+    task::{Background, Workers},
+    terrain::{Demand, ScatterStats, TerrainDetail, TerrainOrigin, TerrainStatus},
+};
+
+/// New land has the threads to itself until it is sharp, or for this long.
+const HEAD_START: Duration = Duration::from_millis(1500);
+/// The share of the smallest plot's width that a viewer moves before the next plan.
+const REPLAN_SHARE: f32 = 0.25;
+
+/// It is neither cloned nor saved.
+#[derive(Component, Default)]
+pub(super) struct Grower {
+    /// Those that can grow. Others are loading, or were refused.
+    pub kinds: Arc<[Kind]>,
+    pub is_loading: bool,
+    pub refusal: Option<TerrainError>,
+    /// The finished land that things stand on, and for how long it has had its shape.
+    ground: Option<(Land, Duration)>,
+    /// What the latest job was given.
+    planned: Option<(Scene, Vec<Eye>)>,
+    next: Next,
+    shown: Option<Arc<Stand>>,
+    stats: ScatterStats,
+    pub entities: PlotEntities,
+}
+
+#[derive(Default)]
+enum Next {
+    #[default]
+    Idle,
+    Building(Background<Growth>),
+    Arriving(Growth),
+    /// The latest job failed, and the same one would fail again.
+    Stuck,
+}
+
+/// Whether what stands on one stands on the other, away from edits.
+fn same_shape(before: &Land, after: &Land) -> bool {
+    let (old, new) = (before.settings(), after.settings());
+    before == after
+        || (old.same_relief(new)
+            && (old.spacing, old.height_scale) == (new.spacing, new.height_scale))
+}
+
+impl Grower {
+    /// Land of another shape loses its things in the frame that shows it.
+    fn follow_land(&mut self, land: Option<&Land>, passed: Duration, commands: &mut Commands) {
+        let land = land.filter(|land| land.is_finished() && !self.kinds.is_empty());
+        let kept = self
+            .ground
+            .take()
+            .filter(|(before, _)| land.is_some_and(|land| same_shape(before, land)));
+        if kept.is_none() {
+            self.entities.clear(commands);
+            (self.planned, self.next, self.shown, self.stats) = default();
+        }
+        let age = kept.map_or(Duration::ZERO, |(_, age)| age.saturating_add(passed));
+        self.ground = land.map(|land| (land.clone(), age));
+    }
+
+    fn mend(&mut self, intact: &Intact, meshes: &Assets<Mesh>, commands: &mut Commands) {
+        let damaged = self.entities.damaged(intact, meshes);
+        if damaged.is_empty() {
+            return;
+        }
+        self.entities.abandon(commands);
+        (self.planned, self.next) = default();
+        for square in damaged {
+            self.entities.remove(square, commands);
+            self.shown.iter_mut().for_each(|shown| _ = Arc::make_mut(shown).plots.remove(&square));
+        }
+    }
+
+    fn advance(&mut self, handoff: &mut Handoff, site: &mut Site) -> Result<(), TerrainError> {
+        if let Next::Building(task) = &mut self.next
+            && let Some(result) = task.poll()
+        {
+            self.next = Next::Stuck;
+            self.next = Next::Arriving(result?);
+        }
+        if let Next::Arriving(growth) = &mut self.next
+            && self.entities.prepare(&mut growth.filled, handoff, site)
+        {
+            self.entities.show(&growth.gone, &self.kinds, site.commands);
+            self.stats = growth.stand.plots.values().map(|plot| plot.stats).sum();
+            (self.shown, self.next) = (Some(growth.stand.clone()), Next::Idle);
+        }
+        Ok(())
+    }
+
+    fn has_work(&self, scene: &Scene, eyes: &[Eye]) -> bool {
+        let Some((planned, earlier)) = &self.planned else { return true };
+        let settings = scene.land.settings();
+        let grains = scene
+            .kinds
+            .iter()
+            .map(|kind| Ranges::new(&kind.wardrobe, settings, scene.view_distance).grain());
+        let stride = f64::from(
+            REPLAN_SHARE * grains.filter(|&grain| grain > 0.0).fold(f32::MAX, f32::min)
+                / settings.spacing,
+        );
+        planned != scene
+            || eyes.len() != earlier.len()
+            || eyes.iter().zip(earlier).any(|(now, &then)| now.distance_from(then) > stride)
+            || (matches!(self.next, Next::Idle)
+                && self.shown.as_ref().is_some_and(|shown| !shown.complete))
+    }
+
+    fn is_working(&self) -> bool {
+        matches!(self.next, Next::Building(_) | Next::Arriving(_))
+    }
+}
+
+pub(super) fn grow(
+    mut terrains: Query<(
+        Entity,
+        (&TerrainOrigin, &TerrainDetail, &Streamer),
+        &mut Grower,
+        &mut TerrainStatus,
+    )>,
+    intact: Intact,
+    (options, demand, workers, uploads): (
+        Res<TerrainPlugin>,
+        Res<Demand>,
+        Res<Workers>,
+        Res<Uploads>,
+    ),
+    time: Option<Res<Time<Real>>>,
+    mut meshes: ResMut<Assets<Mesh>>,
+    mut images: ResMut<Assets<Image>>,
+    mut materials: ResMut<Assets<StandardMaterial>>,
+    mut commands: Commands,
+) {
+    // The chunks may have had all of the budget in this frame, so this takes only a little more.
+    let bytes_left = (options.bytes_per_frame / 4).max(1);
+    let mut handoff =
+        Handoff { meshes: &mut meshes, images: &mut images, uploads: &uploads, bytes_left };
+    for (terrain, (&origin, detail, streamer), mut grower, mut status) in &mut terrains {
+        let grower = &mut *grower;
+        grower.entities.sweep(&mut commands);
+        grower.follow_land(
+            status.land(),
+            time.as_ref().map_or(Duration::MAX, |time| time.delta()),
+            &mut commands,
+        );
+        grower.mend(&intact, handoff.meshes, &mut commands);
+
+        let mut waits = false;
+        if let (Some((land, age)), Some(placement)) = (grower.ground.clone(), status.placement) {
+            let settings = land.settings();
+            let mut site = Site {
+                terrain,
+                origin,
+                settings,
+                materials: &mut materials,
+                commands: &mut commands,
+            };
+            if let Err(error) = grower.advance(&mut handoff, &mut site) {
+                status.fail(
+                    terrain,
+                    TerrainError::Data(format!("nothing more can be scattered: {error}")),
+                    &mut commands,
+                );
+            }
+            let eyes = Vec::from_iter(
+                demand.viewers.iter().filter_map(|viewer| Eye::new(viewer, &placement, settings)),
+            );
+            let scene = Scene {
+                land: land.clone(),
+                drawn: streamer.drawn().filter(|_| options.meshes),
+                layers: status.layers.clone(),
+                kinds: grower.kinds.clone(),
+                view_distance: detail.view_distance,
+            };
+            waits = !grower.is_working() && grower.has_work(&scene, &eyes);
+            if waits
+                && !status.awaits_first_view
+                && (status.settled || age > HEAD_START || grower.shown.is_some())
+            {
+                if status.settled {
+                    grower.entities.felled.clear();
+                }
+                grower.planned = Some((scene.clone(), eyes.clone()));
+                let job =
+                    Job { scene, eyes, shown: grower.shown.clone(), workers: workers.clone() };
+                grower.next = Next::Building(workers.spawn(job.run()));
+            }
+        }
+        let is_busy =
+            waits || grower.is_working() || grower.is_loading || !grower.entities.is_swept();
+        if (status.awaits_scatter, status.scatter) != (is_busy, grower.stats) {
+            (status.awaits_scatter, status.scatter) = (is_busy, grower.stats);
+        }
+    }
+}

@@ -1,0 +1,241 @@
+//! The background work: plan the plots, and fill the most pressing of those that are lacking or out of date.
+
+use std::sync::Arc;
+
+use bevy::{
+    math::DVec2,
+    platform::collections::{HashMap, HashSet},
+    prelude::*,
+    tasks::futures_lite::future::yield_now,
+};
+use fractal_terrain::{Land, LayerSet, Place, PlaceId, SampleWindow, ScatterRule, TerrainError};
+
+use super::{
+    batch::Contents,
+    kind::Kind,
+    plan::{Eye, Planner, Ranges, Square, Wish},
+};
+use crate::{
+    streaming::{Drawn, Footing},
+    task::Workers,
+    terrain::{Difference, ScatterStats},
+};
+
+/// About the work of one job for each thread, in samples. A job shows only when it is whole.
+const ALLOWANCE: f64 = 2e6;
+/// What a thing costs to place, and what a vertex costs to merge, in samples.
+const THING_COST: f64 = 40.0;
+/// Samples from an edit at which it may change the layers.
+const EDIT_REACH: f32 = 20.0;
+
+/// All that a job goes by, but for the viewers.
+#[derive(Clone, PartialEq)]
+pub(super) struct Scene {
+    pub land: Land,
+    /// `None` with meshes switched off.
+    pub drawn: Option<Drawn>,
+    pub layers: LayerSet,
+    pub kinds: Arc<[Kind]>,
+    pub view_distance: f32,
+}
+
+/// The plots on show.
+#[derive(Clone)]
+pub(super) struct Stand {
+    pub scene: Scene,
+    pub plots: HashMap<Square, Plot>,
+    /// Whether it is all that its plan asked for.
+    pub complete: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Plot {
+    wish: Wish,
+    /// `None` once they are out of date.
+    places: Option<Arc<Vec<Place>>>,
+    footing: Arc<Footing>,
+    pub stats: ScatterStats,
+}
+
+/// A plot to put on show.
+pub(super) struct Filled {
+    pub square: Square,
+    pub wish: Wish,
+    pub kind: Kind,
+    pub contents: Contents,
+}
+
+pub(super) struct Growth {
+    pub stand: Arc<Stand>,
+    pub filled: Vec<Filled>,
+    pub gone: Vec<Square>,
+}
+
+pub(super) struct Job {
+    pub scene: Scene,
+    pub eyes: Vec<Eye>,
+    pub shown: Option<Arc<Stand>>,
+    pub workers: Workers,
+}
+
+struct Order {
+    square: Square,
+    wish: Wish,
+    kind: Kind,
+    /// Those of this square, or of one that holds it.
+    known: Option<Arc<Vec<Place>>>,
+    footing: Footing,
+}
+
+impl Stand {
+    /// The plots, less the places that no longer hold in a new scene.
+    fn reviewed(&self, scene: &Scene) -> HashMap<Square, Plot> {
+        let (before, after) = (&self.scene.land, &scene.land);
+        let difference = Difference::between(before, after);
+        let (was, is) = (&before.settings().removed, &after.settings().removed);
+        let felled: Option<HashSet<PlaceId>> =
+            is.strip_prefix(&was[..]).map(|ids| ids.iter().copied().collect());
+        let holds = |square: Square, places: &[Place]| {
+            let [old, new] = [&self.scene, scene].map(|scene| scene.kind(square));
+            let (kind, felled) = (
+                new.filter(|_| old == new && self.scene.layers == scene.layers)?,
+                felled.as_ref()?,
+            );
+            let reach = EDIT_REACH
+                + 2.0 * (kind.rule.near_sea.unwrap_or(0.0) / after.settings().spacing).min(1024.0);
+            let side = square.width() as u32 + 2 * reach as u32 + 1;
+            let around =
+                SampleWindow::new((square.corner() - reach as i64).into(), side, 1).ok()?;
+            Some(
+                !difference.touches(around)
+                    && (felled.is_empty()
+                        || !places.iter().any(|place| felled.contains(&place.id))),
+            )
+        };
+        let mut plots = self.plots.clone();
+        for (&square, plot) in &mut plots {
+            plot.places.take_if(|places| holds(square, places) != Some(true));
+        }
+        plots
+    }
+}
+
+impl Scene {
+    fn kind(&self, square: Square) -> Option<&Kind> {
+        self.kinds.iter().find(|kind| kind.wardrobe.id == square.wardrobe)
+    }
+}
+
+impl Order {
+    fn cost(&self, spacing: f32) -> f64 {
+        let ScatterRule { density, cover, .. } = *self.kind.rule;
+        let samples = (self.square.width() as f64).powi(2);
+        let things = samples * f64::from(spacing * spacing * density * cover);
+        THING_COST * things + if self.known.is_some() { 0.0 } else { samples + THING_COST * things }
+    }
+
+    async fn fill(self, scene: Scene) -> Result<(Filled, Plot), TerrainError> {
+        let Self { square, wish, kind, known, footing } = self;
+        let [low, high] = square.bounds();
+        let inside = |place: &&Place| {
+            DVec2::from(place.point).cmpge(low).all() && DVec2::from(place.point).cmplt(high).all()
+        };
+        let mut places = match known {
+            Some(known) => known.iter().filter(inside).copied().collect(),
+            None => {
+                scene
+                    .land
+                    .places_in_async(&kind.rule, &scene.layers, low.into(), high.into())
+                    .await?
+            }
+        };
+        places.shrink_to_fit();
+        let look = &kind.wardrobe.looks[wish.dress.form];
+        let contents = Contents::new(
+            &scene.land,
+            look,
+            (square, wish),
+            &places,
+            scene.drawn.as_ref().map(|_| &footing),
+        )
+        .await;
+        let plot = Plot {
+            wish,
+            places: Some(Arc::new(places)),
+            footing: Arc::new(footing),
+            stats: contents.stats,
+        };
+        Ok((Filled { square, wish, kind, contents }, plot))
+    }
+}
+
+impl Job {
+    pub async fn run(self) -> Result<Growth, TerrainError> {
+        let (scene, settings) = (&self.scene, self.scene.land.settings());
+        let mut plots = self.shown.as_ref().map(|shown| shown.reviewed(scene)).unwrap_or_default();
+        let footing = scene.drawn.as_ref().map(Drawn::footing).unwrap_or_default();
+        let shown = |square: Square| plots.get(&square).map(|plot| plot.wish);
+        let (planner, mut wishes) =
+            (Planner::new(settings, &footing, &shown, &self.eyes), HashMap::new());
+        for Kind { wardrobe, .. } in scene.kinds.iter() {
+            planner.plan(
+                wardrobe,
+                Ranges::new(wardrobe, settings, scene.view_distance),
+                &mut wishes,
+            );
+            yield_now().await;
+        }
+
+        // The plots that take the place of a larger one must all show at once.
+        let mut groups: HashMap<Square, Vec<Order>> = HashMap::new();
+        for (&square, &wish) in &wishes {
+            let (under, cover) = (
+                footing.under(square.bounds()),
+                square.lineage().find_map(|square| plots.get_key_value(&square)),
+            );
+            let is_current = plots.get(&square).is_some_and(|plot| {
+                plot.wish == wish
+                    && plot
+                        .places
+                        .as_ref()
+                        .is_some_and(|places| places.is_empty() || *plot.footing == under)
+            });
+            if let Some(kind) = scene.kind(square).filter(|_| !is_current) {
+                let known = cover.and_then(|(_, plot)| plot.places.clone());
+                let order = Order { square, wish, kind: kind.clone(), known, footing: under };
+                groups.entry(cover.map_or(square, |(&cover, _)| cover)).or_default().push(order);
+            }
+        }
+        let mut groups = Vec::from_iter(groups);
+        groups.sort_by_cached_key(|&(square, _)| planner.distance(square).to_bits());
+        let (mut allowance, mut orders, mut waiting) =
+            (ALLOWANCE * self.workers.count() as f64, Vec::new(), HashSet::new());
+        for (square, group) in groups {
+            if allowance > 0.0 {
+                allowance -= group.iter().map(|order| order.cost(settings.spacing)).sum::<f64>();
+                orders.extend(group);
+            } else {
+                waiting.insert(square);
+            }
+        }
+
+        let stays = |square: Square| {
+            wishes.contains_key(&square) || square.lineage().any(|square| waiting.contains(&square))
+        };
+        let gone =
+            plots.extract_if(|&square, _| !stays(square)).map(|(square, _)| square).collect();
+        let shared = scene.clone();
+        let (filled, made): (Vec<Filled>, Vec<_>) = self
+            .workers
+            .spread(orders, move |order| order.fill(shared.clone()))
+            .await?
+            .into_iter()
+            .unzip();
+        plots.extend(filled.iter().map(|filled| filled.square).zip(made));
+        Ok(Growth {
+            stand: Arc::new(Stand { scene: self.scene, plots, complete: waiting.is_empty() }),
+            filled,
+            gone,
+        })
+    }
+}

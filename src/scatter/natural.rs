@@ -1,0 +1,81 @@
+//! Where the built-in species grow by default. A changed name, spacing or limit would move the trees
+//! of saved worlds.
+
+use super::{ScatterKind, ScatterModel};
+use crate::flora::Species;
+
+pub(super) fn kinds() -> Vec<ScatterKind> {
+    let riverside = kind(Species::Broadleaf)
+        .with_name("riverside")
+        .with_green_belt([0.0, 0.6])
+        .with_near_fresh_water(55.0)
+        .with_cover(0.7)
+        .with_wood_size(120.0);
+    let mut lone = kind(Species::Broadleaf)
+        .with_name("lone")
+        .with_density(0.000_06)
+        .with_cover(1.0)
+        .with_sizes([0.9, 1.45])
+        .with_reach(2500.0);
+    lone.rule.canopy = None;
+    let species =
+        [Species::Conifer, Species::Broadleaf, Species::Bush, Species::Grass, Species::Boulder];
+    species.map(kind).into_iter().chain([riverside, lone]).collect()
+}
+
+pub(super) fn kind(species: Species) -> ScatterKind {
+    let named = |name: &str, near: f32, reach: f32| {
+        ScatterKind::new(name, ScatterModel::BuiltIn(species)).with_near(near).with_reach(reach)
+    };
+    match species {
+        Species::Conifer => named("conifer", 130.0, 5000.0)
+            .with_density(0.012)
+            .with_spacing(4.0)
+            .with_green_belt([0.12, 0.8])
+            .with_slopes([0.0, 40.0])
+            .with_cover(0.68)
+            .with_wood_size(500.0)
+            .with_sizes([0.6, 1.45])
+            .with_tint(0.3)
+            .with_lean(0.04)
+            .with_canopy([0.14, 0.215, 0.125]),
+        Species::Broadleaf => named("broadleaf", 130.0, 5000.0)
+            .with_density(0.0075)
+            .with_spacing(5.5)
+            .with_green_belt([0.0, 0.3])
+            .with_slopes([0.0, 32.0])
+            .with_cover(0.3)
+            .with_wood_size(500.0)
+            .with_sizes([0.7, 1.35])
+            .with_tint(0.45)
+            .with_lean(0.1)
+            .with_canopy([0.215, 0.295, 0.115]),
+        Species::Bush => named("bush", 45.0, 700.0)
+            .with_density(0.008)
+            .with_spacing(2.0)
+            .with_green_belt([0.0, 0.95])
+            .with_slopes([0.0, 40.0])
+            .with_cover(0.25)
+            .with_wood_size(60.0)
+            .with_sizes([0.45, 1.4])
+            .with_tint(0.45)
+            .with_lean(0.6),
+        Species::Grass => named("grass", 0.0, 55.0)
+            .with_density(5.0)
+            .with_green_belt([0.0, 1.0])
+            .with_sizes([0.55, 1.25])
+            .with_cover(0.93)
+            .with_wood_size(8.0)
+            .with_tint(0.25)
+            .with_lean(0.8),
+        Species::Boulder => named("boulder", 70.0, 700.0)
+            .with_density(0.003)
+            .with_spacing(3.0)
+            .with_slopes([4.0, 42.0])
+            .with_cover(0.22)
+            .with_wood_size(60.0)
+            .with_sizes([0.3, 1.9])
+            .with_tint(0.2)
+            .with_lean(1.0),
+    }
+}
