@@ -16,7 +16,7 @@ use bevy::{
 use bevy_picking::Pickable;
 
 pub(crate) use self::{
-    material::{Dressing, uvs_of},
+    material::Dressing,
     material_slot::{MaterialTypes, Wearable},
     plant::{PlantMaterial, PlantMode, PlantUniform, plant_tag},
 };

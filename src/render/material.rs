@@ -1,6 +1,7 @@
 //! The built-in material: layered ground, levels of detail that morph, and moving water.
 
 mod atlas;
+mod backdrop;
 mod bake;
 mod component;
 mod dressing;
@@ -23,7 +24,7 @@ use bevy::{
 pub use self::component::{TerrainLayer, TerrainMaterial};
 use self::ground::GroundMaterial;
 pub(super) use self::water::{Rippled, WaterMaterial};
-pub(crate) use self::{dressing::Dressing, ground::uvs_of};
+pub(crate) use self::{backdrop::Backdrop, dressing::Dressing};
 use super::{material_slot::supply_material, rivers, water as sea};
 use crate::{config::TerrainSystems, streaming::Shaded};
 
@@ -37,6 +38,7 @@ pub(super) fn plugin(app: &mut App) {
     if !app.is_plugin_added::<PbrPlugin>() {
         return;
     }
+    load_shader_library!(app, "shaders/haze.wgsl");
     load_shader_library!(app, "shaders/light.wgsl");
     load_shader_library!(app, "shaders/noise.wgsl");
     load_shader_library!(app, "shaders/tag.wgsl");
@@ -56,7 +58,13 @@ pub(super) fn plugin(app: &mut App) {
         PostUpdate,
         (
             ask_for_shading.after(outfit::choose).before(TerrainSystems::Stream),
-            (dressing::undress, dressing::update, ground::dress_chunks, water::update)
+            (
+                dressing::undress,
+                dressing::update,
+                backdrop::update,
+                ground::dress_chunks,
+                water::update,
+            )
                 .chain()
                 .in_set(TerrainSystems::Dress)
                 .after(atlas::draw_swatches)

@@ -11,7 +11,7 @@ use bevy::{
     shader::{ShaderRef, load_shader_library},
 };
 
-use super::material::add_material;
+use super::material::{Backdrop, add_material};
 use crate::flora::ATTRIBUTES;
 
 pub(super) fn plugin(app: &mut App) {
@@ -40,14 +40,12 @@ pub(crate) struct PlantMaterial {
 }
 
 /// Mirrors `Plant` in `plant_bindings.wgsl`, which explains the fields.
-#[derive(ShaderType, Clone, Copy, Default, PartialEq)]
+#[derive(ShaderType, Clone, Copy, PartialEq)]
 pub(crate) struct PlantUniform {
-    pub horizon_u: Vec4,
-    pub horizon_v: Vec4,
+    pub backdrop: Backdrop,
     pub distances: Vec4,
     pub wind: Vec4,
     pub extent: Vec2,
-    pub shadow_reach: f32,
     pub mode: u32,
 }
 

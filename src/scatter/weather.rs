@@ -1,11 +1,11 @@
 //! Keeps the built-in plants' materials in step with the wind, the shadows and their terrain's place.
 
-use bevy::{math::DVec2, prelude::*};
+use bevy::prelude::*;
 
 use super::{TerrainScatter, grower::Grower, model::Look, plan::Ranges};
 use crate::{
     flora::Species,
-    render::{Dressing, PlantMaterial, PlantMode, PlantUniform, uvs_of},
+    render::{Dressing, PlantMaterial, PlantMode, PlantUniform},
     streaming::Streamer,
     terrain::{TerrainDetail, TerrainStatus},
 };
@@ -41,16 +41,6 @@ pub(super) fn update(
             (axes.x_axis.length() as f32 / settings.spacing, scatter.wind.as_dvec2());
         let wind = (axes.x_axis.normalize() * wind.x + axes.z_axis.normalize() * wind.y).as_vec3();
         let horizon = streamer.fade.as_ref().and_then(|fade| fade.to.horizon.as_ref());
-        let rows = placement.map_from_world.matrix3.transpose();
-        let uvs = uvs_of(horizon, DVec2::from(placement.map_from_world.translation.xz()), 1.0);
-        let shared = PlantUniform {
-            horizon_u: (rows.x_axis.as_vec3() * uvs.x).extend(uvs.z),
-            horizon_v: (rows.z_axis.as_vec3() * uvs.y).extend(uvs.w),
-            shadow_reach: dressing
-                .and_then(|dressing| dressing.paint.as_ref())
-                .map_or(1e30, |paint| paint.shadow_reach),
-            ..default()
-        };
         for kind in grower.kinds.iter() {
             let Ranges { near, thinning, reach } =
                 Ranges::new(&kind.wardrobe, settings, detail.view_distance);
@@ -69,7 +59,7 @@ pub(super) fn update(
                             .extend(give(flora.species)),
                         extent: flora.extent,
                         mode: mode as u32,
-                        ..shared
+                        backdrop: dressing.map(|dressing| dressing.backdrop).unwrap_or_default(),
                     };
                     let horizon = horizon.map(|chart| &chart.image);
                     if materials.get(handle).is_none_or(|known| {

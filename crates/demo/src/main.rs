@@ -152,7 +152,7 @@ fn add_demo(app: &mut App, options: Options, settings: TerrainSettings) {
         app.world_mut().spawn((Terrain(settings), detail, TerrainOrigin(options.origin)));
     if !options.plain {
         terrain.insert((
-            TerrainMaterial::default(),
+            TerrainMaterial::default().with_border_haze(0.1),
             TerrainScatter::default().with_enabled(!options.bare),
         ));
     }

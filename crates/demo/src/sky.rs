@@ -24,7 +24,7 @@ const NOON: Daylight = Daylight {
     sun: Vec3::new(1.0, 0.92, 0.8),
     haze: Vec3::new(0.5, 0.72, 1.08),
     zenith: Vec3::new(0.03, 0.16, 0.66),
-    ambient: Vec3::new(0.5, 0.68, 1.0),
+    ambient: Vec3::new(0.58, 0.74, 1.0),
 };
 const SUNSET: Daylight = Daylight {
     sun: Vec3::new(1.0, 0.36, 0.1),
@@ -64,7 +64,7 @@ fn spawn(
 ) {
     commands.spawn((
         PanelSun,
-        DirectionalLight { illuminance: 9500.0, shadow_maps_enabled: !options.plain, ..default() },
+        DirectionalLight { illuminance: 9000.0, shadow_maps_enabled: !options.plain, ..default() },
     ));
     let dome = Sphere::new(1.0)
         .mesh()
@@ -95,7 +95,7 @@ fn follow_sun(
     let now =
         |part: fn(Daylight) -> Vec3| LinearRgba::from_vec3(part(NOON).lerp(part(SUNSET), dusk));
     (light.color, fog.color) = (now(|light| light.sun).into(), now(|light| light.haze).into());
-    (ambient.color, ambient.brightness) = (now(|light| light.ambient).into(), 620.0);
+    (ambient.color, ambient.brightness) = (now(|light| light.ambient).into(), 950.0);
     if let Some(mut sky) = skies.get_mut(*dome) {
         sky.zenith = now(|light| light.zenith).to_vec4();
     }
@@ -134,10 +134,10 @@ fn fit_to_land(
         false => FogFalloff::ExponentialSquared { density: 0.42 / width.max(5000.0) },
     };
     // Further off, the terrain's material casts the shadows.
-    let reach = (0.1 * width).max(1.0);
+    let reach = (0.1 * width).max(width.min(600.0)).max(1.0);
     let cascades = CascadeShadowConfigBuilder {
-        num_cascades: 2,
-        first_cascade_far_bound: 0.2 * reach,
+        num_cascades: 3,
+        first_cascade_far_bound: (0.2 * reach).min(45.0),
         maximum_distance: reach,
         ..default()
     };

@@ -19,11 +19,15 @@ pub struct TerrainMaterial {
     /// show once all have loaded.
     #[reflect(default)]
     pub layers: Vec<TerrainLayer>,
+    /// The share of a bounded map's width, up to 0.5, over which its border fades into the camera's
+    /// `DistanceFog`. An island has none, and nor has a deferred pass. Default 0.
+    #[reflect(default)]
+    pub border_haze: f32,
 }
 
 impl Default for TerrainMaterial {
     fn default() -> Self {
-        Self { textures: None, tile_size: 4.0, layers: Vec::new() }
+        Self { textures: None, tile_size: 4.0, layers: Vec::new(), border_haze: 0.0 }
     }
 }
 
@@ -40,6 +44,12 @@ impl TerrainMaterial {
         Self { tile_size, ..self }
     }
 
+    /// Sets [`border_haze`](Self::border_haze).
+    #[must_use]
+    pub fn with_border_haze(self, border_haze: f32) -> Self {
+        Self { border_haze, ..self }
+    }
+
     /// Adds to [`layers`](Self::layers).
     #[must_use]
     pub fn with_layer(mut self, layer: TerrainLayer) -> Self {
@@ -53,6 +63,9 @@ impl TerrainMaterial {
     }
 
     pub(super) fn layer_set(&self) -> Result<LayerSet, TerrainError> {
+        if !(0.0..=0.5).contains(&self.border_haze) {
+            return Err(TerrainError::setting("border_haze", self.border_haze, "from 0 to 0.5"));
+        }
         if let Some(layer) =
             self.layers.iter().find(|layer| !(1.0 / 64.0..=1024.0).contains(&layer.scale))
         {

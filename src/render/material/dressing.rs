@@ -11,7 +11,7 @@ use fractal_terrain::{
 };
 
 use super::{
-    TerrainMaterial,
+    Backdrop, TerrainMaterial,
     atlas::{Atlas, Atlases},
     ground::{GroundMaterial, TILE_PERIOD, Worn},
     outfit::Outfit,
@@ -45,7 +45,7 @@ struct CoatUniform {
 
 /// Mirrors `Paint` in `bindings.wgsl`.
 #[derive(ShaderType, Clone, PartialEq)]
-pub(crate) struct PaintUniform {
+pub(super) struct PaintUniform {
     coats: [CoatUniform; MAX_COATS],
     stops: [Vec4; MAX_STOPS],
     pub water: Vec4,
@@ -57,6 +57,7 @@ pub(crate) struct PaintUniform {
     sea_level: f32,
     dived_level: f32,
     pub shadow_reach: f32,
+    pub border_haze: f32,
 }
 
 /// Mirrors the shader's constants.
@@ -83,16 +84,18 @@ pub(crate) struct Dressing {
     /// The last that was baked, which serves meanwhile.
     pub(super) worn: Option<(Arc<Atlas>, Outfit)>,
     /// `None` while the chunks on show are not shaded.
-    pub paint: Option<Arc<PaintUniform>>,
+    pub(super) paint: Option<Arc<PaintUniform>>,
     /// What `paint` was made from.
     basis: Option<Basis>,
     pub sun_bits: u32,
+    pub backdrop: Backdrop,
 }
 
 #[derive(PartialEq)]
 struct Basis {
     land: Land,
     tile_size: f32,
+    border_haze: f32,
     tint_levels: bool,
     shadow_reach: f32,
     dived_level: f32,
@@ -131,6 +134,8 @@ impl Basis {
         let clarity = settings.surface.water.unwrap_or_default().clarity
             * land.range().span()
             * settings.height_scale;
+        let has_border = !settings.endless && settings.shaping.island == 0.0;
+        let width = UVec2::from(settings.cells()).min_element() as f32 * settings.spacing;
         let mode = match worn {
             _ if self.tint_levels => Mode::VertexColors,
             Some(_) => Mode::Textured,
@@ -155,6 +160,7 @@ impl Basis {
             sea_level: land.sea_height().map_or(NO_WATER, |sea| sea * settings.height_scale),
             dived_level: self.dived_level,
             shadow_reach: self.shadow_reach,
+            border_haze: if has_border { self.border_haze * width } else { 0.0 },
         }
     }
 }
@@ -221,6 +227,11 @@ pub(super) fn update(
         let basis = Basis {
             land: land.clone(),
             tile_size: material.tile_size.max(1e-3),
+            border_haze: if material.border_haze <= 0.5 {
+                material.border_haze.max(0.0)
+            } else {
+                0.0
+            },
             tint_levels: detail.tint_levels,
             shadow_reach: sun
                 .and_then(|(.., cascades)| cascades.bounds.last().copied())

@@ -13,6 +13,7 @@ use bevy::{
 use fractal_terrain::{HeightRange, Land};
 
 use super::{
+    backdrop::border,
     dressing::{Dressing, PaintUniform},
     tag::tag,
 };
@@ -91,6 +92,7 @@ struct PlaceUniform {
     details: [Vec4; 2],
     horizons: [Vec4; 2],
     ranges: Vec4,
+    border: Vec4,
     first_sample: Vec2,
     first_tile: Vec2,
     wooded: Vec2,
@@ -109,7 +111,7 @@ impl From<&GroundMaterial> for GroundUniform {
 }
 
 /// The scale and offset to a chart's UVs, from a space whose zero is this map point. All 0 with no chart.
-pub(crate) fn uvs_of(chart: Option<&Chart>, zero: DVec2, spacing: f32) -> Vec4 {
+pub(super) fn uvs_of(chart: Option<&Chart>, zero: DVec2, spacing: f32) -> Vec4 {
     chart.map_or(Vec4::ZERO, |chart @ Chart { window, .. }| {
         let (size, step) = (chart.size().as_dvec2(), f64::from(window.step()));
         let scale = (size * step * f64::from(spacing)).recip();
@@ -163,6 +165,7 @@ fn material(
         horizons: [uvs(&from.horizon), uvs(&to.horizon)],
         ranges: Vec4::new(from.range.min, from.range.max, to.range.min, to.range.max)
             * land.settings().height_scale,
+        border: border(land.settings(), first.as_dvec2()),
         first_sample: first.rem_euclid(I64Vec2::splat(SAMPLE_PERIOD)).as_vec2(),
         first_tile: tiles.rem_euclid(DVec2::splat(TILE_PERIOD)).as_vec2(),
         wooded: [from, to]

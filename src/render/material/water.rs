@@ -9,12 +9,11 @@ use bevy::{
         AsBindGroup, RenderPipelineDescriptor, ShaderType, SpecializedMeshPipelineError,
     },
     shader::ShaderRef,
-    transform::helper::TransformHelper,
 };
 
 use super::{
-    dressing::Dressing,
-    ground::{TILE_PERIOD, VERTEX_SHADER, uvs_of},
+    Backdrop, Dressing,
+    ground::{TILE_PERIOD, VERTEX_SHADER},
 };
 use crate::{
     render::rivers::FreshWater,
@@ -35,12 +34,10 @@ pub(crate) struct WaterMaterial {
 /// Mirrors `Water` in `water.wgsl`, which explains the fields.
 #[derive(ShaderType, Clone, PartialEq)]
 struct WaterUniform {
-    terrain_from_world: Mat4,
+    backdrop: Backdrop,
     color: Vec4,
-    horizon: Vec4,
     first_tile: Vec2,
     tile_size: f32,
-    shadow_reach: f32,
 }
 
 impl Material for WaterMaterial {
@@ -89,7 +86,6 @@ pub(super) fn update(
         &TerrainOrigin,
         Option<&Rippled>,
     )>,
-    transforms: TransformHelper,
     mut materials: ResMut<Assets<WaterMaterial>>,
     mut commands: Commands,
 ) {
@@ -99,16 +95,13 @@ pub(super) fn update(
         else {
             continue;
         };
-        let Ok(transform) = transforms.compute_global_transform(entity) else { continue };
         let zero = map_center(land.settings()) + origin.samples();
         let tiles = zero * f64::from(paint.spacing) / f64::from(paint.tile_size);
         let water = WaterUniform {
-            terrain_from_world: transform.to_matrix().inverse(),
+            backdrop: dressing.backdrop,
             color: paint.water,
-            horizon: uvs_of(fade.to.horizon.as_ref(), zero, paint.spacing),
             first_tile: tiles.rem_euclid(DVec2::splat(TILE_PERIOD)).as_vec2(),
             tile_size: paint.tile_size,
-            shadow_reach: paint.shadow_reach,
         };
         let material = WaterMaterial {
             water,

@@ -37,6 +37,7 @@ struct Paint {
     dived_level: f32,
     // How far shadow maps reach, in the world.
     shadow_reach: f32,
+    border_haze: f32,
 }
 
 // Each pair is for the start of a fade and for its end.
@@ -46,6 +47,8 @@ struct Place {
     horizons: array<vec4<f32>, 2>,
     // The heights that the palette runs between.
     ranges: vec4<f32>,
+    // The map's middle, and half its size.
+    border: vec4<f32>,
     // The chunk's corner, within the patterns' periods.
     first_sample: vec2<f32>,
     first_tile: vec2<f32>,

@@ -22,8 +22,9 @@
 #import bevy_pbr::{
     forward_io::{VertexOutput, FragmentOutput},
     mesh_view_bindings::{globals, lights},
-    pbr_functions::{apply_pbr_lighting, main_pass_post_lighting_processing},
+    pbr_functions::apply_pbr_lighting,
 }
+#import bevy_fractal_terrain::haze::finished
 #ifdef SCREEN_SPACE_AMBIENT_OCCLUSION
 #import bevy_pbr::mesh_view_bindings::screen_space_ambient_occlusion_texture
 #endif
@@ -50,7 +51,7 @@ fn read_woods(map: texture_2d<f32>, uvs: vec4<f32>, wooded: f32, point: vec3<f32
 
 // From near, the shaded floor of a wood. From afar, its crowns.
 fn under_woods(color: vec3<f32>, woods: vec4<f32>, spot: Spot) -> vec3<f32> {
-    let litter = mix(color, vec3(1.25, 0.92, 0.5) * dot(color, vec3(0.3, 0.5, 0.2)), 0.8 * woods.a) * (1.0 - 0.35 * woods.a);
+    let litter = mix(color, vec3(1.25, 0.92, 0.5) * dot(color, vec3(0.3, 0.5, 0.2)), 0.45 * woods.a) * (1.0 - 0.2 * woods.a);
     let at = turned(spot.point.xz);
     let lumps = 0.5 * showing(2.0, spot.pixel) * smooth_dice(at / 4.0, 256, 11u).x + 0.3 * showing(8.0, spot.pixel) * smooth_dice(at / 16.0, 64, 12u).x;
     let crowns = color * (1.0 - woods.a) + woods.rgb * (1.0 + lumps);
@@ -180,6 +181,6 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
 #endif
     pbr.diffuse_occlusion = vec3(occlusion);
     pbr.specular_occlusion = occlusion;
-    return FragmentOutput(main_pass_post_lighting_processing(pbr, apply_pbr_lighting(pbr)));
+    return FragmentOutput(finished(pbr, apply_pbr_lighting(pbr), point.xz, ground.place.border, ground.paint.border_haze));
 #endif
 }

@@ -129,9 +129,9 @@ fn mottling(spot: Spot) -> Look {
     if ground.paint.mode != TEXTURED {
         return Look();
     }
-    let near = tap(0u, spot, vec3(3.0, 2.0, 1.0), vec3(-1.0, -2.0, 3.0), 1.0 / 64.0, vec2(0.0));
-    let far = tap(0u, spot, vec3(2.0, 2.0, -3.0), vec3(3.0, -2.0, 2.0), 1.0 / 1024.0, vec2(0.0));
-    return Look(4.0 * (near.color + far.color) - 2.0, 0.0, 0.5 * near.bump + 0.35 * far.bump, 0.0);
+    let near = tap(0u, spot, vec3(3.0, 0.5, 1.0), vec3(-1.0, 0.0, 3.0), 1.0 / 64.0, vec2(0.0));
+    let far = tap(0u, spot, vec3(2.0, 0.0, -3.0), vec3(3.0, 0.5, 2.0), 1.0 / 1024.0, vec2(0.0));
+    return Look(4.0 * (near.color + far.color) - 2.0, 0.0, 0.4 * near.bump + 0.12 * far.bump, 0.0);
 }
 
 fn layered(site: Site, spot: Spot) -> Look {
@@ -151,6 +151,7 @@ fn layered(site: Site, spot: Spot) -> Look {
 
     let mottle = mottling(spot);
     let tint = palette(site.t + 0.02 * site.ragged.x - 0.04 * site.hollow);
+    let greenness = saturate(1.5 - 1.5 * tint.b / max(tint.g, 1e-3)) * saturate(3.0 * tint.g / max(tint.r, 1e-3) - 2.0);
     // From afar a border is a mixture, and from near one layer lies on the other.
     let sharpness = 1.5 + 4.5 * showing(0.1, spot.pixel);
     var sum = Look();
@@ -160,7 +161,7 @@ fn layered(site: Site, spot: Spot) -> Look {
         var look = look_of(coat, spot, tint);
         // Snow and sand are even, and a game's own colours are left nearly as they are.
         let uneven = select(1.0 - 0.85 * saturate(1.8 * mix(coat.tint.g, tint.g, coat.tint.w)), 0.3, coat.kind == OWN);
-        let dry = (mottle.color.g + 0.3 * site.ragged.y - site.hollow) * coat.tint.w * f32(coat.kind != OWN) * saturate(1.5 - 1.5 * tint.b / max(tint.g, 1e-3));
+        let dry = (mottle.color.g + 0.3 * site.ragged.y - site.hollow) * coat.tint.w * f32(coat.kind != OWN) * greenness;
         look.color *= max(vec3(0.0), 1.0 + uneven * (0.34 * mottle.color.r + dry * vec3(0.42, 0.1, 0.1)));
         look.bump += mottle.bump * f32(coat.kind != OWN);
         let patchy = exp(select(0.9, -0.9, coats[rank] % 2u == 0u) * mottle.color.r);

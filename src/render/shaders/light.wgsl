@@ -1,5 +1,16 @@
-// What ground and water share: the horizon's shade, and the look of deep water.
+// What ground, water and plants share: the horizon's shade, and the look of deep water.
 #define_import_path bevy_fractal_terrain::light
+
+struct Backdrop {
+    terrain_from_world: mat4x4<f32>,
+    // A scale and an offset, from the terrain's space to the horizon map's UVs.
+    horizon: vec4<f32>,
+    // The map's middle, and half its size.
+    border: vec4<f32>,
+    border_haze: f32,
+    // How far shadow maps reach, in the world.
+    shadow_reach: f32,
+}
 
 // The sine of the horizon's height in eight directions, from +x towards +z.
 struct Horizon {

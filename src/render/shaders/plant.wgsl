@@ -1,7 +1,7 @@
 // Cuts out and lights one pixel of a plant.
 
 #import bevy_pbr::mesh_view_bindings::view
-#import bevy_fractal_terrain::plant_bindings::{plant, colors, filtering, normals, horizon_map, Leaf, IMPOSTORS}
+#import bevy_fractal_terrain::plant_bindings::{plant, colors, filtering, normals, horizon_map, Leaf, IMPOSTORS, TUFTS}
 #ifdef PREPASS_PIPELINE
 #ifdef PREPASS_FRAGMENT
 #import bevy_pbr::{prepass_io::FragmentOutput, prepass_bindings::previous_view_uniforms}
@@ -10,10 +10,10 @@
 #import bevy_pbr::{
     mesh_bindings::mesh,
     mesh_view_bindings::lights,
-    pbr_functions::{apply_pbr_lighting, calculate_view, main_pass_post_lighting_processing},
+    pbr_functions::{apply_pbr_lighting, calculate_view},
     pbr_types::{pbr_input_new, STANDARD_MATERIAL_FLAGS_FOG_ENABLED_BIT},
 }
-#import bevy_fractal_terrain::light::{read_horizon, open_sky, far_shade, turned_from_sun}
+#import bevy_fractal_terrain::{haze::finished, light::{read_horizon, open_sky, far_shade, turned_from_sun}}
 #endif
 
 // Its alpha is the share of the pixel that it covers.
@@ -69,9 +69,11 @@ fn fragment(leaf: Leaf) -> @location(0) vec4<f32> {
     let normal = normal_of(leaf);
     let color = cut_out(leaf);
     let to_sun = lights.directional_lights[0].direction_to_light;
-    let on_map = vec2(dot(plant.horizon_u, leaf.world_position), dot(plant.horizon_v, leaf.world_position));
-    let horizon = read_horizon(horizon_map, filtering, vec4(vec2(f32(any(plant.horizon_u != vec4(0.0)))), 0.0, 0.0), on_map);
-    let shade = far_shade(horizon, to_sun, -(view.view_from_world * leaf.world_position).z, plant.shadow_reach);
+    let backdrop = plant.backdrop;
+    let point = (backdrop.terrain_from_world * leaf.world_position).xz;
+    let horizon = read_horizon(horizon_map, filtering, backdrop.horizon, point);
+    let sun_on_map = normalize((backdrop.terrain_from_world * vec4(to_sun, 0.0)).xyz + 1e-9);
+    let shade = far_shade(horizon, sun_on_map, -(view.view_from_world * leaf.world_position).z, backdrop.shadow_reach);
 
     var pbr = pbr_input_new();
     pbr.flags = mesh[leaf.instance_index].flags;
@@ -80,15 +82,15 @@ fn fragment(leaf: Leaf) -> @location(0) vec4<f32> {
     pbr.frag_coord = leaf.position;
     pbr.world_position = leaf.world_position;
     // Light comes through leaves, and what bends in the wind is leafy.
-    let leafy = f32(plant.wind.w > 0.0);
+    let leafy = f32(plant.wind.w > 0.0 && plant.mode != TUFTS);
     pbr.world_normal = normalize(normal + 1.5 * leafy * to_sun);
-    pbr.N = turned_from_sun(normalize(normal + 0.25 * leafy * to_sun), to_sun, shade);
+    pbr.N = turned_from_sun(normalize(normal + 0.12 * leafy * to_sun), to_sun, shade);
     pbr.material.base_color = vec4(color.rgb, 1.0);
     pbr.material.perceptual_roughness = 1.0;
     pbr.material.reflectance = vec3(0.1);
     pbr.material.flags |= STANDARD_MATERIAL_FLAGS_FOG_ENABLED_BIT;
     pbr.diffuse_occlusion = vec3(mix(0.25, 1.0, open_sky(horizon)) * (1.0 + leafy * (0.6 + 0.4 * normal.y)));
     pbr.specular_occlusion = 0.0;
-    return vec4(main_pass_post_lighting_processing(pbr, apply_pbr_lighting(pbr)).rgb, color.a);
+    return vec4(finished(pbr, apply_pbr_lighting(pbr), point, backdrop.border, backdrop.border_haze).rgb, color.a);
 }
 #endif

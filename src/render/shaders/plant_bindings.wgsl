@@ -1,22 +1,21 @@
 // What both stages of a plant's shader share.
 #define_import_path bevy_fractal_terrain::plant_bindings
 
+#import bevy_fractal_terrain::light::Backdrop
+
 const SOLID: u32 = 0u;
 const TUFTS: u32 = 1u;
 const IMPOSTORS: u32 = 2u;
 
 // Lengths are in the world, but for the extent.
 struct Plant {
-    // From a world position to the UVs of the horizon map. All 0 with no map.
-    horizon_u: vec4<f32>,
-    horizon_v: vec4<f32>,
+    backdrop: Backdrop,
     // Where a thing starts and ends its change into an impostor, and where they start and end thinning out.
     distances: vec4<f32>,
     // The wind, and how far it bends this plant.
     wind: vec4<f32>,
     // The radius and the half height of the plant.
     extent: vec2<f32>,
-    shadow_reach: f32,
     mode: u32,
 }
 

@@ -95,7 +95,9 @@ fn vertex(in: Vertex) -> Leaf {
     if (tag & SWAPS) != 0u {
         leaf.showing = select(vec2(0.0, swapped), vec2(swapped, 1.0), plant.mode == SOLID);
     }
-    leaf.shade = 2.0 * in.shade.rgb * vec3<f32>((vec3(tag) >> vec3(16u, 8u, 0u)) & vec3(255u)) / 128.0;
+    let tint = vec3<f32>((vec3(tag) >> vec3(16u, 8u, 0u)) & vec3(255u)) / 128.0;
+    // Bark, on the right of the sheet, keeps its hue.
+    leaf.shade = 2.0 * in.shade.rgb * select(tint, tint.ggg, in.uv.x > 0.5);
     leaf.instance_index = in.instance_index;
     leaf.position = position_world_to_clip(leaf.world_position.xyz);
     leaf.unclipped_depth = leaf.position.z;

@@ -5,27 +5,25 @@
     forward_io::{VertexOutput, FragmentOutput},
     mesh_view_bindings::{globals, lights, view},
     pbr_fragment::pbr_input_from_vertex_output,
-    pbr_functions::{apply_pbr_lighting, main_pass_post_lighting_processing},
+    pbr_functions::apply_pbr_lighting,
     pbr_types::{STANDARD_MATERIAL_FLAGS_FOG_ENABLED_BIT, STANDARD_MATERIAL_FLAGS_ALPHA_MODE_BLEND},
 }
 #ifdef DISTANCE_FOG
 #import bevy_pbr::mesh_view_bindings::fog
 #endif
 #import bevy_fractal_terrain::{
-    light::{read_horizon, horizon_towards, far_shade, turned_from_sun, seen_through, diver_murk},
+    haze::finished,
+    light::{Backdrop, read_horizon, horizon_towards, far_shade, turned_from_sun, seen_through, diver_murk},
     noise::{lace, smooth_dice, showing, turned},
 }
 
 struct Water {
-    terrain_from_world: mat4x4<f32>,
+    backdrop: Backdrop,
     // The colour of deep water, and the depth at which its bed is lost.
     color: vec4<f32>,
-    // A scale and an offset, from the terrain's space to the horizon map's UVs.
-    horizon: vec4<f32>,
     // The terrain's origin, within the ripples' period.
     first_tile: vec2<f32>,
     tile_size: f32,
-    shadow_reach: f32,
 }
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> water: Water;
@@ -70,9 +68,10 @@ fn sky(up: f32) -> vec3<f32> {
 @fragment
 fn fragment(in: VertexOutput) -> FragmentOutput {
     var pbr = pbr_input_from_vertex_output(in, true, false);
-    let turn = mat3x3(water.terrain_from_world[0].xyz, water.terrain_from_world[1].xyz, water.terrain_from_world[2].xyz);
-    let point = (water.terrain_from_world * in.world_position).xyz;
-    let eye = (water.terrain_from_world * vec4(view.world_position, 1.0)).xyz;
+    let terrain_from_world = water.backdrop.terrain_from_world;
+    let turn = mat3x3(terrain_from_world[0].xyz, terrain_from_world[1].xyz, terrain_from_world[2].xyz);
+    let point = (terrain_from_world * in.world_position).xyz;
+    let eye = (terrain_from_world * vec4(view.world_position, 1.0)).xyz;
     let tiles = water.first_tile + point.xz / water.tile_size;
     let sides = vec2(length(dpdx(point)), length(dpdy(point))) / water.tile_size;
     let pixel = max(min(sides.x, sides.y), 0.4 * max(sides.x, sides.y));
@@ -104,10 +103,10 @@ fn fragment(in: VertexOutput) -> FragmentOutput {
 #endif
 
     let normal = normalize(vec3(waves.x, 1.0, waves.y));
-    let horizon = read_horizon(horizon_map, map_sampler, water.horizon, point.xz);
+    let horizon = read_horizon(horizon_map, map_sampler, water.backdrop.horizon, point.xz);
     let to_sun = lights.directional_lights[0].direction_to_light;
     let view_depth = -(view.view_from_world * in.world_position).z;
-    let shade = far_shade(horizon, normalize(turn * to_sun + 1e-9), view_depth, water.shadow_reach);
+    let shade = far_shade(horizon, normalize(turn * to_sun + 1e-9), view_depth, water.backdrop.shadow_reach);
     pbr.material.flags |= STANDARD_MATERIAL_FLAGS_FOG_ENABLED_BIT | STANDARD_MATERIAL_FLAGS_ALPHA_MODE_BLEND;
     var color: vec4<f32>;
     if from_below {
@@ -149,5 +148,5 @@ fn fragment(in: VertexOutput) -> FragmentOutput {
         let alpha = saturate(max(1.0 - (1.0 - opacity) * (1.0 - mirroring), 0.8 * light.g));
         color = vec4(light / alpha, alpha);
     }
-    return FragmentOutput(main_pass_post_lighting_processing(pbr, vec4(color.rgb, color.a * presence)));
+    return FragmentOutput(finished(pbr, vec4(color.rgb, color.a * presence), point.xz, water.backdrop.border, water.backdrop.border_haze));
 }
