@@ -11,7 +11,7 @@ use bevy::{
     prelude::*,
     tasks::{AsyncComputeTaskPool, TaskPoolBuilder},
 };
-use bevy_fractal_terrain::{TerrainSystems, prelude::*};
+use bevy_fractal_terrain::{ScatterStats, TerrainSystems, prelude::*};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
@@ -31,11 +31,11 @@ struct Bench {
 }
 
 impl Bench {
-    fn new(terrain: Terrain) -> Self {
+    fn new(terrain: impl Bundle) -> Self {
         Self::with(TerrainPlugin::default(), terrain)
     }
 
-    fn with(plugin: TerrainPlugin, terrain: Terrain) -> Self {
+    fn with(plugin: TerrainPlugin, terrain: impl Bundle) -> Self {
         let start = |mut watch: ResMut<Stopwatch>| watch.started = Some(Instant::now());
         let stop = |mut watch: ResMut<Stopwatch>| {
             let lap = watch.started.map(|started| started.elapsed());
@@ -140,12 +140,16 @@ fn memory() -> String {
         .map_or("unknown".into(), |(now, peak)| format!("{now:.0} MB (peak {peak:.0} MB)"))
 }
 
+fn highlands() -> Terrain {
+    Preset::Highlands.into()
+}
+
 fn endless() -> Terrain {
     Terrain::default().with_endless(true).with_feature_size(256)
 }
 
 /// Each frame is 1/60 s of flight, but is shorter, which leaves tasks less time than a game would.
-fn flight(name: &str, terrain: Terrain, altitude: f32, busy_frame: Duration) {
+fn flight(name: &str, terrain: impl Bundle, altitude: f32, busy_frame: Duration) {
     let mut bench = Bench::new(terrain);
     let stats = bench.status().stats();
     println!(
@@ -201,7 +205,7 @@ fn changes(name: &str, terrain: Terrain) {
 }
 
 /// The times from each of 21 changes to a draft of the whole view, to final ground underfoot, and to the end.
-fn stages(name: &str, terrain: Terrain, change: impl Fn(&mut Bench, u32)) {
+fn stages(name: &str, terrain: impl Bundle, change: impl Fn(&mut Bench, u32)) {
     const PACE: Duration = Duration::from_millis(2);
     let (mut bench, mut times) = (Bench::new(terrain), [const { Vec::new() }; 3]);
     bench
@@ -345,7 +349,8 @@ fn sculpting() {
 /// With no threads, all the work is main-thread time.
 fn sliced() {
     for preset in [Preset::Alpine, Preset::Highlands] {
-        let mut bench = Bench::with(TerrainPlugin::default().with_threads(false), preset.into());
+        let mut bench =
+            Bench::with(TerrainPlugin::default().with_threads(false), Terrain::from(preset));
         for _ in 0..5 {
             bench.settings().seed += 1;
             bench.run_until(Duration::ZERO, |status| !status.is_busy());
@@ -362,20 +367,88 @@ fn sliced() {
 }
 
 fn river_flight() {
-    flight("highlands", Preset::Highlands.into(), 400.0, Duration::from_millis(4));
+    flight("highlands", highlands(), 400.0, Duration::from_millis(4));
+}
+
+/// The flight at 50 m over the ground, where near things come and go.
+fn forest() {
+    let wooded = || (highlands(), TerrainScatter::default());
+    let mut bench = Bench::new(wooded());
+    let (mut samples, mut height) = (Vec::new(), 0.0);
+    for frame in 1..=30_000 {
+        let mut position = Vec3::new(0.8, 0.0, 0.6) * (frame as f32 * 200.0 / 60.0);
+        if bench.is_prepared(position) {
+            let ask = move |ground: Ground| ground.height(position);
+            height =
+                bench.app.world_mut().run_system_once(ask).ok().flatten().unwrap_or(0.0).max(0.0);
+        }
+        position.y = height + 50.0;
+        bench
+            .app
+            .world_mut()
+            .entity_mut(bench.viewer)
+            .insert(Transform::from_translation(position));
+        bench.frame(FRAME / 2 * u32::from(bench.status().is_busy()));
+        samples.push((
+            bench.status().scatter_stats(),
+            bench.app.world().entities().count_spawned() as usize,
+        ));
+        if frame % 3000 == 0 {
+            println!(
+                "forest, km {}: process {}, {:?}",
+                frame / 300,
+                memory(),
+                bench.status().scatter_stats()
+            );
+        }
+    }
+    let counts: [(&str, fn(&(ScatterStats, usize)) -> usize); 4] = [
+        ("things", |sample| sample.0.things),
+        ("triangles", |sample| sample.0.triangles),
+        ("merged meshes", |sample| sample.0.merged_meshes),
+        ("entities in the world", |sample| sample.1),
+    ];
+    for (name, count) in counts {
+        samples.sort_by_key(count);
+        let [least, median, most] =
+            [0, samples.len() / 2, samples.len() - 1].map(|at| count(&samples[at]));
+        println!("forest, {name}: least {least}, median {median}, most {most}");
+    }
+    report("forest, flight, main thread", bench.laps());
+}
+
+/// How often a dragged slider shows new land, with plants and without.
+fn forest_drag() {
+    for enabled in [false, true] {
+        let mut bench = Bench::new((highlands(), TerrainScatter::default().with_enabled(enabled)));
+        let mut shown = Vec::new();
+        for frame in 0..600 {
+            bench.settings().roughness = 0.3 + frame as f32 / 2000.0;
+            bench.frame(FRAME);
+            shown.extend(bench.status().land().map(|land| land.settings().roughness));
+        }
+        shown.dedup();
+        report(
+            &format!("plants {enabled}: {} lands in 600 frames, main thread", shown.len()),
+            bench.laps(),
+        );
+        let started = Instant::now();
+        bench.run_until(FRAME, |status| !status.is_busy());
+        println!("plants {enabled}: all final {:.1?} after letting go", started.elapsed());
+    }
 }
 
 fn rivers() {
-    stages("highlands, new seed", Preset::Highlands.into(), reseed);
-    stages("highlands, teleport", Preset::Highlands.into(), teleport);
+    stages("highlands, new seed", highlands(), reseed);
+    stages("highlands, teleport", highlands(), teleport);
 }
 
 fn erosion() {
-    stages("alpine, new seed", Preset::Alpine.into(), reseed);
+    stages("alpine, new seed", Terrain::from(Preset::Alpine), reseed);
 }
 
 fn water() {
-    Bench::new(Preset::Highlands.into())
+    Bench::new(highlands())
         .app
         .world_mut()
         .run_system_once(river_queries)
@@ -392,6 +465,8 @@ fn main() {
     for (name, group) in [
         ("plain", plain as fn()),
         ("flight", river_flight),
+        ("forest", forest),
+        ("forest-drag", forest_drag),
         ("rivers", rivers),
         ("erosion", erosion),
         ("water", water),

@@ -44,11 +44,7 @@ pub(crate) fn plugin(app: &mut App) {
                 weather::update,
             )
                 .chain()
-                .run_if(
-                    any_with_component::<TerrainScatter>
-                        .or_else(any_with_component::<PlotPart>)
-                        .or_else(has_woods),
-                )
+                .run_if(is_in_use)
                 .after(TerrainSystems::Inherit)
                 .before(TerrainSystems::Announce),
         )
@@ -58,6 +54,14 @@ pub(crate) fn plugin(app: &mut App) {
 }
 
 /// The last scatter's books are closed in the frames after it goes.
-fn has_woods(terrains: Query<&TerrainStatus>) -> bool {
-    terrains.iter().any(|status| status.woods.is_some() || status.awaits_scatter)
+fn is_in_use(
+    scatters: Query<(), With<TerrainScatter>>,
+    growers: Query<(&Grower, &TerrainStatus)>,
+    herbarium: Res<herbarium::Herbarium>,
+) -> bool {
+    !scatters.is_empty()
+        || !herbarium.is_empty()
+        || growers.iter().any(|(grower, status)| {
+            !grower.is_idle() || status.woods.is_some() || status.awaits_scatter
+        })
 }

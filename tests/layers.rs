@@ -175,3 +175,29 @@ fn images_with_no_mipmaps_do_not_shimmer_and_a_flat_normal_map_is_flat() {
     );
     assert!(plain.iter().zip(&mapped).all(|(a, b)| a[1].abs_diff(b[1]) <= 2));
 }
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn a_changed_image_shows() {
+    let mut studio = Studio::new(|_| {});
+    let [red, blue] = [[255, 0, 0, 255], [0, 0, 255, 255]].map(|color| {
+        let size = bevy::render::render_resource::Extent3d::default();
+        Image::new_fill(
+            size,
+            TextureDimension::D2,
+            &color,
+            TextureFormat::Rgba8UnormSrgb,
+            default(),
+        )
+    });
+    let color = studio.app.world_mut().resource_mut::<Assets<Image>>().add(red);
+    studio.app.spawn((
+        Terrain::default(),
+        TerrainMaterial::default().with_layer(TerrainLayer::new(color.clone())),
+    ));
+    studio.look(Vec3::Y * 100.0, Vec3::ZERO, Vec3::Z);
+    assert!(studio.picture().iter().all(|pixel| pixel[0] > pixel[2]));
+    studio.app.world_mut().resource_mut::<Assets<Image>>().insert(&color, blue).unwrap();
+    studio.picture();
+    assert!(studio.picture().iter().all(|pixel| pixel[0] < pixel[2]));
+}

@@ -5,21 +5,14 @@ mod support;
 use std::time::Duration;
 
 use bevy::{
+    anti_alias::taa::TemporalAntiAliasing,
     core_pipeline::prepass::{DeferredPrepass, DepthPrepass, MotionVectorPrepass, NormalPrepass},
     pbr::DefaultOpaqueRendererMethod,
     prelude::*,
-    render::camera::{MipBias, TemporalJitter},
     time::TimeUpdateStrategy,
 };
 use bevy_fractal_terrain::prelude::*;
 use support::{render::*, *};
-
-type Picture = Vec<[u8; 4]>;
-
-/// The mean difference in green, out of 255.
-fn difference(a: &Picture, b: &Picture) -> f32 {
-    a.iter().zip(b).map(|(a, b)| f32::from(a[1].abs_diff(b[1]))).sum::<f32>() / a.len() as f32
-}
 
 fn greatest_step(film: &[Picture]) -> f32 {
     film.windows(2).map(|pair| difference(&pair[0], &pair[1])).fold(0.0, f32::max)
@@ -78,7 +71,7 @@ fn levels_morph_both_ways_with_no_pop_and_no_crack() {
 
 #[test]
 #[ignore = "needs a graphics adapter"]
-fn it_draws_alike_in_forward_and_deferred_with_prepasses_and_jitter() {
+fn it_draws_alike_in_forward_and_deferred_with_prepasses_and_taa() {
     let mut studio = Studio::new(|_| {});
     cast_shadows(&mut studio);
     island(&mut studio);
@@ -87,10 +80,9 @@ fn it_draws_alike_in_forward_and_deferred_with_prepasses_and_jitter() {
     let prepasses = (DepthPrepass, NormalPrepass, MotionVectorPrepass);
     studio.app.world_mut().entity_mut(studio.camera).insert(prepasses);
     assert!(difference(&studio.picture(), &forward) < 0.5);
-    // What TAA asks of a material.
-    let jitter = (TemporalJitter { offset: Vec2::splat(0.25) }, MipBias(-1.0));
-    studio.app.world_mut().entity_mut(studio.camera).insert(jitter);
-    assert!(difference(&studio.picture(), &forward) < 4.0);
+    studio.app.world_mut().entity_mut(studio.camera).insert(TemporalAntiAliasing::default());
+    let smoothed = difference(&studio.picture(), &forward);
+    assert!(smoothed > 0.0 && smoothed < 4.0, "{smoothed}");
 
     let mut studio =
         Studio::new(|app| _ = app.insert_resource(DefaultOpaqueRendererMethod::deferred()));
@@ -145,4 +137,19 @@ fn water_moves_and_taking_the_material_off_leaves_the_plain_picture() {
     studio.app.spawn(Terrain(settings));
     studio.app.settle();
     assert!(difference(&studio.picture(), &undressed) < 0.5);
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn the_border_of_a_bounded_map_is_lost_in_the_fog() {
+    let mut studio = Studio::new(|_| {});
+    let falloff = FogFalloff::Linear { start: 1e4, end: 2e4 };
+    let fog = DistanceFog { color: Color::srgb(1.0, 0.0, 1.0), falloff, ..default() };
+    studio.app.world_mut().entity_mut(studio.camera).insert(fog);
+    let flat = Terrain::default().with_source(Formula(|_, _| 0.0)).with_palette(Palette::Meadow);
+    studio.app.spawn((flat, TerrainMaterial::default().with_border_haze(0.3)));
+    studio.look(Vec3::Y * 400.0, Vec3::ZERO, Vec3::NEG_Z);
+    let row = &studio.picture()[SIDE * SIDE / 2..][..SIDE];
+    assert!(is_magenta(&row[0]) && row[SIDE / 2][0] < row[SIDE / 2][1]);
+    assert!(row.windows(2).all(|pair| pair[0][2].abs_diff(pair[1][2]) < 25));
 }

@@ -191,7 +191,7 @@ fn soak(seed: u64, actions: usize) {
         let terrain = *terrains.choose(&mut random).unwrap();
         let near =
             Vec3::new(random.random_range(-200.0..200.0), 0.0, random.random_range(-200.0..200.0));
-        match random.random_range(0..48) {
+        match random.random_range(0..52) {
             0 if terrains.len() < 3 => terrains.push(app.spawn((
                 Terrain::default(),
                 detail,
@@ -254,6 +254,22 @@ fn soak(seed: u64, actions: usize) {
             24 => {
                 crowd.save_and_load(&mut app);
                 terrains[0] = crowd.home;
+            }
+            25 | 26 => {
+                let kinds = [Species::Boulder, Species::Bush]
+                    .map(|species| ScatterKind::from(species).with_reach(150.0));
+                let density = *[0.0, 1.0, 3.0, f32::NAN].choose(&mut random).unwrap();
+                let scatter = TerrainScatter::new(kinds)
+                    .with_density(density)
+                    .with_enabled(random.random_bool(0.8));
+                app.world_mut().entity_mut(terrain).insert(scatter);
+            }
+            27 => _ = app.world_mut().entity_mut(terrain).remove::<TerrainScatter>(),
+            28 => {
+                let thing = app.world_mut().query::<&Scattered>().iter(app.world()).next().cloned();
+                thing.into_iter().for_each(|thing| {
+                    app.world_mut().trigger(RemoveScattered::new(thing.terrain, thing.id))
+                });
             }
             _ => app.change(terrain, |terrain| change_a_setting(terrain, &mut random)),
         }

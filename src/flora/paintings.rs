@@ -17,8 +17,8 @@ pub(super) async fn paint(species: Species, dice: &mut Dice) -> Sheet {
     let mut sheet = Sheet::new(uvec2(2 * SIDE, SIDE));
     match species {
         Species::Conifer => needles(&mut sheet, dice).await,
-        Species::Broadleaf => leaves(&mut sheet, vec3(0.07, 0.14, 0.025), 34.0, dice).await,
-        Species::Bush => leaves(&mut sheet, vec3(0.06, 0.115, 0.03), 40.0, dice).await,
+        Species::Broadleaf => leaves(&mut sheet, vec3(0.045, 0.092, 0.016), 34.0, dice).await,
+        Species::Bush => leaves(&mut sheet, vec3(0.042, 0.085, 0.02), 40.0, dice).await,
         Species::Grass => {
             blades(&mut sheet, 0.0, dice).await;
             blades(&mut sheet, 527.0, dice).await;
@@ -28,10 +28,10 @@ pub(super) async fn paint(species: Species, dice: &mut Dice) -> Sheet {
     }
     match species {
         Species::Conifer => {
-            fill(&mut sheet, SIDE + 8..2 * SIDE, bark(vec3(0.11, 0.072, 0.05), 9.0)).await
+            fill(&mut sheet, SIDE + 8..2 * SIDE, bark(vec3(0.085, 0.06, 0.042), 9.0)).await
         }
         Species::Broadleaf | Species::Bush => {
-            fill(&mut sheet, SIDE + 8..2 * SIDE, bark(vec3(0.115, 0.095, 0.07), 4.0)).await
+            fill(&mut sheet, SIDE + 8..2 * SIDE, bark(vec3(0.085, 0.072, 0.052), 4.0)).await
         }
         Species::Grass | Species::Boulder => {}
     }
@@ -98,11 +98,11 @@ async fn needles(sheet: &mut Sheet, dice: &mut Dice) {
             let along = number as f32 / (length * 0.9);
             let foot = from + step(length * along, angle);
             // This year's growth is paler.
-            let color = vec3(0.028, 0.066, 0.028).lerp(vec3(0.06, 0.115, 0.034), along * along)
+            let color = vec3(0.018, 0.043, 0.017).lerp(vec3(0.045, 0.088, 0.024), along * along)
                 * light
                 * dice.between(0.7, 1.3);
             sheet.stroke(
-                [foot, foot + step(dice.between(8.0, 13.0), angle + dice.around(1.1))],
+                [foot, foot + step(dice.between(7.0, 12.0), angle + dice.around(1.1))],
                 |_| 0.9,
                 |_, _| color,
             );
@@ -110,19 +110,20 @@ async fn needles(sheet: &mut Sheet, dice: &mut Dice) {
     };
     let foot = vec2(251.0, 510.0);
     twig(sheet, [foot, foot + step(440.0, 0.0)], 5.0);
-    for number in 0..30 {
+    for number in 0..16 {
         let (up, side) =
-            (0.08 + 0.8 * number as f32 / 29.0, if number % 2 == 0 { 1.0 } else { -1.0 });
+            (0.08 + 0.8 * number as f32 / 15.0, if number % 2 == 0 { 1.0 } else { -1.0 });
         let length =
             330.0 * (1.0 - up) * (0.35 + 2.2 * up).min(1.0) * (1.0 - 0.05 * (number % 5) as f32)
                 + 18.0;
         let (from, angle) = (foot + step(490.0 * up, 0.0), side * (1.0 - 0.3 * up));
-        for fork in 1..(length / 17.0) as usize {
-            let (gone, turn) = (17.0 * fork as f32, if fork % 2 == 0 { 0.7 } else { -0.7 });
+        for fork in 1..(length / 13.0) as usize {
+            let (gone, turn) = (13.0 * fork as f32, if fork % 2 == 0 { 0.55 } else { -0.55 });
             shoot(
                 sheet,
                 from + step(gone, angle),
-                (0.4 * (length - gone) + 8.0).min(42.0),
+                (0.2 * (length - gone) + 9.0).min(0.2 * gone + 12.0)
+                    * (1.0 - 0.12 * (fork * 7 % 4) as f32),
                 angle + turn,
             );
         }
@@ -182,14 +183,14 @@ async fn blades(sheet: &mut Sheet, left: f32, dice: &mut Dice) {
         let length = dice.between(0.45, 1.0) * (1.0 - 0.4 * across * across) * 500.0;
         let (bend, width) = (0.03 * across + dice.around(0.06), dice.between(2.5, 4.5));
         let straw = dice.between(-2.0, 1.0).max(0.0);
-        let color = GRASS_COLOR.lerp(vec3(0.2, 0.2, 0.07), 0.7 * straw) * dice.between(0.8, 1.25);
+        let color = GRASS_COLOR.lerp(vec3(0.2, 0.2, 0.07), 0.5 * straw) * dice.between(0.8, 1.25);
         for piece in 0..6 {
             let (next, up) =
                 (at + step(length / 6.0, angle), |along: f32| (piece as f32 + along) / 6.0);
             sheet.stroke(
                 [at, next + step(1.0, angle)],
                 |along| width * (1.0 - up(along).powi(2)),
-                |along, across| color * (0.7 + 0.75 * up(along) + 0.1 * across),
+                |along, across| color * (0.62 + 0.62 * up(along) + 0.1 * across),
             );
             (at, angle) = (next, angle + bend * (1.0 + 0.3 * piece as f32));
         }

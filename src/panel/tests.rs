@@ -177,3 +177,29 @@ fn saving_asks_before_it_replaces_a_file() {
     }
     assert_eq!(TerrainSettings::load(&path), Ok(Preset::Canyons.settings()));
 }
+
+#[test]
+fn the_sun_turns_as_its_sliders_say() {
+    let mut harness = panel(default(), &[]);
+    harness.state_mut().controls.sun = Some(Quat::from_rotation_x(-0.5));
+    harness.step();
+    click(&mut harness, "Sun");
+    assert_eq!(harness.state().controls.sun, Some(Quat::from_rotation_x(-0.5)));
+    harness.get_by_role_and_label(Role::Slider, "Height").click();
+    harness.run_steps(3);
+    let to_sun = harness.state().controls.sun.unwrap() * Vec3::Z;
+    assert!((to_sun.y.asin().to_degrees() - 44.5).abs() < 2.0 && to_sun.x.abs() < 1e-5, "{to_sun}");
+}
+
+#[test]
+fn plants_have_a_switch_and_a_density() {
+    let mut harness = panel(default(), &["Plants"]);
+    assert!(harness.get_by_role_and_label(Role::Slider, "Density").accesskit_node().is_disabled());
+    click(&mut harness, "Trees, grass and rocks");
+    harness.get_by_role_and_label(Role::Slider, "Density").focus();
+    harness.step();
+    harness.key_press(egui::Key::ArrowRight);
+    harness.run_steps(2);
+    let Plants { enabled, density } = harness.state().controls.plants;
+    assert!(enabled && density > 1.0);
+}

@@ -220,7 +220,9 @@ impl PlotEntities {
             for piece in pieces {
                 let mut part = match pieces.len() == 1 && piece.transform == Transform::IDENTITY {
                     true => site.commands.entity(root),
-                    false => site.commands.spawn((ChildOf(root), piece.transform)),
+                    false => {
+                        site.commands.spawn((ChildOf(root), piece.transform, Visibility::Inherited))
+                    }
                 };
                 part.insert(Mesh3d(piece.mesh.clone()));
                 match self.tinted(wardrobe, piece, thing.tint, site.materials) {
@@ -362,6 +364,7 @@ impl Bed {
                 Mesh3d(mesh.clone()),
                 *bounds,
                 NoAutoAabb,
+                Visibility::Inherited,
                 Pickable::IGNORE,
             ));
             match &self.wardrobe.looks[self.dress.form] {

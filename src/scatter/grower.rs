@@ -122,6 +122,10 @@ impl Grower {
                 && self.shown.as_ref().is_some_and(|shown| !shown.complete))
     }
 
+    pub fn is_idle(&self) -> bool {
+        self.kinds.is_empty() && self.refusal.is_none()
+    }
+
     fn is_working(&self) -> bool {
         matches!(self.next, Next::Building(_) | Next::Arriving(_))
     }

@@ -1,10 +1,15 @@
-//! The assets of the built-in species. Each is made once, when a terrain first asks for it.
+//! The assets of the built-in species. Each is made once, when a terrain first asks for it, and
+//! kept while any terrain has a scatter.
 
 use std::sync::Arc;
 
-use bevy::{asset::RenderAssetUsages, platform::collections::HashMap, prelude::*};
+use bevy::{
+    asset::RenderAssetUsages, ecs::entity_disabling::Disabled, platform::collections::HashMap,
+    prelude::*,
+};
 use fractal_terrain::TerrainError;
 
+use super::TerrainScatter;
 use crate::{
     flora::{Shape, Species, Specimen},
     task::{Background, Workers},
@@ -30,6 +35,10 @@ enum Entry {
 pub(super) struct Herbarium(HashMap<Species, Entry>);
 
 impl Herbarium {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// `None` until it is made.
     pub fn get(&mut self, species: Species) -> Result<Option<Arc<Flora>>, TerrainError> {
         match self.0.entry(species).or_insert(Entry::Wanted) {
@@ -54,10 +63,14 @@ impl Flora {
 pub(super) fn tend(
     mut herbarium: ResMut<Herbarium>,
     terrains: Query<&TerrainStatus>,
+    scatters: Query<(), (With<TerrainScatter>, Allow<Disabled>)>,
     workers: Res<Workers>,
     mut meshes: ResMut<Assets<Mesh>>,
     mut images: ResMut<Assets<Image>>,
 ) {
+    if scatters.is_empty() {
+        herbarium.0.clear();
+    }
     // The first view of the land comes first.
     let may_start = terrains.iter().all(|status| !status.awaits_first_view);
     for (&species, entry) in &mut herbarium.0 {

@@ -48,7 +48,7 @@ impl Footing {
             first.cmple(point).all() && point.cmple(*last).all()
         };
         let ([first, _], facet) = self.0.iter().find(holds)?;
-        Some(facet.chunk.patch().drawn_height(facet.coarse, (point - first).into()))
+        Some(facet.chunk.patch().footing_height(facet.coarse, (point - first).into()))
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod physics;
 pub mod render;
+pub mod scatter;
 pub mod scene;
 pub mod window;
 

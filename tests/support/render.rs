@@ -19,7 +19,7 @@ use bevy::{
 };
 use bevy_fractal_terrain::prelude::*;
 
-use super::TestApp;
+use super::{Formula, TestApp};
 
 pub const SIDE: usize = 256;
 
@@ -141,4 +141,34 @@ pub fn island(studio: &mut Studio) -> Entity {
     // Ripples stand still, so that pictures can be compared.
     studio.app.world_mut().resource_mut::<Time<Virtual>>().pause();
     terrain
+}
+
+pub type Picture = Vec<[u8; 4]>;
+
+/// The mean difference in green, out of 255.
+pub fn difference(a: &Picture, b: &Picture) -> f32 {
+    a.iter().zip(b).map(|(a, b)| f32::from(a[1].abs_diff(b[1]))).sum::<f32>() / a.len() as f32
+}
+
+/// A level meadow with grass and trees, seen from within. Time stands still.
+pub fn glade(studio: &mut Studio) -> Entity {
+    let meadow = Terrain::default()
+        .with_source(Formula(|_, _| -0.8))
+        .with_endless(true)
+        .with_palette(Palette::Meadow);
+    let everywhere =
+        |species: Species| ScatterKind::from(species).with_green_belt([0.0, 1.0]).with_cover(1.0);
+    let trees = everywhere(Species::Conifer).with_density(0.002).with_near(50.0).with_reach(300.0);
+    let scatter = TerrainScatter::new([trees, everywhere(Species::Grass).with_reach(15.0)]);
+    let detail = TerrainDetail::default().with_view_distance(900.0);
+    let terrain = studio.app.spawn((meadow, detail, TerrainMaterial::default(), scatter));
+    studio.look(Vec3::Y * -11.0, Vec3::new(9.0, -11.0, 0.0), Vec3::Y);
+    studio.app.world_mut().resource_mut::<Time<Virtual>>().pause();
+    terrain
+}
+
+/// The share of a picture's upper half that is not background.
+pub fn hidden_sky(picture: &Picture) -> f32 {
+    let sky = &picture[..SIDE * SIDE / 2];
+    sky.iter().filter(|pixel| !is_magenta(pixel)).count() as f32 / sky.len() as f32
 }

@@ -114,6 +114,39 @@ impl Patch {
         }) as f32
     }
 
+    /// Like [`drawn_height`](Self::drawn_height), which takes the cells along a stitched edge to be whole.
+    /// This follows their triangles.
+    #[doc(hidden)]
+    pub fn footing_height(&self, coarse: CoarseNeighbors, point: [f64; 2]) -> f32 {
+        let window = self.window();
+        let cells = [window.width - 1, window.depth - 1];
+        let cell =
+            [0, 1].map(|axis| ((point[axis] / window.step as f64) as usize).min(cells[axis] - 1));
+        let on_triangle = |corners: [[usize; 2]; 3]| {
+            let corners = corners.map(|corner| self.stitched(coarse, corner));
+            let [a, b, c] = corners
+                .map(|at| [0, 1].map(|axis| self.offset(axis, at[axis]) as f64 - point[axis]));
+            let shares = [(b, c), (c, a), (a, b)].map(|(p, q)| p[0] * q[1] - p[1] * q[0]);
+            let area: f64 = shares.iter().sum();
+            let heights = corners
+                .iter()
+                .zip(shares)
+                .map(|(&[i, j], share)| f64::from(self.height(i, j)) * share / area);
+            (area > 1e-6 && shares.iter().all(|&share| share >= 0.0))
+                .then(|| heights.sum::<f64>() as f32)
+        };
+        let on_border = (0..2).any(|axis| cell[axis] == 0 || cell[axis] + 1 == cells[axis]);
+        let around = (0..if on_border { 9 } else { 0 })
+            .map(|k| [(cell[0] + k % 3).wrapping_sub(1), (cell[1] + k / 3).wrapping_sub(1)]);
+        around
+            .filter(|&[i, j]| i < cells[0] && j < cells[1])
+            .flat_map(|[i, j]| {
+                [[[i, j], [i + 1, j], [i, j + 1]], [[i + 1, j], [i + 1, j + 1], [i, j + 1]]]
+            })
+            .find_map(on_triangle)
+            .unwrap_or_else(|| self.drawn_height(coarse, point))
+    }
+
     /// How far the triangles of a patch that covers this one lie above each of this one's vertices.
     #[doc(hidden)]
     pub fn rises_to(&self, cover: &Self, coarse: CoarseNeighbors) -> Vec<f32> {

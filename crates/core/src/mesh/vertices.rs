@@ -90,6 +90,21 @@ impl Patch {
         Vertices { positions, normals, uvs, colors }
     }
 
+    /// The vertex that stands in for one, which is itself unless a coarser patch has none there.
+    pub(super) fn stitched(&self, coarse: CoarseNeighbors, [i, j]: [usize; 2]) -> [usize; 2] {
+        let (last_i, last_j) = (self.window().width - 1, self.window().depth - 1);
+        // Odd vertices move in the direction of the cells' diagonal, so that no triangle turns over.
+        let back = |at: usize, last: usize| if at == last { at } else { at & !1 };
+        let forward = |at: usize, last: usize| at.next_multiple_of(2).min(last);
+        match () {
+            () if j == 0 && coarse.has([0, -1]) => [back(i, last_i), j],
+            () if j == last_j && coarse.has([0, 1]) => [forward(i, last_i), j],
+            () if i == 0 && coarse.has([-1, 0]) => [i, back(j, last_j)],
+            () if i == last_i && coarse.has([1, 0]) => [i, forward(j, last_j)],
+            () => [i, j],
+        }
+    }
+
     /// Gives each vertex that a coarser patch shares that patch's normal, so no seam shows in light.
     fn match_coarse_normals(
         &self,
@@ -132,17 +147,10 @@ impl Patch {
     ) -> Vec<[I; 3]> {
         let (width, depth) = (self.window().width, self.window().depth);
         let (last_i, last_j) = (width - 1, depth - 1);
-        let [west, east, north, south] =
-            [[-1, 0], [1, 0], [0, -1], [0, 1]].map(|side| coarse.has(side));
-        // Odd vertices move in the direction of the cells' diagonal, so that no triangle turns over.
-        let back = |at: usize, last: usize| if at == last { at } else { at & !1 };
-        let forward = |at: usize, last: usize| at.next_multiple_of(2).min(last);
-        let vertex = |i: usize, j: usize| match () {
-            () if north && j == 0 => back(i, last_i),
-            () if south && j == last_j => j * width + forward(i, last_i),
-            () if west && i == 0 => back(j, last_j) * width,
-            () if east && i == last_i => forward(j, last_j) * width + i,
-            () => j * width + i,
+        let [north, south] = [[0, -1], [0, 1]].map(|side| coarse.has(side));
+        let vertex = |i: usize, j: usize| {
+            let [i, j] = self.stitched(coarse, [i, j]);
+            j * width + i
         };
         let split = |[a, b, c, d]: [usize; 4]| [[a, c, b], [b, c, d]];
         let stitched = |i: usize, j: usize| {

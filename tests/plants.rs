@@ -1,0 +1,73 @@
+//! The built-in plants on screen.
+
+mod support;
+
+use std::time::Duration;
+
+use bevy::{
+    anti_alias::taa::TemporalAntiAliasing,
+    core_pipeline::prepass::{DeferredPrepass, DepthPrepass, MotionVectorPrepass, NormalPrepass},
+    pbr::DefaultOpaqueRendererMethod,
+    prelude::*,
+    time::TimeUpdateStrategy,
+};
+use bevy_fractal_terrain::prelude::*;
+use support::{render::*, *};
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn they_draw_alike_in_every_kind_of_pass_and_only_wind_moves_them() {
+    let mut studio =
+        Studio::new(|app| _ = app.insert_resource(DefaultOpaqueRendererMethod::deferred()));
+    cast_shadows(&mut studio);
+    let passes = (DepthPrepass, MotionVectorPrepass, DeferredPrepass);
+    studio.app.world_mut().entity_mut(studio.camera).insert(passes);
+    glade(&mut studio);
+    let deferred = studio.picture();
+
+    let mut studio = Studio::new(|_| {});
+    cast_shadows(&mut studio);
+    let terrain = glade(&mut studio);
+    let forward = studio.picture();
+    assert!(hidden_sky(&forward) > 0.15 && difference(&forward, &deferred) < 3.0);
+    studio.app.world_mut().entity_mut(studio.camera).insert((
+        DepthPrepass,
+        NormalPrepass,
+        MotionVectorPrepass,
+    ));
+    assert!(difference(&studio.picture(), &forward) < 0.5);
+
+    studio.app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(100)));
+    studio.app.world_mut().resource_mut::<Time<Virtual>>().unpause();
+    let grass = |picture: Picture| picture[SIDE * SIDE * 3 / 4..].to_vec();
+    assert!(difference(&grass(studio.picture()), &grass(forward.clone())) > 1.0);
+    studio.app.world_mut().get_mut::<TerrainScatter>(terrain).unwrap().wind = Vec2::ZERO;
+    let calm = studio.picture();
+    assert!(studio.picture() == calm);
+    studio.app.world_mut().entity_mut(studio.camera).insert(TemporalAntiAliasing::default());
+    assert!((hidden_sky(&studio.picture()) - hidden_sky(&calm)).abs() < 0.1);
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn a_wood_is_as_dark_in_each_of_its_forms_and_where_only_the_ground_shows_it() {
+    let mut studio = Studio::new(|_| {});
+    let terrain = glade(&mut studio);
+    studio.look(Vec3::new(0.0, 330.0, 330.0), Vec3::ZERO, Vec3::Y);
+    let mut shade = |scatter: TerrainScatter| {
+        studio.app.world_mut().entity_mut(terrain).insert(scatter);
+        studio.app.settle();
+        let middle = studio.picture().into_iter().skip(SIDE * SIDE * 3 / 8).take(SIDE * SIDE / 4);
+        middle.map(|pixel| f32::from(pixel[1])).sum::<f32>() / (SIDE * SIDE / 4) as f32
+    };
+    let bare = shade(TerrainScatter::new([]));
+    for species in [Species::Conifer, Species::Broadleaf] {
+        let wood = ScatterKind::from(species).with_green_belt([0.0, 1.0]).with_cover(1.0);
+        let forms = [wood.clone().with_near(620.0), wood.clone(), wood.with_reach(1.0)];
+        let [solid, impostors, ground] = forms.map(|kind| shade(TerrainScatter::new([kind])));
+        println!("{species:?}: {solid}, {impostors} and {ground}, against {bare}");
+        assert!(
+            (solid - impostors).abs().max((impostors - ground).abs()) < 0.2 * (bare - impostors)
+        );
+    }
+}
