@@ -5,6 +5,7 @@
 //! [merged](batch) into one mesh for each plot.
 
 mod batch;
+mod bed;
 mod component;
 mod entities;
 mod events;

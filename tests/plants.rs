@@ -53,12 +53,15 @@ fn they_draw_alike_in_every_kind_of_pass_and_only_wind_moves_them() {
 fn a_wood_is_as_dark_in_each_of_its_forms_and_where_only_the_ground_shows_it() {
     let mut studio = Studio::new(|_| {});
     let terrain = glade(&mut studio);
-    studio.look(Vec3::new(0.0, 330.0, 330.0), Vec3::ZERO, Vec3::Y);
+    studio.app.change(terrain, |terrain| terrain.endless = false);
+    let view = Transform::from_xyz(0.0, 330.0, 330.0).looking_at(Vec3::Y * -12.0, Vec3::Y);
+    studio.app.world_mut().entity_mut(studio.camera).insert(view);
     let mut shade = |scatter: TerrainScatter| {
         studio.app.world_mut().entity_mut(terrain).insert(scatter);
-        studio.app.settle();
-        let middle = studio.picture().into_iter().skip(SIDE * SIDE * 3 / 8).take(SIDE * SIDE / 4);
-        middle.map(|pixel| f32::from(pixel[1])).sum::<f32>() / (SIDE * SIDE / 4) as f32
+        studio.settle_unseen();
+        let (picture, first) = (studio.picture(), SIDE / 2 - 32);
+        let middle = picture.chunks(SIDE).skip(first).take(64).flat_map(|row| &row[first..][..64]);
+        middle.map(|pixel| f32::from(pixel[1])).sum::<f32>() / 4096.0
     };
     let bare = shade(TerrainScatter::new([]));
     for species in [Species::Conifer, Species::Broadleaf] {

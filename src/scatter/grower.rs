@@ -6,7 +6,8 @@ use bevy::prelude::*;
 use fractal_terrain::{Land, TerrainError};
 
 use super::{
-    entities::{Intact, PlotEntities, Site},
+    bed::Site,
+    entities::{Intact, PlotEntities},
     job::{Growth, Job, Scene, Stand},
     kind::Kind,
     plan::{Eye, Ranges},
@@ -198,7 +199,7 @@ pub(super) fn grow(
                 && (status.settled || age > HEAD_START || grower.shown.is_some())
             {
                 if status.settled {
-                    grower.entities.felled.clear();
+                    grower.entities.planter.felled.clear();
                 }
                 grower.planned = Some((scene.clone(), eyes.clone()));
                 let job =

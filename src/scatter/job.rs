@@ -21,9 +21,9 @@ use crate::{
     terrain::{Difference, ScatterStats},
 };
 
-/// About the work of one job for each thread, in samples. A job shows only when it is whole.
+/// About the work of one job for each thread, in samples, unless much more is waiting. A job shows only when it is whole.
 const ALLOWANCE: f64 = 2e6;
-/// What a thing costs to place, and what a vertex costs to merge, in samples.
+/// What a thing costs to place, and again to draw, in samples.
 const THING_COST: f64 = 40.0;
 /// Samples from an edit at which it may change the layers.
 const EDIT_REACH: f32 = 20.0;
@@ -82,8 +82,8 @@ struct Order {
     square: Square,
     wish: Wish,
     kind: Kind,
-    /// Those of this square, or of one that holds it.
-    known: Option<Arc<Vec<Place>>>,
+    /// Lists that have all its places between them, and maybe others.
+    known: Option<Vec<Arc<Vec<Place>>>>,
     footing: Footing,
 }
 
@@ -126,6 +126,21 @@ impl Scene {
     }
 }
 
+/// Those of a square's own plot, or of all the smaller ones that it is made of.
+fn known_places(
+    plots: &HashMap<Square, Plot>,
+    square: Square,
+    depth: u32,
+) -> Option<Vec<Arc<Vec<Place>>>> {
+    if let Some(plot) = plots.get(&square) {
+        return Some(vec![plot.places.clone()?]);
+    }
+    let depth = depth.checked_sub(1).filter(|_| square.level > 0)?;
+    let parts: Option<Vec<_>> =
+        square.children().into_iter().map(|child| known_places(plots, child, depth)).collect();
+    Some(parts?.concat())
+}
+
 impl Order {
     fn cost(&self, spacing: f32) -> f64 {
         let ScatterRule { density, cover, .. } = *self.kind.rule;
@@ -141,7 +156,9 @@ impl Order {
             DVec2::from(place.point).cmpge(low).all() && DVec2::from(place.point).cmplt(high).all()
         };
         let mut places = match known {
-            Some(known) => known.iter().filter(inside).copied().collect(),
+            Some(known) => {
+                known.iter().flat_map(|places| places.iter()).filter(inside).copied().collect()
+            }
             None => {
                 scene
                     .land
@@ -201,15 +218,27 @@ impl Job {
                         .is_some_and(|places| places.is_empty() || *plot.footing == under)
             });
             if let Some(kind) = scene.kind(square).filter(|_| !is_current) {
-                let known = cover.and_then(|(_, plot)| plot.places.clone());
+                let known = known_places(&plots, cover.map_or(square, |(&cover, _)| cover), 2);
                 let order = Order { square, wish, kind: kind.clone(), known, footing: under };
                 groups.entry(cover.map_or(square, |(&cover, _)| cover)).or_default().push(order);
             }
         }
         let mut groups = Vec::from_iter(groups);
-        groups.sort_by_cached_key(|&(square, _)| planner.distance(square).to_bits());
-        let (mut allowance, mut orders, mut waiting) =
-            (ALLOWANCE * self.workers.count() as f64, Vec::new(), HashSet::new());
+        // Near things come first, and then the plots that are largest on screen.
+        groups.sort_by_cached_key(|(square, group)| {
+            let is_far = group.iter().all(|order| !order.wish.dress.near);
+            (is_far, (planner.distance(*square) / square.width() as f64).to_bits())
+        });
+        let backlog: f64 = groups
+            .iter()
+            .flat_map(|(_, group)| group)
+            .map(|order| order.cost(settings.spacing))
+            .sum();
+        let (mut allowance, mut orders, mut waiting) = (
+            (ALLOWANCE * self.workers.count() as f64).max(backlog / 8.0),
+            Vec::new(),
+            HashSet::new(),
+        );
         for (square, group) in groups {
             if allowance > 0.0 {
                 allowance -= group.iter().map(|order| order.cost(settings.spacing)).sum::<f64>();

@@ -69,7 +69,7 @@ impl Square {
         })
     }
 
-    fn children(self) -> [Self; 4] {
+    pub fn children(self) -> [Self; 4] {
         [0, 1, 2, 3].map(|k| Self {
             level: self.level - 1,
             cell: 2 * self.cell + I64Vec2::new(k % 2, k / 2),

@@ -86,6 +86,13 @@ impl Studio {
         self.app.settle();
     }
 
+    /// Settles with the camera off, since planting takes many frames. It must be a `TerrainViewer`.
+    pub fn settle_unseen(&mut self) {
+        self.app.world_mut().get_mut::<Camera>(self.camera).unwrap().is_active = false;
+        self.app.settle();
+        self.app.world_mut().get_mut::<Camera>(self.camera).unwrap().is_active = true;
+    }
+
     /// Asks for a picture of the next frame, which arrives a few frames later.
     pub fn expose(&mut self, pictures: &Arc<Mutex<Vec<Vec<[u8; 4]>>>>) {
         let (target, pictures) =
@@ -162,7 +169,9 @@ pub fn glade(studio: &mut Studio) -> Entity {
     let scatter = TerrainScatter::new([trees, everywhere(Species::Grass).with_reach(15.0)]);
     let detail = TerrainDetail::default().with_view_distance(900.0);
     let terrain = studio.app.spawn((meadow, detail, TerrainMaterial::default(), scatter));
-    studio.look(Vec3::Y * -11.0, Vec3::new(9.0, -11.0, 0.0), Vec3::Y);
+    let view = Transform::from_xyz(0.0, -11.0, 0.0).looking_to(Vec3::X, Vec3::Y);
+    studio.app.world_mut().entity_mut(studio.camera).insert((TerrainViewer, view));
+    studio.settle_unseen();
     studio.app.world_mut().resource_mut::<Time<Virtual>>().pause();
     terrain
 }
