@@ -1,5 +1,6 @@
 //! The whole pipeline, and questions about its result.
 
+mod markings;
 mod preparation;
 mod query;
 mod relief;
@@ -12,7 +13,10 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-pub(crate) use self::tile::on_triangles;
+pub(crate) use self::{
+    markings::{Painted, between},
+    tile::on_triangles,
+};
 pub use self::{
     preparation::{Prepared, Preview},
     query::{RayHit, SurfacePoint},
@@ -20,7 +24,7 @@ pub use self::{
 };
 use self::{relief::Relief, tile::TileCache};
 use crate::{
-    edit::EditList,
+    edit::{Channel, EditList},
     error::Result,
     progress::{Progress, run_to_end},
     sample::{HeightRange, HeightSource, SampleWindow},
@@ -133,8 +137,9 @@ impl Land {
         let common = Arc::new(Common {
             settings: settings.clone(),
             edits: EditList::new(
-                &settings.edits,
-                earlier.map(|land| (&land.0.common.edits, &land.settings().edits[..])),
+                settings.all_edits(),
+                &relief.source,
+                earlier.map(|land| (&land.0.common.edits, land.settings().all_edits())),
             ),
             paint: Paint::new(&settings.surface, relief.range, relief.sea_height, beach),
             removed: OnceLock::new(),
@@ -186,7 +191,7 @@ impl Land {
     }
 
     pub(crate) fn apply_edits(&self, window: SampleWindow, heights: &mut [f32]) {
-        self.0.common.edits.apply(&self.settings().edits, window, heights);
+        self.0.common.edits.apply(self.settings().all_edits(), Channel::Height, window, heights);
     }
 
     fn tiles(&self) -> &TileCache {

@@ -23,6 +23,7 @@
 //! | make valleys, rivers and lakes | [`Rivers`], [`Land::water_at`], [`Land::rivers_in`] |
 //! | bring your own heights | [`HeightSource`], [`NoiseSource`], [`Imported`] |
 //! | query and edit | [`Land::surface_at`], [`Land::cast_ray`], [`Land::layers_at`], [`Edit`] |
+//! | lay roads, and find a way | [`TerrainPath`], [`Land::walkable`] |
 //! | place trees and rocks | [`ScatterRule`], [`Land::places_in`] |
 //! | mesh and draw | [`Patch`], [`Picture`] |
 //! | write files | [`Export`], [`TerrainSettings::to_ron`] |
@@ -38,6 +39,7 @@ mod flags;
 mod format;
 mod generator;
 mod land;
+mod layer;
 pub mod limits;
 mod math;
 mod mesh;
@@ -59,20 +61,19 @@ pub use self::flags::TerrainFlags;
 #[cfg(feature = "fs")]
 pub use self::format::replace_file;
 pub use self::{
-    edit::{Brush, Edit},
+    edit::{Brush, Edit, EditChanges, TerrainPath},
     error::TerrainError,
     format::{Export, Format, Imported, ReadOptions, SampleType},
     generator::{Edges, Generator, Interpolation, NoiseSource, Profile, Start},
     land::{Land, Prepared, Preview, RayHit, SurfacePoint, WaterKind, WaterPoint, WaterSurface},
-    mesh::{CoarseNeighbors, Misfit, MisfitBlock, Patch, Vertices, WaterMesh},
+    layer::Layer,
+    mesh::{CoarseNeighbors, Misfit, MisfitBlock, Patch, Vertices, Walkable, Walker, WaterMesh},
     picture::{Picture, PictureKind},
     progress::Progress,
     sample::{CustomSource, HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
     scatter::{Canopy, Place, ScatterRule},
     settings::{PlaceId, Preset, TerrainSettings},
-    shading::{
-        Coat, Coats, DetailMap, HorizonMap, Layer, LayerRule, LayerSet, LayerShares, Swatch,
-    },
+    shading::{Coat, Coats, DetailMap, HorizonMap, LayerRule, LayerSet, LayerShares, Swatch},
     shaping::{
         Erosion, RiverLine, RiverMouth, RiverPoint, Rivers, Shaping, Terraces, ThermalErosion,
     },

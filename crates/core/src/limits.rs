@@ -25,6 +25,10 @@ pub const MAX_STOPS: usize = 16;
 pub const MAX_LAYERS: usize = 10;
 /// Edits on one terrain.
 pub const MAX_EDITS: usize = 1_000_000;
+/// Points in one path.
+pub const MAX_PATH_POINTS: usize = 10_000;
+/// Samples from one end of a path to the other. All of a terrain's paths may be 16 times as long.
+pub const MAX_PATH_LENGTH: f64 = 250_000.0;
 /// Things of one kind for each square unit.
 pub const MAX_DENSITY: f32 = 100.0;
 /// Things that one call may list, and that may be removed from one terrain.

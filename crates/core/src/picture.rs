@@ -3,6 +3,7 @@
 use crate::{
     error::Result,
     land::Land,
+    layer::Layer,
     limits::MAX_STORED_SAMPLES,
     math::lerp,
     mesh::Patch,
@@ -48,12 +49,13 @@ impl Picture {
         let mut rgba = Vec::with_capacity(4 * patch.window().samples());
         let mut normals = vec![[0.0; 3]; size.width as usize];
         let step = window.step as f32;
-        let painted = matches!(kind, PictureKind::Color | PictureKind::Relief);
-        let rivers = land.country().zip(paint.water).filter(|_| painted);
+        let colored = matches!(kind, PictureKind::Color | PictureKind::Relief);
+        let rivers = land.country().zip(paint.water).filter(|_| colored);
         for j in 0..size.depth as usize {
             let row = SampleWindow { z: window.point(0, j)[1], depth: 1, ..patch.window() };
             let found = rivers
                 .map(|(country, color)| (country.wetness(row, [0.0; 2], 0.5 * step, 0.0), color));
+            let painted = land.painted(row);
             patch.fill_normals(0, j, 1, land.settings().steepness(), &mut normals);
             for (i, &[x, y, z]) in normals.iter().enumerate() {
                 let t = range.normalize(patch.height(i, j));
@@ -78,16 +80,19 @@ impl Picture {
                 } else {
                     [x, y, z]
                 };
+                let color = || paint.painted_color(t, y, |color| painted.over(land, i, color));
                 rgba.extend(match kind {
-                    PictureKind::Color => lit(with_water(paint.color(t, y)), 1.0),
+                    PictureKind::Color => lit(with_water(color()), 1.0),
                     PictureKind::Relief => {
                         let sunlight = (0.7 * y - 0.505 * (x + z)).max(0.0);
-                        let [r, g, b, a] = with_water(paint.color(t, y));
+                        let [r, g, b, a] = with_water(color());
                         // Black would show no shading.
                         lit([r + 0.03, g + 0.03, b + 0.03, a], 0.12 + 1.3 * sunlight * sunlight)
                     }
                     PictureKind::Normal => [x, -z, y, 1.0].map(|part| byte(0.5 + 0.5 * part)),
-                    PictureKind::Splat => whole_shares(paint.splat_weights(t, y)),
+                    PictureKind::Splat => {
+                        whole_shares(splat(paint.splat_weights(t, y), painted.at(i)))
+                    }
                 });
             }
         }
@@ -102,6 +107,19 @@ fn cover(water: Wetness, step: f32) -> f32 {
     let share =
         (0.5 + water.inside / step).clamp(0.0, 1.0) - (0.5 - far_bank / step).clamp(0.0, 1.0);
     if water.inside.is_finite() { share.max(0.0).sqrt() } else { 0.0 }
+}
+
+/// Splat weights with paint over them. Each layer counts as the most like it of the four, and a game's own as grass.
+fn splat(weights: [f32; 4], painted: impl Iterator<Item = (Layer, f32)>) -> [f32; 4] {
+    painted.fold(weights, |sum, (layer, share)| {
+        let channel = match layer {
+            Layer::Sand | Layer::Soil => 0,
+            Layer::Grass | Layer::Own(_) => 1,
+            Layer::Rock | Layer::Scree => 2,
+            Layer::Snow => 3,
+        };
+        std::array::from_fn(|k| sum[k] + share * (f32::from(k == channel) - weights[k]))
+    })
 }
 
 fn byte(share: f32) -> u8 {

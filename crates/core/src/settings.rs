@@ -10,9 +10,9 @@ pub(crate) use self::stored::FormatVersion;
 pub use self::{built_in::Preset, place_id::PlaceId};
 use crate::{
     builders::builders,
-    edit::Edit,
+    edit::{Brush, Edit, Edits, TerrainPath},
     generator::{Edges, Generator, Interpolation, Recipe, Start},
-    sample::{CustomSource, HeightSource, MapSize},
+    sample::{CustomSource, HeightSource, Heightmap, MapSize},
     shaping::{Rivers, Shaping},
     surface::{Palette, Surface},
 };
@@ -53,12 +53,25 @@ pub struct TerrainSettings {
     pub shaping: Shaping,
     /// Colours. By default the land is grey.
     pub surface: Surface,
-    /// Brush marks, applied last and in order. Removing one undoes it exactly.
+    /// Brush marks, paths and stamps, applied last and in order. Removing one undoes it exactly.
     pub edits: Vec<Edit>,
     /// Scattered things that are gone, such as felled trees. Taking one off the list brings it back.
-    // Scenes that were saved before there were plants lack the field.
+    // Scenes that the first release saved lack this field, and those below it.
     #[cfg_attr(feature = "reflect", reflect(default))]
     pub removed: Vec<PlaceId>,
+    /// The lines that [`Brush::Path`] edits lay. Changing one moves its road.
+    #[cfg_attr(feature = "reflect", reflect(default))]
+    pub paths: Vec<TerrainPath>,
+    /// The heightmaps that [`Brush::Stamp`] edits put on the land.
+    #[cfg_attr(feature = "reflect", reflect(default))]
+    pub stamps: Vec<Heightmap>,
+    /// Whether edits repeat with a map whose edges wrap. Default `false`.
+    #[cfg_attr(feature = "reflect", reflect(default))]
+    pub repeat_edits: bool,
+    /// The sRGB colours of a game's own layers, where they are painted in vertex colours and
+    /// pictures. One that has none is a grey.
+    #[cfg_attr(feature = "reflect", reflect(default))]
+    pub layer_colors: Vec<[f32; 3]>,
 }
 
 impl Default for TerrainSettings {
@@ -82,6 +95,10 @@ impl Default for TerrainSettings {
             surface: Surface::default(),
             edits: Vec::new(),
             removed: Vec::new(),
+            paths: Vec::new(),
+            stamps: Vec::new(),
+            repeat_edits: false,
+            layer_colors: Vec::new(),
         }
     }
 }
@@ -103,6 +120,10 @@ builders!(TerrainSettings {
     with_surface => surface: Surface,
     with_edits => edits: impl Into<Vec<Edit>>,
     with_removed => removed: impl Into<Vec<PlaceId>>,
+    with_paths => paths: impl Into<Vec<TerrainPath>>,
+    with_stamps => stamps: impl Into<Vec<Heightmap>>,
+    with_repeat_edits => repeat_edits: bool,
+    with_layer_colors => layer_colors: impl Into<Vec<[f32; 3]>>,
 });
 
 impl TerrainSettings {
@@ -137,6 +158,21 @@ impl TerrainSettings {
             shaping.sea_level.get_or_insert(0.35);
             self.surface.water.get_or_insert_default();
         }
+    }
+
+    /// Adds one edit that lays a path, with soft shoulders this many samples wide.
+    pub fn add_path(&mut self, path: TerrainPath, shoulder: f32) {
+        self.edits.push(Edit::new([0.0; 2], shoulder, Brush::Path(self.paths.len() as u32)));
+        self.paths.push(path);
+    }
+
+    /// The number by which a [`Brush::Stamp`] names a heightmap. It is stored once, however often it is used.
+    pub fn add_stamp(&mut self, map: &Heightmap) -> u32 {
+        let known = self.stamps.iter().position(|stamp| stamp == map);
+        known.unwrap_or_else(|| {
+            self.stamps.push(map.clone());
+            self.stamps.len() - 1
+        }) as u32
     }
 
     /// The size in force: a heightmap's own, or else [`size`](Self::size).
@@ -180,6 +216,10 @@ impl TerrainSettings {
             surface: _,
             edits: _,
             removed: _,
+            paths: _,
+            stamps: _,
+            repeat_edits: _,
+            layer_colors: _,
         } = self;
         (seed, roughness, feature_size, size, endless, edges)
             == (
@@ -204,8 +244,13 @@ impl TerrainSettings {
     /// Whether both are equal but for their edits and what they have removed.
     pub fn same_but_for_edits(&self, other: &Self) -> bool {
         self.same_relief(other)
-            && (self.spacing, self.height_scale, &self.surface)
-                == (other.spacing, other.height_scale, &other.surface)
+            && (self.spacing, self.height_scale, &self.surface, &self.layer_colors)
+                == (other.spacing, other.height_scale, &other.surface, &other.layer_colors)
+    }
+
+    pub(crate) fn all_edits(&self) -> Edits<'_> {
+        let period = (self.repeat_edits && self.edges == Edges::Wrap).then(|| self.cells());
+        Edits { marks: &self.edits, paths: &self.paths, stamps: &self.stamps, period }
     }
 
     pub(crate) fn recipe(&self) -> Recipe<'_> {

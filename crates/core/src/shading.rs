@@ -10,7 +10,7 @@ mod swatch;
 pub use self::{
     detail_map::DetailMap,
     horizon::HorizonMap,
-    layers::{Layer, LayerShares},
+    layers::LayerShares,
     rules::{Coat, Coats, LayerRule, LayerSet},
     swatch::Swatch,
 };

@@ -5,6 +5,7 @@ pub(crate) mod palette;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::paint::{EARTH, PEBBLES, is_green};
 use self::palette::validate_color;
 pub use self::{
     paint::Paint,

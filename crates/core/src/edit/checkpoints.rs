@@ -27,13 +27,13 @@ struct Record {
 struct State {
     marks: usize,
     /// That of the last of those marks.
-    stamp: u64,
+    serial: u64,
     heights: Vec<f32>,
 }
 
 impl State {
-    fn leads_to(&self, stamps: &[u64]) -> bool {
-        stamps.get(self.marks - 1) == Some(&self.stamp)
+    fn leads_to(&self, serials: &[u64]) -> bool {
+        serials.get(self.marks - 1) == Some(&self.serial)
     }
 }
 
@@ -74,13 +74,13 @@ impl Checkpoints {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Takes unedited `heights` as far through the list with these stamps as is known, and returns
+    /// Takes unedited `heights` as far through the list with these serials as is known, and returns
     /// the count of marks that they then have.
-    pub fn restore(&self, window: SampleWindow, stamps: &[u64], heights: &mut [f32]) -> usize {
+    pub fn restore(&self, window: SampleWindow, serials: &[u64], heights: &mut [f32]) -> usize {
         let records = self.records();
         let usable = records.iter().filter_map(|record| {
             let mut rows = record.rows(&record.unedited, window)?.zip(heights.chunks(window.width));
-            let state = record.states.iter().rfind(|state| state.leads_to(stamps))?;
+            let state = record.states.iter().rfind(|state| state.leads_to(serials))?;
             rows.all(|(then, now)| same_bits(then, now)).then_some((record, state))
         });
         let Some((record, state)) = usable.max_by_key(|(_, state)| state.marks) else { return 0 };
@@ -93,12 +93,12 @@ impl Checkpoints {
         state.marks
     }
 
-    /// `heights` have every mark of the list with these stamps.
-    pub fn save(&self, window: SampleWindow, stamps: &[u64], unedited: Vec<f32>, heights: &[f32]) {
-        let Some(&stamp) = stamps.last().filter(|_| SIZES.contains(&window.samples())) else {
+    /// `heights` have every mark of the list with these serials.
+    pub fn save(&self, window: SampleWindow, serials: &[u64], unedited: Vec<f32>, heights: &[f32]) {
+        let Some(&serial) = serials.last().filter(|_| SIZES.contains(&window.samples())) else {
             return;
         };
-        let (mut records, marks) = (self.records(), stamps.len());
+        let (mut records, marks) = (self.records(), serials.len());
         let earlier = records
             .iter()
             .position(|record| record.window == window)
@@ -106,8 +106,8 @@ impl Checkpoints {
         let mut states = earlier
             .filter(|record| same_bits(&record.unedited, &unedited))
             .map_or_else(Vec::new, |record| record.states);
-        states.retain(|state| state.marks < marks && state.leads_to(stamps));
-        states.push(State { marks, stamp, heights: heights.to_vec() });
+        states.retain(|state| state.marks < marks && state.leads_to(serials));
+        states.push(State { marks, serial, heights: heights.to_vec() });
         for middle in (1..states.len() - 1).rev() {
             let (before, after) = (states[middle - 1].marks, states[middle + 1].marks);
             if after - before <= LEAST_GAP + (marks - after) {

@@ -1,72 +1,244 @@
 //! Applying a list of marks, at a cost that does not grow with those that were applied before.
 
 use std::sync::{
-    Arc,
-    atomic::{AtomicU64, Ordering},
+    Arc, OnceLock,
+    atomic::{AtomicU64, AtomicUsize, Ordering},
 };
 
-use super::{Edit, checkpoints::Checkpoints, index::EditIndex};
-use crate::sample::SampleWindow;
+use super::{
+    Bounds, Brush, Edit, TerrainPath,
+    checkpoints::Checkpoints,
+    index::EditIndex,
+    line::Line,
+    meets,
+    smooth::Blur,
+    stored::{Edits, copies},
+};
+use crate::{
+    layer::Layer,
+    sample::{HeightSource, SampleWindow},
+};
 
 /// Marks past the end of the index that are searched one by one, before it is made anew.
 const LONGEST_TAIL: usize = 256;
 /// With no more marks than this near a window, applying them all is quicker than remembering.
 const FEW: usize = 32;
+const CHANNELS: usize = 3 + Layer::COUNT;
+
+/// One number that edits give each map point. All but the height start at 0, and go up to 1.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Channel {
+    Height,
+    /// These two are masks, whose outline is at one half.
+    Hole,
+    Cleared,
+    /// The share of the ground that is painted with a layer.
+    Paint(Layer),
+}
+
+impl Channel {
+    fn index(self) -> usize {
+        match self {
+            Self::Height => 0,
+            Self::Hole => 1,
+            Self::Cleared => 2,
+            Self::Paint(layer) => 3 + layer.index().unwrap_or(0),
+        }
+    }
+}
 
 /// What is known about one list of marks. Each method is given that list again.
 pub(crate) struct EditList {
     /// Of the first `indexed` marks of this list, or of one that it began as.
     index: Arc<EditIndex>,
     indexed: usize,
-    /// Two lists have the same stamp at a place only if they are the same up to there.
-    stamps: Vec<u64>,
-    checkpoints: Arc<Checkpoints>,
+    /// Two lists have the same serial at a place only if they are the same up to there.
+    serials: Vec<u64>,
+    checkpoints: Arc<[Checkpoints; CHANNELS]>,
+    /// A bit for each channel that a mark raises from 0.
+    channels: u32,
+    lines: Vec<Arc<Line>>,
+    /// The land before edits, which smoothing reads.
+    ground: Arc<dyn HeightSource>,
+    /// For each smoothing mark, its place in the list and its goal. They are found in order.
+    blurs: Vec<(usize, OnceLock<Arc<Blur>>)>,
+    blurs_found: AtomicUsize,
 }
 
 impl EditList {
     /// Takes over the work that was done for an `earlier` list, as far as both are the same.
-    pub fn new(edits: &[Edit], earlier: Option<(&Self, &[Edit])>) -> Self {
-        static NEXT_STAMP: AtomicU64 = AtomicU64::new(0);
-        let shared = earlier.map_or(0, |(_, before)| {
-            before.iter().zip(edits).take_while(|(a, b)| a.has_bits_of(b)).count()
-        });
+    pub fn new(
+        edits: Edits,
+        ground: &Arc<dyn HeightSource>,
+        earlier: Option<(&Self, Edits)>,
+    ) -> Self {
+        static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
+        let (shared, marks) =
+            (earlier.map_or(0, |(_, before)| edits.shared_with(before)), edits.marks);
         let earlier = earlier.map(|(list, _)| list);
-        let mut stamps = Vec::with_capacity(edits.len());
-        stamps.extend(earlier.map_or(&[][..], |list| &list.stamps[..shared]));
-        stamps.resize(edits.len(), NEXT_STAMP.fetch_add(1, Ordering::Relaxed));
-        let kept = earlier.map(|list| (list.index.clone(), list.indexed.min(shared)));
+        let (mut channels, mut blurs) = (0, Vec::new());
+        let same_ground = earlier.filter(|list| Arc::ptr_eq(&list.ground, ground));
+        for (place, mark) in marks.iter().enumerate() {
+            let mut raise = |channel: Channel| channels |= 1 << channel.index();
+            match mark.brush {
+                Brush::Hole => raise(Channel::Hole),
+                Brush::ClearPlants => raise(Channel::Cleared),
+                Brush::Paint { layer, .. } => raise(Channel::Paint(layer)),
+                Brush::Path(number) => {
+                    let path = &edits.paths[number as usize];
+                    path.layer
+                        .map(Channel::Paint)
+                        .into_iter()
+                        .chain(path.clears_plants.then_some(Channel::Cleared))
+                        .for_each(raise);
+                }
+                Brush::Smooth(_) => {
+                    let known = same_ground
+                        .filter(|_| place < shared)
+                        .map(|list| list.blurs[blurs.len()].1.clone());
+                    blurs.push((place, known.unwrap_or_default()));
+                }
+                _ => {}
+            }
+        }
+        // Smoothing brings in ground from outside a window, which its checkpoint knows nothing of.
+        let lasting = blurs
+            .first()
+            .filter(|_| same_ground.is_none())
+            .map_or(shared, |&(first, _)| shared.min(first));
+        let mut serials = Vec::with_capacity(marks.len());
+        serials.extend(earlier.map_or(&[][..], |list| &list.serials[..lasting]));
+        serials.resize(marks.len(), NEXT_SERIAL.fetch_add(1, Ordering::Relaxed));
+
+        // The index knows nothing of copies.
+        let indexable = if edits.period.is_some() { &[] } else { marks };
+        let kept =
+            earlier.map(|list| (list.index.clone(), list.indexed.min(shared).min(indexable.len())));
         let (index, indexed) = kept
-            .filter(|&(_, indexed)| edits.len() - indexed <= LONGEST_TAIL)
-            .unwrap_or_else(|| (Arc::new(EditIndex::new(edits)), edits.len()));
+            .filter(|&(_, indexed)| indexable.len() - indexed <= LONGEST_TAIL)
+            .unwrap_or_else(|| (Arc::new(EditIndex::new(indexable)), indexable.len()));
+        let line = |(number, path): (usize, &TerrainPath)| {
+            let known =
+                earlier.and_then(|list| list.lines.get(number)).filter(|line| line.path == *path);
+            known.cloned().unwrap_or_else(|| Arc::new(Line::new(path)))
+        };
         Self {
             index,
             indexed,
-            stamps,
+            serials,
             checkpoints: earlier.map(|list| list.checkpoints.clone()).unwrap_or_default(),
+            channels,
+            lines: edits.paths.iter().enumerate().map(line).collect(),
+            ground: ground.clone(),
+            blurs,
+            blurs_found: AtomicUsize::new(0),
         }
     }
 
-    pub fn apply(&self, edits: &[Edit], window: SampleWindow, heights: &mut [f32]) {
-        let lists = self.index.near(window);
-        let tail: Vec<usize> =
-            (self.indexed..edits.len()).filter(|&number| edits[number].touches(window)).collect();
-        let replay = |first: usize, heights: &mut [f32]| {
+    /// Whether any mark raises a channel from 0.
+    pub fn has(&self, channel: Channel) -> bool {
+        self.channels >> channel.index() & 1 == 1
+    }
+
+    pub(super) fn line(&self, mark: &Edit) -> Option<&Line> {
+        match mark.brush {
+            Brush::Path(number) => Some(&self.lines[number as usize]),
+            _ => None,
+        }
+    }
+
+    fn bounds(&self, mark: &Edit) -> Bounds {
+        self.line(mark).map_or_else(|| mark.bounds(), |line| line.bounds(mark))
+    }
+
+    /// The radius of each hole that may come into a window, even between its samples, and its
+    /// centre in samples from the window's first.
+    pub fn holes_near(&self, edits: Edits, window: SampleWindow) -> Vec<([f64; 2], f32)> {
+        let lists =
+            if self.has(Channel::Hole) { self.index.near(window) } else { return Vec::new() };
+        let indexed = lists
+            .into_iter()
+            .flatten()
+            .map(|&place| place as usize)
+            .filter(|&place| place < self.indexed);
+        let holes = indexed
+            .chain(self.indexed..edits.marks.len())
+            .map(|place| edits.marks[place])
+            .filter(|mark| mark.brush == Brush::Hole);
+        let seen = holes.flat_map(|mark| {
+            copies(window, mark.bounds(), edits.period).map(move |window| {
+                ([0, 1].map(|axis| mark.center[axis] - window.origin()[axis] as f64), mark.radius)
+            })
+        });
+        seen.collect()
+    }
+
+    pub fn apply(&self, edits: Edits, channel: Channel, window: SampleWindow, values: &mut [f32]) {
+        let (lists, marks) = (self.index.near(window), edits.marks);
+        let touches = |&place: &usize| {
+            let bounds = self.bounds(&marks[place]);
+            copies(window, bounds, edits.period).any(|window| meets(window, bounds))
+        };
+        let replay = |first: usize, values: &mut [f32]| {
             let mut due: Vec<usize> =
-                tail.iter().copied().filter(|&number| number >= first).collect();
+                (first.max(self.indexed)..marks.len()).filter(touches).collect();
             for list in &lists {
-                let rest = list[list.partition_point(|&number| (number as usize) < first)..].iter();
+                let rest = list[list.partition_point(|&place| (place as usize) < first)..].iter();
                 due.extend(
-                    rest.map(|&number| number as usize).take_while(|&number| number < self.indexed),
+                    rest.map(|&place| place as usize)
+                        .take_while(|&place| place < self.indexed.min(marks.len())),
                 );
             }
             due.sort_unstable();
-            due.into_iter().for_each(|number| edits[number].apply(window, heights));
+            due.into_iter()
+                .for_each(|place| self.apply_mark(edits, place, channel, window, values));
         };
-        if tail.len() + lists.iter().map(|list| list.len()).sum::<usize>() <= FEW {
-            return replay(0, heights);
+        let indexed = lists.iter().map(|list| list.len()).sum::<usize>();
+        if indexed + (self.indexed..marks.len()).filter(touches).take(FEW + 1).count() <= FEW {
+            return replay(0, values);
         }
-        let unedited = heights.to_vec();
-        replay(self.checkpoints.restore(window, &self.stamps, heights), heights);
-        self.checkpoints.save(window, &self.stamps, unedited, heights);
+        let (unedited, checkpoints) = (values.to_vec(), &self.checkpoints[channel.index()]);
+        let serials = &self.serials[..marks.len()];
+        replay(checkpoints.restore(window, serials, values), values);
+        checkpoints.save(window, serials, unedited, values);
+    }
+
+    fn apply_mark(
+        &self,
+        edits: Edits,
+        place: usize,
+        channel: Channel,
+        window: SampleWindow,
+        values: &mut [f32],
+    ) {
+        let (mark, bounds) = (&edits.marks[place], self.bounds(&edits.marks[place]));
+        for window in copies(window, bounds, edits.period).filter(|&window| meets(window, bounds)) {
+            match (self.line(mark), mark.brush) {
+                (Some(line), _) => line.apply(mark, channel, window, values),
+                (_, Brush::Smooth(strength)) if channel == Channel::Height => {
+                    mark.smooth(window, values, strength, self.blur(edits, place));
+                }
+                _ => mark.apply(channel, edits.stamps, window, values),
+            }
+        }
+    }
+
+    /// Each needs those before it. Going in order keeps that from being a deep recursion.
+    fn blur(&self, edits: Edits, place: usize) -> &Blur {
+        let number = self.blurs.partition_point(|&(other, _)| other < place);
+        let find = |number: usize| {
+            let (place, blur) = &self.blurs[number];
+            let blur = blur.get_or_init(|| {
+                let (mark, before) =
+                    (&edits.marks[*place], Edits { marks: &edits.marks[..*place], ..edits });
+                let mut heights = self.ground.heights(Blur::window(mark));
+                self.apply(before, Channel::Height, Blur::window(mark), &mut heights);
+                Arc::new(Blur::new(mark, &heights))
+            });
+            self.blurs_found.fetch_max(number + 1, Ordering::Relaxed);
+            blur
+        };
+        (self.blurs_found.load(Ordering::Relaxed)..number).for_each(|earlier| _ = find(earlier));
+        find(number)
     }
 }

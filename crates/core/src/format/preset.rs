@@ -57,8 +57,10 @@ impl TerrainSettings {
         })?;
         match settings.validate() {
             Err(error @ TerrainError::Setting { field, .. }) => {
-                let bad_edit =
-                    settings.edits.iter().position(|edit| edit.validate().as_ref() == Err(&error));
+                let bad_edit = settings
+                    .edits
+                    .iter()
+                    .position(|edit| settings.validate_edit(edit).as_ref() == Err(&error));
                 let line = bad_edit.and_then(|index| text::line_of_edit(&text, index));
                 Err(TerrainError::Preset {
                     line: line.unwrap_or_else(|| text::line_of_field(&text, field)),
@@ -84,6 +86,7 @@ impl TerrainSettings {
             Generator::Heightmap(map) => check_length(map.as_slice().len() * 16 / 3)?,
             _ => {}
         }
+        check_length(self.stamps.iter().map(|map| map.as_slice().len() * 16 / 3).sum())?;
         let layout = PrettyConfig::new().depth_limit(2).new_line("\n");
         let text =
             options().to_string_pretty(self, layout).map_err(|error| invalid(error.to_string()))?

@@ -67,21 +67,30 @@ impl Land {
         (across > 0 && down > 0).then_some(Extent { low: 0.0, high: [across.into(), down.into()] })
     }
 
-    /// The land at a map point, or `None` outside the map or for NaN.
-    pub fn surface_at(&self, [x, z]: [f64; 2]) -> Option<SurfacePoint> {
+    /// The land at a map point, or `None` outside the map, in a hole, or for NaN.
+    pub fn surface_at(&self, point: [f64; 2]) -> Option<SurfacePoint> {
+        self.uncut_surface_at(point).filter(|&(_, is_open)| !is_open).map(|(surface, _)| surface)
+    }
+
+    /// The land at a map point as if it had no holes, and whether it has one there. It is for the
+    /// plugin, and may change.
+    #[doc(hidden)]
+    #[inline]
+    pub fn uncut_surface_at(&self, [x, z]: [f64; 2]) -> Option<(SurfacePoint, bool)> {
         let extent = self.extent()?;
         if !(x >= extent.low && z >= extent.low && x <= extent.high[0] && z <= extent.high[1]) {
             return None;
         }
         let (key, last_cell) = extent.tile_at([x, z]);
         let corner = tile_corner(key);
-        let (height, gradient) = self
+        let (x, z) = (x - corner[0], z - corner[1]);
+        let ((height, gradient), is_open) = self
             .tiles()
-            .with(self, key, |tile| tile.surface(x - corner[0], z - corner[1], last_cell));
-        height.is_finite().then_some(SurfacePoint { height, gradient })
+            .with(self, key, |tile| (tile.surface(x, z, last_cell), tile.is_open(x, z, last_cell)));
+        height.is_finite().then_some((SurfacePoint { height, gradient }, is_open))
     }
 
-    /// The first point where a ray meets the land, from above or below.
+    /// The first point where a ray meets the land, from above or below. It passes through holes.
     ///
     /// Distances count in lengths of `direction`. `max_distance` may be infinite: on an endless
     /// map a ray ends after [`MAX_RAY_REACH`] samples. NaN anywhere gives `None`.
@@ -90,6 +99,19 @@ impl Land {
         origin: [f64; 3],
         direction: [f64; 3],
         max_distance: f64,
+    ) -> Option<RayHit> {
+        self.trace(origin, direction, max_distance, true)
+    }
+
+    /// Like [`cast_ray`](Self::cast_ray), but holes stop it unless they are `open`. It is for the
+    /// plugin, and may change.
+    #[doc(hidden)]
+    pub fn trace(
+        &self,
+        origin: [f64; 3],
+        direction: [f64; 3],
+        max_distance: f64,
+        open: bool,
     ) -> Option<RayHit> {
         let extent = self.extent()?;
         let finite = origin.iter().chain(&direction).all(|value| value.is_finite());
@@ -117,7 +139,7 @@ impl Land {
             return None;
         }
         let length = (end - start).min(MAX_RAY_REACH / direction[0].abs().max(direction[2].abs()));
-        let mut march = March { entry, direction, above: None };
+        let mut march = March { entry, direction, above: None, open };
         let borders =
             [0, 2].map(|axis| Lines::new(entry[axis], direction[axis], TILE_CELLS as f64, 0.0));
         let mut hit = pieces(borders, 0.0, length).find_map(|(from, to)| {
@@ -146,6 +168,8 @@ struct March {
     entry: [f64; 3],
     direction: [f64; 3],
     above: Option<bool>,
+    /// Whether it passes through holes.
+    open: bool,
 }
 
 impl March {
@@ -202,20 +226,23 @@ impl March {
         };
 
         let mut before = clearance(from);
-        let above = self.above.unwrap_or(before > 0.0);
-        let crossed = |clearance: f64| clearance == 0.0 || (clearance > 0.0) != above;
-        if crossed(before) {
+        let mut above = self.above.unwrap_or(before > 0.0);
+        let is_solid = |distance: f64| {
+            !(self.open && tile.is_open(x + distance * dx, z + distance * dz, last_cell))
+        };
+        let mut crosses = |clearance: f64| {
+            clearance == 0.0 || std::mem::replace(&mut above, clearance > 0.0) != (clearance > 0.0)
+        };
+        if crosses(before) && is_solid(from) {
             return Some(hit(from, from));
         }
         let edges = [(x, dx), (z, dz), (x + z, dx + dz)]
             .map(|(at, along)| Lines::new(at, along, 1.0, from));
         for (near, far) in pieces(edges, from, to) {
             let after = clearance(far);
-            if crossed(after) {
-                return Some(hit(
-                    near + (far - near) * before / (before - after),
-                    0.5 * (near + far),
-                ));
+            if crosses(after) && is_solid(0.5 * (near + far)) {
+                let share = if before == after { 0.0 } else { before / (before - after) };
+                return Some(hit(near + (far - near) * share, 0.5 * (near + far)));
             }
             before = after;
         }

@@ -5,7 +5,11 @@ use std::{
     sync::{OnceLock, PoisonError, RwLock},
 };
 
-use crate::sample::{HeightRange, HeightSource, SampleWindow};
+use super::Land;
+use crate::{
+    edit::{Channel, cuts_away},
+    sample::{HeightRange, HeightSource, SampleWindow},
+};
 
 /// Log2 of the cells along a tile's side.
 pub(crate) const TILE_LEVEL: u32 = 5;
@@ -24,6 +28,7 @@ pub(crate) struct Tile {
     pub range: Option<HeightRange>,
     block_ranges: OnceLock<[[HeightRange; BLOCKS]; BLOCKS]>,
     heights: [f32; SIDE * SIDE],
+    holes: Option<Vec<f32>>,
 }
 
 impl Tile {
@@ -40,6 +45,16 @@ impl Tile {
         let ranges = self.block_ranges.get_or_init(|| from_fn(|j| from_fn(|i| measure(i, j))));
         let block = |at: f64| (at as u32 as usize / BLOCK_CELLS).min(BLOCKS - 1);
         ranges[block(z)][block(x)]
+    }
+
+    /// Whether the triangle at `(x, z)` is cut away.
+    #[inline]
+    pub fn is_open(&self, x: f64, z: f64, last_cell: [usize; 2]) -> bool {
+        self.holes.as_ref().is_some_and(|holes| {
+            let (i, j) = ((x as usize).min(last_cell[0]), (z as usize).min(last_cell[1]));
+            let apex = if (x - i as f64) + (z - j as f64) <= 1.0 { 0 } else { SIDE + 1 };
+            cuts_away([apex, 1, SIDE].map(|offset| holes[j * SIDE + i + offset]))
+        })
     }
 
     /// The height at `(x, z)` within the tile, and its rise along x and z, on the mesh's triangles.
@@ -67,7 +82,7 @@ pub(crate) fn on_triangles(
     (east + (u - 1.0) * gradient[0] + v * gradient[1], gradient)
 }
 
-/// Each tile has one slot, so a look-up is one comparison and memory never passes 19 MB.
+/// Each tile has one slot, so a look-up is one comparison and heights never pass 19 MB.
 #[derive(Default)]
 pub(crate) struct TileCache {
     slots: OnceLock<Vec<RwLock<Option<Box<Tile>>>>>,
@@ -75,12 +90,7 @@ pub(crate) struct TileCache {
 
 impl TileCache {
     #[inline]
-    pub fn with<T>(
-        &self,
-        source: &dyn HeightSource,
-        key: [i64; 2],
-        read: impl FnOnce(&Tile) -> T,
-    ) -> T {
+    pub fn with<T>(&self, source: &Land, key: [i64; 2], read: impl FnOnce(&Tile) -> T) -> T {
         let slots = self.slots.get_or_init(|| (0..SLOTS).map(|_| RwLock::default()).collect());
         let slot = &slots[(key[0] + 64 * key[1]).rem_euclid(SLOTS) as usize];
         if let Some(tile) = &*slot.read().unwrap_or_else(PoisonError::into_inner)
@@ -96,15 +106,17 @@ impl TileCache {
 }
 
 #[cold]
-fn make_tile(source: &dyn HeightSource, key: [i64; 2]) -> Box<Tile> {
+fn make_tile(source: &Land, key: [i64; 2]) -> Box<Tile> {
     let [x, z] = key.map(|at| at << TILE_LEVEL);
+    let window = SampleWindow { x, z, width: SIDE, depth: SIDE, step: 1 };
     let mut tile = Box::new(Tile {
         key,
         range: None,
         block_ranges: OnceLock::new(),
         heights: [0.0; SIDE * SIDE],
+        holes: source.marking(Channel::Hole, window),
     });
-    source.fill(SampleWindow { x, z, width: SIDE, depth: SIDE, step: 1 }, &mut tile.heights);
+    source.fill(window, &mut tile.heights);
     tile.range = HeightRange::of(&tile.heights).ok();
     tile
 }

@@ -64,7 +64,7 @@ impl Land {
     ///
     /// Edits do not move water: they make it deeper or shallower, or leave its bed dry.
     pub fn water_at(&self, point: [f64; 2]) -> Option<WaterPoint> {
-        let ground = self.surface_at(point)?.height;
+        let ground = self.uncut_surface_at(point)?.0.height;
         let water = |kind: WaterKind, height: f32, flow: [f32; 2]| WaterPoint {
             kind,
             height: height.into(),

@@ -40,6 +40,7 @@ impl Misfit {
         let sea = land.sea_height().filter(|_| land.paint().water.is_some()).unwrap_or(f32::MIN);
         let shore_error = SHORE_ERROR * mesh.step as f32 / land.settings().steepness().max(1e-6);
 
+        let holes = land.holes_near(window);
         let side = (window.width - 1).div_ceil(BLOCKS);
         let block = |[left, top]: [usize; 2]| {
             let (mut powers, mut total, mut cells) = (0.0, 0.0, 0.0);
@@ -61,9 +62,17 @@ impl Misfit {
                 }
             }
             let [x, z] = [left, top].map(|first| ((first + side / 2) as i64 * window.step) as f32);
+            // A hole's rim is off by up to a cell, and a small hole is missed whole.
+            let half = 0.5 * (side as i64 * window.step) as f32;
+            let rim = |&(center, radius): &([f64; 2], f32)| {
+                let away = (center[0] as f32 - x).hypot(center[1] as f32 - z);
+                ((away - radius).abs() < 1.5 * half).then(|| radius.min(0.5 * mesh.step as f32))
+            };
+            let rims = holes.iter().filter_map(rim).fold(0.0, f32::max)
+                / land.settings().steepness().max(1e-6);
             (cells > 0.0).then(|| MisfitBlock {
                 middle: [x, (total / cells) as f32, z],
-                error: (powers / cells / 3.0).sqrt().sqrt() as f32,
+                error: ((powers / cells / 3.0).sqrt().sqrt() as f32).max(rims),
             })
         };
         Ok(Self {

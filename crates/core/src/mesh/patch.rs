@@ -1,6 +1,7 @@
 //! A rectangle of heights with the border that its normals need.
 
 use crate::{
+    edit::{Channel, cuts_away},
     error::{Result, require},
     land::Land,
     limits::MAX_STORED_SAMPLES,
@@ -26,6 +27,7 @@ pub struct Patch {
     /// The true heights of a last column and row that were drawn in.
     drawn_in: [Option<Vec<f32>>; 2],
     range: HeightRange,
+    holes: Option<Vec<f32>>,
 }
 
 impl Patch {
@@ -59,6 +61,7 @@ impl Patch {
             extent,
             drawn_in: [None, None],
             range: HeightRange::EMPTY,
+            holes: land.marking(Channel::Hole, window),
         };
         patch.drawn_in = [0, 1].map(|axis| {
             (extent[axis] % window.step != 0).then(|| patch.border_heights(land, axis))
@@ -105,6 +108,16 @@ impl Patch {
     /// The extremes of the patch's heights.
     pub fn range(&self) -> HeightRange {
         self.range
+    }
+
+    /// Whether a triangle of these vertices is in a hole.
+    pub(super) fn is_cut(&self, corners: [usize; 3]) -> bool {
+        self.holes.as_ref().is_some_and(|holes| cuts_away(corners.map(|index| holes[index])))
+    }
+
+    /// Whether a hole comes near it, so that its [`triangles`](Self::triangles) may not cover it.
+    pub fn has_holes(&self) -> bool {
+        self.holes.is_some()
     }
 
     /// The map point of column `i` and row `j`.

@@ -67,6 +67,7 @@ impl Patch {
         };
         let (xs, us): (Vec<f32>, Vec<f32>) = (0..width).map(|i| (position(0, i), uv(0, i))).unzip();
 
+        let painted = land.painted(window);
         let (mut positions, mut uvs) = (Vec::with_capacity(count), Vec::with_capacity(count));
         let (mut colors, mut heights) = (Vec::with_capacity(count), Vec::with_capacity(width));
         for (j, row_normals) in normals.chunks_exact(width).enumerate() {
@@ -79,7 +80,13 @@ impl Patch {
             for height in &mut heights {
                 *height = range.normalize(*height);
             }
-            if paint.is_plain_grey() {
+            if !painted.0.is_empty() {
+                colors.extend((j * width..).zip(heights.iter().zip(row_normals)).map(
+                    |(index, (&t, normal))| {
+                        paint.painted_color(t, normal[1], |color| painted.over(land, index, color))
+                    },
+                ));
+            } else if paint.is_plain_grey() {
                 colors.extend(heights.iter().map(|&t| [t, t, t, 1.0]));
             } else {
                 colors.extend(
@@ -141,6 +148,18 @@ impl Patch {
     /// A cell is split from `(x, z + 1)` to `(x + 1, z)`. Along a coarser neighbour, every second
     /// vertex is left out, so that both patches have the very same edges.
     pub fn triangles<I: Copy>(
+        &self,
+        coarse: CoarseNeighbors,
+        index: impl Fn(usize) -> I,
+    ) -> Vec<[I; 3]> {
+        if !self.has_holes() {
+            return self.uncut_triangles(coarse, index);
+        }
+        let all = self.uncut_triangles(coarse, |index| index).into_iter();
+        all.filter(|&corners| !self.is_cut(corners)).map(|corners| corners.map(&index)).collect()
+    }
+
+    fn uncut_triangles<I: Copy>(
         &self,
         coarse: CoarseNeighbors,
         index: impl Fn(usize) -> I,

@@ -2,6 +2,7 @@
 
 use super::{ScatterRule, candidates::Pattern, habitat::Habitat};
 use crate::{
+    edit::Channel,
     error::Result,
     land::Land,
     math::lerp,
@@ -54,11 +55,13 @@ impl Canopy {
         let outlooks =
             Vec::from_iter(self.kinds.iter().map(|kind| kind.habitat.outlook(window, false)));
         let (range, sea) = (land.range(), land.sea_height().unwrap_or(f32::MIN));
+        let (cleared, painted) = (land.marking(Channel::Cleared, window), land.painted(window));
         let cover = |(index, point): (usize, [i64; 2])| {
             let (height, up) = ground(index);
             let (t, mut sum) = (range.normalize(height), [0.0; 4]);
             for (kind, outlook) in self.kinds.iter().zip(&outlooks).filter(|_| height > sea) {
-                let mut fit = kind.habitat.at_height(t);
+                let mut fit = kind.habitat.at_height(t)
+                    * cleared.as_ref().map_or(1.0, |cleared| 1.0 - cleared[index]);
                 if fit > 0.0 {
                     fit *= outlook.at(point, [0.0; 2]);
                 }
@@ -70,7 +73,7 @@ impl Canopy {
                     let depth = kind.depth
                         * fit
                         * kind.habitat.on_slope(slope)
-                        * kind.habitat.on_ground(site);
+                        * kind.habitat.on_ground(site, || painted.at(index));
                     let [red, green, blue] = kind.color;
                     sum = std::array::from_fn(|k| sum[k] + depth * [red, green, blue, 1.0][k]);
                 }

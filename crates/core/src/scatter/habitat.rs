@@ -10,10 +10,11 @@ use crate::{
     error::Result,
     generator::{Edges, Generator, Interpolation, Recipe, Start},
     land::Land,
+    layer::Layer,
     limits::MAX_FEATURE_SIZE,
     math::smoothstep,
     sample::{HeightSource, SampleWindow},
-    shading::{Coat, Layer, LayerSet, Site},
+    shading::{Coat, LayerSet, Site},
     surface::Palette,
 };
 
@@ -30,8 +31,8 @@ pub(super) struct Habitat {
     /// Each is the edges at which it starts, and those at which it ends.
     heights: [[f32; 4]; 2],
     slopes: [f32; 4],
-    /// Each has the coats that are wanted marked.
-    grounds: Vec<Vec<(Coat, bool)>>,
+    /// Each has the coats that are wanted marked, and the painted layers that will do.
+    grounds: Vec<(Vec<(Coat, bool)>, Vec<Layer>)>,
     woods: Option<Woods>,
     /// In samples.
     near_fresh_water: Option<f32>,
@@ -113,7 +114,9 @@ impl Habitat {
             near_sea: rule.near_sea.map(in_samples),
         };
         if !rule.layers.is_empty() {
-            habitat.grounds.push(marked(layers.coats(land).coats, &rule.layers));
+            habitat
+                .grounds
+                .push((marked(layers.coats(land).coats, &rule.layers), rule.layers.clone()));
         }
         if let Some(belt) = rule.green_belt {
             let is_grey = land.settings().surface.palette == Palette::Grey;
@@ -128,7 +131,7 @@ impl Habitat {
             let limits =
                 belt.map(|share| if share < 1.0 { low + share * (high - low) } else { high });
             habitat.heights[1] = inward(limits, [low, high], 0.16 * (high - low));
-            habitat.grounds.push(green);
+            habitat.grounds.push((green, vec![Layer::Grass]));
         }
         Ok(habitat)
     }
@@ -187,13 +190,20 @@ impl Habitat {
     }
 
     #[inline]
-    pub fn on_ground(&self, site: Site) -> f32 {
-        let share = |coats: &Vec<(Coat, bool)>| {
-            coats.iter().fold(0.0, |share, (coat, wanted)| {
+    pub fn on_ground<P: Iterator<Item = (Layer, f32)>>(
+        &self,
+        site: Site,
+        painted: impl Fn() -> P,
+    ) -> f32 {
+        let share = |(coats, wanted): &(Vec<(Coat, bool)>, Vec<Layer>)| {
+            let under = coats.iter().fold(0.0, |share, (coat, wanted)| {
                 share + coat.cover(site) * (f32::from(*wanted) - share)
+            });
+            painted().fold(under, |sum, (layer, share)| {
+                sum + share * (f32::from(wanted.contains(&layer)) - under)
             })
         };
-        self.grounds.iter().map(|coats| smoothstep(0.5, 0.9, share(coats))).product()
+        self.grounds.iter().map(|ground| smoothstep(0.5, 0.9, share(ground))).product()
     }
 }
 

@@ -9,9 +9,10 @@ use super::{
     habitat::{Habitat, Outlook},
 };
 use crate::{
+    edit::Channel,
     error::{Result, require},
     generator::hash::dice,
-    land::{Land, on_triangles},
+    land::{Land, Painted, between, on_triangles},
     limits::{MAX_COORDINATE, MAX_PLACES, MAX_STORED_SAMPLES},
     math::{lerp, normal_of_gradient},
     progress::{Pacer, Progress, run_to_end},
@@ -65,6 +66,11 @@ struct Block {
     heights: Field,
     /// Samples to the nearest fresh water.
     soundings: Option<Field>,
+    /// These three are of the samples from the corner on, with this many in a row.
+    width: usize,
+    holes: Option<Vec<f32>>,
+    cleared: Option<Vec<f32>>,
+    painted: Painted,
 }
 
 impl Land {
@@ -179,6 +185,10 @@ impl<'a> Sowing<'a> {
         let margin = 3.0 * SOUNDING_STEP as f32;
         let block = Block {
             corner: area.origin(),
+            width: area.width,
+            holes: self.land.marking(Channel::Hole, area),
+            cleared: self.land.marking(Channel::Cleared, area),
+            painted: self.land.painted(area),
             heights: Field::new(padded, |window| self.land.heights(window)),
             soundings: self.land.country().map(|country| {
                 Field::new(lattice_over(area, SOUNDING_STEP), |window| {
@@ -194,6 +204,17 @@ impl<'a> Sowing<'a> {
     fn place(&self, candidate: &Candidate, outlook: &Outlook, block: &Block) -> Option<Place> {
         let (land, rule, habitat) = (self.land, self.rule, &self.habitat);
         let (sample, within) = split(block.corner, candidate.at);
+        let index = (sample[1] - block.corner[1]) as usize * block.width
+            + (sample[0] - block.corner[0]) as usize;
+        let by_hole = |holes: &Vec<f32>| {
+            [0, 1, block.width, block.width + 1].iter().any(|k| holes[index + k] > 0.5)
+        };
+        let is_cleared = |cleared: &Vec<f32>| between(cleared, index, block.width, within) > 0.5;
+        if block.holes.as_ref().is_some_and(by_hole)
+            || block.cleared.as_ref().is_some_and(is_cleared)
+        {
+            return None;
+        }
         let (height, gradient) = block.surface(sample, within);
         let mut roll = dice(candidate.id);
         let (chance, t) = (roll(), land.range().normalize(height));
@@ -216,7 +237,8 @@ impl<'a> Sowing<'a> {
             return None;
         }
         let point = [0, 1].map(|axis| sample[axis] as f64 + f64::from(within[axis]));
-        fit *= habitat.on_ground(land.site(sample, within, height, fresh, |at| block.height(at)));
+        let site = land.site(sample, within, height, fresh, |at| block.height(at));
+        fit *= habitat.on_ground(site, || block.painted.between(index, block.width, within));
 
         let (light, warmth) = (rule.tint * (roll() - 0.5), rule.tint * (roll() - 0.5));
         (fit > chance).then(|| Place {

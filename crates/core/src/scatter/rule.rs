@@ -4,8 +4,8 @@ use crate::{
     builders::builders,
     error::{Result, require, require_within},
     generator::hash::mix,
+    layer::Layer,
     limits::{MAX_DENSITY, MAX_LAYERS},
-    shading::Layer,
 };
 
 /// Where one kind of thing grows, and how its members differ. Lengths are in the terrain's own units.

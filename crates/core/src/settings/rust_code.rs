@@ -58,7 +58,7 @@ fn list(items: impl Iterator<Item = String>) -> String {
 
 impl TerrainSettings {
     /// A Rust expression for valid settings, starting from `type_name::default()`.
-    /// A heightmap or a custom source is left as a comment.
+    /// A heightmap, a stamp or a custom source is left as a comment.
     pub fn to_rust(&self, type_name: &str) -> String {
         let default = Self::default();
         let mut chain = Chain::new(type_name, "\n    ")
@@ -91,6 +91,15 @@ impl TerrainSettings {
         };
         let edits = self.edits.iter().map(|edit| {
             format!("Edit::new({:?}, {:?}, Brush::{:?})", edit.center, edit.radius, edit.brush)
+                .replace("layer: ", "layer: Layer::")
+        });
+        let paths = self.paths.iter().map(|path| {
+            let layer = path.layer.map(|layer| format!("Layer::{layer:?}"));
+            let code = format!("TerrainPath::new({:?}, {:?})", path.points, path.width);
+            Chain { code, separator: "" }
+                .call("layer", layer)
+                .literal("clears_plants", path.clears_plants, true)
+                .code
         });
         let removed = self.removed.iter().map(|id| format!("{id:?}"));
         chain
@@ -100,6 +109,13 @@ impl TerrainSettings {
             .call("surface", (self.surface != default.surface).then(|| surface_code(&self.surface)))
             .call("edits", (!self.edits.is_empty()).then(|| list(edits)))
             .call("removed", (!self.removed.is_empty()).then(|| list(removed)))
+            .call("paths", (!self.paths.is_empty()).then(|| list(paths)))
+            .call(
+                "stamps",
+                (!self.stamps.is_empty()).then(|| "vec![/* Add the heightmaps. */]".into()),
+            )
+            .literal("repeat_edits", self.repeat_edits, default.repeat_edits)
+            .literal("layer_colors", &self.layer_colors, &default.layer_colors)
             .code
     }
 }

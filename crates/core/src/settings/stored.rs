@@ -11,14 +11,14 @@ use serde::{
 
 use super::{PlaceId, TerrainSettings};
 use crate::{
-    edit::Edit,
+    edit::{Edit, TerrainPath},
     generator::{Edges, Generator, Interpolation, Start},
-    sample::MapSize,
+    sample::{Heightmap, MapSize},
     shaping::Shaping,
     surface::Surface,
 };
 
-/// Version 2 adds `shaping.rivers` and `removed`.
+/// Version 2 adds `shaping.rivers`, every brush after `Flatten`, and the fields from `removed` on.
 const VERSION: u32 = 2;
 
 /// The `version` field. It holds nothing, because settings in memory are always current.
@@ -52,25 +52,28 @@ fn next<'de, T: Deserialize<'de>, A: SeqAccess<'de>>(
 }
 
 macro_rules! stored {
-    ($($field:ident: $type:ty),*) => {
-        const FIELDS: &[&str] = &["version", $(stringify!($field),)* "removed"];
+    ($($field:ident: $type:ty),*; $($later:ident: $later_type:ty),*) => {
+        const FIELDS: &[&str] = &["version", $(stringify!($field),)* $(stringify!($later),)*];
 
         #[derive(Deserialize)]
         #[serde(remote = "TerrainSettings", rename = "Terrain", default = "TerrainSettings::default", deny_unknown_fields)]
         struct Named {
             version: FormatVersion,
             $($field: $type,)*
-            removed: Vec<PlaceId>,
+            $($later: $later_type,)*
         }
 
         impl Serialize for TerrainSettings {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                let is_new = self.shaping.rivers.is_some() || !self.removed.is_empty();
-                let mut fields = serializer.serialize_struct("Terrain", FIELDS.len() - usize::from(!is_new))?;
+                let is_new = self.shaping.rivers.is_some()
+                    || !self.edits.iter().all(|edit| edit.brush.is_original())
+                    $(|| self.$later != <$later_type>::default())*;
+                let left_out = if is_new { 0 } else { [$(stringify!($later)),*].len() };
+                let mut fields = serializer.serialize_struct("Terrain", FIELDS.len() - left_out)?;
                 fields.serialize_field("version", &if is_new { VERSION } else { 1 })?;
                 $(fields.serialize_field(stringify!($field), &self.$field)?;)*
                 if is_new {
-                    fields.serialize_field("removed", &self.removed)?;
+                    $(fields.serialize_field(stringify!($later), &self.$later)?;)*
                 }
                 fields.end()
             }
@@ -82,7 +85,7 @@ macro_rules! stored {
             Ok(TerrainSettings {
                 version: FormatVersion::check(version).map_err(de::Error::custom)?,
                 $($field: next(fields, stringify!($field))?,)*
-                removed: if version > 1 { next(fields, "removed")? } else { Vec::new() },
+                $($later: if version > 1 { next(fields, stringify!($later))? } else { Default::default() },)*
             })
         }
     };
@@ -103,7 +106,12 @@ stored!(
     height_scale: f32,
     shaping: Shaping,
     surface: Surface,
-    edits: Vec<Edit>
+    edits: Vec<Edit>;
+    removed: Vec<PlaceId>,
+    paths: Vec<TerrainPath>,
+    stamps: Vec<Heightmap>,
+    repeat_edits: bool,
+    layer_colors: Vec<[f32; 3]>
 );
 
 struct Compact;

@@ -1,9 +1,9 @@
 use super::TerrainSettings;
 use crate::{
-    edit::Edit,
+    edit::{Brush, Edit},
     error::{Result, require, require_within},
     generator::{Edges, Generator, Start, validate_fractal},
-    limits::{MAX_BAKED_SAMPLES, MAX_EDITS, MAX_FEATURE_SIZE, MAX_PLACES, MIN_RIVER_FEATURE_SIZE},
+    limits::{MAX_BAKED_SAMPLES, MAX_FEATURE_SIZE, MAX_LAYERS, MAX_PLACES, MIN_RIVER_FEATURE_SIZE},
 };
 
 impl TerrainSettings {
@@ -34,12 +34,13 @@ impl TerrainSettings {
             "set",
             "`None` unless `shaping.sea_level` is set, to 0.4 for example, or there are rivers",
         )?;
-        let count = format_args!("{} long", self.edits.len());
+        let colors = &self.layer_colors;
         require(
-            self.edits.len() <= MAX_EDITS,
-            "edits",
-            count,
-            format_args!("at most {MAX_EDITS} long"),
+            colors.len() <= MAX_LAYERS
+                && colors.iter().flatten().all(|part| (0.0..=1.0).contains(part)),
+            "layer_colors",
+            format_args!("{colors:?}"),
+            format_args!("at most {MAX_LAYERS} colours, with parts from 0 to 1"),
         )?;
         require(
             self.removed.len() <= MAX_PLACES,
@@ -47,7 +48,18 @@ impl TerrainSettings {
             format_args!("{} long", self.removed.len()),
             format_args!("at most {MAX_PLACES} long"),
         )?;
-        self.edits.iter().try_for_each(Edit::validate)
+        self.all_edits().validate()
+    }
+
+    /// Checks one edit as [`validate`](Self::validate) would if it were in the list.
+    ///
+    /// # Errors
+    /// If it is invalid, or names a path or a stamp that is not there.
+    pub fn validate_edit(&self, edit: &Edit) -> Result<()> {
+        if matches!(edit.brush, Brush::Path(_)) {
+            self.all_edits().validate_paths()?;
+        }
+        self.all_edits().validate_mark(edit)
     }
 
     /// The largest feature size that the size and edges allow.

@@ -16,11 +16,14 @@ const COARSEST_BANKS: i64 = 4;
 
 /// Each texel has the normal's x and z, how hollow the ground is, and its height in samples over
 /// fresh water, all from -1 to 1. With woods it is half as deep again, and the left half of those rows
-/// has their colour at every second texel. It is for the plugin, and may change.
+/// has their colour at every second texel. After those come rows for paint: as many again
+/// for each four painted layers. It is for the plugin, and may change.
 #[doc(hidden)]
 pub struct DetailMap {
     /// The map point of each texel.
     pub window: SampleWindow,
+    /// A bit for each painted layer, in the order of [`Layer::all`](crate::Layer::all).
+    pub painted: u32,
     /// Every mipmap, the largest first.
     pub texels: Vec<u8>,
 }
@@ -128,8 +131,33 @@ impl DetailMap {
                 pacer.advance(8 * band.samples()).await;
             }
         }
+        let mut planes: Vec<(usize, Vec<u8>)> = Vec::new();
+        for (number, band) in window.bands(64).enumerate() {
+            for (layer, shares) in land.painted(band).0 {
+                let layer = layer.index().unwrap_or(0);
+                let place =
+                    planes.binary_search_by_key(&layer, |plane| plane.0).unwrap_or_else(|place| {
+                        planes.insert(place, (layer, vec![0; window.samples()]));
+                        place
+                    });
+                let texels = planes[place].1[64 * number * window.width..].iter_mut();
+                texels.zip(shares).for_each(|(texel, share)| *texel = (255.0 * share + 0.5) as u8);
+                pacer.advance(band.samples()).await;
+            }
+        }
+        for four in planes.chunks(4) {
+            texels.extend(
+                (0..window.samples()).map(|index| {
+                    [0, 1, 2, 3].map(|k| four.get(k).map_or(0, |plane| plane.1[index]))
+                }),
+            );
+        }
         add_mipmaps(&mut texels, window.width);
-        Ok(Self { window, texels: texels.into_flattened() })
+        Ok(Self {
+            window,
+            painted: planes.iter().map(|plane| 1 << plane.0).sum(),
+            texels: texels.into_flattened(),
+        })
     }
 }
 

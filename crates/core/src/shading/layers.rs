@@ -7,49 +7,15 @@ use super::{
 };
 use crate::{
     land::Land,
-    limits::MAX_LAYERS,
+    layer::Layer,
     math::{lerp, normal_of_gradient},
     sample::SampleWindow,
     shaping::rivers::Wetness,
 };
 
-/// One thing that ground can be made of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
-#[non_exhaustive]
-pub enum Layer {
-    /// Where the palette is green.
-    Grass,
-    /// Bare earth: banks, slopes too steep for grass, and ground of any other colour.
-    Soil,
-    /// Cliffs.
-    Rock,
-    /// Loose stones: below cliffs, on river beds, and where the palette turns grey.
-    Scree,
-    /// Beaches and the sea bed.
-    Sand,
-    /// Where the palette is white, and lower down in gullies.
-    Snow,
-    /// A game's own, by its place in the list.
-    Own(usize),
-}
-
-impl Layer {
-    const BUILT_IN: [Self; 6] =
-        [Self::Grass, Self::Soil, Self::Rock, Self::Scree, Self::Sand, Self::Snow];
-
-    fn all() -> impl Iterator<Item = Self> {
-        Self::BUILT_IN.into_iter().chain((0..MAX_LAYERS).map(Self::Own))
-    }
-
-    fn index(self) -> Option<usize> {
-        Self::all().position(|layer| layer == self)
-    }
-}
-
 /// How much of the ground at a point each [`Layer`] makes up. The shares sum to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct LayerShares([f32; Layer::BUILT_IN.len() + MAX_LAYERS]);
+pub struct LayerShares([f32; Layer::COUNT]);
 
 impl LayerShares {
     /// The layer with the largest share.
@@ -69,17 +35,22 @@ impl LayerShares {
 }
 
 impl Land {
-    /// What the ground is made of at a map point. `None` outside the map, and for NaN.
+    /// What the ground is made of at a map point. `None` outside the map, in a hole, and for NaN.
     pub fn layers_at(&self, point: [f64; 2], layers: &LayerSet) -> Option<LayerShares> {
         let height = self.surface_at(point)?.height as f32;
         let (sample, within) =
             (point.map(|at| at.floor() as i64), point.map(|at| (at - at.floor()) as f32));
         let site =
             self.site(sample, within, height, self.fresh_water(sample, within, true), |at| {
-                self.surface_at(at.map(|at| at as f64))
-                    .map_or(height, |surface| surface.height as f32)
+                self.uncut_surface_at(at.map(|at| at as f64))
+                    .map_or(height, |(surface, _)| surface.height as f32)
             });
         let (mut shares, mut bare) = (LayerShares(Default::default()), 1.0);
+        let cell = SampleWindow { x: sample[0], z: sample[1], width: 2, depth: 2, step: 1 };
+        for (layer, share) in self.painted(cell).between(0, 2, within) {
+            shares.0[layer.index()?] = share;
+            bare = f32::max(bare - share, 0.0);
+        }
         for coat in layers.coats(self).coats.iter().rev() {
             let share = bare * coat.cover(site);
             shares.0[coat.layer.index()?] += share;

@@ -1,19 +1,17 @@
 //! Where each layer lies.
 
-use super::Layer;
 use crate::{
     builders::builders,
     error::{Result, require, require_within},
     land::Land,
+    layer::Layer,
     limits::MAX_LAYERS,
     math::smoothstep,
-    surface::Palette,
+    surface::{EARTH, PEBBLES, Palette, is_green},
 };
 
 /// A band that takes everything.
 const ANY: [f32; 4] = [-2e10, -1e10, 1e10, 2e10];
-const EARTH: [f32; 3] = [0.115, 0.08, 0.046];
-const PEBBLES: [f32; 3] = [0.15, 0.135, 0.11];
 
 /// Where one of a game's own layers lies. By default, everywhere.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,15 +24,17 @@ pub struct LayerRule {
     pub slopes: [f32; 2],
     /// How wide and ragged its borders are, from 0 to 1. Default 0.3.
     pub softness: f32,
+    /// With `true`, it lies only where it is [painted](crate::Brush::Paint). Default `false`.
+    pub paint_only: bool,
 }
 
 impl Default for LayerRule {
     fn default() -> Self {
-        Self { heights: [0.0, 1.0], slopes: [0.0, 90.0], softness: 0.3 }
+        Self { heights: [0.0, 1.0], slopes: [0.0, 90.0], softness: 0.3, paint_only: false }
     }
 }
 
-builders!(LayerRule { with_heights => heights: [f32; 2], with_slopes => slopes: [f32; 2], with_softness => softness: f32 });
+builders!(LayerRule { with_heights => heights: [f32; 2], with_slopes => slopes: [f32; 2], with_softness => softness: f32, with_paint_only => paint_only: bool });
 
 impl LayerRule {
     fn validate(&self) -> Result<()> {
@@ -116,7 +116,7 @@ fn band(low: Option<f32>, high: Option<f32>, blur: f32) -> [f32; 4] {
 }
 
 impl Coat {
-    fn of(layer: Layer, color: Option<[f32; 3]>) -> Self {
+    pub fn of(layer: Layer, color: Option<[f32; 3]>) -> Self {
         let waters = [ANY[2], ANY[3], ANY[2], ANY[3]];
         Self { layer, heights: ANY, slopes: ANY, waters, shifts: [0.0; 4], color }
     }
@@ -158,10 +158,17 @@ impl LayerSet {
         Self { splat, ..self }
     }
 
+    /// The count of the game's own layers.
+    pub fn own_count(&self) -> usize {
+        self.own.len()
+    }
+
     /// The first of the game's layers that shows, if it hides all below it.
     #[doc(hidden)]
     pub fn bottom(&self) -> Option<usize> {
-        self.own.iter().rposition(|rule| (rule.heights, rule.slopes) == ([0.0, 1.0], [0.0, 90.0]))
+        self.own.iter().rposition(|rule| {
+            (rule.heights, rule.slopes, rule.paint_only) == ([0.0, 1.0], [0.0, 90.0], false)
+        })
     }
 
     #[doc(hidden)]
@@ -172,7 +179,9 @@ impl LayerSet {
             None => built_in(land),
         };
         let own = self.own.iter().enumerate().skip(self.bottom().unwrap_or(0));
-        made.coats.extend(own.map(|(number, rule)| rule.coat(number)));
+        made.coats.extend(
+            own.filter(|(_, rule)| !rule.paint_only).map(|(number, rule)| rule.coat(number)),
+        );
         made
     }
 }
@@ -208,7 +217,6 @@ fn splat(land: &Land) -> Coats {
 /// The layers follow the palette's colours, so that a game's own gradient gets fitting ground.
 fn built_in(land: &Land) -> Coats {
     let (paint, cliff) = (land.paint(), cliff_slope(land));
-    let is_green = |[red, green, blue]: [f32; 3]| green > 0.8 * red && green > 1.6 * blue;
     let is_grey = |[red, _, blue]: [f32; 3]| blue > 0.65 * red;
     let is_white = |color: [f32; 3]| color.iter().all(|&channel| channel > 0.6);
     let plain = land.settings().surface.palette == Palette::Grey;

@@ -5,9 +5,9 @@ mod canvas;
 use std::f32::consts::TAU;
 
 use self::canvas::{Canvas, SIDE, Texel, dice_at, noise, octaves};
-use super::Layer;
 use crate::{
     generator::hash::dice,
+    layer::Layer,
     math::{lerp, smoothstep},
     progress::{Pacer, Progress},
 };

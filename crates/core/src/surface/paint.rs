@@ -1,8 +1,17 @@
 use crate::{
+    layer::Layer,
     math::{lerp, smoothstep},
     sample::HeightRange,
     surface::{Palette, Surface, palette::linear_from_srgb},
 };
+
+/// The linear colours of layers that a [`Surface`] gives none for.
+pub(crate) const EARTH: [f32; 3] = [0.115, 0.08, 0.046];
+pub(crate) const PEBBLES: [f32; 3] = [0.15, 0.135, 0.11];
+
+pub(crate) fn is_green([red, green, blue]: [f32; 3]) -> bool {
+    green > 0.8 * red && green > 1.6 * blue
+}
 
 /// A [`Surface`] worked out for one land, in linear colours and normalised heights.
 ///
@@ -69,6 +78,11 @@ impl Paint {
     /// The linear colour at normalised height `t`, where the normal's upward part is `up`.
     #[inline(always)]
     pub fn color(&self, t: f32, up: f32) -> [f32; 4] {
+        self.painted_color(t, up, |color| color)
+    }
+
+    #[inline(always)]
+    fn dry_color(&self, t: f32, up: f32) -> [f32; 3] {
         let mut color = self.gradient(t);
         if let Some(sand) = self.sand {
             color = mix(color, sand, ease(self.sand_band, t));
@@ -76,6 +90,40 @@ impl Paint {
         if let Some(rock) = self.rock {
             color = mix(color, rock, ease(self.rock_band, up));
         }
+        color
+    }
+
+    /// Like [`color`](Self::color), for ground that has `paint` laid over it.
+    #[inline(always)]
+    pub(crate) fn painted_color(
+        &self,
+        t: f32,
+        up: f32,
+        paint: impl FnOnce([f32; 4]) -> [f32; 4],
+    ) -> [f32; 4] {
+        let [red, green, blue] = self.dry_color(t, up);
+        self.under_water(t, paint([red, green, blue, 1.0]))
+    }
+
+    /// `own` has the sRGB colours of a game's layers.
+    pub(crate) fn layer_color(&self, layer: Layer, own: &[[f32; 3]]) -> [f32; 3] {
+        let green = self.stops.iter().map(|stop| stop.1).find(|&color| is_green(color));
+        match layer {
+            Layer::Grass => green.unwrap_or([0.085, 0.14, 0.032]),
+            Layer::Soil => EARTH,
+            Layer::Rock => self.rock.unwrap_or([0.11, 0.1, 0.09]),
+            Layer::Scree => PEBBLES,
+            Layer::Sand => self.sand.unwrap_or([0.6, 0.51, 0.28]),
+            Layer::Snow => [0.85, 0.87, 0.93],
+            Layer::Own(number) => own
+                .get(number)
+                .map_or([0.3 - 0.025 * number as f32; 3], |&color| linear_from_srgb(color)),
+        }
+    }
+
+    #[inline(always)]
+    fn under_water(&self, t: f32, [red, green, blue, _]: [f32; 4]) -> [f32; 4] {
+        let mut color = [red, green, blue];
         if let Some(water) = self.water {
             let [surface, bottom] = self.water_band;
             let clear = ((t - bottom) / (surface - bottom)).clamp(0.0, 1.0);

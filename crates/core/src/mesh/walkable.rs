@@ -1,0 +1,134 @@
+//! The triangles that an agent can walk on.
+
+use super::{CoarseNeighbors, Patch};
+use crate::{
+    builders::builders,
+    error::{Result, require, require_within},
+    land::Land,
+    limits::{MAX_BAKED_SAMPLES, MAX_COORDINATE},
+    sample::{HeightSource, SampleWindow},
+};
+
+/// What an agent can cross.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Walker {
+    /// The steepest slope, from 0 to 90 degrees. Default 35.
+    pub max_slope: f32,
+    /// The deepest water, in the terrain's own units. It may be infinite. Default 0.5.
+    pub max_depth: f32,
+    /// Samples between vertices: a power of two up to 256. At the default of 1 the triangles are those
+    /// of queries and colliders. A larger one is quicker, and may miss a narrow stream or hole.
+    pub step: u32,
+}
+
+impl Default for Walker {
+    fn default() -> Self {
+        Self { max_slope: 35.0, max_depth: 0.5, step: 1 }
+    }
+}
+
+builders!(Walker { with_max_slope => max_slope: f32, with_max_depth => max_depth: f32, with_step => step: u32 });
+
+/// Triangles that face up and share their vertices. Each vertex is in one at least.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Walkable<V = [f64; 3]> {
+    /// From a [`Land`], each is x, height and z, in map units.
+    pub vertices: Vec<V>,
+    /// Places in `vertices`, anticlockwise from above.
+    pub triangles: Vec<[u32; 3]>,
+}
+
+impl<V> Walkable<V> {
+    /// The same triangles with each vertex changed.
+    pub fn map<W>(self, change: impl FnMut(V) -> W) -> Walkable<W> {
+        Walkable {
+            vertices: self.vertices.into_iter().map(change).collect(),
+            triangles: self.triangles,
+        }
+    }
+}
+
+impl Land {
+    /// The ground between two map points that is not too steep, under water or cut away. The area is
+    /// grown to whole cells, so neighbouring areas have the same vertices where they meet.
+    ///
+    /// # Errors
+    /// If the walker is invalid, a corner is NaN or past [`MAX_COORDINATE`], or the area has more than
+    /// [`MAX_BAKED_SAMPLES`] at its step.
+    pub fn walkable(
+        &self,
+        walker: Walker,
+        mut low: [f64; 2],
+        mut high: [f64; 2],
+    ) -> Result<Walkable> {
+        let (settings, step) = (self.settings(), f64::from(walker.step));
+        require_within("max_slope", walker.max_slope, 0.0, 90.0)?;
+        require(walker.max_depth >= 0.0, "max_depth", walker.max_depth, "0 or more")?;
+        require(
+            walker.step.is_power_of_two() && walker.step <= 256,
+            "step",
+            walker.step,
+            "a power of two up to 256",
+        )?;
+        let in_range = low.iter().chain(&high).all(|at| at.abs() <= MAX_COORDINATE);
+        require(in_range, "area", format_args!("from {low:?} to {high:?}"), "within ±2^46")?;
+        if !settings.endless {
+            (low, high) = (
+                low.map(|at| at.max(0.0)),
+                [0, 1].map(|axis| high[axis].min(settings.cells()[axis].into())),
+            );
+        }
+        if low[0] >= high[0] || low[1] >= high[1] {
+            return Ok(Walkable::default());
+        }
+        let first = low.map(|at| (at / step).floor());
+        let [across, down] = [0, 1].map(|axis| (high[axis] / step).ceil() - first[axis] + 1.0);
+        let expected = "at most 4097x4097 in all; ask for it in parts, or with a larger `step`";
+        require(
+            across * down <= MAX_BAKED_SAMPLES as f64,
+            "area",
+            format_args!("{across}x{down} samples"),
+            expected,
+        )?;
+        let patch = Patch::new(
+            self,
+            SampleWindow::new(
+                first.map(|at| (at * step) as i64),
+                (across as u32, down as u32),
+                walker.step,
+            )?,
+        )?;
+
+        let (width, levels) = (patch.window().width, self.water_surface().heights(patch.window()));
+        let vertex = |index: usize| {
+            let [x, z] = patch.point(index % width, index / width);
+            [x as f64, patch.height(index % width, index / width).into(), z as f64]
+        };
+        let is_shallow = |&index: &usize| {
+            (levels[index] - vertex(index)[1] as f32) * settings.height_scale <= walker.max_depth
+        };
+        let is_gentle = |corners: [usize; 3]| {
+            let [a, b, c] = corners.map(vertex);
+            let [u, v] = [b, c].map(|to| {
+                [to[0] - a[0], (to[1] - a[1]) * f64::from(settings.steepness()), to[2] - a[2]]
+            });
+            let [x, y, z] = [0, 1, 2]
+                .map(|k| u[(k + 1) % 3] * v[(k + 2) % 3] - u[(k + 2) % 3] * v[(k + 1) % 3]);
+            libm::atan2((x * x + z * z).sqrt(), y).to_degrees() <= walker.max_slope.into()
+        };
+        let (mut walkable, mut places) = (Walkable::default(), vec![None; levels.len()]);
+        for corners in patch.triangles(CoarseNeighbors::default(), |index| index) {
+            if corners.iter().all(is_shallow) && is_gentle(corners) {
+                walkable.triangles.push(corners.map(|index| {
+                    *places[index].get_or_insert_with(|| {
+                        walkable.vertices.push(vertex(index));
+                        walkable.vertices.len() as u32 - 1
+                    })
+                }));
+            }
+        }
+        Ok(walkable)
+    }
+}
