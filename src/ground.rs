@@ -1,7 +1,8 @@
 //! The land under a game's feet: queries, edits and colliders.
 
 mod layers;
-#[cfg(feature = "avian")]
+mod navigation;
+#[cfg(any(feature = "avian", feature = "rapier"))]
 mod physics;
 mod prepare;
 mod query;
@@ -10,19 +11,23 @@ mod water;
 
 use bevy::prelude::*;
 
-#[cfg(feature = "avian")]
+#[cfg(any(feature = "avian", feature = "rapier"))]
 pub use self::physics::{GroundLiftDisabled, NeedsGround, TerrainCollider};
+#[cfg(feature = "panel")]
+pub(crate) use self::sculpt::check_room;
 pub use self::{
+    navigation::GroundChanged,
     query::{Ground, GroundPoint, TerrainGround},
-    sculpt::EditTerrain,
+    sculpt::{EditTerrain, LayPath},
     water::{GroundWater, RiverCourse},
 };
 
 pub(crate) fn plugin(app: &mut App) {
     app.add_plugins((
         sculpt::plugin,
+        navigation::plugin,
         prepare::plugin,
-        #[cfg(feature = "avian")]
+        #[cfg(any(feature = "avian", feature = "rapier"))]
         physics::plugin,
     ));
 }

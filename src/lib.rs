@@ -44,14 +44,16 @@
 //! | stand on it, or click on it | [`Ground`] |
 //! | give it your own ground, or ask what is underfoot | [`TerrainLayer`], [`Ground::layers`] |
 //! | collide with it | `NeedsGround`, or [`Patch`] for other engines |
-//! | dig into it | [`EditTerrain`] |
+//! | dig, paint, stamp and cut holes | [`EditTerrain`], [`Brush`] |
+//! | lay a road | [`LayPath`] |
+//! | find a way over it | [`TerrainGround::walkable`], [`GroundChanged`] |
 //! | grow forests, grass and rocks | [`TerrainScatter`], [`ScatterKind`] |
 //! | put other things on it | [`ChunkReady`] |
 //! | load it | [`TerrainPreset`], [`TerrainHeightmap`] |
 //! | save it | [`Export`], [`TerrainSettings::to_ron`] |
 //! | bring your own heights or shader | [`HeightSource`], [`TerrainAppExt`], [`TerrainTextures`] |
 //!
-//! The cargo features `panel` and `fs` (files by path) are on by default. `avian` adds colliders,
+//! The cargo features `panel` and `fs` (files by path) are on by default. `avian` and `rapier` add colliders,
 //! and `clap` adds the generator's command-line flags.
 //!
 //! # Troubleshooting
@@ -93,7 +95,7 @@ pub use fractal_terrain::*;
 
 #[cfg(feature = "fs")]
 pub use self::files::{OpenTerrainFile, TerrainFileOpened};
-#[cfg(feature = "avian")]
+#[cfg(any(feature = "avian", feature = "rapier"))]
 pub use self::ground::{GroundLiftDisabled, NeedsGround, TerrainCollider};
 #[cfg(feature = "panel")]
 pub use self::panel::{PanelSun, TerrainPanel, TerrainPanelPlugin};
@@ -101,7 +103,10 @@ pub use self::{
     config::{TerrainPlugin, TerrainSystems},
     files::{HeightmapAsset, PresetAsset, TerrainHeightmap, TerrainPreset},
     flora::Species,
-    ground::{EditTerrain, Ground, GroundPoint, GroundWater, RiverCourse, TerrainGround},
+    ground::{
+        EditTerrain, Ground, GroundChanged, GroundPoint, GroundWater, LayPath, RiverCourse,
+        TerrainGround,
+    },
     render::{TerrainAppExt, TerrainImages, TerrainLayer, TerrainMaterial, TerrainTextures},
     scatter::{
         RemoveScattered, ScatterForm, ScatterKind, ScatterModel, ScatterReady, Scattered,
@@ -116,18 +121,18 @@ pub use self::{
 
 /// What most games need.
 pub mod prelude {
-    #[cfg(feature = "avian")]
+    #[cfg(any(feature = "avian", feature = "rapier"))]
     pub use crate::NeedsGround;
     #[cfg(feature = "panel")]
     pub use crate::TerrainPanelPlugin;
     pub use crate::{
         Brush, ChunkReady, Cliffs, Edges, Edit, EditTerrain, Erosion, Generator, Ground,
-        GroundPoint, HeightSource, Interpolation, Palette, PaletteStop, PlaceId, Preset,
-        RemoveScattered, Rivers, SampleWindow, ScatterKind, ScatterModel, ScatterReady, Scattered,
-        Shaping, Species, Start, Surface, Terraces, Terrain, TerrainAppExt, TerrainChunk,
-        TerrainDetail, TerrainFailed, TerrainHeightmap, TerrainLayer, TerrainMaterial,
-        TerrainOrigin, TerrainPlugin, TerrainPreset, TerrainReady, TerrainScatter, TerrainStatus,
-        TerrainViewer, ThermalErosion, Water,
+        GroundChanged, GroundPoint, HeightSource, Interpolation, LayPath, Palette, PaletteStop,
+        PlaceId, Preset, RemoveScattered, Rivers, SampleWindow, ScatterKind, ScatterModel,
+        ScatterReady, Scattered, Shaping, Species, Start, Surface, Terraces, Terrain,
+        TerrainAppExt, TerrainChunk, TerrainDetail, TerrainFailed, TerrainHeightmap, TerrainLayer,
+        TerrainMaterial, TerrainOrigin, TerrainPlugin, TerrainPreset, TerrainReady, TerrainScatter,
+        TerrainStatus, TerrainViewer, ThermalErosion, Water,
     };
 }
 
@@ -137,6 +142,8 @@ pub mod prelude {
 #[doc = include_str!("../docs/algorithm.md")]
 #[doc = include_str!("../docs/files.md")]
 #[doc = include_str!("../docs/game.md")]
+#[doc = include_str!("../docs/level.md")]
 #[doc = include_str!("../docs/material.md")]
+#[doc = include_str!("../docs/plants.md")]
 #[doc = include_str!("../docs/rivers.md")]
 struct Manual;

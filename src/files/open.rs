@@ -1,6 +1,6 @@
 //! Opening a file by its path, as a file dialog or a drop on the window would.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, sync::Arc};
 
 use bevy::{prelude::*, tasks::IoTaskPool};
 use fractal_terrain::{Format, Imported, ReadOptions, TerrainError, TerrainSettings};
@@ -52,6 +52,8 @@ pub struct TerrainFileOpened {
     pub entity: Entity,
     /// What was assumed or mended in reading it.
     pub notes: Vec<String>,
+    /// The settings that it had, with any edits that were not saved.
+    pub replaced: Arc<TerrainSettings>,
 }
 
 enum Contents {
@@ -96,8 +98,8 @@ fn finish(
                 continue;
             }
         };
-        terrain.0 = settings;
+        let replaced = Arc::new(std::mem::replace(&mut terrain.0, settings));
         notes.iter().for_each(|note| warn!("terrain {entity}: {note}"));
-        commands.trigger(TerrainFileOpened { entity, notes });
+        commands.trigger(TerrainFileOpened { entity, notes, replaced });
     }
 }

@@ -12,7 +12,7 @@ use crate::terrain::{Placement, TerrainStatus};
 /// Heights, normals and ray casts, in world space, on the land that is now on screen.
 ///
 /// Answers come from the triangles of the full-detail mesh, whether or not a chunk is loaded there.
-/// They are `None` outside a bounded map, before a terrain's first result, and for NaN.
+/// They are `None` outside a bounded map, in a hole, before a terrain's first result, and for NaN.
 ///
 /// ```
 /// # use bevy::prelude::*;

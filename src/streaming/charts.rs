@@ -9,7 +9,7 @@ use bevy::{
 use fractal_terrain::{Canopy, DetailMap, HorizonMap, Land, SampleWindow, TerrainError};
 
 use super::{
-    layout::{Chart, Detail},
+    layout::{Chart, Planes},
     quadtree::{Extent, Goal, Node},
 };
 
@@ -21,12 +21,12 @@ const HORIZON_SLACK: i64 = 32;
 
 fn chart(
     window: SampleWindow,
-    wooded: bool,
+    planes: Planes,
     layers: u32,
     mipmaps: u32,
     texels: Vec<u8>,
 ) -> Chart<Image> {
-    let UVec2 { x: width, y: height } = Chart { window, wooded, image: () }.size();
+    let UVec2 { x: width, y: height } = Chart { window, planes, image: () }.size();
     let size = Extent3d { width, height, depth_or_array_layers: layers };
     let mut image = Image::new_uninit(
         size,
@@ -36,7 +36,7 @@ fn chart(
     );
     (image.data, image.sampler, image.texture_descriptor.mip_level_count) =
         (Some(texels), ImageSampler::linear(), mipmaps);
-    Chart { window, wooded, image }
+    Chart { window, planes, image }
 }
 
 pub(super) async fn detail(
@@ -48,18 +48,17 @@ pub(super) async fn detail(
     let woods = canopy
         .map(|canopy| |window, ground: &dyn Fn(usize) -> (f32, f32)| canopy.over(window, ground));
     let map = DetailMap::new(land, node.window(), fineness, woods).await?;
-    Ok(chart(map.window, canopy.is_some(), 1, DetailMap::MIPMAPS, map.texels))
-}
-
-pub(super) fn detail_bytes(node: Node, detail: Detail) -> usize {
-    DetailMap::window(node.window(), detail.fineness).samples()
-        * if detail.wooded { 6 } else { 4 }
-        * 4
-        / 3
+    Ok(chart(
+        map.window,
+        Planes { wooded: canopy.is_some(), painted: map.painted },
+        1,
+        DetailMap::MIPMAPS,
+        map.texels,
+    ))
 }
 
 pub(super) async fn horizon(land: &Land, window: SampleWindow) -> Chart<Image> {
-    chart(window, false, 2, 1, HorizonMap::new(land, window).await.texels)
+    chart(window, default(), 2, 1, HorizonMap::new(land, window).await.texels)
 }
 
 /// All of a bounded map, or what the first viewer sees of endless land. `current` stays while it serves.

@@ -44,13 +44,13 @@ impl Arrival {
             self.handed.push(Built { node, chunk, mesh, water, bytes, sway });
         }
         while handoff.bytes_left > 0
-            && let Some((node, Chart { window, wooded, image })) = self.change.charts.pop()
+            && let Some((node, Chart { window, planes, image })) = self.change.charts.pop()
         {
             handoff.bytes_left =
                 handoff.bytes_left.saturating_sub(image.data.as_ref().map_or(0, Vec::len));
             let image = handoff.images.add(image);
             handoff.uploads.watch(image.id(), &self.receipt);
-            self.charts.push((node, Chart { window, wooded, image }));
+            self.charts.push((node, Chart { window, planes, image }));
         }
         self.change.built.is_empty() && self.change.charts.is_empty() && self.receipt.is_complete()
     }

@@ -47,8 +47,8 @@ pub(super) struct Job {
 struct Comparison<'a> {
     shown: &'a Layout,
     drawn: &'a Preview,
-    in_meshes: Difference<'a>,
-    in_shape: Difference<'a>,
+    in_meshes: Difference,
+    in_shape: Difference,
 }
 
 impl Comparison<'_> {
@@ -180,10 +180,7 @@ impl Job {
                 .values()
                 .map(|placed| placed.size.bytes + placed.facet.chunk.height_bytes())
                 .sum(),
-            texture_bytes: details
-                .iter()
-                .map(|(&node, &detail)| charts::detail_bytes(node, detail))
-                .sum::<usize>()
+            texture_bytes: details.values().map(|detail| detail.bytes).sum::<usize>()
                 + horizon.map_or(0, |horizon| 8 * horizon.window.samples()),
             pending_chunks,
             ..default()
@@ -262,10 +259,7 @@ impl Job {
             });
             unknown.extend(kept.is_none().then_some(node));
             let fineness = if node.level == 0 { FINENESS } else { fineness };
-            details.insert(
-                node,
-                kept.unwrap_or(Detail { fineness, wooded: canopy.is_some(), stale: false }),
-            );
+            details.insert(node, kept.unwrap_or(Detail { fineness, bytes: 0, stale: false }));
         }
         let draw = move |node: Node| {
             let (land, canopy) = (land.clone(), canopy.clone());
@@ -273,6 +267,13 @@ impl Job {
                 Ok((Some(node), charts::detail(&land, node, fineness, canopy.as_deref()).await?))
             }
         };
-        Ok((details, self.workers.spread(unknown, draw).await?))
+        let charts = self.workers.spread(unknown, draw).await?;
+        for (node, chart) in &charts {
+            let detail = node.and_then(|node| details.get_mut(&node));
+            detail
+                .into_iter()
+                .for_each(|detail| detail.bytes = chart.image.data.as_ref().map_or(0, Vec::len));
+        }
+        Ok((details, charts))
     }
 }

@@ -54,7 +54,7 @@ pub(super) struct Placed {
 #[derive(Clone, Copy)]
 pub(super) struct Detail {
     pub fineness: u32,
-    pub wooded: bool,
+    pub bytes: usize,
     /// Its woods have changed since.
     pub stale: bool,
 }
@@ -78,12 +78,19 @@ pub(super) struct Built<M> {
     pub sway: f32,
 }
 
+/// The rows that follow those of a window in a [`DetailMap`](fractal_terrain::DetailMap).
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Planes {
+    pub wooded: bool,
+    /// A bit for each painted layer.
+    pub painted: u32,
+}
+
 /// An image `I` with a texel for each point of a window.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Chart<I = Handle<Image>> {
     pub window: SampleWindow,
-    /// Whether rows for woods follow those of the window, as [`DetailMap`](fractal_terrain::DetailMap) has them.
-    pub wooded: bool,
+    pub planes: Planes,
     pub image: I,
 }
 
@@ -91,7 +98,11 @@ impl<I> Chart<I> {
     /// In texels.
     pub fn size(&self) -> UVec2 {
         let MapSize { width, depth } = self.window.size();
-        uvec2(width, if self.wooded { depth + depth / 2 } else { depth })
+        uvec2(
+            width,
+            depth * (1 + self.planes.painted.count_ones().div_ceil(4))
+                + depth / 2 * u32::from(self.planes.wooded),
+        )
     }
 }
 

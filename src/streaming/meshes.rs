@@ -53,8 +53,10 @@ fn ground(
     canopy: Option<&Canopy>,
 ) -> (Mesh, usize) {
     let mut vertices = chunk.patch().vertices(land, *coarse);
-    let triangles = chunk.patch().triangles(*coarse, |index| index as u16);
+    let mut triangles = chunk.patch().triangles(*coarse, |index| index as u16);
     let count = triangles.len();
+    // A hole may leave none, and an index buffer cannot be empty.
+    triangles.resize(count.max(1), [0; 3]);
     if let Some(canopy) = canopy.filter(|_| !look.shaded) {
         let (patch, width) = (chunk.patch(), chunk.patch().size().width as usize);
         let ground =

@@ -1,7 +1,7 @@
 use bevy::prelude::*;
 use fractal_terrain::{
-    Edges, Edit, Generator, HeightSource, Interpolation, MapSize, Palette, PlaceId, Preset,
-    Shaping, Start, Surface, TerrainError, TerrainSettings,
+    Edges, Edit, Generator, HeightSource, Heightmap, Interpolation, MapSize, Palette, PlaceId,
+    Preset, Shaping, Start, Surface, TerrainError, TerrainPath, TerrainSettings,
 };
 use serde::{Deserialize, Serialize};
 
@@ -71,6 +71,10 @@ forward_builders!(
     with_palette(palette: Palette),
     with_edits(edits: impl Into<Vec<Edit>>),
     with_removed(removed: impl Into<Vec<PlaceId>>),
+    with_paths(paths: impl Into<Vec<TerrainPath>>),
+    with_stamps(stamps: impl Into<Vec<Heightmap>>),
+    with_repeat_edits(repeat_edits: bool),
+    with_layer_colors(layer_colors: impl Into<Vec<[f32; 3]>>),
 );
 
 impl From<TerrainSettings> for Terrain {

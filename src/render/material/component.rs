@@ -161,4 +161,10 @@ impl TerrainLayer {
     pub fn with_softness(self, softness: f32) -> Self {
         Self { rule: self.rule.with_softness(softness), ..self }
     }
+
+    /// Sets the rule's [`paint_only`](LayerRule::paint_only).
+    #[must_use]
+    pub fn with_paint_only(self, paint_only: bool) -> Self {
+        Self { rule: self.rule.with_paint_only(paint_only), ..self }
+    }
 }

@@ -26,6 +26,8 @@ use crate::{
 
 /// Ten built-in ones, and a game's own.
 const MAX_COATS: usize = 10 + MAX_LAYERS;
+/// After those comes one for each layer that can be painted on.
+const PAINTS: usize = 6 + MAX_LAYERS;
 /// The level of water that is not there.
 const NO_WATER: f32 = -1e30;
 
@@ -46,7 +48,7 @@ struct CoatUniform {
 /// Mirrors `Paint` in `bindings.wgsl`.
 #[derive(ShaderType, Clone, PartialEq)]
 pub(super) struct PaintUniform {
-    coats: [CoatUniform; MAX_COATS],
+    coats: [CoatUniform; MAX_COATS + PAINTS],
     stops: [Vec4; MAX_STOPS],
     pub water: Vec4,
     coat_count: u32,
@@ -143,7 +145,14 @@ impl Basis {
         };
         PaintUniform {
             coats: std::array::from_fn(|index| {
-                coats.get(index).map(|coat| coat_uniform(coat, worn)).unwrap_or_default()
+                let painted =
+                    index.checked_sub(MAX_COATS).and_then(|number| Layer::all().nth(number));
+                let paint = painted.map(|layer| Coat::of(layer, Some(land.layer_color(layer))));
+                coats
+                    .get(index)
+                    .or(paint.as_ref())
+                    .map(|coat| coat_uniform(coat, worn))
+                    .unwrap_or_default()
             }),
             stops: std::array::from_fn(|index| {
                 stops.get(index).map_or(Vec4::ZERO, |&(at, color)| Vec3::from(color).extend(at))

@@ -96,6 +96,8 @@ struct PlaceUniform {
     first_sample: Vec2,
     first_tile: Vec2,
     wooded: Vec2,
+    plane_depths: Vec2,
+    painted: u32,
 }
 
 #[derive(ShaderType)]
@@ -168,8 +170,16 @@ fn material(
         border: border(land.settings(), first.as_dvec2()),
         first_sample: first.rem_euclid(I64Vec2::splat(SAMPLE_PERIOD)).as_vec2(),
         first_tile: tiles.rem_euclid(DVec2::splat(TILE_PERIOD)).as_vec2(),
+        plane_depths: [from, to]
+            .map(|end| {
+                end.detail
+                    .as_ref()
+                    .map_or(1.0, |chart| chart.window.size().depth as f32 / chart.size().y as f32)
+            })
+            .into(),
+        painted: to.detail.as_ref().map_or(0, |chart| chart.planes.painted),
         wooded: [from, to]
-            .map(|end| f32::from(end.detail.as_ref().is_some_and(|chart| chart.wooded)))
+            .map(|end| f32::from(end.detail.as_ref().is_some_and(|chart| chart.planes.wooded)))
             .into(),
     };
     GroundMaterial {

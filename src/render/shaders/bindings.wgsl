@@ -3,6 +3,8 @@
 
 const TEXTURED: u32 = 0u;
 const VERTEX_COLORS: u32 = 2u;
+// The coats from this one on are those that are painted on.
+const FIRST_PAINT: u32 = 20u;
 const STRATA: u32 = 1u;
 const OWN: u32 = 2u;
 
@@ -22,7 +24,7 @@ struct Coat {
 }
 
 struct Paint {
-    coats: array<Coat, 20>,
+    coats: array<Coat, 36>,
     // A colour, and its normalised height.
     stops: array<vec4<f32>, 16>,
     // The colour of deep water, and the depth at which its bed is lost. All 0 with no water.
@@ -52,8 +54,12 @@ struct Place {
     // The chunk's corner, within the patterns' periods.
     first_sample: vec2<f32>,
     first_tile: vec2<f32>,
-    // 1 if the detail map has woods in its last third.
+    // 1 if the detail map has rows for woods.
     wooded: vec2<f32>,
+    // The share of its rows that its window takes.
+    plane_depths: vec2<f32>,
+    // A bit for each layer that it has paint for.
+    painted: u32,
 }
 
 struct Ground {

@@ -8,8 +8,8 @@
     mesh_types::MESH_FLAGS_SHADOW_RECEIVER_BIT,
 }
 #import bevy_fractal_terrain::{
-    bindings::{ground, earlier_detail_map, detail_map, map_sampler, earlier_horizon_map, horizon_map, VERTEX_COLORS},
-    layers::{Site, Spot, layered},
+    bindings::{ground, earlier_detail_map, detail_map, map_sampler, earlier_horizon_map, horizon_map, VERTEX_COLORS, FIRST_PAINT},
+    layers::{Site, Spot, Ranking, layered, ranked},
     light::{Horizon, read_horizon, open_sky, far_shade, turned_from_sun, seen_through, diver_murk},
     noise::{ragged, lace, smooth_dice, showing, turned},
     tag::{fade_left, way_to_sun},
@@ -38,15 +38,33 @@ fn read_detail(map: texture_2d<f32>, uvs: vec4<f32>, point: vec3<f32>, dx: vec3<
 }
 
 // The colour of woods, already multiplied by the share of the ground that they hide, and that share.
-fn read_woods(map: texture_2d<f32>, uvs: vec4<f32>, wooded: f32, point: vec3<f32>, pixel: f32) -> vec4<f32> {
-    if wooded == 0.0 {
+fn read_woods(map: texture_2d<f32>, end: u32, point: vec3<f32>, pixel: f32) -> vec4<f32> {
+    let uvs = ground.place.details[end];
+    if ground.place.wooded[end] == 0.0 {
         return vec4(0.0);
     }
     let size = vec2<f32>(textureDimensions(map));
-    let uv = 0.5 * (point.xz * uvs.xy + uvs.zw) + 0.25 / size + vec2(0.0, 2.0 / 3.0);
+    let uv = 0.5 * (point.xz * uvs.xy + uvs.zw) + 0.25 / size + vec2(0.0, ground.place.plane_depths[end]);
     // A smaller mipmap would take in what lies beside them.
     let texel = textureSampleLevel(map, map_sampler, uv, clamp(log2(0.7 * pixel * uvs.x * size.x), 0.0, 2.0));
     return vec4(texel.rgb * texel.rgb, texel.a);
+}
+
+fn read_paint(point: vec3<f32>, dx: vec3<f32>, dy: vec3<f32>) -> Ranking {
+    var ranking = Ranking(vec4(0.0), vec4(0u), 1.0);
+    var uvs = ground.place.details[1];
+    uvs.w += 0.5 * ground.place.wooded.y * ground.place.plane_depths.y;
+    var shares = vec4(0.0);
+    var count = 0u;
+    for (var left = ground.place.painted; left != 0u; left &= left - 1u) {
+        if count % 4u == 0u {
+            uvs.w += ground.place.plane_depths.y;
+            shares = textureSampleGrad(detail_map, map_sampler, point.xz * uvs.xy + uvs.zw, dx.xz * uvs.xy, dy.xz * uvs.xy);
+        }
+        ranking = ranked(ranking, FIRST_PAINT + u32(log2(f32(left & (0u - left))) + 0.5), shares[count % 4u]);
+        count++;
+    }
+    return ranking;
 }
 
 // From near, the shaded floor of a wood. From afar, its crowns.
@@ -94,11 +112,11 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
 
     var detail = read_detail(detail_map, ground.place.details[1], point, dx, dy);
     var horizon = read_horizon(horizon_map, map_sampler, ground.place.horizons[1], point.xz);
-    var woods = read_woods(detail_map, ground.place.details[1], ground.place.wooded.y, point, pixel);
+    var woods = read_woods(detail_map, 1u, point, pixel);
     let left = fade_left(tag).x;
     if left > 0.0 {
         detail = mix(detail, read_detail(earlier_detail_map, ground.place.details[0], point, dx, dy), left);
-        woods = mix(woods, read_woods(earlier_detail_map, ground.place.details[0], ground.place.wooded.x, point, pixel), left);
+        woods = mix(woods, read_woods(earlier_detail_map, 0u, point, pixel), left);
         let earlier = read_horizon(earlier_horizon_map, map_sampler, ground.place.horizons[0], point.xz);
         horizon = Horizon(mix(horizon.first, earlier.first, left), mix(horizon.second, earlier.second, left));
     }
@@ -118,7 +136,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     );
     let first_tile = vec3(ground.place.first_tile.x, 0.0, ground.place.first_tile.y);
     let spot = Spot(first_tile + point / tile, dx / tile, dy / tile, normal, pixel / tile);
-    var look = layered(site, spot);
+    var look = layered(site, spot, read_paint(point, dx, dy));
     if woods.a > 0.0 {
         look.color = under_woods(look.color, woods, spot);
     }

@@ -134,20 +134,31 @@ fn mottling(spot: Spot) -> Look {
     return Look(4.0 * (near.color + far.color) - 2.0, 0.0, 0.4 * near.bump + 0.12 * far.bump, 0.0);
 }
 
-fn layered(site: Site, spot: Spot) -> Look {
-    // The four largest shares, the largest first. Taking the fourth from the others lets it go unseen.
-    var shares = vec4(0.0);
-    var coats = vec4(0u);
-    var bare = 1.0;
-    for (var left = ground.paint.coat_count; left > 0u && bare > 0.0; left--) {
-        let share = bare * cover(ground.paint.coats[left - 1u], site);
-        bare -= share;
-        let beaten = vec4(share) > shares;
-        let moved = vec4(false, beaten.xyz);
-        shares = select(shares, select(vec4(share), shares.xxyz, moved), beaten);
-        coats = select(coats, select(vec4(left - 1u), coats.xxyz, moved), beaten);
+// The four coats with the largest shares, the largest first, and the share that none has yet.
+struct Ranking {
+    shares: vec4<f32>,
+    coats: vec4<u32>,
+    bare: f32,
+}
+
+fn ranked(ranking: Ranking, coat: u32, share: f32) -> Ranking {
+    let beaten = vec4(share) > ranking.shares;
+    let moved = vec4(false, beaten.xyz);
+    return Ranking(
+        select(ranking.shares, select(vec4(share), ranking.shares.xxyz, moved), beaten),
+        select(ranking.coats, select(vec4(coat), ranking.coats.xxyz, moved), beaten),
+        ranking.bare - share,
+    );
+}
+
+fn layered(site: Site, spot: Spot, painted: Ranking) -> Look {
+    var ranking = painted;
+    for (var left = ground.paint.coat_count; left > 0u && ranking.bare > 0.0; left--) {
+        ranking = ranked(ranking, left - 1u, ranking.bare * cover(ground.paint.coats[left - 1u], site));
     }
-    shares = max(shares - max(shares.w, 0.03), vec4(1e-3, 0.0, 0.0, 0.0));
+    // Taking the fourth from the others lets it go unseen.
+    var coats = ranking.coats;
+    var shares = max(ranking.shares - max(ranking.shares.w, 0.03), vec4(1e-3, 0.0, 0.0, 0.0));
 
     let mottle = mottling(spot);
     let tint = palette(site.t + 0.02 * site.ragged.x - 0.04 * site.hollow);
