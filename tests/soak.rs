@@ -32,7 +32,7 @@ fn change_a_setting(terrain: &mut Terrain, random: &mut Pcg64) {
     let odd = *[f32::NAN, -1.0, 0.0, 1.0, f32::INFINITY].choose(random).unwrap();
     let amount = if random.random_bool(0.15) { odd } else { random.random() };
     let on = random.random_bool(0.5);
-    match random.random_range(0..23) {
+    match random.random_range(0..24) {
         0 => terrain.seed = random.random(),
         1 => terrain.roughness = amount,
         2 => terrain.feature_size = *[0, 1, 3, 16, 64, 1024].choose(random).unwrap(),
@@ -79,6 +79,7 @@ fn change_a_setting(terrain: &mut Terrain, random: &mut Pcg64) {
         17 => terrain.surface.palette = Palette::Gradient(vec![PaletteStop::new(amount, [0.5; 3])]),
         18 => drop(terrain.edits.pop()),
         19 => terrain.add_rivers(),
+        20 => terrain.repeat_edits = on,
         _ => {
             *terrain = Terrain::from(*Preset::ALL.choose(random).unwrap())
                 .with_size(129)
@@ -191,7 +192,7 @@ fn soak(seed: u64, actions: usize) {
         let terrain = *terrains.choose(&mut random).unwrap();
         let near =
             Vec3::new(random.random_range(-200.0..200.0), 0.0, random.random_range(-200.0..200.0));
-        match random.random_range(0..52) {
+        match random.random_range(0..55) {
             0 if terrains.len() < 3 => terrains.push(app.spawn((
                 Terrain::default(),
                 detail,
@@ -270,6 +271,13 @@ fn soak(seed: u64, actions: usize) {
                 thing.into_iter().for_each(|thing| {
                     app.world_mut().trigger(RemoveScattered::new(thing.terrain, thing.id))
                 });
+            }
+            29..32 if terrain != crowd.home => {
+                level::EDITS.choose(&mut random).unwrap().1(app.world_mut(), terrain, near)
+            }
+            // The crowd would go down a hole.
+            29..32 => {
+                level::EDITS[2..].choose(&mut random).unwrap().1(app.world_mut(), terrain, near)
             }
             _ => app.change(terrain, |terrain| change_a_setting(terrain, &mut random)),
         }

@@ -1,13 +1,14 @@
-//! Colliders for avian3d.
+//! Colliders. Which tiles to make and which bodies to lift is decided alike for each engine.
 
+#[cfg(feature = "avian")]
+mod avian;
 mod footing;
 mod lift;
+#[cfg(feature = "rapier")]
+mod rapier;
 mod shape;
 mod tiles;
 
-use avian3d::{
-    collider_tree::ColliderTreeProxyKey, physics_transform::PhysicsTransformSystems, prelude::*,
-};
 use bevy::{
     ecs::{
         entity::{ComponentCloneCtx, SourceComponent},
@@ -22,22 +23,10 @@ use bevy::{
 use self::{footing::Footing, tiles::Tiles};
 use crate::{
     config::TerrainSystems,
-    terrain::{Demand, Terrain, despawn_copies, inherit, open_books, place_terrains},
+    terrain::{Demand, Terrain},
 };
 
 pub(super) fn plugin(app: &mut App) {
-    // By then avian has brought each `Position` up to date with whatever the game has moved.
-    let before_step = (
-        place_terrains,
-        open_books::<Tiles, TerrainCollider>,
-        lift::after_changes,
-        tiles::keep_ground,
-        (
-            inherit::<Friction, TerrainCollider>,
-            inherit::<Restitution, TerrainCollider>,
-            inherit::<CollisionLayers, TerrainCollider>,
-        ),
-    );
     app.register_type::<NeedsGround>()
         .register_type::<GroundLiftDisabled>()
         .register_type::<Footing>()
@@ -46,37 +35,30 @@ pub(super) fn plugin(app: &mut App) {
         })
         .add_observer(
             |event: On<Add, Disabled>,
-             terrains: Query<(), (With<Tiles>, Allow<Disabled>)>,
+             terrains: Query<&Tiles, Allow<Disabled>>,
              mut commands: Commands| {
-                if terrains.contains(event.entity) {
+                if let Ok(tiles) = terrains.get(event.entity) {
+                    tiles.despawn(&mut commands);
                     commands.entity(event.entity).try_remove::<Tiles>();
                 }
             },
         )
         .add_systems(
             PostUpdate,
-            (
-                demand_ground.after(TerrainSystems::Load).before(TerrainSystems::Stream),
-                footing::await_land.after(TerrainSystems::Inherit).before(TerrainSystems::Announce),
-            ),
+            demand_ground.after(TerrainSystems::Load).before(TerrainSystems::Stream),
         )
-        .add_systems(
-            FixedPostUpdate,
-            (
-                despawn_copies.before(PhysicsSystems::First),
-                before_step
-                    .chain()
-                    .after(PhysicsSystems::Prepare)
-                    .before(PhysicsSystems::StepSimulation),
-                lift::after_step
-                    .after(PhysicsSystems::StepSimulation)
-                    .before(PhysicsSystems::Writeback),
-                tiles::restore_transforms
-                    .after(PhysicsTransformSystems::PositionToTransform)
-                    .in_set(PhysicsSystems::Writeback),
-            ),
-        );
+        .add_plugins((
+            #[cfg(feature = "avian")]
+            avian::plugin,
+            #[cfg(feature = "rapier")]
+            rapier::plugin,
+        ));
 }
+
+/// The app runs rapier, so avian's feature makes nothing.
+#[derive(Resource)]
+#[cfg_attr(not(feature = "rapier"), expect(dead_code))]
+struct OtherEngine;
 
 fn demand_ground(
     bodies: Query<(Entity, &NeedsGround)>,
@@ -92,7 +74,7 @@ fn demand_ground(
 /// Keeps full-detail terrain colliders around this entity, wherever the cameras are.
 ///
 /// They are made just before each physics step, so from a terrain's first result on, no step lacks
-/// ground. They take their `Friction`, `Restitution` and `CollisionLayers` from the terrain.
+/// ground. They take their `Friction`, `Restitution` and collision layers or groups from the terrain.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Default, Clone)]
 #[require(Transform)]
@@ -120,7 +102,7 @@ impl NeedsGround {
 /// Lets the ground rise over this body. On a terrain, lets it rise over every body.
 ///
 /// Without it, a dynamic or kinematic body that was on or above a terrain stays so, however the land
-/// changes. One that the game itself puts underground is left there either way.
+/// changes. One that goes down a hole, or that the game itself puts underground, is left there either way.
 #[derive(Component, Clone, Copy, Debug, Default, Reflect)]
 #[reflect(Component, Default, Clone)]
 #[type_path = "bevy_fractal_terrain"]
@@ -128,23 +110,21 @@ pub struct GroundLiftDisabled;
 
 /// Marks a collider that is part of its parent terrain.
 #[derive(Component, Clone, Copy, Debug)]
-#[component(on_insert = forget_proxy, clone_behavior = Custom(clone_once))]
+#[component(on_insert = on_insert, clone_behavior = Custom(clone_once))]
 #[non_exhaustive]
 pub struct TerrainCollider;
 
-/// A body that is its own collider is linked to itself, so a linked clone of it would never end.
-/// This cuts the link, and the tile is made again before the next step.
 fn clone_once(_: &SourceComponent, context: &mut ComponentCloneCtx) {
     context.write_target_component(TerrainCollider);
+    #[cfg(feature = "avian")]
     if context.linked_cloning() {
         let tile = context.source();
-        context.queue_deferred(move |world, _| _ = world.entity_mut(tile).remove::<ColliderOf>());
+        context.queue_deferred(move |world, _| avian::unlink(world.entity_mut(tile)));
     }
 }
 
-/// A clone starts with the original's key to avian's tree, and would push the original out of it.
-fn forget_proxy(mut world: DeferredWorld, context: HookContext) {
-    if let Some(mut key) = world.get_mut::<ColliderTreeProxyKey>(context.entity) {
-        *key = ColliderTreeProxyKey::PLACEHOLDER;
-    }
+#[cfg_attr(not(feature = "avian"), expect(unused_mut, unused_variables))]
+fn on_insert(mut world: DeferredWorld, context: HookContext) {
+    #[cfg(feature = "avian")]
+    avian::forget_proxy(world.get_mut(context.entity));
 }

@@ -1,6 +1,9 @@
-#![allow(dead_code, reason = "each test file uses a part")]
+#![allow(dead_code, unused_imports, reason = "each test file uses a part")]
 
+pub mod bodies;
+pub mod level;
 pub mod physics;
+pub mod rapier;
 pub mod render;
 pub mod scatter;
 pub mod scene;

@@ -1,28 +1,14 @@
 //! Avian, one step a frame.
 
-use std::time::Duration;
-
-use avian3d::prelude::*;
-use bevy::{ecs::system::RunSystemOnce, prelude::*, time::TimeUpdateStrategy};
+pub use avian3d::prelude::{Collider, GravityScale, RigidBody};
+use avian3d::{physics_transform::PhysicsTransformConfig, prelude::*};
+use bevy::{ecs::system::RunSystemOnce, prelude::*};
 use bevy_fractal_terrain::{TerrainCollider, prelude::*};
 
-use super::{TestApp, app_with};
+pub use super::bodies::*;
 
 pub fn plugin(app: &mut App) {
-    app.add_plugins(PhysicsPlugins::default())
-        .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_secs(1) / 64));
-}
-
-pub fn world_with(terrain: impl Bundle) -> (App, Entity) {
-    let mut app = app_with(AssetPlugin::default(), TerrainPlugin::default().with_meshes(false));
-    app.add_plugins((TransformPlugin, plugin)).finish();
-    let terrain = app.spawn(terrain);
-    app.settle();
-    (app, terrain)
-}
-
-pub fn step(app: &mut App, steps: usize) {
-    (0..steps).for_each(|_| app.update());
+    app.add_plugins(PhysicsPlugins::default()).insert_resource(one_step_a_frame());
 }
 
 pub fn position(app: &App, body: Entity) -> Vec3 {
@@ -52,10 +38,61 @@ pub fn crate_at(at: Vec3) -> impl Bundle {
     )
 }
 
-/// The height of a body's middle over the ground.
+pub fn world_with(terrain: impl Bundle) -> (App, Entity) {
+    world_on(plugin, terrain)
+}
+
 pub fn clearance(app: &mut App, body: Entity) -> f32 {
-    let at = position(app, body);
-    at.y - app
-        .ground(move |ground| ground.height(at))
-        .unwrap_or_else(|| panic!("no ground at {at}"))
+    clearance_at(app, position(app, body))
+}
+
+pub const KINEMATIC: RigidBody = RigidBody::Kinematic;
+pub const STATIC: RigidBody = RigidBody::Static;
+/// With and without avian reading transforms.
+pub const SET_UPS: [fn(&mut App); 2] = [
+    |_| {},
+    |app| {
+        _ = app
+            .insert_resource(PhysicsTransformConfig { transform_to_position: false, ..default() })
+    },
+];
+
+pub fn cube() -> Collider {
+    Collider::cuboid(1.0, 1.0, 1.0)
+}
+
+pub fn sphere(radius: f32) -> Collider {
+    Collider::sphere(radius)
+}
+
+pub fn moving(velocity: Vec3) -> impl Bundle {
+    LinearVelocity(velocity)
+}
+
+pub fn spin_damping(damping: f32) -> impl Bundle {
+    AngularDamping(damping)
+}
+
+pub fn slippery() -> impl Bundle {
+    Friction::ZERO.with_combine_rule(CoefficientCombine::Min)
+}
+
+pub fn sweeping() -> impl Bundle {
+    SweptCcd::default()
+}
+
+pub fn ghostly() -> impl Bundle {
+    CollisionLayers::NONE
+}
+
+pub fn restless() -> impl Bundle {
+    SleepingDisabled
+}
+
+pub fn velocity_of(app: &App, body: Entity) -> Vec3 {
+    app.world().get::<LinearVelocity>(body).unwrap().0
+}
+
+pub fn is_asleep(app: &App, body: Entity) -> bool {
+    app.world().entity(body).contains::<Sleeping>()
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bevy::{mesh::MeshTag, prelude::*};
 use bevy_fractal_terrain::prelude::*;
 
-use super::TestApp;
+use super::{TestApp, level::drawn_height};
 
 /// One upright triangle, whose first vertex is its foot.
 pub fn stake(app: &mut App) -> ScatterModel {
@@ -78,22 +78,7 @@ pub fn merged(app: &mut App, vertices: usize) -> Vec<Vec3> {
 pub fn assert_on_drawn_ground(app: &mut App, feet: impl IntoIterator<Item = Vec3>) {
     let drawn = app.drawn();
     for foot in feet {
-        let holds = |mesh: &&super::Drawn| {
-            let (low, high) = (mesh.positions[0].xz(), mesh.positions.last().unwrap().xz());
-            foot.xz().cmpge(low).all() && foot.xz().cmple(high).all()
-        };
-        let mesh = drawn.iter().find(holds).unwrap();
-        let height = mesh.triangles.iter().find_map(|corners| {
-            let [a, b, c] = corners.map(|index| mesh.positions[index] - foot);
-            let shares =
-                vec3(b.xz().perp_dot(c.xz()), c.xz().perp_dot(a.xz()), a.xz().perp_dot(b.xz()));
-            let shares = shares / shares.element_sum();
-            (shares.min_element() > -1e-4).then(|| shares.dot(vec3(a.y, b.y, c.y)))
-        });
-        assert!(
-            height.unwrap().abs() < 0.002,
-            "{foot} is off by {height:?} at level {}",
-            mesh.chunk.level()
-        );
+        let height = drawn_height(&drawn, foot).unwrap();
+        assert!((height - foot.y).abs() < 0.002, "{foot} is over ground at {height}");
     }
 }

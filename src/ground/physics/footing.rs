@@ -1,6 +1,5 @@
 //! What a body remembers of the ground that it was last above.
 
-use avian3d::prelude::*;
 use bevy::{
     ecs::entity::{Entities, MapEntities},
     math::DVec3,
@@ -46,7 +45,7 @@ pub(super) enum LastSeen {
 }
 
 /// Ties each body that has no ground to the terrains that are still making their first land.
-pub(super) fn await_land(
+pub(super) fn await_land<RigidBody: Component>(
     terrains: Query<(Entity, &TerrainStatus), With<Terrain>>,
     bodies: Query<(Entity, Option<&Footing>), (With<NeedsGround>, With<RigidBody>)>,
     entities: &Entities,

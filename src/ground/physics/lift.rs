@@ -1,15 +1,14 @@
 //! Keeping bodies on top of land that changes under them.
 
-use avian3d::prelude::*;
 use bevy::{
-    ecs::{entity::Entities, query::QueryData, system::SystemParam},
+    ecs::{entity::Entities, system::SystemParam},
     math::{DVec2, DVec3},
     prelude::*,
 };
 use fractal_terrain::Land;
 
 use super::{
-    GroundLiftDisabled, NeedsGround, TerrainCollider,
+    GroundLiftDisabled, NeedsGround,
     footing::{Foothold, Footing, LastSeen},
     tiles::Tiles,
 };
@@ -18,29 +17,22 @@ use crate::terrain::{Placement, TerrainStatus};
 /// Ground may rise into a body by this share of its size, and leave it to the solver.
 const SLACK: f64 = 0.02;
 
-#[derive(QueryData)]
-#[query_data(mutable)]
+/// A dynamic or kinematic body, as its engine has it.
 pub(super) struct Body {
-    entity: Entity,
-    kind: &'static RigidBody,
-    position: &'static mut Position,
-    rotation: &'static Rotation,
-    velocity: &'static mut LinearVelocity,
-    locked: Option<&'static LockedAxes>,
-    colliders: Option<&'static RigidBodyColliders>,
-    footing: Option<&'static mut Footing>,
-    needs_ground: Has<NeedsGround>,
-    asleep: Has<Sleeping>,
-    opted_out: Has<GroundLiftDisabled>,
+    pub entity: Entity,
+    pub position: Vec3,
+    pub velocity: Vec3,
+    pub is_dynamic: bool,
+    /// The axes that it cannot move along.
+    pub locked: BVec3,
+    pub bulk: Bulk,
 }
-
-type Bodies<'w, 's> = Query<'w, 's, Body, (Without<TerrainCollider>, Without<RigidBodyDisabled>)>;
 
 /// The box around a body's colliders. Its origin and its centre of mass may lie outside them.
 #[derive(Clone, Copy)]
-struct Bulk {
-    offset: Vec3,
-    half_size: DVec3,
+pub(super) struct Bulk {
+    pub offset: Vec3,
+    pub half_size: DVec3,
 }
 
 /// A terrain that has land.
@@ -101,6 +93,20 @@ impl Site<'_> {
         }
     }
 
+    /// Whether the way from where a body was to a point under the ground led through a hole.
+    fn has_swallowed(&self, hold: Foothold, point: DVec3) -> bool {
+        let LastSeen::At { on_map, .. } = hold.ground else { return false };
+        let from = on_map
+            + DVec3::Y * f64::from(hold.clearance)
+                / self.placement.world_from_map.matrix3.y_axis.length();
+        self.land.has_holes()
+            && self.land.cast_ray(from.into(), (point - from).into(), 1.0).is_none()
+    }
+
+    fn has_hole_at(&self, point: DVec3) -> bool {
+        self.land.uncut_surface_at([point.x, point.z]).is_some_and(|(_, is_open)| is_open)
+    }
+
     /// The nearest ground that has room for a body of this radius.
     fn nearest(&self, point: DVec3, radius: f64) -> Option<Sounding> {
         let cells = UVec2::from(self.land.settings().cells()).as_dvec2();
@@ -120,95 +126,84 @@ pub(super) struct Surveyor<'w, 's> {
         Without<GroundLiftDisabled>,
     >,
     opted_out: Query<'w, 's, (), With<GroundLiftDisabled>>,
-    shapes: Query<'w, 's, (&'static Collider, &'static ColliderTransform), Without<Sensor>>,
-    solids: Query<
-        'w,
-        's,
-        (&'static CollisionLayers, Option<&'static ActiveCollisionHooks>),
-        (Without<Sensor>, Without<ColliderDisabled>),
-    >,
+    needy: Query<'w, 's, (), With<NeedsGround>>,
+    footings: Query<'w, 's, &'static mut Footing>,
     entities: &'w Entities,
+    commands: Commands<'w, 's>,
+}
+
+/// The terrains that a body is now above, and whether it is over or under any.
+fn footholds(
+    sites: &[Site],
+    body: &Body,
+    earlier: &[Foothold],
+    needs_ground: bool,
+) -> (Vec<Foothold>, bool) {
+    let (mut holds, mut met_ground) = (Vec::new(), false);
+    for site in sites {
+        let (point, hold) =
+            (site.on_map(body.middle()), earlier.iter().find(|hold| hold.terrain == site.terrain));
+        let solid = needs_ground || site.tiles.at(point.xz()).is_some() || hold.is_some();
+        match solid.then(|| site.sound(point)).flatten() {
+            Some(Sounding { on_map, in_world, clearance, .. }) => {
+                met_ground = true;
+                holds.extend((clearance >= -SLACK).then(|| Foothold {
+                    terrain: site.terrain,
+                    clearance: clearance.max(0.0) as f32,
+                    extent: Some(site.extent()),
+                    ground: LastSeen::At { on_map, in_world },
+                }));
+            }
+            None if solid && site.has_hole_at(point) => met_ground = true,
+            None => {
+                // If the ground has left the body, and not the body the ground, it may come back.
+                let deserted = |hold: &&Foothold| {
+                    hold.extent.is_some_and(|extent| {
+                        extent != site.extent() || site.has_changed(hold.ground)
+                    })
+                };
+                holds.extend(
+                    hold.filter(deserted)
+                        .map(|&hold| Foothold { ground: LastSeen::Interrupted, ..hold }),
+                );
+            }
+        }
+    }
+    (holds, met_ground)
 }
 
 impl Surveyor<'_, '_> {
-    fn sites(&self) -> Vec<Site<'_>> {
-        let sites = self.terrains.iter().filter_map(|(terrain, status, tiles)| {
+    pub fn has_work(&self) -> bool {
+        !self.terrains.is_empty() || !self.footings.is_empty()
+    }
+
+    /// Lets `mend` move a body that is above a terrain, or should be. Then notes where it is.
+    fn survey(&mut self, body: &mut Body, mend: impl Fn(&[Site], &Site, Foothold, &mut Body)) {
+        let footing = self.footings.get_mut(body.entity).ok();
+        if self.opted_out.contains(body.entity) {
+            if footing.is_some() {
+                self.commands.entity(body.entity).try_remove::<Footing>();
+            }
+            return;
+        }
+        let sites = Vec::from_iter(self.terrains.iter().filter_map(|(terrain, status, tiles)| {
             Some(Site {
                 terrain,
                 land: status.land.as_ref()?,
                 placement: status.placement.as_ref()?,
                 tiles,
             })
-        });
-        sites.collect()
-    }
-
-    fn bulk(&self, body: &BodyItem) -> Bulk {
-        let colliders = body.colliders.into_iter().flat_map(RigidBodyColliders::iter);
-        let boxes = self.shapes.iter_many(colliders).map(|(collider, place)| {
-            collider.aabb(body.rotation.0 * place.translation, body.rotation.0 * place.rotation.0)
-        });
-        let (offset, size) = boxes
-            .reduce(ColliderAabb::merged)
-            .map_or_else(default, |all| (all.center(), all.size()));
-        Bulk { offset, half_size: size.as_dvec3() / 2.0 }
-    }
-
-    /// Whether the tile should have stopped the body. A game's hook may have let it through.
-    fn blocks(&self, tile: Entity, body: &BodyItem) -> bool {
-        let layers = |collider: Entity| {
-            let (&layers, hooks) = self.solids.get(collider).ok()?;
-            hooks.is_none_or(ActiveCollisionHooks::is_empty).then_some(layers)
-        };
-        let mut own =
-            body.colliders.into_iter().flat_map(RigidBodyColliders::iter).filter_map(layers);
-        body.kind.is_dynamic()
-            && layers(tile).is_some_and(|tile| own.any(|own| own.interacts_with(tile)))
-    }
-
-    /// Notes the terrains that the body is now above.
-    fn remember(&self, sites: &[Site], body: &mut BodyItem, bulk: Bulk, commands: &mut Commands) {
-        let (mut holds, mut met_ground) = (Vec::new(), false);
-        for site in sites {
-            let point = site.on_map(body.position.0 + bulk.offset);
-            let solid = body.needs_ground
-                || site.tiles.at(point.xz()).is_some()
-                || body.hold(site).is_some();
-            let Some(Sounding { on_map, in_world, clearance, .. }) =
-                solid.then(|| site.sound(point)).flatten()
-            else {
-                // If the ground has left the body, and not the body the ground, it may come back.
-                let deserted = |hold: &Foothold| {
-                    hold.extent.is_some_and(|extent| {
-                        extent != site.extent() || site.has_changed(hold.ground)
-                    })
-                };
-                holds.extend(
-                    body.hold(site)
-                        .filter(deserted)
-                        .map(|hold| Foothold { ground: LastSeen::Interrupted, ..hold }),
-                );
-                continue;
-            };
-            met_ground = true;
-            if clearance >= -SLACK {
-                let ground = LastSeen::At { on_map, in_world };
-                holds.push(Foothold {
-                    terrain: site.terrain,
-                    clearance: clearance.max(0.0) as f32,
-                    extent: Some(site.extent()),
-                    ground,
-                });
+        }));
+        let earlier = footing.as_ref().map_or(&[][..], |footing| &footing.0);
+        for site in &sites {
+            if let Some(&hold) = earlier.iter().find(|hold| hold.terrain == site.terrain) {
+                mend(&sites, site, hold, body);
             }
         }
-        let Some(footing) = &mut body.footing else {
-            if met_ground {
-                commands.entity(body.entity).try_insert(Footing(holds));
-            }
-            return;
-        };
+        let (mut holds, met_ground) =
+            footholds(&sites, body, earlier, self.needy.contains(body.entity));
         // A despawned terrain counts only until the body meets another.
-        let away = footing.0.iter().filter(|hold| {
+        let away = earlier.iter().filter(|hold| {
             sites.iter().all(|site| site.terrain != hold.terrain)
                 && !self.opted_out.contains(hold.terrain)
                 && (!met_ground || self.entities.contains_spawned(hold.terrain))
@@ -217,108 +212,80 @@ impl Surveyor<'_, '_> {
             LastSeen::At { .. } => Foothold { ground: LastSeen::Interrupted, ..hold },
             _ => hold,
         }));
-        footing.0 = holds;
+        match footing {
+            Some(mut footing) => footing.0 = holds,
+            None if met_ground => _ = self.commands.entity(body.entity).try_insert(Footing(holds)),
+            None => {}
+        }
     }
 
-    /// Lets `mend` move each body that is above a terrain, or should be.
-    fn survey(
-        &self,
-        bodies: &mut Bodies,
-        commands: &mut Commands,
-        mend: impl Fn(&[Site], &Site, Foothold, &mut BodyItem, Bulk),
-    ) {
-        let sites = self.sites();
-        for mut body in bodies.iter_mut().filter(|body| !body.kind.is_static()) {
-            if body.opted_out {
-                if body.footing.is_some() {
-                    commands.entity(body.entity).try_remove::<Footing>();
-                }
-            } else if !sites.is_empty() || body.footing.is_some() {
-                let (bulk, before) = (self.bulk(&body), body.position.0);
-                for site in &sites {
-                    if let Some(hold) = body.hold(site) {
-                        mend(&sites, site, hold, &mut body, bulk);
-                    }
-                }
-                if body.asleep && body.position.0 != before {
-                    commands.queue_silenced(WakeBody(body.entity));
-                }
-                self.remember(&sites, &mut body, bulk, commands);
+    /// Before a step. A body that new ground has overtaken gets back the clearance that it had, so
+    /// that a stack or a jointed vehicle rises in one piece.
+    pub fn after_changes(&mut self, body: &mut Body) {
+        self.survey(body, |sites, site, hold, body| {
+            let resized = hold.extent.is_some_and(|extent| extent != site.extent());
+            if !resized && !site.has_changed(hold.ground) {
+                return;
             }
-        }
+            let (center, radius) = (body.middle(), body.bulk.half_size.length());
+            let clearance = match hold.ground {
+                LastSeen::Awaited(_) => body.bulk.half_size.dot(site.up().abs()),
+                _ => hold.clearance.into(),
+            };
+            let is_below = |other: &Site| {
+                other.sound(other.on_map(center)).is_some_and(|ground| ground.clearance >= 0.0)
+            };
+            let ground = match site.sound(site.on_map(center)) {
+                Some(ground) => Some(ground)
+                    .filter(|ground| ground.clearance < clearance.min(radius) * (1.0 - SLACK)),
+                None if resized && !sites.iter().any(is_below) => {
+                    site.nearest(site.on_map(center), radius)
+                }
+                None => None,
+            };
+            if let Some(ground) = ground {
+                if body.is_dynamic && !matches!(hold.ground, LastSeen::At { .. }) {
+                    // On a slope, the speed of a fall with no ground would turn into a slide.
+                    body.stop_moving_against(site.up().as_vec3());
+                }
+                body.put(&ground, clearance * site.up());
+            }
+        });
+    }
+
+    /// After a step. A body that speed or a squeeze has taken through solid ground comes back on top.
+    /// `blocks` says whether a tile should have stopped a body.
+    pub fn after_step(&mut self, body: &mut Body, blocks: impl Fn(Entity, Entity) -> bool) {
+        self.survey(body, |_, site, hold, body| {
+            let point = site.on_map(body.middle());
+            if body.is_dynamic
+                && site.tiles.at(point.xz()).is_some_and(|tile| blocks(tile, body.entity))
+                && let Some(ground) = site.sound(point).filter(|ground| ground.clearance < 0.0)
+                && !site.has_swallowed(hold, point)
+            {
+                body.put(&ground, body.bulk.half_size.dot(site.up().abs()) * site.up());
+            }
+        });
     }
 }
 
-impl BodyItem<'_, '_> {
-    fn hold(&self, site: &Site) -> Option<Foothold> {
-        self.footing.as_ref()?.0.iter().find(|hold| hold.terrain == site.terrain).copied()
+impl Body {
+    fn middle(&self) -> Vec3 {
+        self.position + self.bulk.offset
     }
 
     /// Puts the body's middle at a point over the ground, and stops it moving into that ground.
-    fn put(&mut self, bulk: Bulk, ground: &Sounding, above: DVec3) {
-        self.position.0 = (ground.in_world + above).as_vec3() - bulk.offset;
+    fn put(&mut self, ground: &Sounding, above: DVec3) {
+        self.position = (ground.in_world + above).as_vec3() - self.bulk.offset;
         // A kinematic body's velocity belongs to the game.
-        if self.kind.is_dynamic() {
+        if self.is_dynamic {
             self.stop_moving_against(ground.normal);
         }
     }
 
     /// Avian never takes back speed that is given along a locked axis.
     fn stop_moving_against(&mut self, direction: Vec3) {
-        let axes = self.locked.copied().unwrap_or_default();
-        let locked = BVec3::new(
-            axes.is_translation_x_locked(),
-            axes.is_translation_y_locked(),
-            axes.is_translation_z_locked(),
-        );
-        let free = Vec3::select(locked, Vec3::ZERO, direction).normalize_or_zero();
-        let against = self.velocity.dot(free).min(0.0);
-        self.velocity.0 -= against * free;
+        let free = Vec3::select(self.locked, Vec3::ZERO, direction).normalize_or_zero();
+        self.velocity -= self.velocity.dot(free).min(0.0) * free;
     }
-}
-
-/// Before a step. A body that new ground has overtaken gets back the clearance that it had, so
-/// that a stack or a jointed vehicle rises in one piece.
-pub(super) fn after_changes(surveyor: Surveyor, mut bodies: Bodies, mut commands: Commands) {
-    surveyor.survey(&mut bodies, &mut commands, |sites, site, hold, body, bulk| {
-        let resized = hold.extent.is_some_and(|extent| extent != site.extent());
-        if !resized && !site.has_changed(hold.ground) {
-            return;
-        }
-        let (center, radius) = (body.position.0 + bulk.offset, bulk.half_size.length());
-        let clearance = match hold.ground {
-            LastSeen::Awaited(_) => bulk.half_size.dot(site.up().abs()),
-            _ => hold.clearance.into(),
-        };
-        let is_below = |other: &Site| {
-            other.sound(other.on_map(center)).is_some_and(|ground| ground.clearance >= 0.0)
-        };
-        let ground = match site.sound(site.on_map(center)) {
-            Some(ground) => Some(ground)
-                .filter(|ground| ground.clearance < clearance.min(radius) * (1.0 - SLACK)),
-            None if resized && !sites.iter().any(is_below) => {
-                site.nearest(site.on_map(center), radius)
-            }
-            None => None,
-        };
-        if let Some(ground) = ground {
-            if body.kind.is_dynamic() && !matches!(hold.ground, LastSeen::At { .. }) {
-                // On a slope, the speed of a fall with no ground would turn into a slide.
-                body.stop_moving_against(site.up().as_vec3());
-            }
-            body.put(bulk, &ground, clearance * site.up());
-        }
-    });
-}
-
-/// After a step. A body that speed or a squeeze has taken through solid ground comes back on top.
-pub(super) fn after_step(surveyor: Surveyor, mut bodies: Bodies, mut commands: Commands) {
-    surveyor.survey(&mut bodies, &mut commands, |_, site, _, body, bulk| {
-        let point = site.on_map(body.position.0 + bulk.offset);
-        if site.tiles.at(point.xz()).is_some_and(|tile| surveyor.blocks(tile, body))
-            && let Some(ground) = site.sound(point).filter(|ground| ground.clearance < 0.0)
-        {
-            body.put(bulk, &ground, bulk.half_size.dot(site.up().abs()) * site.up());
-        }
-    });
 }

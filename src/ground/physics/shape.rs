@@ -1,6 +1,5 @@
-//! A tile's triangles, and where avian must put them.
+//! A tile's triangles, and where the engine must put them.
 
-use avian3d::prelude::*;
 use bevy::{
     math::{DMat3, DVec3, I64Vec2},
     prelude::*,
@@ -10,8 +9,8 @@ use fractal_terrain::{CoarseNeighbors, Land, Patch, SampleWindow, TerrainError};
 /// Cells along a collider's side.
 pub(super) const TILE_CELLS: i64 = 32;
 
-/// A terrain's transform, split into a turn that avian applies and a rest that goes into the
-/// vertices. Avian's own scaling neither mirrors nor shears, and it bends contact normals.
+/// A terrain's transform, split into a turn that the engine applies and a rest that goes into the
+/// vertices. An engine's own scaling neither mirrors nor shears, and it bends contact normals.
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
     /// The scale that a tile takes, so that its product with all those above it is 1.
@@ -44,13 +43,18 @@ pub(super) fn window_of(tile: I64Vec2) -> Result<SampleWindow, TerrainError> {
     SampleWindow::new((tile * TILE_CELLS).into(), TILE_CELLS as u32 + 1, 1)
 }
 
+pub(super) struct Triangles {
+    pub vertices: Vec<Vec3>,
+    pub indices: Vec<[u32; 3]>,
+}
+
 /// The mesh's own triangles, around the tile's first sample. Parry's heightfield would be smaller,
 /// but level shape casts, most overlap tests and swept collisions all pass through it.
-pub(super) fn collider_of(
+pub(super) fn triangles_of(
     land: &Land,
     tile: I64Vec2,
     frame: &Frame,
-) -> Result<Collider, TerrainError> {
+) -> Result<Triangles, TerrainError> {
     let (settings, patch) = (land.settings(), Patch::new(land, window_of(tile)?)?);
     let (width, depth) = (patch.size().width as usize, patch.size().depth as usize);
     let scale = Vec3::new(settings.spacing, settings.height_scale, settings.spacing).as_dvec3();
@@ -64,11 +68,5 @@ pub(super) fn collider_of(
         // Only a triangle's front is solid, and a mirror turns it over.
         triangles.iter_mut().for_each(|triangle| triangle.reverse());
     }
-    let vertices = (0..width * depth).map(vertex).collect();
-    Collider::try_trimesh_with_config(vertices, triangles, TrimeshFlags::FIX_INTERNAL_EDGES)
-        .map_err(|error| {
-            TerrainError::Data(format!(
-                "the land makes no collider ({error}); check the terrain's scale"
-            ))
-        })
+    Ok(Triangles { vertices: (0..width * depth).map(vertex).collect(), indices: triangles })
 }

@@ -1,18 +1,17 @@
 //! Keeping colliders around the bodies that need them.
 
-use avian3d::prelude::*;
 use bevy::{
-    ecs::entity_disabling::Disabled,
+    ecs::system::SystemParam,
     math::{DVec2, I64Vec2},
     platform::collections::{HashMap, HashSet},
     prelude::*,
     transform::helper::TransformHelper,
 };
-use fractal_terrain::{Land, limits::MAX_COORDINATE};
+use fractal_terrain::{Land, TerrainError, limits::MAX_COORDINATE};
 
 use super::{
-    NeedsGround, TerrainCollider,
-    shape::{Frame, TILE_CELLS, collider_of, window_of},
+    TerrainCollider,
+    shape::{Frame, TILE_CELLS, Triangles, triangles_of, window_of},
 };
 use crate::terrain::{Anchored, Difference, Placement, TerrainOrigin, TerrainStatus, part_of};
 
@@ -27,7 +26,8 @@ const REBOUND_STEPS: f32 = 2.0;
 pub(super) struct Tiles {
     /// What the tiles were made from.
     made_from: Option<(Land, Frame)>,
-    entities: HashMap<I64Vec2, Tile>,
+    /// `None` where a hole has left nothing.
+    entities: HashMap<I64Vec2, Option<Tile>>,
 }
 
 struct Tile {
@@ -38,8 +38,37 @@ struct Tile {
 impl Tiles {
     /// The collider at a map point.
     pub fn at(&self, point: DVec2) -> Option<Entity> {
-        self.entities.get(&(point / TILE_CELLS as f64).floor().as_i64vec2()).map(|tile| tile.entity)
+        Some(self.entities.get(&(point / TILE_CELLS as f64).floor().as_i64vec2())?.as_ref()?.entity)
     }
+
+    pub fn despawn(&self, commands: &mut Commands) {
+        for tile in self.entities.values().flatten() {
+            commands.entity(tile.entity).try_despawn();
+        }
+    }
+}
+
+/// An entity that needs ground, as its engine has it.
+pub(super) struct Need {
+    pub body: Entity,
+    pub position: Vec3,
+    pub velocity: Vec3,
+    pub radius: f32,
+    pub asleep: bool,
+}
+
+/// What a physics engine must do with tiles. A `world` transform has no scale.
+pub(super) trait Engine {
+    type Collider;
+
+    fn collider(triangles: Triangles) -> Result<Self::Collider, String>;
+
+    fn add(tile: &mut EntityCommands, collider: Self::Collider, local: Transform, world: Transform);
+
+    /// Keeps a tile in its place. `false` if the game has taken it apart.
+    fn keep(&mut self, tile: Entity, world: Transform) -> bool;
+
+    fn wake(&mut self, body: Entity, commands: &mut Commands);
 }
 
 /// The map around one body.
@@ -51,11 +80,10 @@ struct Surroundings {
 impl Surroundings {
     fn new(
         placement: &Placement,
-        position: Vec3,
-        velocity: Vec3,
-        radius: f32,
+        &Need { position, velocity, radius, .. }: &Need,
         step: f32,
     ) -> Option<Self> {
+        let velocity = if velocity.is_finite() { velocity } else { Vec3::ZERO };
         let map_from_world = &placement.map_from_world;
         let samples_per_unit = placement.samples_per_unit();
         let point = map_from_world.transform_point3(position.as_dvec3()).xz();
@@ -82,144 +110,119 @@ impl Surroundings {
     }
 }
 
-pub(super) fn keep_ground(
-    mut terrains: Query<(Entity, &mut TerrainStatus, &TerrainOrigin, &mut Tiles)>,
-    bodies: Query<
-        (
-            Entity,
-            &NeedsGround,
-            Option<&Position>,
-            Option<&LinearVelocity>,
-            Has<RigidBody>,
-            Has<Sleeping>,
-        ),
-        Without<TerrainCollider>,
+#[derive(SystemParam)]
+pub(super) struct Keeper<'w, 's> {
+    terrains: Query<
+        'w,
+        's,
+        (Entity, &'static mut TerrainStatus, &'static TerrainOrigin, &'static mut Tiles),
     >,
-    mut intact: Query<
-        (&mut Position, &mut Rotation),
-        (
-            With<TerrainCollider>,
-            With<Collider>,
-            With<ColliderOf>,
-            With<RigidBody>,
-            With<Transform>,
-            Allow<Disabled>,
-        ),
-    >,
-    (transforms, scales, parents): (TransformHelper, Query<&Transform>, Query<&ChildOf>),
-    time: Res<Time>,
-    mut commands: Commands,
-) {
-    for (terrain, mut status, &origin, mut tiles) in &mut terrains {
-        let (Some(land), Some(placement), Ok(transform)) =
-            (status.land.clone(), status.placement, transforms.compute_global_transform(terrain))
-        else {
-            for tile in std::mem::take(&mut *tiles).entities.into_values() {
-                commands.entity(tile.entity).try_despawn();
-            }
-            continue;
-        };
-        let lineage = std::iter::once(terrain).chain(parents.iter_ancestors(terrain));
-        let frame =
-            Frame::new(transform, scales.iter_many(lineage).map(|link| link.scale).product());
-        let earlier = tiles.made_from.take().filter(|(_, earlier)| earlier.has_shape_of(&frame));
-        tiles.made_from = Some((land.clone(), earlier.as_ref().map_or(frame, |earlier| earlier.1)));
-        let difference = earlier
-            .as_ref()
-            .map_or(Difference::Everywhere, |(earlier, _)| Difference::between(earlier, &land));
-        let changed =
-            |tile: I64Vec2| window_of(tile).is_ok_and(|window| difference.touches(window));
+    transforms: TransformHelper<'w, 's>,
+    scales: Query<'w, 's, &'static Transform>,
+    parents: Query<'w, 's, &'static ChildOf>,
+    time: Res<'w, Time>,
+    commands: Commands<'w, 's>,
+}
 
-        let (mut needed, mut nearby) = (HashSet::new(), HashSet::new());
-        for (body, needs, position, velocity, simulated, asleep) in &bodies {
-            let position = match position.filter(|_| simulated) {
-                Some(position) => position.0,
-                None => transforms
-                    .compute_global_transform(body)
-                    .map_or(Vec3::NAN, |at| at.translation()),
-            };
-            let velocity =
-                velocity.map(|velocity| velocity.0).filter(|velocity| velocity.is_finite());
-            let Some(around) = Surroundings::new(
-                &placement,
-                position,
-                velocity.unwrap_or_default(),
-                needs.radius,
-                time.delta_secs(),
+impl Keeper<'_, '_> {
+    pub fn keep_ground<E: Engine>(&mut self, needs: &[Need], engine: &mut E) {
+        let commands = &mut self.commands;
+        for (terrain, mut status, &origin, mut tiles) in &mut self.terrains {
+            let (Some(land), Some(placement), Ok(transform)) = (
+                status.land.clone(),
+                status.placement,
+                self.transforms.compute_global_transform(terrain),
             ) else {
+                std::mem::take(&mut *tiles).despawn(commands);
                 continue;
             };
-            needed.extend(around.tiles(&land, 0.0));
-            // Tiles stay a little longer than they are needed, so that a body on a border costs nothing.
-            nearby.extend(around.tiles(&land, TILE_CELLS as f64 / 2.0));
-            if asleep && around.tiles(&land, 0.0).any(changed) {
-                commands.queue_silenced(WakeBody(body));
-            }
-        }
+            let lineage = std::iter::once(terrain).chain(self.parents.iter_ancestors(terrain));
+            let frame = Frame::new(
+                transform,
+                self.scales.iter_many(lineage).map(|link| link.scale).product(),
+            );
+            let earlier =
+                tiles.made_from.take().filter(|(_, earlier)| earlier.has_shape_of(&frame));
+            tiles.made_from =
+                Some((land.clone(), earlier.as_ref().map_or(frame, |earlier| earlier.1)));
+            let difference = earlier
+                .as_ref()
+                .map_or(Difference::Everywhere, |(earlier, _)| Difference::between(earlier, &land));
+            let changed =
+                |tile: I64Vec2| window_of(tile).is_ok_and(|window| difference.touches(window));
 
-        // Avian may be set to ignore transforms, so each tile is also given its position.
-        let place = |key: I64Vec2| {
-            let anchor = Anchored::new((key * TILE_CELLS).as_dvec2(), land.settings());
-            let local = anchor.transform(origin).with_scale(frame.tile_scale);
-            (
-                anchor,
-                local,
-                Position(transform.transform_point(local.translation)),
-                Rotation(frame.rotation),
-            )
-        };
-        tiles.entities.retain(|&key, tile| {
-            let kept =
-                intact.get_mut(tile.entity).ok().filter(|_| nearby.contains(&key) && !changed(key));
-            let Some((mut position, mut rotation)) = kept else {
-                commands.entity(tile.entity).try_despawn();
-                return false;
-            };
-            let (_, local, new_position, new_rotation) = place(key);
-            tile.transform = local;
-            // Rounding alone must not count as a move.
-            if !position.abs_diff_eq(*new_position, 1e-6 * (1.0 + new_position.abs().max_element()))
-            {
-                *position = new_position;
-            }
-            if !rotation.abs_diff_eq(*new_rotation, 1e-6) {
-                *rotation = new_rotation;
-            }
-            true
-        });
-        // In a fixed order, so that avian's results do not depend on that of a hash set.
-        let mut missing: Vec<_> =
-            needed.into_iter().filter(|key| !tiles.entities.contains_key(key)).collect();
-        missing.sort_unstable_by_key(I64Vec2::to_array);
-        for key in missing {
-            match collider_of(&land, key, &frame) {
-                Ok(collider) => {
-                    let place = place(key);
-                    let mut tile = commands.spawn((
-                        part_of(terrain),
-                        place,
-                        TerrainCollider,
-                        RigidBody::Static,
-                    ));
-                    // Avian has just worked a transform out from the position; see `restore_transforms`.
-                    let global = GlobalTransform::from(
-                        Transform::from_translation(place.2.0).with_rotation(frame.rotation),
-                    );
-                    tile.insert((place.1, global)).insert(collider);
-                    tiles.entities.insert(key, Tile { entity: tile.id(), transform: place.1 });
+            let (mut needed, mut nearby) = (HashSet::new(), HashSet::new());
+            for need in needs {
+                let Some(around) = Surroundings::new(&placement, need, self.time.delta_secs())
+                else {
+                    continue;
+                };
+                needed.extend(around.tiles(&land, 0.0));
+                // Tiles stay a little longer than they are needed, so that a body on a border costs nothing.
+                nearby.extend(around.tiles(&land, TILE_CELLS as f64 / 2.0));
+                if need.asleep && around.tiles(&land, 0.0).any(changed) {
+                    engine.wake(need.body, commands);
                 }
-                Err(error) => status.fail(terrain, error, &mut commands),
+            }
+
+            let place = |key: I64Vec2| {
+                let anchor = Anchored::new((key * TILE_CELLS).as_dvec2(), land.settings());
+                let local = anchor.transform(origin).with_scale(frame.tile_scale);
+                let world =
+                    Transform::from_translation(transform.transform_point(local.translation));
+                (anchor, local, world.with_rotation(frame.rotation))
+            };
+            tiles.entities.retain(|&key, tile| {
+                let (serves, (_, local, world)) =
+                    (nearby.contains(&key) && !changed(key), place(key));
+                let Some(tile) = tile else { return serves };
+                tile.transform = local;
+                let stays = serves && engine.keep(tile.entity, world);
+                if !stays {
+                    commands.entity(tile.entity).try_despawn();
+                }
+                stays
+            });
+            // In a fixed order, so that the engine's results do not depend on that of a hash set.
+            let mut missing: Vec<_> =
+                needed.into_iter().filter(|key| !tiles.entities.contains_key(key)).collect();
+            missing.sort_unstable_by_key(I64Vec2::to_array);
+            for key in missing {
+                let tile = collider_of::<E>(&land, key, &frame).map(|collider| {
+                    let (collider, (anchor, local, world)) = (collider?, place(key));
+                    let mut tile =
+                        commands.spawn((part_of(terrain), anchor, local, TerrainCollider));
+                    E::add(&mut tile, collider, local, world);
+                    Some(Tile { entity: tile.id(), transform: local })
+                });
+                match tile {
+                    Ok(tile) => _ = tiles.entities.insert(key, tile),
+                    Err(error) => status.fail(terrain, error, commands),
+                }
             }
         }
     }
 }
 
-/// Avian writes a position back as a transform, which under a mirrored parent comes out turned.
-pub(super) fn restore_transforms(
+fn collider_of<E: Engine>(
+    land: &Land,
+    tile: I64Vec2,
+    frame: &Frame,
+) -> Result<Option<E::Collider>, TerrainError> {
+    let triangles =
+        Some(triangles_of(land, tile, frame)?).filter(|triangles| !triangles.indices.is_empty());
+    triangles.map(E::collider).transpose().map_err(|error| {
+        TerrainError::Data(format!(
+            "the land makes no collider ({error}); check the terrain's scale"
+        ))
+    })
+}
+
+pub(super) fn place_tiles(
     terrains: Query<&Tiles>,
     mut transforms: Query<&mut Transform, With<TerrainCollider>>,
 ) {
-    for tile in terrains.iter().flat_map(|tiles| tiles.entities.values()) {
+    for tile in terrains.iter().flat_map(|tiles| tiles.entities.values().flatten()) {
         if let Ok(mut transform) = transforms.get_mut(tile.entity) {
             transform.set_if_neq(tile.transform);
         }

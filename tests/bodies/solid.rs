@@ -1,11 +1,12 @@
-//! Real avian bodies on the land.
+//! Real bodies on the land.
 
-mod support;
-
-use avian3d::{physics_transform::PhysicsTransformConfig, prelude::*};
-use bevy::{ecs::system::RunSystemOnce, prelude::*};
+use bevy::prelude::*;
 use bevy_fractal_terrain::{TerrainCollider, prelude::*};
-use support::{physics::*, *};
+
+use super::{
+    engine::*,
+    support::{level::*, *},
+};
 
 fn bowl() -> Terrain {
     Terrain::default()
@@ -17,15 +18,15 @@ fn bowl() -> Terrain {
 fn ball(at: Vec3) -> impl Bundle {
     (
         RigidBody::Dynamic,
-        Collider::sphere(0.5),
-        AngularDamping(3.0),
+        sphere(0.5),
+        spin_damping(3.0),
         NeedsGround::default(),
         Transform::from_translation(at),
     )
 }
 
 #[test]
-fn avian_rays_match_the_query_in_every_cell() {
+fn rays_match_the_query_in_every_cell() {
     for scale in [
         Vec3::splat(1.5),
         Vec3::new(-1.0, 1.0, 1.0),
@@ -91,20 +92,20 @@ fn a_box_slides_across_borders_without_catching() {
     for velocity in
         [Vec3::new(12.0, 0.0, 0.0), Vec3::new(-7.0, 0.0, 9.0), Vec3::new(0.0, 0.0, -12.0)]
     {
-        let slippery = Friction::ZERO.with_combine_rule(CoefficientCombine::Min);
+        let slippery = slippery();
         let (mut app, _) =
             world_with((Terrain::default().with_endless(true).with_height_scale(0.0), slippery));
         let start = Transform::from_xyz(3.3, 0.5, 0.0);
         let body = app.spawn((
             RigidBody::Dynamic,
-            Collider::cuboid(1.0, 1.0, 1.0),
-            LinearVelocity(velocity),
+            cube(),
+            moving(velocity),
             NeedsGround::default(),
             start,
         ));
         for _ in 0..640 {
             app.update();
-            let now = app.world().get::<LinearVelocity>(body).unwrap().0;
+            let now = velocity_of(&app, body);
             assert!(
                 now.distance(velocity) < 0.3 && (position(&app, body).y - 0.5).abs() < 0.02,
                 "{now} at {}",
@@ -150,50 +151,6 @@ fn colliders_go_with_the_land_and_come_back_once() {
     assert_eq!(app.count::<TerrainCollider>(), 4);
 }
 
-fn hill() -> Terrain {
-    Terrain::default()
-        .with_size(129)
-        .with_height_scale(1.0)
-        .with_source(Formula(|x: f32, _| (x - 70.0).max(0.0)))
-}
-
-#[test]
-fn every_kind_of_spatial_query_sees_the_ground() {
-    let (mut app, _) = world_with(hill());
-    app.spawn(NeedsGround::default().with_radius(40.0));
-    step(&mut app, 2);
-    let ask = |query: SpatialQuery| {
-        let (eye, all, level) = (Vec3::Y * 2.0, SpatialQueryFilter::default(), Quat::IDENTITY);
-        let reach = ShapeCastConfig::from_max_distance(30.0);
-        for (shape, expected) in [
-            (Collider::sphere(0.5), 7.293),
-            (Collider::cuboid(1.0, 1.0, 1.0), 7.0),
-            (Collider::capsule(0.5, 1.0), 6.793),
-            (Collider::cylinder(0.5, 1.0), 7.0),
-            (Collider::cone(0.5, 1.0), 7.0),
-        ] {
-            let hit = query.cast_shape(&shape, eye, level, Dir3::X, &reach, &all).unwrap();
-            assert!((hit.distance - expected).abs() < 0.01, "{shape:?}: {}", hit.distance);
-            assert!(!query.shape_hits(&shape, eye, level, Dir3::X, 4, &reach, &all).is_empty());
-            let overlaps = |at: Vec3| query.shape_intersections(&shape, at, level, &all).len();
-            assert_eq!(
-                [Vec3::new(9.0, 3.2, 5.0), Vec3::new(9.0, 6.0, 5.0)].map(overlaps),
-                [1, 0],
-                "{shape:?}"
-            );
-        }
-        assert!(
-            (query.cast_ray(eye, Dir3::X, 30.0, true, &all).unwrap().distance - 8.0).abs() < 1e-3
-        );
-        let nearest = query.project_point(Vec3::new(8.0, 4.0, 5.0), true, &all).unwrap().point;
-        assert!(nearest.distance(Vec3::new(9.0, 3.0, 5.0)) < 1e-3);
-        assert_eq!(query.point_intersections(Vec3::new(-3.25, 0.0, 5.5), &all).len(), 1);
-        let around = ColliderAabb::new(Vec3::new(9.0, 3.0, 5.0), Vec3::ONE);
-        assert_eq!(query.aabb_intersections_with_aabb(around).len(), 1);
-    };
-    app.world_mut().run_system_once(ask).unwrap();
-}
-
 #[test]
 fn fast_balls_never_go_under() {
     for swept in [true, false] {
@@ -205,13 +162,13 @@ fn fast_balls_never_go_under() {
                 let start = Transform::from_xyz(n as f32 * 3.0, 40.0, 0.0);
                 let ball = app.spawn((
                     RigidBody::Dynamic,
-                    Collider::sphere(0.2),
+                    sphere(0.2),
                     NeedsGround::default(),
-                    LinearVelocity(aim),
+                    moving(aim),
                     start,
                 ));
                 if swept {
-                    app.world_mut().entity_mut(ball).insert(SweptCcd::default());
+                    app.world_mut().entity_mut(ball).insert(sweeping());
                 }
                 ball
             })
@@ -247,21 +204,10 @@ fn an_origin_shift_in_the_fixed_schedule_leaves_no_step_without_ground() {
 }
 
 #[test]
-fn a_body_that_is_moved_by_its_position_finds_ground_at_once() {
-    let (mut app, _) = world_with(Terrain::default().with_endless(true));
-    let body = app.spawn(ball(Vec3::Y * 30.0));
-    step(&mut app, 2);
-    let far = Vec3::new(900.5, 30.0, 0.5);
-    app.world_mut().get_mut::<Position>(body).unwrap().0 = far;
-    app.update();
-    assert!(collider_height(&mut app, far).is_some());
-}
-
-#[test]
-fn tiles_follow_their_terrain_whether_or_not_avian_reads_transforms() {
-    for transform_to_position in [false, true] {
+fn tiles_follow_their_terrain() {
+    for set_up in SET_UPS {
         let (mut app, terrain) = world_with(Terrain::default().with_endless(true));
-        app.insert_resource(PhysicsTransformConfig { transform_to_position, ..default() });
+        set_up(&mut app);
         let parent = app.spawn((Transform::default(), Visibility::default()));
         let spot = Vec3::new(100.3, 0.0, -70.6);
         app.spawn((NeedsGround::default(), Transform::from_translation(spot)));
@@ -278,12 +224,14 @@ fn tiles_follow_their_terrain_whether_or_not_avian_reads_transforms() {
                 ChildOf(parent),
                 TerrainOrigin([origin; 2].into()),
             ));
+            // Rapier takes its turn from a sheared transform, and is a little off.
+            let slack = if above == Vec3::ONE { 1e-3 } else { 1e-2 };
             for _ in 0..3 {
                 app.update();
                 let expected = app.ground(move |ground| ground.height(spot)).unwrap();
                 let found = collider_height(&mut app, spot);
                 assert!(
-                    found.is_some_and(|found| (found - expected).abs() < 1e-3),
+                    found.is_some_and(|found| (found - expected).abs() < slack),
                     "{found:?} against {expected}, {above} {origin}"
                 );
             }
@@ -335,4 +283,34 @@ fn cloning_a_terrain_with_its_children_leaves_both_solid() {
     app.settle();
     assert!(spots.into_iter().all(|spot| collider_height(&mut app, spot).is_some()));
     assert_eq!(app.count::<TerrainCollider>(), 8);
+}
+
+#[test]
+fn mesh_query_and_collider_agree_after_each_kind_of_edit() {
+    let mut app = app();
+    app.add_plugins((TransformPlugin, plugin)).finish();
+    let terrain = app.spawn(Terrain::default());
+    app.spawn(NeedsGround::default().with_radius(40.0));
+    app.settle();
+    for (name, edit) in EDITS {
+        edit(app.world_mut(), terrain, Vec3::ZERO);
+        app.settle();
+        step(&mut app, 2);
+        let (drawn, mut open) = (app.drawn(), 0);
+        for spot in (0..400).map(|k| vec3((k % 20) as f32 - 9.6, 0.0, (k / 20) as f32 - 9.83) * 2.0)
+        {
+            let heights = [
+                drawn_height(&drawn, spot),
+                app.ground(move |ground| ground.height(spot)),
+                collider_height(&mut app, spot),
+            ];
+            let agrees = |height: &Option<f32>| {
+                height.zip(heights[0]).map_or(*height == heights[0], |(a, b)| (a - b).abs() < 1e-3)
+            };
+            assert!(heights.iter().all(agrees), "{name} at {spot}: {heights:?}");
+            open += usize::from(heights[0].is_none());
+        }
+        assert_eq!(open > 100, name == "hole");
+        app.change(terrain, |terrain| terrain.edits.clear());
+    }
 }

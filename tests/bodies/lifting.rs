@@ -1,11 +1,9 @@
 //! A body that was on or above the old ground is on or above the new.
 
-mod support;
-
-use avian3d::prelude::*;
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 use bevy_fractal_terrain::{GroundLiftDisabled, prelude::*};
-use support::{physics::*, *};
+
+use super::{engine::*, support::*};
 
 fn plain(height: f32) -> Terrain {
     Terrain::default().with_height_scale(1.0).with_source(Formula(move |_, _| height))
@@ -39,7 +37,7 @@ fn no_box_is_lost_to_a_new_seed_or_to_erosion() {
         .map(|n| {
             let start =
                 Transform::from_xyz((n % 5 - 2) as f32 * 20.0, 30.0, (n / 5 - 2) as f32 * 20.0);
-            app.spawn((RigidBody::Dynamic, Collider::cuboid(1.0, 1.0, 1.0), start))
+            app.spawn((RigidBody::Dynamic, cube(), start))
         })
         .collect();
     step(&mut app, 300);
@@ -59,7 +57,8 @@ fn no_box_is_lost_to_a_new_seed_or_to_erosion() {
 #[test]
 fn a_brush_lifts_a_sleeping_box() {
     let (mut app, terrain, body) = resting(());
-    assert!(app.world().entity(body).contains::<Sleeping>());
+    step(&mut app, 100);
+    assert!(is_asleep(&app, body));
     app.world_mut().trigger(EditTerrain::new(terrain, Vec3::X * 100.0, 40.0, Brush::Raise(3.0)));
     app.settle();
     assert_rests_at(&app, body, 3.0);
@@ -67,9 +66,7 @@ fn a_brush_lifts_a_sleeping_box() {
 
 #[test]
 fn a_raised_terrain_lifts_dynamic_and_kinematic_bodies_but_not_static_ones() {
-    for (kind, ground) in
-        [(RigidBody::Dynamic, 20.0), (RigidBody::Kinematic, 20.0), (RigidBody::Static, 0.0)]
-    {
+    for (kind, ground) in [(RigidBody::Dynamic, 20.0), (KINEMATIC, 20.0), (STATIC, 0.0)] {
         let (mut app, terrain, body) = resting(kind);
         replace(&mut app, terrain, Transform::from_xyz(0.0, 20.0, 0.0));
         assert_rests_at(&app, body, ground);
@@ -90,7 +87,7 @@ fn a_stack_rises_whole_and_a_body_that_is_still_clear_is_not_moved() {
 #[test]
 fn a_body_whose_origin_is_at_its_feet_is_lifted_too() {
     let (mut app, terrain) = world_with(plain(0.0));
-    let shape = (Collider::cuboid(1.0, 1.0, 1.0), Transform::from_xyz(0.0, 0.6, 0.0));
+    let shape = (cube(), Transform::from_xyz(0.0, 0.6, 0.0));
     let body = app.spawn((RigidBody::Dynamic, NeedsGround::default(), children![shape]));
     step(&mut app, 60);
     replace(&mut app, terrain, plain(5.0));
@@ -120,7 +117,7 @@ fn a_body_that_the_game_puts_underground_stays_there() {
 
 #[test]
 fn a_body_that_does_not_collide_with_the_ground_falls_through_it() {
-    let (app, _, body) = resting(CollisionLayers::NONE);
+    let (app, _, body) = resting(ghostly());
     assert!(position(&app, body).y < -5.0);
 }
 
@@ -152,7 +149,7 @@ fn a_body_that_fell_while_its_terrain_was_away_comes_back() {
         (|terrain| terrain.despawn(), |world, _| _ = world.spawn(plain(0.0))),
     ];
     for (leave, come_back) in absences {
-        let (mut app, terrain, body) = resting(SleepingDisabled);
+        let (mut app, terrain, body) = resting(restless());
         leave(app.world_mut().entity_mut(terrain));
         step(&mut app, 100);
         assert!(position(&app, body).y < -5.0 && app.count::<Collider>() == 1);
@@ -192,4 +189,44 @@ fn a_body_under_a_floating_island_is_not_lifted_onto_it() {
     app.settle();
     replace(&mut app, island, plain(50.0));
     assert_rests_at(&app, body, 0.0);
+}
+
+#[test]
+fn a_body_that_goes_down_a_hole_is_left_in_the_cave() {
+    // The larger hole leaves some tiles with no triangle at all.
+    for radius in [3.0, 60.0] {
+        let (mut app, terrain, body) = resting(());
+        let floor =
+            Transform::from_xyz(100.0, -60.0, 0.0).with_scale(Vec3::new(400.0, 100.0, 400.0));
+        app.spawn((STATIC, cube(), floor));
+        step(&mut app, 100);
+        app.world_mut().trigger(EditTerrain::new(terrain, Vec3::X * 100.0, radius, Brush::Hole));
+        app.settle();
+        step(&mut app, 200);
+        assert_rests_at(&app, body, -10.0);
+        app.world_mut().get_mut::<Transform>(body).unwrap().translation.x = 20.0;
+        app.world_mut().trigger(EditTerrain::new(terrain, Vec3::X * 20.0, 9.0, Brush::Raise(2.0)));
+        app.settle();
+        replace(&mut app, terrain, plain(3.0));
+        assert_rests_at(&app, body, -10.0);
+        assert!(app.heard().failed.is_empty());
+    }
+}
+
+#[test]
+fn a_fast_body_that_slants_through_a_hole_is_not_put_back() {
+    let (mut app, terrain) = world_with(plain(0.0));
+    app.world_mut().trigger(EditTerrain::new(terrain, Vec3::ZERO, 2.5, Brush::Hole));
+    app.settle();
+    let start = Transform::from_xyz(-9.0, 9.0, 0.0);
+    let shot = (
+        RigidBody::Dynamic,
+        sphere(0.2),
+        NeedsGround::default(),
+        moving(Vec3::new(384.0, -384.0, 0.0)),
+        start,
+    );
+    let body = app.spawn(shot);
+    step(&mut app, 6);
+    assert!(position(&app, body).y < -2.0, "{}", position(&app, body));
 }

@@ -1,0 +1,4 @@
+mod lifting;
+mod solid;
+
+use super::{engine, support};
