@@ -10,7 +10,10 @@ mod history;
 mod input;
 mod map;
 mod plants;
+mod road;
+mod sculpt;
 mod shaping;
+mod stamp;
 mod sun;
 #[cfg(test)]
 mod tests;
@@ -72,7 +75,7 @@ impl Plugin for TerrainPanelPlugin {
                 #[cfg(feature = "fs")]
                 files::plugin,
             ))
-            .add_systems(EguiPrimaryContextPass, (show, brush::paint).chain());
+            .add_systems(EguiPrimaryContextPass, (show, sculpt::follow_mouse).chain());
     }
 
     fn finish(&self, app: &mut App) {
@@ -114,10 +117,14 @@ impl Controls {
         ui.horizontal_top(|ui| {
             self.map.ui(ui, status.land(), workers);
             ui.vertical(|ui| {
-                generator::preset_controls(ui, settings, first);
+                if let Some(chosen) = generator::preset_controls(ui, settings, first) {
+                    self.brush.history.note_replacement(settings, &chosen);
+                    *settings = chosen;
+                }
                 view::activity(ui, status);
             });
         });
+        self.brush.offer_undo(ui, settings);
         if let Some(error) = status.error() {
             ui.colored_label(ui.visuals().error_fg_color, error.to_string());
         }
@@ -139,10 +146,17 @@ impl Controls {
                 section(ui, "Detail", |ui| {
                     view::controls(ui, detail, settings.endless, status.stats())
                 });
-                let brush_shows = section(ui, "Brush", |ui| self.brush.ui(ui, settings));
-                self.brush.set_available(brush_shows);
+                let brush_shows = section(ui, "Brush", |ui| {
+                    self.brush.ui(ui, settings, status.layers.own_count())
+                });
+                self.brush.available = brush_shows;
                 #[cfg(feature = "fs")]
                 section(ui, "Files", |ui| self.files.ui(ui, settings, status.land()));
+                #[cfg(feature = "fs")]
+                if let Some(map) = self.files.take_stamp() {
+                    self.brush.stamp.choose(settings.add_stamp(&map));
+                    self.brush.tool = Some(brush::Tool::Stamp);
+                }
             });
         if (edges, size, endless) != (settings.edges, settings.size, settings.endless) {
             generator::reconcile(settings);
@@ -185,12 +199,12 @@ fn show(
     let (Ok(context), Some(mut selected), true) = (contexts.ctx_mut(), selected, panel.visible)
     else {
         *input = default();
-        controls.brush.set_available(false);
+        controls.brush.available = false;
         return;
     };
 
     // The window may be folded away, and then its brush is too.
-    controls.brush.set_available(false);
+    controls.brush.available = false;
     // A panel that nobody can see takes no input.
     let seen_in = holder
         .single()

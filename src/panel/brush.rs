@@ -1,47 +1,60 @@
-//! Sculpting with the mouse.
+//! The tools that edit the land, and their controls.
 
-use std::f32::consts::TAU;
+use bevy_egui::egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
+use fractal_terrain::{Edges, Layer, TerrainSettings};
 
-use bevy::{prelude::*, window::PrimaryWindow};
-use bevy_egui::{
-    EguiContexts,
-    egui::{self, Button, Ui},
+use super::{
+    history::History,
+    road::RoadTool,
+    sculpt::Stroke,
+    stamp::StampTool,
+    widgets::{choice, only_if, slider},
 };
-use fractal_terrain::{Brush, TerrainSettings};
-
-use super::{Controls, history::History, widgets::slider};
-use crate::{
-    ground::{EditTerrain, TerrainGround},
-    terrain::{Terrain, TerrainStatus},
-};
-
-/// Seconds between the marks of one stroke.
-const MARK_INTERVAL: f64 = 0.05;
-/// How far the mouse reaches, in samples.
-const REACH: f32 = 8192.0;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Tool {
+pub(super) enum Tool {
     Raise,
     Lower,
     Flatten,
+    Smooth,
+    Hole,
+    Fill,
+    Paint,
+    Unpaint,
+    ClearPlants,
+    RestorePlants,
+    Path,
+    Stamp,
 }
+
+const TOOLS: [(Option<Tool>, &str, &str); 13] = [
+    (None, "Off", "Leaves the mouse to the game."),
+    (Some(Tool::Raise), "Raise", "Hold the left button on the land to build it up."),
+    (Some(Tool::Lower), "Lower", "Hold the left button on the land to dig."),
+    (Some(Tool::Flatten), "Flatten", "Drag to level the land to where you pressed."),
+    (Some(Tool::Smooth), "Smooth", "Hold the left button to even out bumps."),
+    (Some(Tool::Hole), "Hole", "Cuts the ground away."),
+    (Some(Tool::Fill), "Fill", "Closes holes."),
+    (Some(Tool::Path), "Path", "Click to lay a road, and drag its points to move it."),
+    (Some(Tool::Stamp), "Stamp", "Click to level a site, or to put down a heightmap."),
+    (Some(Tool::Paint), "Paint", "Lays a layer over the ground."),
+    (Some(Tool::Unpaint), "Rub out", "Takes paint off."),
+    (Some(Tool::ClearPlants), "Clear plants", "Keeps trees, grass and rocks off."),
+    (Some(Tool::RestorePlants), "Regrow", "Lets them back."),
+];
 
 pub(super) struct BrushTool {
-    tool: Option<Tool>,
+    pub tool: Option<Tool>,
     /// Whether the brush's controls show. A hidden brush must not take the game's clicks.
-    available: bool,
+    pub available: bool,
     /// In samples, so that it suits any terrain.
-    radius: f32,
-    strength: f32,
-    stroke: Option<Stroke>,
-    history: History,
-}
-
-struct Stroke {
-    /// The height that flattening aims for.
-    first_height: f32,
-    next_mark: f64,
+    pub radius: f32,
+    pub strength: f32,
+    pub layer: Layer,
+    pub stroke: Option<Stroke>,
+    pub road: RoadTool,
+    pub stamp: StampTool,
+    pub history: History,
 }
 
 impl Default for BrushTool {
@@ -51,123 +64,120 @@ impl Default for BrushTool {
             available: false,
             radius: 16.0,
             strength: 0.5,
+            layer: Layer::Sand,
             stroke: None,
+            road: RoadTool::default(),
+            stamp: StampTool::default(),
             history: History::default(),
         }
     }
 }
 
-impl BrushTool {
-    pub fn set_available(&mut self, available: bool) {
-        self.available = available;
-    }
+/// `own` is the count of the game's own layers.
+pub(super) fn layer_choice(ui: &mut Ui, layer: &mut Layer, own: usize) {
+    let names = Layer::all().filter_map(|layer| match layer {
+        Layer::Own(number) => (number < own).then(|| (layer, format!("Layer {number}"))),
+        _ => Some((layer, format!("{layer:?}"))),
+    });
+    let names = Vec::from_iter(names);
+    let choices = Vec::from_iter(names.iter().map(|(layer, name)| (*layer, name.as_str())));
+    choice(ui, "Layer", "What to paint with.", layer, &choices);
+}
 
-    pub fn ui(&mut self, ui: &mut Ui, settings: &mut TerrainSettings) {
-        ui.horizontal(|ui| {
-            for (tool, name, tip) in [
-                (None, "Off", "Leaves the mouse to the game."),
-                (Some(Tool::Raise), "Raise", "Hold the left button on the land to build it up."),
-                (Some(Tool::Lower), "Lower", "Hold the left button on the land to dig."),
-                (Some(Tool::Flatten), "Flatten", "Drag to level the land to where you pressed."),
-            ] {
-                ui.selectable_value(&mut self.tool, tool, name).on_hover_text(tip);
+impl BrushTool {
+    pub fn ui(&mut self, ui: &mut Ui, settings: &mut TerrainSettings, own_layers: usize) {
+        ui.horizontal_wrapped(|ui| {
+            for (tool, name, tip) in TOOLS {
+                if ui.selectable_value(&mut self.tool, tool, name).on_hover_text(tip).changed() {
+                    self.road.end();
+                }
             }
         });
-        slider(ui, "Radius", "The size of the brush, in samples.", &mut self.radius, 1.0..=128.0);
-        slider(
-            ui,
-            "Speed",
-            "How fast the land moves under the brush.",
-            &mut self.strength,
-            0.05..=1.0,
-        );
+        if self.tool == Some(Tool::Path) {
+            self.road.ui(ui, settings, &mut self.history, own_layers);
+        } else {
+            slider(
+                ui,
+                "Radius",
+                "The size of the brush, in samples.",
+                &mut self.radius,
+                1.0..=128.0,
+            );
+        }
+        match self.tool {
+            Some(Tool::Stamp) => self.stamp.ui(ui, settings),
+            Some(
+                Tool::Path | Tool::Hole | Tool::Fill | Tool::ClearPlants | Tool::RestorePlants,
+            ) => {}
+            _ => slider(ui, "Speed", "How fast the brush works.", &mut self.strength, 0.05..=1.0),
+        }
+        if self.tool == Some(Tool::Paint) {
+            layer_choice(ui, &mut self.layer, own_layers);
+        }
+        only_if(ui, settings.edges == Edges::Wrap, "The map's edges must wrap.", |ui| {
+            ui.checkbox(&mut settings.repeat_edits, "Repeat with the map")
+                .on_hover_text("Edits go on across its edges.");
+        });
 
-        let edits = &mut settings.edits;
         ui.horizontal(|ui| {
             let button = |ui: &mut Ui, enabled: bool, name: &str, tip: &str| {
                 ui.add_enabled(enabled, Button::new(name)).on_hover_text(tip).clicked()
             };
-            if button(ui, self.history.can_undo(edits), "Undo", "Takes back the last stroke.") {
-                self.history.undo(edits);
+            if button(
+                ui,
+                self.history.can_undo(&settings.edits),
+                "Undo",
+                "Takes back the last stroke. Ctrl+Z.",
+            ) {
+                self.history.undo(settings);
             }
-            if button(ui, self.history.can_redo(edits), "Redo", "Puts the stroke back.") {
-                self.history.redo(edits);
+            if button(
+                ui,
+                self.history.can_redo(&settings.edits),
+                "Redo",
+                "Puts the stroke back. Ctrl+Shift+Z.",
+            ) {
+                self.history.redo(settings);
             }
-            if button(ui, !edits.is_empty(), "Clear", "Takes back every edit. Undo puts them back.")
-            {
-                self.history.clear(edits);
+            if button(
+                ui,
+                !settings.edits.is_empty(),
+                "Clear",
+                "Takes back every edit. Undo puts them back.",
+            ) {
+                self.history.clear(settings);
             }
-            ui.label(format!("{} edits", edits.len()));
+            ui.label(format!("{} edits", settings.edits.len()));
         });
     }
-}
 
-pub(super) fn paint(
-    mut contexts: EguiContexts,
-    mut controls: ResMut<Controls>,
-    terrains: Query<(&Terrain, &TerrainStatus, &GlobalTransform)>,
-    cameras: Query<(&Camera, &GlobalTransform), With<Camera3d>>,
-    window: Single<&Window, With<PrimaryWindow>>,
-    mut commands: Commands,
-) {
-    let Controls { terrain: Some(entity), brush, .. } = &mut *controls else { return };
-    let (Some(tool), true, Ok(context)) = (brush.tool, brush.available, contexts.ctx_mut()) else {
-        return;
-    };
-    let (pressed, down, now) = context
-        .input(|input| (input.pointer.primary_pressed(), input.pointer.primary_down(), input.time));
-    let Ok((terrain, status, transform)) = terrains.get(*entity) else { return };
-    if brush.stroke.is_some() {
-        brush.history.extend_stroke(&terrain.edits);
-    }
-    if !down {
-        brush.stroke = None;
-    }
-    let aim = || {
-        let cursor = window
-            .cursor_position()
-            .filter(|_| !context.is_pointer_over_egui() && !context.egui_is_using_pointer())?;
-        let under_cursor = |camera: &Camera| {
-            camera.is_active
-                && camera.logical_viewport_rect().is_some_and(|area| area.contains(cursor))
+    /// The keys, and the offer to bring back edits that were replaced. Neither needs the section open.
+    pub fn offer_undo(&mut self, ui: &mut Ui, settings: &mut TerrainSettings) {
+        // A text field has an undo of its own, and a stroke must end first.
+        let listens =
+            !ui.ctx().text_edit_focused() && !ui.input(|input| input.pointer.primary_down());
+        let pressed = |modifiers: Modifiers| {
+            listens
+                && ui.input_mut(|input| {
+                    input.consume_shortcut(&KeyboardShortcut::new(modifiers, Key::Z))
+                })
         };
-        let (camera, view) = cameras
-            .iter()
-            .filter(|(camera, _)| under_cursor(camera))
-            .max_by_key(|(camera, _)| camera.order)?;
-        let (ground, sample) =
-            (TerrainGround::new((*entity, status))?, terrain.spacing * transform.scale().x.abs());
-        let hit =
-            ground.cast_ray(camera.viewport_to_world(view, cursor).ok()?, REACH * sample)?.position;
-        let radius = brush.radius * sample;
-        let ring = (0..=64).map(|step| {
-            let around = hit + Quat::from_rotation_y(step as f32 * TAU / 64.0) * Vec3::X * radius;
-            let point = camera
-                .world_to_viewport(view, ground.at(around).map_or(around, |point| point.position))
-                .ok()?;
-            Some(egui::pos2(point.x, point.y) * window.scale_factor() / context.pixels_per_point())
-        });
-        Some((hit, radius, ring.flatten().collect::<Vec<_>>()))
-    };
-    let Some((hit, radius, ring)) = aim() else { return };
-    let painter = context.layer_painter(egui::LayerId::background());
-    painter.line(ring.clone(), (4.0, egui::Color32::from_black_alpha(140)));
-    painter.line(ring, (2.0, egui::Color32::WHITE));
-
-    if pressed {
-        brush.stroke = Some(Stroke { first_height: hit.y, next_mark: now });
-        brush.history.begin_stroke(&terrain.edits);
-    }
-    if let Some(stroke) = brush.stroke.as_mut().filter(|stroke| now >= stroke.next_mark) {
-        stroke.next_mark = now + MARK_INTERVAL;
-        let amount = 0.06 * radius * brush.strength;
-        let mark = match tool {
-            Tool::Raise => Brush::Raise(amount),
-            Tool::Lower => Brush::Lower(amount),
-            Tool::Flatten => {
-                Brush::Flatten { height: stroke.first_height, strength: 0.6 * brush.strength }
-            }
-        };
-        commands.trigger(EditTerrain::new(*entity, hit, radius, mark));
+        if pressed(Modifiers::COMMAND | Modifiers::SHIFT) {
+            self.history.redo(settings);
+        } else if pressed(Modifiers::COMMAND) {
+            self.history.undo(settings);
+        }
+        if self.history.has_replaced() {
+            ui.horizontal(|ui| {
+                ui.colored_label(ui.visuals().warn_fg_color, "Your edits were replaced.");
+                if ui
+                    .button("Bring them back")
+                    .on_hover_text("With the settings that they had.")
+                    .clicked()
+                {
+                    self.history.undo(settings);
+                }
+            });
+        }
     }
 }

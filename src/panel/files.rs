@@ -4,17 +4,26 @@ use std::path::{Path, PathBuf};
 
 use bevy::{prelude::*, tasks::IoTaskPool};
 use bevy_egui::egui::{self, Ui};
-use fractal_terrain::{Export, Format, Land, PictureKind, Progress, TerrainError, TerrainSettings};
+use fractal_terrain::{
+    Export, Format, Heightmap, Imported, Land, PictureKind, Progress, TerrainError, TerrainSettings,
+};
 
 use super::{Controls, widgets::choice};
-use crate::{files::TerrainFileOpened, task::Background};
+use crate::{files::TerrainFileOpened, task::Background, terrain::Terrain};
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_observer(|event: On<TerrainFileOpened>, mut controls: ResMut<Controls>| {
-        if controls.terrain == Some(event.entity) {
-            controls.files.outcome = Some(Ok(format!("Opened. {}", event.notes.join(" "))));
-        }
-    });
+    app.add_observer(
+        |event: On<TerrainFileOpened>,
+         terrains: Query<&Terrain>,
+         mut controls: ResMut<Controls>| {
+            if let Some(terrain) =
+                terrains.get(event.entity).ok().filter(|_| controls.terrain == Some(event.entity))
+            {
+                controls.brush.history.note_replacement(&event.replaced, terrain);
+                controls.files.outcome = Some(Ok(format!("Opened. {}", event.notes.join(" "))));
+            }
+        },
+    );
 }
 
 /// What a file holds: its ending, and for a picture its kind.
@@ -42,6 +51,7 @@ pub(super) struct Files {
     asking: bool,
     saving: Option<Background<String>>,
     to_open: Option<PathBuf>,
+    stamp: Option<Background<Heightmap>>,
     outcome: Option<Result<String, TerrainError>>,
 }
 
@@ -53,6 +63,7 @@ impl Default for Files {
             asking: false,
             saving: None,
             to_open: None,
+            stamp: None,
             outcome: None,
         }
     }
@@ -61,6 +72,14 @@ impl Default for Files {
 impl Files {
     pub fn take_path_to_open(&mut self) -> Option<PathBuf> {
         self.to_open.take()
+    }
+
+    /// The heightmap that was opened as a stamp, once it is read.
+    pub fn take_stamp(&mut self) -> Option<Heightmap> {
+        let map = Background::take_result(&mut self.stamp)?;
+        self.outcome =
+            Some(map.clone().map(|_| "Open the Brush section, and click on the land.".into()));
+        map.ok()
     }
 
     pub fn ui(&mut self, ui: &mut Ui, settings: &TerrainSettings, land: Option<&Land>) {
@@ -108,6 +127,14 @@ impl Files {
                 }
             } else if ui.button("Open").on_hover_text("Reads a preset or a heightmap.").clicked() {
                 (self.to_open, self.outcome) = (Some(path), None);
+            } else if ui
+                .button("Open as stamp")
+                .on_hover_text("Reads a heightmap for the Stamp tool.")
+                .clicked()
+            {
+                let read = async { Ok(Imported::load(path, default())?.heightmap) };
+                (self.stamp, self.outcome) =
+                    (Some(Background::spawn(IoTaskPool::get(), read)), None);
             }
         });
         match &self.outcome {

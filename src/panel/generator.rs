@@ -73,32 +73,37 @@ pub(super) fn main_controls(ui: &mut Ui, settings: &mut TerrainSettings, seed: &
     });
 }
 
+/// Returns the settings to take the place of these, if any were chosen.
 pub(super) fn preset_controls(
     ui: &mut Ui,
-    settings: &mut TerrainSettings,
+    settings: &TerrainSettings,
     first: Option<&TerrainSettings>,
-) {
+) -> Option<TerrainSettings> {
+    let mut chosen = None;
     let presets =
         egui::ComboBox::from_id_salt("presets").selected_text("Presets").show_ui(ui, |ui| {
             for preset in Preset::ALL {
                 if ui.selectable_label(false, preset.name()).clicked() {
-                    *settings = preset.settings();
+                    chosen = Some(preset.settings());
                 }
             }
         });
-    presets.response.on_hover_text("Replaces every setting, and removes the edits.");
+    presets
+        .response
+        .on_hover_text("Replaces every setting, and removes the edits. You can bring them back.");
     ui.horizontal(|ui| {
         let reset = ui.add_enabled(first.is_some(), egui::Button::new("Reset"));
         if let Some(first) = first
             .filter(|_| reset.on_hover_text("Goes back to the first settings and edits.").clicked())
         {
-            settings.clone_from(first);
+            chosen = Some(first.clone());
         }
         if ui.button("Copy as Rust").on_hover_text("Copies code that makes this terrain.").clicked()
         {
             ui.copy_text(settings.to_rust("Terrain"));
         }
     });
+    chosen
 }
 
 pub(super) fn map_controls(ui: &mut Ui, settings: &mut TerrainSettings) {

@@ -203,3 +203,20 @@ fn plants_have_a_switch_and_a_density() {
     let Plants { enabled, density } = harness.state().controls.plants;
     assert!(enabled && density > 1.0);
 }
+
+#[test]
+fn edits_that_a_preset_replaces_come_back_by_button_or_by_key() {
+    let mut harness = panel(default(), &[]);
+    let edited = TerrainSettings::default().with_edits([Edit::new([9.0; 2], 5.0, Brush::Hole)]);
+    harness.state_mut().settings = edited.clone();
+    click(&mut harness, "Reset");
+    click(&mut harness, "Bring them back");
+    assert_eq!(harness.state().settings, edited);
+    let shift = egui::Modifiers::COMMAND | egui::Modifiers::SHIFT;
+    for (keys, expected) in [(shift, default()), (egui::Modifiers::COMMAND, edited)] {
+        harness.key_press_modifiers(keys, egui::Key::Z);
+        harness.run_steps(2);
+        assert_eq!(harness.state().settings, expected);
+    }
+    assert!(harness.query_by_label("Bring them back").is_none());
+}

@@ -1,0 +1,237 @@
+//! Laying paths with the mouse.
+
+use bevy::{math::DVec3, prelude::*};
+use bevy_egui::egui::{self, Color32, Ui};
+use fractal_terrain::{Brush, Edit, Land, Layer, TerrainError, TerrainPath, TerrainSettings};
+
+use super::{
+    brush::layer_choice,
+    history::History,
+    sculpt::{Pointer, add},
+    widgets::{optional, slider},
+};
+use crate::terrain::Terrain;
+
+/// How near a press must be to a point to take hold of it, on screen.
+const GRIP: f32 = 12.0;
+
+pub(super) struct RoadTool {
+    style: Style,
+    /// The first point of a path that has no second yet.
+    first: Option<[f64; 3]>,
+    /// The path that clicks go on with.
+    current: Option<usize>,
+    drag: Option<Drag>,
+    /// Whether the last step in the history is a change of the current path's style.
+    restyling: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Style {
+    width: f32,
+    layer: Option<Layer>,
+    clears_plants: bool,
+}
+
+struct Drag {
+    point: usize,
+    /// The land under the path. On the path itself, the point would keep its height.
+    ground: Land,
+    /// Where the press was, until the mouse has moved from there.
+    pressed_at: Option<egui::Pos2>,
+}
+
+impl Default for RoadTool {
+    fn default() -> Self {
+        let style = Style { width: 4.0, layer: Some(Layer::Scree), clears_plants: true };
+        Self { style, first: None, current: None, drag: None, restyling: false }
+    }
+}
+
+impl Style {
+    fn put_on(self, path: &mut TerrainPath) {
+        (path.width, path.layer, path.clears_plants) = (self.width, self.layer, self.clears_plants);
+    }
+}
+
+/// Each path that is laid: the place of its edit, its own place, and what its points are moved by.
+fn laid(settings: &TerrainSettings) -> impl Iterator<Item = (usize, usize, DVec3)> {
+    settings.edits.iter().enumerate().filter_map(|(place, edit)| match edit.brush {
+        Brush::Path(number) if (number as usize) < settings.paths.len() => {
+            Some((place, number as usize, DVec3::new(edit.center[0], 0.0, edit.center[1])))
+        }
+        _ => None,
+    })
+}
+
+impl RoadTool {
+    pub fn end(&mut self) {
+        (self.first, self.current, self.drag) = default();
+    }
+
+    pub fn let_go(&mut self) {
+        self.drag = None;
+    }
+
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        settings: &mut TerrainSettings,
+        history: &mut History,
+        own_layers: usize,
+    ) {
+        let (before, style) = (self.style, &mut self.style);
+        slider(ui, "Width", "Samples across its level part.", &mut style.width, 1.0..=32.0);
+        optional(
+            ui,
+            "Surface",
+            "Paints it with a layer.",
+            &mut style.layer,
+            Layer::Scree,
+            |ui, layer| layer_choice(ui, layer, own_layers),
+        );
+        ui.horizontal(|ui| {
+            ui.checkbox(&mut self.style.clears_plants, "No plants")
+                .on_hover_text("Keeps trees, grass and rocks off it.");
+            let is_laying = self.first.is_some() || self.current.is_some();
+            if ui
+                .add_enabled(is_laying, egui::Button::new("End path"))
+                .on_hover_text("The next click starts another.")
+                .clicked()
+            {
+                self.end();
+            }
+        });
+        if let Some(number) =
+            self.current.filter(|&number| self.style != before && number < settings.paths.len())
+        {
+            if !std::mem::replace(&mut self.restyling, true) {
+                history.begin_stroke(settings);
+            }
+            self.style.put_on(&mut settings.paths[number]);
+        }
+    }
+
+    pub fn work(
+        &mut self,
+        pointer: &Pointer,
+        terrain: &mut Mut<Terrain>,
+        history: &mut History,
+    ) -> Result<(), TerrainError> {
+        // An undo may have taken the path away.
+        let current = laid(terrain).find(|&(_, number, _)| Some(number) == self.current);
+        self.current = current.map(|(_, number, _)| number);
+        let (grasped, hit) = (self.draw_points(pointer, terrain), pointer.hit(pointer.land));
+        let last = current.and_then(|(_, number, shift)| {
+            Some(DVec3::from(*terrain.paths[number].points.last()?) + shift)
+        });
+        if let (Some(from), Some(to), None) =
+            (last.or(self.first.map(DVec3::from)), hit, &self.drag)
+        {
+            pointer.draw([from, to].into_iter());
+        }
+        self.restyling &= !pointer.pressed;
+
+        if let Some((place, number, point)) = grasped.filter(|_| pointer.pressed) {
+            let (TerrainPath { width, layer, clears_plants, .. }, mut under) =
+                (&terrain.paths[number], pointer.land.settings().clone());
+            (self.style, self.current, self.first) = (
+                Style { width: *width, layer: *layer, clears_plants: *clears_plants },
+                Some(number),
+                None,
+            );
+            under.edits.truncate(place);
+            self.drag = Some(Drag {
+                point,
+                ground: pointer.land.redraft(&under)?,
+                pressed_at: Some(pointer.cursor),
+            });
+        } else if let Some((drag, (_, number, shift))) = self.drag.as_mut().zip(current) {
+            if drag.pressed_at.take_if(|start| start.distance(pointer.cursor) > 3.0).is_some() {
+                history.begin_stroke(terrain);
+            }
+            if let Some(hit) = pointer.hit(&drag.ground).filter(|_| drag.pressed_at.is_none()) {
+                reshape(terrain, number, |points| {
+                    points
+                        .get_mut(drag.point)
+                        .into_iter()
+                        .for_each(|point| *point = (hit - shift).into())
+                })?;
+            }
+        } else if let Some(hit) = hit.filter(|_| pointer.pressed) {
+            self.add_point(
+                hit,
+                current.map(|(_, number, shift)| (number, shift)),
+                terrain,
+                history,
+            )?;
+        }
+        Ok(())
+    }
+
+    fn add_point(
+        &mut self,
+        point: DVec3,
+        current: Option<(usize, DVec3)>,
+        terrain: &mut Mut<Terrain>,
+        history: &mut History,
+    ) -> Result<(), TerrainError> {
+        if let Some((number, shift)) = current {
+            history.begin_stroke(terrain);
+            return reshape(terrain, number, |points| points.push((point - shift).into()));
+        }
+        let Some(first) = self.first.replace(point.into()) else { return Ok(()) };
+        let (mut path, number) =
+            (TerrainPath::new([first, point.into()], 1.0), terrain.paths.len());
+        self.style.put_on(&mut path);
+        path.validate()?;
+        history.begin_stroke(terrain);
+        terrain.paths.push(path);
+        add(terrain, Edit::new([0.0; 2], 1.5 * self.style.width, Brush::Path(number as u32)))
+            .inspect_err(|_| _ = terrain.paths.pop())?;
+        history.extend_stroke(&terrain.edits);
+        (self.first, self.current) = (None, Some(number));
+        Ok(())
+    }
+
+    /// Returns the point under the mouse: the place of its edit, that of its path, and its own.
+    fn draw_points(
+        &self,
+        pointer: &Pointer,
+        settings: &TerrainSettings,
+    ) -> Option<(usize, usize, usize)> {
+        let dot = |at: egui::Pos2, color: Color32| {
+            _ = pointer.painter.circle(at, 5.0, color, (1.5, Color32::BLACK))
+        };
+        let mut grasped = None;
+        for (place, number, shift) in laid(settings) {
+            for (index, &point) in settings.paths[number].points.iter().enumerate() {
+                let Some(at) = pointer.on_screen(DVec3::from(point) + shift) else { continue };
+                dot(at, if self.current == Some(number) { Color32::GOLD } else { Color32::WHITE });
+                grasped = (at.distance(pointer.cursor) < GRIP)
+                    .then_some((place, number, index))
+                    .or(grasped);
+            }
+        }
+        self.first
+            .and_then(|first| pointer.on_screen(first.into()))
+            .into_iter()
+            .for_each(|at| dot(at, Color32::GOLD));
+        grasped
+    }
+}
+
+/// Changes a path's points, unless the settings would then be invalid.
+fn reshape(
+    terrain: &mut Mut<Terrain>,
+    number: usize,
+    change: impl FnOnce(&mut Vec<[f64; 3]>),
+) -> Result<(), TerrainError> {
+    let mut path = terrain.paths[number].clone();
+    change(&mut path.points);
+    if path == terrain.paths[number] {
+        return Ok(());
+    }
+    let earlier = std::mem::replace(&mut terrain.paths[number], path);
+    terrain.validate().inspect_err(|_| terrain.paths[number] = earlier)
+}

@@ -1,0 +1,192 @@
+//! Editing with the mouse. All of it is in map units.
+
+use std::f64::consts::TAU;
+
+use bevy::{
+    math::{DVec2, DVec3},
+    prelude::*,
+    window::PrimaryWindow,
+};
+use bevy_egui::{EguiContexts, egui};
+use fractal_terrain::{Brush, Edit, Land, TerrainError, TerrainSettings};
+
+use super::{
+    Controls,
+    brush::{BrushTool, Tool},
+};
+use crate::terrain::{Placement, Terrain, TerrainStatus};
+
+/// Seconds between the marks of one stroke.
+const MARK_INTERVAL: f64 = 0.05;
+/// How far the mouse reaches, in samples.
+const REACH: f64 = 8192.0;
+
+pub(super) struct Stroke {
+    /// The height that flattening aims for.
+    first_height: f32,
+    next_mark: f64,
+    last_center: Option<DVec2>,
+}
+
+/// The mouse over one terrain, and the means to draw on that.
+pub(super) struct Pointer<'a> {
+    pub land: &'a Land,
+    pub pressed: bool,
+    pub cursor: egui::Pos2,
+    pub painter: egui::Painter,
+    placement: Placement,
+    camera: (&'a Camera, &'a GlobalTransform),
+    ray: Ray3d,
+    points_per_pixel: f32,
+}
+
+impl Pointer<'_> {
+    /// Where it points on some land. Holes count as ground, so that they can be filled.
+    pub fn hit(&self, land: &Land) -> Option<DVec3> {
+        let origin = self.placement.map_from_world.transform_point3(self.ray.origin.as_dvec3());
+        let direction =
+            self.placement.map_from_world.transform_vector3(self.ray.direction.as_dvec3());
+        let hit = land.trace(
+            origin.into(),
+            direction.into(),
+            REACH / self.placement.samples_per_unit(),
+            false,
+        )?;
+        Some((origin + direction * hit.distance).with_y(hit.surface.height))
+    }
+
+    pub fn on_screen(&self, point: DVec3) -> Option<egui::Pos2> {
+        let position = self.placement.world_from_map.transform_point3(point).as_vec3();
+        let pixel = self.camera.0.world_to_viewport(self.camera.1, position).ok()?;
+        Some(egui::pos2(pixel.x, pixel.y) * self.points_per_pixel)
+    }
+
+    pub fn draw(&self, points: impl Iterator<Item = DVec3>) {
+        let line = Vec::from_iter(points.filter_map(|point| self.on_screen(point)));
+        self.painter.line(line.clone(), (4.0, egui::Color32::from_black_alpha(140)));
+        self.painter.line(line, (2.0, egui::Color32::WHITE));
+    }
+
+    /// Draws a closed line on the ground. `offset` takes a direction from its middle.
+    fn outline(&self, middle: DVec3, offset: impl Fn(DVec2) -> DVec2) {
+        self.draw((0..=64).map(|step| {
+            let point = middle.xz() + offset(DVec2::from_angle(f64::from(step) * TAU / 64.0));
+            let height = self
+                .land
+                .uncut_surface_at(point.into())
+                .map_or(middle.y, |(surface, _)| surface.height);
+            point.extend(height).xzy()
+        }));
+    }
+}
+
+/// A bad mark is refused here: in the list it would block every later change.
+pub(super) fn add(settings: &mut TerrainSettings, edit: Edit) -> Result<(), TerrainError> {
+    crate::ground::check_room(settings, &edit).map(|()| settings.edits.push(edit))
+}
+
+impl BrushTool {
+    fn work(
+        &mut self,
+        tool: Tool,
+        pointer: &Pointer,
+        terrain: &mut Mut<Terrain>,
+        now: f64,
+    ) -> Result<(), TerrainError> {
+        if tool == Tool::Path {
+            return self.road.work(pointer, terrain, &mut self.history);
+        }
+        let Some(hit) = pointer.hit(pointer.land) else { return Ok(()) };
+        let (radius, strength) = (self.radius, self.strength);
+        pointer.outline(hit, |way| {
+            f64::from(radius) * if tool == Tool::Stamp { self.stamp.outline(way) } else { way }
+        });
+        if pointer.pressed {
+            self.stroke =
+                Some(Stroke { first_height: hit.y as f32, next_mark: now, last_center: None });
+            self.history.begin_stroke(terrain);
+        }
+        let Some(stroke) = self.stroke.as_mut().filter(|stroke| now >= stroke.next_mark) else {
+            return Ok(());
+        };
+        stroke.next_mark = now + MARK_INTERVAL;
+        let per_sample = terrain.spacing / terrain.height_scale.max(1e-6);
+        let brush = match tool {
+            Tool::Raise => Brush::Raise(0.06 * radius * strength * per_sample),
+            Tool::Lower => Brush::Lower(0.06 * radius * strength * per_sample),
+            Tool::Flatten => {
+                Brush::Flatten { height: stroke.first_height, strength: 0.6 * strength }
+            }
+            Tool::Smooth => Brush::Smooth(0.6 * strength),
+            Tool::Paint => Brush::Paint { layer: self.layer, strength },
+            Tool::Unpaint => Brush::Unpaint(strength),
+            // The same mark again would do nothing.
+            _ if stroke.last_center.is_some_and(|last| last.distance(hit.xz()) < 0.25) => {
+                return Ok(());
+            }
+            Tool::Hole => Brush::Hole,
+            Tool::Fill => Brush::Fill,
+            Tool::ClearPlants => Brush::ClearPlants,
+            Tool::RestorePlants => Brush::RestorePlants,
+            Tool::Stamp | Tool::Path => {
+                stroke.next_mark = f64::INFINITY;
+                let edit = self.stamp.edit(terrain, hit, radius, per_sample);
+                return add(terrain, edit);
+            }
+        };
+        stroke.last_center = Some(hit.xz());
+        add(terrain, Edit::new(hit.xz().into(), radius, brush))
+    }
+}
+
+pub(super) fn follow_mouse(
+    mut contexts: EguiContexts,
+    mut controls: ResMut<Controls>,
+    mut terrains: Query<(&mut Terrain, &mut TerrainStatus)>,
+    cameras: Query<(&Camera, &GlobalTransform), With<Camera3d>>,
+    window: Single<&Window, With<PrimaryWindow>>,
+    mut commands: Commands,
+) {
+    let Controls { terrain: Some(entity), brush, .. } = &mut *controls else { return };
+    let (Some(tool), true, Ok(context)) = (brush.tool, brush.available, contexts.ctx_mut()) else {
+        return;
+    };
+    let (pressed, down, now) = context
+        .input(|input| (input.pointer.primary_pressed(), input.pointer.primary_down(), input.time));
+    let Ok((mut terrain, mut status)) = terrains.get_mut(*entity) else { return };
+    let pointer = || {
+        let cursor = window
+            .cursor_position()
+            .filter(|_| !context.is_pointer_over_egui() && !context.egui_is_using_pointer())?;
+        let under_cursor = |camera: &Camera| {
+            camera.is_active
+                && camera.logical_viewport_rect().is_some_and(|area| area.contains(cursor))
+        };
+        let camera = cameras
+            .iter()
+            .filter(|(camera, _)| under_cursor(camera))
+            .max_by_key(|(camera, _)| camera.order)?;
+        let points_per_pixel = window.scale_factor() / context.pixels_per_point();
+        Some(Pointer {
+            land: status.land()?,
+            pressed,
+            cursor: egui::pos2(cursor.x, cursor.y) * points_per_pixel,
+            painter: context.layer_painter(egui::LayerId::background()),
+            placement: status.placement?,
+            camera,
+            ray: camera.0.viewport_to_world(camera.1, cursor).ok()?,
+            points_per_pixel,
+        })
+    };
+    if let Some(Err(error)) = pointer().map(|pointer| brush.work(tool, &pointer, &mut terrain, now))
+    {
+        status.fail(*entity, error, &mut commands);
+    }
+    if brush.stroke.is_some() {
+        brush.history.extend_stroke(&terrain.edits);
+    }
+    if !down {
+        brush.stroke = None;
+        brush.road.let_go();
+    }
+}
