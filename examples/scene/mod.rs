@@ -1,5 +1,7 @@
 //! The camera and the sun that the examples share.
 
+#![allow(dead_code, reason = "an example may have a sun of its own")]
+
 use bevy::prelude::*;
 
 pub const SKY: Color = Color::srgb(0.68, 0.8, 0.95);

@@ -7,6 +7,7 @@ mod scenery;
 mod screenshot;
 mod sky;
 mod viewpoint;
+mod wood;
 
 use std::{path::PathBuf, process::ExitCode};
 
@@ -41,7 +42,7 @@ struct Options {
     /// Start with the panel and the help hidden
     #[arg(long)]
     hide_panel: bool,
-    /// Where to start on land with rivers
+    /// Where to start; all but `wood` are for land with rivers
     #[arg(long, value_enum, default_value_t)]
     view: Sight,
     /// Start this high over the ground, from 2 to 100000
@@ -163,12 +164,15 @@ fn add_demo(app: &mut App, options: Options, settings: TerrainSettings) {
 
 fn open_dropped_files(
     mut drops: MessageReader<FileDragAndDrop>,
-    terrain: Single<Entity, With<Terrain>>,
+    terrain: Single<(Entity, &Terrain)>,
+    mut panel: ResMut<TerrainPanel>,
     mut commands: Commands,
 ) {
     for drop in drops.read() {
         if let FileDragAndDrop::DroppedFile { path_buf, .. } = drop {
-            commands.trigger(OpenTerrainFile::new(*terrain, path_buf));
+            // The panel offers to bring back the edits that a file replaces.
+            panel.visible |= !terrain.1.edits.is_empty();
+            commands.trigger(OpenTerrainFile::new(terrain.0, path_buf));
         }
     }
 }

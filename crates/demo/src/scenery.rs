@@ -5,6 +5,8 @@ use std::f32::consts::TAU;
 use bevy::prelude::*;
 use bevy_fractal_terrain::{Land, RiverCourse, RiverMouth, prelude::*};
 
+use crate::wood;
+
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 pub enum Sight {
     /// Over a river, towards the mountains
@@ -14,6 +16,8 @@ pub enum Sight {
     Valley,
     /// Off a river's mouth
     Mouth,
+    /// Inside a wood, on any land
+    Wood,
 }
 
 /// Places to stand that are tried, the widest rivers first.
@@ -27,6 +31,9 @@ struct Scout<'a, 'w, 's> {
 
 /// `None` if there are no rivers to look at, or the land is an island, which is best seen whole.
 pub fn choose(sight: Sight, land: &Land, ground: &Ground) -> Option<Transform> {
+    if sight == Sight::Wood {
+        return wood::choose(ground);
+    }
     let settings = land.settings();
     let gully_size = land.gully_size()?;
     let small = !settings.endless && settings.cells().iter().any(|&cells| cells < 512 * gully_size);
@@ -86,7 +93,7 @@ impl Scout<'_, '_, '_> {
             let (eye, tilt) = match sight {
                 Sight::Air => (spot - ahead * 95.0 * gully + Vec3::Y * 36.0 * gully, 0.17),
                 Sight::Mouth => (spot - ahead * 24.0 * gully + Vec3::Y * 9.0 * gully, 0.2),
-                Sight::Valley => (
+                Sight::Valley | Sight::Wood => (
                     spot + upstream(1).cross(Vec3::Y) * (0.5 * width + 0.2 * gully)
                         + Vec3::Y * 0.3 * gully,
                     0.0,
