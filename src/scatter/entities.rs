@@ -19,6 +19,7 @@ use crate::{
 
 /// Entities that are spawned or despawned in one frame, or a plot more.
 const ENTITIES_PER_FRAME: isize = 64;
+const CHECKS_PER_FRAME: usize = 32;
 pub(super) fn plugin(app: &mut App) {
     // Bevy disables one entity, and not its children.
     app.add_observer(|event: On<Add, Disabled>, plots: Plots, mut commands: Commands| {
@@ -56,6 +57,8 @@ pub(super) struct PlotEntities {
     /// Hidden plots to despawn, each with its count of entities.
     retired: Vec<(Entity, usize)>,
     pub planter: Planter,
+    /// Where the last frame's checks started.
+    checked: usize,
 }
 
 impl PlotEntities {
@@ -189,16 +192,24 @@ impl PlotEntities {
         }
     }
 
-    /// The plots that the game has despawned or taken apart.
-    pub fn damaged(&self, intact: &Intact, meshes: &Assets<Mesh>) -> Vec<Square> {
+    /// The plots that the game has despawned or taken apart. A few are looked at in each frame, and
+    /// all once one is found.
+    pub fn damaged(&mut self, intact: &Intact, meshes: &Assets<Mesh>) -> Vec<Square> {
         let shows = |(entity, mesh): &(Entity, Handle<Mesh>)| {
             intact.get(*entity).is_ok_and(|worn| worn.is_some_and(|worn| worn.0 == *mesh))
                 && meshes.contains(mesh)
         };
         let coming = self.coming.iter().filter_map(|(square, bed)| Some((square, bed.as_ref()?)));
+        let is_damaged = |(_, bed): &(&Square, &Bed)| {
+            !(intact.contains(bed.entity) && bed.batches.iter().all(shows))
+        };
         let beds = self.shown.iter().chain(coming);
-        beds.filter(|(_, bed)| !(intact.contains(bed.entity) && bed.batches.iter().all(shows)))
-            .map(|(&square, _)| square)
-            .collect()
+        self.checked = Some(self.checked + CHECKS_PER_FRAME)
+            .filter(|&next| next < self.shown.len())
+            .unwrap_or(0);
+        if !beds.clone().skip(self.checked).take(CHECKS_PER_FRAME).any(|bed| is_damaged(&bed)) {
+            return Vec::new();
+        }
+        beds.filter(is_damaged).map(|(&square, _)| square).collect()
     }
 }

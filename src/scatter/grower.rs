@@ -37,6 +37,8 @@ pub(super) struct Grower {
     planned: Option<(Scene, Vec<Eye>)>,
     next: Next,
     shown: Option<Arc<Stand>>,
+    /// The stand before that one, for the next job to free.
+    spent: Option<Arc<Stand>>,
     stats: ScatterStats,
     pub entities: PlotEntities,
 }
@@ -69,7 +71,7 @@ impl Grower {
             .filter(|(before, _)| land.is_some_and(|land| same_shape(before, land)));
         if kept.is_none() {
             self.entities.clear(commands);
-            (self.planned, self.next, self.shown, self.stats) = default();
+            (self.planned, self.next, self.shown, self.spent, self.stats) = default();
         }
         let age = kept.map_or(Duration::ZERO, |(_, age)| age.saturating_add(passed));
         self.ground = land.map(|land| (land.clone(), age));
@@ -100,7 +102,7 @@ impl Grower {
         {
             self.entities.show(&growth.gone, &self.kinds, site.commands);
             self.stats = growth.stand.plots.values().map(|plot| plot.stats).sum();
-            (self.shown, self.next) = (Some(growth.stand.clone()), Next::Idle);
+            (self.spent, self.next) = (self.shown.replace(growth.stand.clone()), Next::Idle);
         }
         Ok(())
     }
@@ -204,7 +206,11 @@ pub(super) fn grow(
                 grower.planned = Some((scene.clone(), eyes.clone()));
                 let job =
                     Job { scene, eyes, shown: grower.shown.clone(), workers: workers.clone() };
-                grower.next = Next::Building(workers.spawn(job.run()));
+                let spent = grower.spent.take();
+                grower.next = Next::Building(workers.spawn(async move {
+                    drop(spent);
+                    job.run().await
+                }));
             }
         }
         let is_busy =
