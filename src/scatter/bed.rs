@@ -94,6 +94,7 @@ impl Planter {
     fn spawn(&mut self, bed: &Bed, kind: &Kind, thing: Thing, site: &mut Site) -> Entity {
         let (wardrobe, place) =
             (&kind.wardrobe, (ChildOf(bed.entity), thing.transform, Visibility::Inherited));
+        let scattered = Scattered { terrain: site.terrain, kind: kind.name.clone(), id: thing.id };
         let mut entity = match &wardrobe.looks[bed.dress.form] {
             Look::BuiltIn(flora, [material, _]) if flora.impostors.is_some() => {
                 // The margin is for the wind.
@@ -107,12 +108,14 @@ impl Planter {
                 );
                 site.commands.spawn((
                     place,
+                    scattered.clone(),
                     look,
                     plant_tag(thing.tint, bed.dress.fades, false),
                     bounds,
                     NoAutoAabb,
                 ))
             }
+            _ if bed.dress.near => site.commands.spawn((place, scattered.clone())),
             _ => site.commands.spawn(place),
         };
         add_layers(&mut entity, wardrobe);
@@ -135,9 +138,11 @@ impl Planter {
             }
         }
         if bed.dress.near {
-            let thing = Scattered { terrain: site.terrain, kind: kind.name.clone(), id: thing.id };
-            site.commands.entity(root).insert(thing.clone());
-            self.news.push(ScatterReady { entity: site.terrain, thing_entity: root, thing });
+            self.news.push(ScatterReady {
+                entity: site.terrain,
+                thing_entity: root,
+                thing: scattered,
+            });
         }
         self.budget -= 1;
         root

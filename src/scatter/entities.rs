@@ -18,7 +18,7 @@ use crate::{
 };
 
 /// Entities that are spawned or despawned in one frame, or a plot more.
-const ENTITIES_PER_FRAME: isize = 64;
+const ENTITIES_PER_FRAME: isize = 48;
 const CHECKS_PER_FRAME: usize = 32;
 pub(super) fn plugin(app: &mut App) {
     // Bevy disables one entity, and not its children.
@@ -52,6 +52,7 @@ pub(super) struct PlotEntities {
     shown: HashMap<Square, Bed>,
     /// Those that are hidden until the rest of their job is ready. `None` has nothing in it.
     coming: Vec<(Square, Option<Bed>)>,
+    /// New meshes for plots that stay on show.
     meshes: Vec<(Square, Vec<(Handle<Mesh>, Aabb)>)>,
     receipt: Receipt,
     /// Hidden plots to despawn, each with its count of entities.
@@ -65,7 +66,7 @@ impl PlotEntities {
     /// Starts a frame by despawning some of what has gone.
     pub fn sweep(&mut self, commands: &mut Commands) {
         self.planter.budget = self.planter.budget.min(0) + ENTITIES_PER_FRAME;
-        let mut left = 2 * ENTITIES_PER_FRAME as usize;
+        let mut left = ENTITIES_PER_FRAME as usize + self.retired.len() / 8;
         while left > 0
             && let Some((entity, count)) = self.retired.pop()
         {
@@ -89,7 +90,6 @@ impl PlotEntities {
             && handoff.bytes_left > 0
             && let Some(Filled { square, wish, kind, contents }) = plots.pop()
         {
-            self.planter.budget -= 2;
             if contents.stats.things == 0 {
                 self.coming.push((square, None));
                 continue;
@@ -100,7 +100,8 @@ impl PlotEntities {
                 handoff.uploads.watch(mesh.id(), &self.receipt);
                 (mesh, bounds)
             });
-            self.meshes.push((square, meshes.collect()));
+            let meshes = Vec::from_iter(meshes);
+            self.planter.budget -= 3 + contents.things.len() as isize / 16;
             let kept = self.shown.get(&square).is_some_and(|bed| bed.dress == wish.dress);
             let mut bed = kept.then(|| self.shown.remove(&square)).flatten().unwrap_or_else(|| {
                 let anchor = Anchored::new(square.bounds()[0], site.settings);
@@ -115,9 +116,12 @@ impl PlotEntities {
                 Bed { entity, dress: wish.dress, wardrobe, things: default(), batches: default() }
             });
             self.planter.plant(&mut bed, &kind, contents.things, site);
-            match kept {
-                true => _ = self.shown.insert(square, bed),
-                false => self.coming.push((square, Some(bed))),
+            if kept {
+                self.meshes.push((square, meshes));
+                self.shown.insert(square, bed);
+            } else {
+                bed.give(&meshes, site.commands);
+                self.coming.push((square, Some(bed)));
             }
         }
         plots.is_empty() && self.receipt.is_complete()

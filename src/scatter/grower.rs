@@ -3,7 +3,7 @@
 use std::{sync::Arc, time::Duration};
 
 use bevy::prelude::*;
-use fractal_terrain::{Land, TerrainError};
+use fractal_terrain::{Land, PlaceId, TerrainError};
 
 use super::{
     bed::Site,
@@ -16,7 +16,7 @@ use crate::{
     config::TerrainPlugin,
     streaming::{Handoff, Streamer, Uploads},
     task::{Background, Workers},
-    terrain::{Demand, ScatterStats, TerrainDetail, TerrainOrigin, TerrainStatus},
+    terrain::{Demand, ScatterStats, Terrain, TerrainDetail, TerrainOrigin, TerrainStatus},
 };
 
 /// New land has the threads to itself until it is sharp, or for this long.
@@ -137,7 +137,7 @@ impl Grower {
 pub(super) fn grow(
     mut terrains: Query<(
         Entity,
-        (&TerrainOrigin, &TerrainDetail, &Streamer),
+        (&Terrain, &TerrainOrigin, &TerrainDetail, &Streamer),
         &mut Grower,
         &mut TerrainStatus,
     )>,
@@ -158,7 +158,7 @@ pub(super) fn grow(
     let bytes_left = (options.bytes_per_frame / 4).max(1);
     let mut handoff =
         Handoff { meshes: &mut meshes, images: &mut images, uploads: &uploads, bytes_left };
-    for (terrain, (&origin, detail, streamer), mut grower, mut status) in &mut terrains {
+    for (terrain, (wanted, &origin, detail, streamer), mut grower, mut status) in &mut terrains {
         let grower = &mut *grower;
         grower.entities.sweep(&mut commands);
         grower.follow_land(
@@ -200,9 +200,9 @@ pub(super) fn grow(
                 && !status.awaits_first_view
                 && (status.settled || age > HEAD_START || grower.shown.is_some())
             {
-                if status.settled {
-                    grower.entities.planter.felled.clear();
-                }
+                let is_pending =
+                    |id: &PlaceId| wanted.removed.contains(id) && !settings.removed.contains(id);
+                grower.entities.planter.felled.retain(is_pending);
                 grower.planned = Some((scene.clone(), eyes.clone()));
                 let job =
                     Job { scene, eyes, shown: grower.shown.clone(), workers: workers.clone() };
