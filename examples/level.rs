@@ -11,13 +11,12 @@ use bevy::{
 };
 use bevy_fractal_terrain::{Heightmap, Layer, prelude::*};
 
-const VILLAGE: Vec3 = vec3(0.0, 4.0, 0.0);
-const CAVE: Vec3 = vec3(8.0, 4.0, -24.0);
+const VILLAGE: Vec3 = vec3(0.0, -3.0, 0.0);
+const CAVE: Vec3 = vec3(8.0, -3.0, -24.0);
 
 fn main() {
     App::new()
         .add_plugins((DefaultPlugins, TerrainPlugin::default(), FreeCameraPlugin))
-        .insert_resource(GlobalAmbientLight { brightness: 700.0, ..default() })
         .add_systems(Startup, (setup, build))
         .run();
 }
@@ -32,15 +31,13 @@ fn setup(mut commands: Commands) {
         .with_interpolation(Interpolation::Smooth)
         .with_surface(Surface::default().with_palette(Palette::Meadow).with_cliffs(default()));
     let detail = TerrainDetail::default().with_view_distance(1500.0);
-    commands
-        .spawn((terrain, detail, TerrainMaterial::default(), TerrainScatter::default()))
-        .observe(edit);
+    commands.spawn((terrain, detail, TerrainMaterial::default())).observe(edit);
     let falloff = FogFalloff::Linear { start: 200.0, end: 1500.0 };
     let fog = DistanceFog { color: scene::SKY, falloff, ..default() };
     let flight = FreeCamera { walk_speed: 15.0, run_speed: 80.0, ..default() };
-    commands.spawn((scene::camera(vec3(52.0, 40.0, 92.0)), fog, flight));
+    commands.spawn((scene::camera(vec3(34.0, 24.0, 88.0)), fog, flight));
     commands.spawn((
-        DirectionalLight { shadow_maps_enabled: true, ..default() },
+        DirectionalLight { illuminance: 7000.0, shadow_maps_enabled: true, ..default() },
         CascadeShadowConfigBuilder { maximum_distance: 400.0, ..default() }.build(),
         Transform::default().looking_to(vec3(0.7, -0.75, -0.6), Vec3::Y),
     ));
@@ -51,40 +48,44 @@ fn crag() -> Result<Heightmap> {
     let height = |index: u32| {
         let at = uvec2(index % 33, index / 33).as_vec2() / 16.0 - 1.0;
         let lumps = (9.0 * at.x).sin() * (7.0 * at.y + 3.0 * at.x).cos();
-        (3.2 * (0.9 - at.length() + 0.04 * lumps)).clamp(0.0, 1.0) * (1.0 + 0.05 * lumps)
+        (3.2 * (0.9 - at.length() + 0.04 * lumps * (8.0 * at.x).abs().min(1.0))).clamp(0.0, 1.0)
+            * (1.0 + 0.12 * lumps)
     };
     Ok(Heightmap::new(33, (0..33 * 33).map(height).collect())?)
 }
 
 fn edit(
-    ready: On<TerrainReady>,
+    ready: On<GroundChanged>,
     mut terrain: Single<&mut Terrain>,
     mut commands: Commands,
 ) -> Result {
     if !terrain.edits.is_empty() {
+        // The land has its edits now.
+        commands.entity(ready.entity).insert_if_new(TerrainScatter::default());
         return Ok(());
     }
     let map = terrain.add_stamp(&crag()?);
-    let crag =
-        Brush::Stamp { map, size: [130.0, 90.0], turn: 0.0, height: 26.0, base: Some(VILLAGE.y) };
-    let site = Brush::Level { size: [56.0, 40.0], turn: 0.0, height: VILLAGE.y };
+    let crag = Brush::Stamp { map, size: [130.0, 90.0], turn: 0.0, height: 26.0, base: None };
+    let site = Brush::Level { size: [60.0, 56.0], turn: 0.0, height: VILLAGE.y };
     let marks = [
-        (VILLAGE, 14.0, site),
+        (VILLAGE, 200.0, Brush::Flatten { height: VILLAGE.y, strength: 0.7 }),
+        (VILLAGE - Vec3::Z * 8.0, 18.0, site),
         (CAVE + vec3(-4.0, 0.0, -38.0), 6.0, crag),
-        (VILLAGE + Vec3::Z * 12.0, 46.0, Brush::ClearPlants),
+        (VILLAGE + vec3(12.0, 0.0, 40.0), 66.0, Brush::ClearPlants),
         (VILLAGE, 15.0, Brush::Paint { layer: Layer::Soil, strength: 1.0 }),
         (CAVE + Vec3::Z * 4.0, 9.0, Brush::Paint { layer: Layer::Scree, strength: 1.0 }),
-        (CAVE + vec3(-1.2, 0.0, 0.4), 2.2, Brush::Hole),
-        (CAVE + vec3(1.2, 0.0, 0.4), 2.2, Brush::Hole),
+        (CAVE + vec3(-1.6, 0.0, 2.6), 1.9, Brush::Hole),
+        (CAVE + vec3(1.6, 0.0, 2.6), 1.9, Brush::Hole),
+        (CAVE + vec3(0.0, 0.0, 2.2), 2.0, Brush::Hole),
     ];
     for (position, radius, brush) in marks {
         commands.trigger(EditTerrain::new(ready.entity, position, radius, brush));
     }
     let road = [
-        vec3(-160.0, 0.0, 130.0),
-        vec3(-50.0, 1.0, 95.0),
-        vec3(22.0, 2.5, 52.0),
-        VILLAGE + vec3(4.0, 0.0, 22.0),
+        vec3(-200.0, -3.0, 40.0),
+        vec3(-45.0, -1.0, 44.0),
+        vec3(0.0, -1.0, 46.0),
+        VILLAGE + vec3(12.0, 0.0, 24.0),
         VILLAGE,
     ];
     commands
@@ -113,7 +114,7 @@ fn build(mut commands: Commands, assets: Res<AssetServer>) {
         lying(CAVE + vec3(0.0, 1.0, -12.0)),
     );
     add(
-        Cuboid::new(8.8, 0.2, 30.0).into(),
+        Cuboid::new(8.8, 0.2, 34.0).into(),
         [0.2, 0.19, 0.17],
         Transform::from_translation(CAVE + vec3(0.0, -0.09, -12.0)),
     );
@@ -126,7 +127,7 @@ fn build(mut commands: Commands, assets: Res<AssetServer>) {
     add(
         arch.with_duplicated_vertices().with_computed_flat_normals(),
         [0.36, 0.34, 0.32],
-        lying(CAVE + vec3(0.0, 1.0, 2.6)),
+        lying(CAVE + vec3(0.0, 1.0, 2.2)),
     );
 
     for (x, z, turn) in [

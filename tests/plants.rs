@@ -69,8 +69,6 @@ fn a_wood_is_as_dark_in_each_of_its_forms_and_where_only_the_ground_shows_it() {
         let forms = [wood.clone().with_near(620.0), wood.clone(), wood.with_reach(1.0)];
         let [solid, impostors, ground] = forms.map(|kind| shade(TerrainScatter::new([kind])));
         println!("{species:?}: {solid}, {impostors} and {ground}, against {bare}");
-        assert!(
-            (solid - impostors).abs().max((impostors - ground).abs()) < 0.1 * bare
-        );
+        assert!((solid - impostors).abs().max((impostors - ground).abs()) < 0.1 * bare);
     }
 }

@@ -203,6 +203,7 @@ fn the_game_hears_once_of_each_near_thing_and_a_frame_spawns_few() {
     let kind = stakes(&mut app).with_spacing(0.0).with_density(0.1);
     scatter(&mut app, terrain).kinds.push(kind);
     let mut count = 0;
+    app.insert_resource(bodies::one_step_a_frame());
     app.run_until(|app| {
         let before = std::mem::replace(&mut count, app.count::<Scattered>());
         assert!(count - before < 250);

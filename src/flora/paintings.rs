@@ -190,7 +190,7 @@ async fn blades(sheet: &mut Sheet, left: f32, dice: &mut Dice) {
             sheet.stroke(
                 [at, next + step(1.0, angle)],
                 |along| width * (1.0 - up(along).powi(2)),
-                |along, across| color * (0.62 + 0.62 * up(along) + 0.1 * across),
+                |along, across| color * (0.48 + 0.85 * up(along) + 0.1 * across),
             );
             (at, angle) = (next, angle + bend * (1.0 + 0.3 * piece as f32));
         }
@@ -201,10 +201,10 @@ async fn blades(sheet: &mut Sheet, left: f32, dice: &mut Dice) {
 }
 
 fn flowers(sheet: &mut Sheet, dice: &mut Dice) {
-    for number in 0..5 {
+    for number in 0..3 {
         let head = vec2(777.0 + dice.around(160.0), dice.between(40.0, 200.0));
         sheet.stroke([vec2(head.x.midpoint(777.0), 512.0), head], |_| 1.6, |_, _| GRASS_COLOR);
-        let color = if number < 3 { vec3(0.75, 0.75, 0.7) } else { vec3(0.75, 0.55, 0.03) };
+        let color = if number < 2 { vec3(0.75, 0.75, 0.7) } else { vec3(0.75, 0.55, 0.03) };
         for petal in 0..8 {
             sheet.stroke(
                 [head, head + step(13.0, petal as f32 * PI / 4.0)],

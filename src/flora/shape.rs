@@ -28,7 +28,7 @@ pub(crate) struct Vertex {
     /// How much it flutters, from 0 to 1.
     pub looseness: f32,
     pub uv: Vec2,
-    /// What to multiply the sheet's colour by, up to 2.
+    /// What to multiply the sheet's colour by, up to 4.
     pub shade: Vec3,
     /// In a merged mesh: the root of its thing's rank.
     pub order: f32,
@@ -89,7 +89,7 @@ impl Shape {
             })),
             Unorm16x2(each(self, |vertex| (vertex.uv * 65_535.0 + 0.5).as_u16vec2().into())),
             Unorm8x4(each(self, |vertex| {
-                ((0.5 * vertex.shade).extend(vertex.order) * 255.0 + 0.5).as_u8vec4().into()
+                ((0.25 * vertex.shade).extend(vertex.order) * 255.0 + 0.5).as_u8vec4().into()
             })),
             Float32(each(self, |vertex| vertex.size)),
         ];

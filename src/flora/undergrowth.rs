@@ -36,16 +36,16 @@ pub(super) fn tuft(in_flower: bool, dice: &mut Dice) -> Shape {
 
 /// A ball with slices cut off it.
 pub(super) fn boulder(dice: &mut Dice) -> Shape {
-    const SIDE: u32 = 6;
+    const SIDE: u32 = 8;
     let cuts: Vec<(Vec3, f32)> =
-        (0..22).map(|_| (dice.direction(), dice.between(0.68, 1.0))).collect();
+        (0..16).map(|_| (dice.direction(), dice.between(0.55, 0.95))).collect();
     let stretch = vec3(dice.between(1.0, 1.25), dice.between(0.7, 0.95), dice.between(0.8, 1.0));
     let surface = |way: Vec3| {
         let way = way.normalize();
         // A high power takes nearly the nearest cut alone, and rounds the edges a little.
         let powers =
-            cuts.iter().map(|&(normal, depth)| (normal.dot(way).max(0.0) / depth).powi(24));
-        way * (0.1 + powers.sum::<f32>()).powf(-1.0 / 24.0) * stretch
+            cuts.iter().map(|&(normal, depth)| (normal.dot(way).max(0.0) / depth).powi(48));
+        way * (0.01 + powers.sum::<f32>()).powf(-1.0 / 48.0) * stretch
     };
     let mut shape = Shape::default();
     for face in [Vec3::X, Vec3::Y, Vec3::Z, Vec3::NEG_X, Vec3::NEG_Y, Vec3::NEG_Z] {
@@ -55,7 +55,7 @@ pub(super) fn boulder(dice: &mut Dice) -> Shape {
             let way = face + right * (2.0 * share.x - 1.0) + up * (2.0 * share.y - 1.0);
             let (a, b) = way.normalize().any_orthonormal_pair();
             let [along, across] =
-                [a, b].map(|by| surface(way + 0.08 * by) - surface(way - 0.08 * by));
+                [a, b].map(|by| surface(way + 0.03 * by) - surface(way - 0.03 * by));
             let position = surface(way) + Vec3::Y * 0.22;
             Vertex {
                 position,

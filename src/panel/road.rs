@@ -126,7 +126,7 @@ impl RoadTool {
             Some(DVec3::from(*terrain.paths[number].points.last()?) + shift)
         });
         if let (Some(from), Some(to), None) =
-            (last.or(self.first.map(DVec3::from)), hit, &self.drag)
+            (last.or(self.first.map(DVec3::from)), hit.filter(|_| grasped.is_none()), &self.drag)
         {
             pointer.draw([from, to].into_iter());
         }

@@ -1,5 +1,7 @@
 //! The entities of the plots on show. Each plot is a part of its terrain, and its things are its children.
 
+use std::time::Duration;
+
 use bevy::{
     camera::primitives::Aabb, ecs::entity_disabling::Disabled, platform::collections::HashMap,
     prelude::*,
@@ -17,7 +19,7 @@ use crate::{
     terrain::{Anchored, part_of},
 };
 
-/// Entities that are spawned or despawned in one frame, or a plot more.
+/// Entities that are spawned or despawned in a sixtieth of a second, or a plot more.
 const ENTITIES_PER_FRAME: isize = 48;
 const CHECKS_PER_FRAME: usize = 32;
 pub(super) fn plugin(app: &mut App) {
@@ -64,9 +66,12 @@ pub(super) struct PlotEntities {
 
 impl PlotEntities {
     /// Starts a frame by despawning some of what has gone.
-    pub fn sweep(&mut self, commands: &mut Commands) {
-        self.planter.budget = self.planter.budget.min(0) + ENTITIES_PER_FRAME;
-        let mut left = ENTITIES_PER_FRAME as usize + self.retired.len() / 8;
+    pub fn sweep(&mut self, last_frame: Duration, commands: &mut Commands) {
+        // A slow game gives up the same share of each frame.
+        let allowance =
+            ENTITIES_PER_FRAME * (60.0 * last_frame.as_secs_f32()).clamp(1.0, 32.0) as isize;
+        self.planter.budget = self.planter.budget.min(0) + allowance;
+        let mut left = allowance as usize + self.retired.len() / 8;
         while left > 0
             && let Some((entity, count)) = self.retired.pop()
         {

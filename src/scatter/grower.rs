@@ -158,14 +158,11 @@ pub(super) fn grow(
     let bytes_left = (options.bytes_per_frame / 4).max(1);
     let mut handoff =
         Handoff { meshes: &mut meshes, images: &mut images, uploads: &uploads, bytes_left };
+    let passed = time.map_or(Duration::MAX, |time| time.delta());
     for (terrain, (wanted, &origin, detail, streamer), mut grower, mut status) in &mut terrains {
         let grower = &mut *grower;
-        grower.entities.sweep(&mut commands);
-        grower.follow_land(
-            status.land(),
-            time.as_ref().map_or(Duration::MAX, |time| time.delta()),
-            &mut commands,
-        );
+        grower.entities.sweep(passed, &mut commands);
+        grower.follow_land(status.land(), passed, &mut commands);
         grower.mend(&intact, handoff.meshes, &mut commands);
 
         let mut waits = false;

@@ -66,7 +66,7 @@ pub(super) fn kind(species: Species) -> ScatterKind {
             .with_sizes([0.55, 1.25])
             .with_cover(0.97)
             .with_wood_size(8.0)
-            .with_tint(0.25)
+            .with_tint(0.16)
             .with_lean(0.8),
         Species::Boulder => named("boulder", 70.0, 700.0)
             .with_density(0.003)

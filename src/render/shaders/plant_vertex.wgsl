@@ -97,7 +97,7 @@ fn vertex(in: Vertex) -> Leaf {
     }
     let tint = vec3<f32>((vec3(tag) >> vec3(16u, 8u, 0u)) & vec3(255u)) / 128.0;
     // Bark, on the right of the sheet, keeps its hue.
-    leaf.shade = 2.0 * in.shade.rgb * select(tint, tint.ggg, in.uv.x > 0.5);
+    leaf.shade = 4.0 * in.shade.rgb * select(tint, tint.ggg, in.uv.x > 0.5);
     leaf.instance_index = in.instance_index;
     leaf.position = position_world_to_clip(leaf.world_position.xyz);
     leaf.unclipped_depth = leaf.position.z;
