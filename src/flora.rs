@@ -66,7 +66,7 @@ impl Specimen {
             Species::Grass => None,
             _ => Some(impostor::bake(&shapes, &sheet, extent).await),
         };
-        Self { shapes, sheet: sheet.into_image(true, 8).await, impostors, extent }
+        Self { shapes, sheet: sheet.into_image(true, 8, 0.35).await, impostors, extent }
     }
 }
 

@@ -7,6 +7,8 @@ use super::{Shape, VARIANTS, sheet::Sheet};
 
 /// Texels along a picture's side. Each is the mean of four.
 const SIDE: u32 = 128;
+/// The share of its side that a picture takes, so that small mipmaps take in none of the next.
+const FILL: f32 = 0.875;
 const VIEWS: u32 = 4;
 /// Radians from one view to the next, and up to the first.
 const VIEW_STEP: f32 = 0.44;
@@ -28,7 +30,7 @@ pub(super) async fn bake(shapes: &[Shape], sheet: &Sheet, extent: Vec2) -> [Imag
         }
     }
     let [colors, normals] = atlases;
-    [colors.into_image(true, 6).await, normals.into_image(false, 6).await]
+    [colors.into_image(true, 6, 0.05).await, normals.into_image(false, 6, 0.0).await]
 }
 
 async fn draw(shape: &Shape, sheet: &Sheet, extent: Vec2, elevation: f32) -> [Sheet; 2] {
@@ -39,7 +41,8 @@ async fn draw(shape: &Shape, sheet: &Sheet, extent: Vec2, elevation: f32) -> [Sh
     for (number, corners) in shape.indices.as_chunks::<3>().0.iter().enumerate() {
         let [a, b, c] = corners.map(|index| shape.vertices[index as usize]);
         let seen = [a, b, c].map(|vertex| turn * (vertex.position - Vec3::Y * extent.y));
-        let [p, q, r] = seen.map(|at| (at.xy() / half * vec2(0.5, -0.5) + 0.5) * size.as_vec2());
+        let [p, q, r] =
+            seen.map(|at| (at.xy() / half * vec2(0.5, -0.5) * FILL + 0.5) * size.as_vec2());
         let (low, high) = (p.min(q).min(r).as_uvec2(), p.max(q).max(r).as_uvec2().min(size - 1));
         let area = (q - p).perp_dot(r - p);
         for y in low.y..=high.y {
@@ -60,7 +63,7 @@ async fn draw(shape: &Shape, sheet: &Sheet, extent: Vec2, elevation: f32) -> [Sh
                 let texel = sheet.get(a.uv * shares.x + b.uv * shares.y + c.uv * shares.z);
                 // What is under the ground must not show over a slope that falls away.
                 let height = shares.dot(vec3(a.position.y, b.position.y, c.position.y));
-                if texel.w > 0.45 && height > -0.05 * extent.y {
+                if texel.w > 0.25 && height > -0.05 * extent.y {
                     *nearest = depth;
                     let shade = Mat3::from_cols(a.shade, b.shade, c.shade) * shares;
                     let normal = turn

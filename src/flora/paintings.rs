@@ -103,16 +103,16 @@ async fn needles(sheet: &mut Sheet, dice: &mut Dice) {
                 * dice.between(0.7, 1.3);
             sheet.stroke(
                 [foot, foot + step(dice.between(7.0, 12.0), angle + dice.around(1.1))],
-                |_| 0.9,
+                |_| 1.1,
                 |_, _| color,
             );
         }
     };
     let foot = vec2(251.0, 510.0);
     twig(sheet, [foot, foot + step(440.0, 0.0)], 5.0);
-    for number in 0..16 {
+    for number in 0..20 {
         let (up, side) =
-            (0.08 + 0.8 * number as f32 / 15.0, if number % 2 == 0 { 1.0 } else { -1.0 });
+            (0.08 + 0.8 * number as f32 / 19.0, if number % 2 == 0 { 1.0 } else { -1.0 });
         let length =
             330.0 * (1.0 - up) * (0.35 + 2.2 * up).min(1.0) * (1.0 - 0.05 * (number % 5) as f32)
                 + 18.0;

@@ -8,8 +8,8 @@ use bevy::{
     tasks::futures_lite::future::yield_now,
 };
 
-/// Rows between pauses.
-const BAND: usize = 16;
+/// Texels between pauses.
+const BAND: u32 = 1 << 14;
 
 /// Linear colours, each already multiplied by its alpha.
 pub(super) struct Sheet {
@@ -75,20 +75,22 @@ impl Sheet {
         Self { size: self.size / 2, texels: rows.collect() }
     }
 
-    /// The factor for alpha with which a cut at one half leaves as much as the mean alpha. Without
-    /// it, leaves would thin out with distance.
-    fn boost(&self) -> f32 {
+    /// The factor for alpha with which a cut at one half leaves as much as the mean alpha, and this
+    /// share more of what is partly covered. Without it, leaves would thin out with distance.
+    fn boost(&self, swell: f32) -> f32 {
         let mut counts = [0.0_f32; 256];
         self.texels.iter().for_each(|texel| counts[usize::from((texel.w * 255.0) as u8)] += 1.0);
-        let mut left: f32 = self.texels.iter().map(|texel| texel.w).sum();
+        let mut left: f32 =
+            self.texels.iter().map(|texel| texel.w * (1.0 + swell * (1.0 - texel.w))).sum();
         let cut = (1..256).rev().find(|&alpha| {
             left -= counts[alpha];
             left <= 0.0
         });
-        (128.0 / cut.unwrap_or(128) as f32).clamp(1.0, 3.0)
+        (128.0 / cut.unwrap_or(128) as f32).clamp(1.0, 4.0)
     }
 
-    pub async fn into_image(self, is_color: bool, mipmaps: u32) -> Image {
+    /// Each mipmap covers a share of `swell` more.
+    pub async fn into_image(self, is_color: bool, mipmaps: u32, swell: f32) -> Image {
         let format =
             if is_color { TextureFormat::Rgba8UnormSrgb } else { TextureFormat::Rgba8Unorm };
         let size = Extent3d { width: self.size.x, height: self.size.y, depth_or_array_layers: 1 };
@@ -103,8 +105,8 @@ impl Sheet {
         }
         let mut data = Vec::new();
         for (number, level) in levels.iter().enumerate() {
-            let boost = level.boost();
-            for (index, texel) in (0..).zip(&level.texels) {
+            let boost = level.boost(swell * number as f32);
+            for (index, texel) in (0_u32..).zip(&level.texels) {
                 // A clear texel takes the colour around it, so that edges have no dark fringe.
                 let at = uvec2(index % level.size.x, index / level.size.x);
                 let coarser = levels[number..]
@@ -115,7 +117,7 @@ impl Sheet {
                 let color = (near.xyz() / near.w * 4095.0).as_uvec3().min(UVec3::splat(4095));
                 data.extend(color.to_array().map(|step| bytes[step as usize]));
                 data.push((255.0 * texel.w * boost + 0.5) as u8);
-                if index as usize % (BAND * 1024) == 0 {
+                if index.is_multiple_of(BAND) {
                     yield_now().await;
                 }
             }

@@ -53,7 +53,7 @@ fn impostor(in: Vertex, root: vec3<f32>, up: vec3<f32>, scale: f32, away: f32) -
 #endif
     let offset = up * plant.extent.y + right * corner.x * half.x + cross(to_eye, right) * corner.y * half.y + to_eye * depth;
     let column = clamp(round((asin(min(rise, 1.0)) - 0.1) / 0.44 + 0.8 * in.normal.z), 0.0, 3.0);
-    leaf.uv = (vec2(column, round(in.normal.y * 3.0)) + 0.5 + 0.5 * corner * vec2(in.normal.x, -1.0)) / 4.0;
+    leaf.uv = (vec2(column, round(in.normal.y * 3.0)) + 0.5 + 0.4375 * corner * vec2(in.normal.x, -1.0)) / 4.0;
     leaf.world_position = vec4(root + offset * scale, 1.0);
     leaf.earlier_position = leaf.world_position;
     leaf.normal = to_eye;
