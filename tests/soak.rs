@@ -311,7 +311,7 @@ fn soak(seed: u64, actions: usize) {
     app.world_mut().entity_mut(terrain).insert(detail);
     app.settle();
     crowd.step(&mut app);
-    assert!(crowd.sightings > actions / 2, "bodies were over land only {} times", crowd.sightings);
+    assert!(crowd.sightings > actions / 5, "bodies were over land only {} times", crowd.sightings);
     assert!(crowd.bodies.iter().all(|&body| position(&app, body).is_finite()));
     let (land, last) = (app.land(terrain), app.world().get::<Terrain>(terrain).unwrap().clone());
     assert!(

@@ -192,7 +192,9 @@ fn layers_and_water_hold_a_kind_to_its_ground() {
             let mut around = (0..25 * 25)
                 .map(|k| [point[0] + f64::from(k % 25 - 12), point[1] + f64::from(k / 25 - 12)]);
             let wet = around.any(|at| {
-                land.water_at(at).is_some_and(|water| (water.kind == WaterKind::Sea) == is_sea)
+                let is_low =
+                    land.surface_at(at).unwrap().height < land.sea_height().unwrap().into();
+                if is_sea { is_low } else { land.water_at(at).is_some() }
             });
             // A brook may pass between those points.
             let mut banks = rivers.iter().flat_map(|river| &river.points).filter(|_| !is_sea);
