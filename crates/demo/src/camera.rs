@@ -15,6 +15,7 @@ use crate::{
 };
 
 const EYE_HEIGHT: f32 = 1.7;
+const LOW_VIEW: f32 = 30.0;
 /// The camera may stray this many samples from the world's origin before the origin follows.
 const RECENTER_DISTANCE: f32 = 512.0;
 
@@ -31,6 +32,11 @@ pub struct Framed(pub Transform);
 /// What the view was last chosen for. `None` asks for a new one.
 #[derive(Resource, Default)]
 struct FramedFor(Option<Outline>);
+
+/// The height over the ground of a low first view. A draft's coarse chunks would push the camera up for
+/// good, so it is held there until the land is sharp or the user moves.
+#[derive(Resource, Default)]
+struct Hover(Option<f32>);
 
 /// The settings whose change puts the camera somewhere else altogether.
 #[derive(PartialEq)]
@@ -61,6 +67,7 @@ pub fn plugin(app: &mut App) {
     app.world_mut().spawn((Camera3d::default(), msaa, FreeCamera::default(), TerrainViewer));
     app.insert_resource(travel)
         .init_resource::<FramedFor>()
+        .init_resource::<Hover>()
         .add_plugins(FreeCameraPlugin)
         .add_observer(|_: On<TerrainFileOpened>, mut framed: ResMut<FramedFor>| framed.0 = None)
         .add_systems(
@@ -94,6 +101,7 @@ fn frame(
     travel: Res<Travel>,
     options: Res<Options>,
     mut framed: ResMut<FramedFor>,
+    mut hover: ResMut<Hover>,
     mut commands: Commands,
 ) {
     let (terrain, status, detail) = *terrain;
@@ -129,18 +137,22 @@ fn frame(
             transform.look_to(ahead, Vec3::Y);
         }
         (state.yaw, state.pitch, _) = transform.rotation.to_euler(EulerRot::YXZ);
+        let clearance =
+            ground.height(transform.translation).map(|height| transform.translation.y - height);
+        hover.0 = options.altitude.or(clearance).filter(|&height| height < LOW_VIEW);
         commands.trigger(Framed(*transform));
     }
 }
 
 fn follow_ground(
     status: Single<&TerrainStatus>,
-    camera: Single<(&mut Transform, &mut FreeCamera)>,
+    camera: Single<(&mut Transform, &mut FreeCamera, &FreeCameraState)>,
     ground: Ground,
     chunks: Query<&TerrainChunk>,
     travel: Res<Travel>,
+    mut hover: ResMut<Hover>,
 ) {
-    let (mut transform, mut controller) = camera.into_inner();
+    let (mut transform, mut controller, state) = camera.into_inner();
     let Some(land) = status.land() else { return };
     let spacing = land.settings().spacing;
     let walking = *travel == Travel::Walking;
@@ -159,6 +171,10 @@ fn follow_ground(
     let floor = ground
         .height(transform.translation)
         .map(|height| height.max(water_height).max(coarse_height) + EYE_HEIGHT);
+    if let Some((floor, height)) = floor.zip(hover.0) {
+        transform.translation.y = floor - EYE_HEIGHT + height;
+    }
+    hover.0.take_if(|_| !status.is_busy() || state.velocity != Vec3::ZERO);
     if let Some(floor) = floor.filter(|&floor| walking || transform.translation.y < floor) {
         transform.translation.y = floor;
     }
