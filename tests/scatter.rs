@@ -472,3 +472,28 @@ fn an_orthographic_camera_has_things_where_it_looks_from_any_distance() {
             > 10
     );
 }
+
+#[test]
+fn a_scene_with_a_model_that_has_no_path_is_saved_and_says_what_it_lost() {
+    let mut app = windowed_app("assets", |_| {});
+    let kinds = TerrainScatter::new([stakes(&mut app)]);
+    let (terrain, viewer) = hills(&mut app, kinds);
+    let mut later = windowed_app("assets", |_| {});
+    let text = scene::save(app.world(), &[terrain, viewer]);
+    let loaded = scene::load(later.world_mut(), &text)[&terrain];
+    (0..3).for_each(|_| later.settle());
+    assert!(later.status(loaded).error().unwrap().to_string().contains("a mesh that has a path"));
+    assert_eq!(later.count::<Mesh3d>(), later.chunks().len());
+}
+
+#[test]
+fn the_demos_first_view_has_under_three_million_triangles() {
+    let mut app = app();
+    let detail = TerrainDetail::default().with_view_distance(14_000.0);
+    let terrain = app.spawn((Terrain::from(Preset::Highlands), detail, TerrainScatter::default()));
+    app.spawn((TerrainViewer, Transform::from_xyz(-10_387.0, 576.0, -11_029.0)));
+    app.settle();
+    let (land, things) = (app.status(terrain).stats(), app.status(terrain).scatter_stats());
+    println!("{} chunks of {} triangles; {things:?}", land.chunks, land.triangles);
+    assert!(things.things > 50_000 && land.triangles + things.triangles < 3_000_000);
+}
