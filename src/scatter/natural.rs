@@ -49,7 +49,7 @@ pub(super) fn kind(species: Species) -> ScatterKind {
             .with_sizes([0.7, 1.35])
             .with_tint(0.45)
             .with_lean(0.1)
-            .with_canopy([0.17, 0.25, 0.08]),
+            .with_canopy([0.18, 0.265, 0.085]),
         Species::Bush => named("bush", 45.0, 700.0)
             .with_density(0.008)
             .with_spacing(2.0)
