@@ -92,7 +92,7 @@ impl ScatterKind {
         check((0.0..=1e6).contains(&self.near), "near", self.near, "from 0 to 1000000")
     }
 
-    fn near(&self) -> f32 {
+    fn near_in_force(&self) -> f32 {
         self.near.min(self.forms[0].reach)
     }
 }
@@ -175,7 +175,7 @@ impl Fitting<'_, '_> {
         rule.validate()?;
         let kept = self.known.iter().find(|Kind { name, wardrobe, .. }| {
             (&**name, wardrobe.near, &wardrobe.forms, wardrobe.layers.as_ref())
-                == (&*rule.name, wanted.near(), &wanted.forms, self.layers)
+                == (&*rule.name, wanted.near_in_force(), &wanted.forms, self.layers)
         });
         let wardrobe = match kept {
             Some(kept) => kept.wardrobe.clone(),
@@ -189,7 +189,7 @@ impl Fitting<'_, '_> {
                 let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
                 Arc::new(Wardrobe {
                     id,
-                    near: wanted.near(),
+                    near: wanted.near_in_force(),
                     forms: wanted.forms.clone(),
                     looks,
                     layers: self.layers.cloned(),
