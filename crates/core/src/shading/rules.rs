@@ -275,11 +275,17 @@ fn built_in(land: &Land) -> Coats {
         ..Coat::of(Layer::Rock, paint.rock)
     });
     if let Some(&(at, white)) = snow {
-        // Wind strips the crests, and gullies keep their snow far down.
+        // Wind strips the crests, and gullies keep their snow far down. Land that water has not worn
+        // has only dimples, which would speckle it.
+        let shaping = &land.settings().shaping;
+        let (shifts, steepest) = match shaping.erosion.is_some() || shaping.rivers.is_some() {
+            true => ([0.22, -42.0, 0.03, 4.0], cliff - 3.0),
+            false => ([0.04, -5.0, 0.05, 6.0], cliff + 9.0),
+        };
         coats.push(Coat {
             heights: band((snow_from > 0).then_some(at - 0.02), None, 0.025),
-            slopes: band(None, Some(cliff - 3.0), 4.0),
-            shifts: [0.22, -42.0, 0.03, 4.0],
+            slopes: band(None, Some(steepest), 4.0),
+            shifts,
             ..Coat::of(Layer::Snow, Some(white))
         });
     }
