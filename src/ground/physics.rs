@@ -57,7 +57,7 @@ pub(super) fn plugin(app: &mut App) {
 
 /// The app runs rapier, so avian's feature makes nothing.
 #[derive(Resource)]
-#[cfg_attr(not(feature = "rapier"), expect(dead_code))]
+#[cfg_attr(not(feature = "rapier"), allow(dead_code))]
 struct OtherEngine;
 
 fn demand_ground(
