@@ -75,6 +75,16 @@ pub(crate) fn require(
     if holds { Ok(()) } else { Err(TerrainError::setting(field, found, expected)) }
 }
 
+/// A pair from 0 to `most`, the lower first.
+pub(crate) fn require_rising(field: &'static str, [low, high]: [f32; 2], most: f32) -> Result<()> {
+    require(
+        0.0 <= low && low <= high && high <= most,
+        field,
+        format_args!("[{low}, {high}]"),
+        format_args!("from 0 to {most}, the lower first"),
+    )
+}
+
 /// Refuses NaN too.
 pub(crate) fn require_within<T: PartialOrd + Display>(
     field: &'static str,

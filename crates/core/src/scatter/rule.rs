@@ -2,7 +2,7 @@
 
 use crate::{
     builders::builders,
-    error::{Result, require, require_within},
+    error::{Result, require, require_rising, require_within},
     generator::hash::mix,
     layer::Layer,
     limits::{MAX_DENSITY, MAX_LAYERS},
@@ -69,15 +69,6 @@ builders!(ScatterRule {
     with_lean => lean: f32,
     with_canopy => canopy: [f32; 3],
 });
-
-fn require_rising(field: &'static str, [low, high]: [f32; 2], most: f32) -> Result<()> {
-    require(
-        0.0 <= low && low <= high && high <= most,
-        field,
-        format_args!("[{low}, {high}]"),
-        format_args!("from 0 to {most}, the lower first"),
-    )
-}
 
 impl ScatterRule {
     /// The default rule, with this name.

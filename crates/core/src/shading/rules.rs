@@ -2,7 +2,7 @@
 
 use crate::{
     builders::builders,
-    error::{Result, require, require_within},
+    error::{Result, require, require_rising, require_within},
     land::Land,
     layer::Layer,
     limits::MAX_LAYERS,
@@ -38,17 +38,8 @@ builders!(LayerRule { with_heights => heights: [f32; 2], with_slopes => slopes: 
 
 impl LayerRule {
     fn validate(&self) -> Result<()> {
-        for (field, [low, high], most) in
-            [("layers.heights", self.heights, 1.0), ("layers.slopes", self.slopes, 90.0)]
-        {
-            let rising = 0.0 <= low && low <= high && high <= most;
-            require(
-                rising,
-                field,
-                format_args!("[{low}, {high}]"),
-                format_args!("from 0 to {most}, the lower first"),
-            )?;
-        }
+        require_rising("layers.heights", self.heights, 1.0)?;
+        require_rising("layers.slopes", self.slopes, 90.0)?;
         require_within("layers.softness", self.softness, 0.0, 1.0)
     }
 
