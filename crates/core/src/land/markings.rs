@@ -59,6 +59,7 @@ impl Land {
     }
 
     /// Whether any of its edits is a hole.
+    #[doc(hidden)]
     pub fn has_holes(&self) -> bool {
         self.0.common.edits.has(Channel::Hole)
     }
@@ -68,6 +69,7 @@ impl Land {
     }
 
     /// The linear colour that a layer has when it is painted on.
+    #[doc(hidden)]
     pub fn layer_color(&self, layer: Layer) -> [f32; 3] {
         self.paint().layer_color(layer, &self.settings().layer_colors)
     }

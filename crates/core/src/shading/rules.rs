@@ -150,6 +150,7 @@ impl LayerSet {
     }
 
     /// The count of the game's own layers.
+    #[doc(hidden)]
     pub fn own_count(&self) -> usize {
         self.own.len()
     }
