@@ -54,6 +54,7 @@
 //! | bring your own heights or shader | [`HeightSource`], [`TerrainAppExt`], [`TerrainTextures`] |
 //!
 //! The cargo features `panel` and `fs` (files by path) are on by default. `avian` and `rapier` add colliders,
+//! `all_formats` adds TIFF, EXR and other heightmaps, `dialogs` gives the panel the system's file dialogs,
 //! and `clap` adds the generator's command-line flags.
 //!
 //! # Troubleshooting

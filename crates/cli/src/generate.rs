@@ -30,7 +30,11 @@ pub struct Generate {
 }
 
 impl Generate {
-    pub fn run(self) -> Result<(), TerrainError> {
+    pub fn run(mut self) -> Result<(), TerrainError> {
+        if self.terrain.heightmap.is_some() {
+            self.output.pass_range_to(&mut self.terrain.input_range);
+            self.terrain.keep_grid |= self.output.is_heightmap();
+        }
         let origin = self.origin.unwrap_or_default();
         let is_tile = self.origin.is_some() || self.map_size.is_some();
         if self.output.is_preset() && (is_tile || self.step != 1) {
@@ -62,7 +66,7 @@ impl Generate {
         if has_own_size && self.map_size.is_none() && !settings.endless {
             eprintln!("note: --origin cuts this tile from the whole {whole} map");
         }
-        self.output.write(&settings, window)?;
+        self.output.write(&settings, window, None)?;
         if self.origin.is_some() && self.output.is_rescaled() {
             eprintln!(
                 "warning: this tile is scaled to its own extremes; tiles match only with one --range"

@@ -24,7 +24,7 @@ enum Command {
     Generate(Box<generate::Generate>),
     /// Write a heightmap in another format, or as a picture or a mesh
     Convert(input::Convert),
-    /// Print a heightmap's size and extremes
+    /// Print a heightmap's size, extremes and scale
     Info(input::Info),
 }
 

@@ -1,6 +1,7 @@
 //! The flags and the work that `generate` and `convert` share.
 
 use std::{
+    io::Write,
     num::NonZeroU8,
     path::PathBuf,
     str::FromStr,
@@ -20,7 +21,7 @@ use crate::threads::Threaded;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct Output {
-    /// The file to write: .r32, .r16, .raw, .png, .terr, .glb, .obj, or a .terrain.ron preset
+    /// The file to write: .png, .tif, .exr, .r32, .r16, .raw, .terr, .glb, .obj, or a .terrain.ron preset
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Write a picture in place of heights, to a .png
@@ -29,9 +30,9 @@ pub struct Output {
     /// Write the height of the water's surface where there is sea, lake or river
     #[arg(long, conflicts_with = "picture")]
     water: bool,
-    /// The heights that integer samples run between [default: the map's own extremes]
-    #[arg(long, value_name = "MIN,MAX", allow_hyphen_values = true, value_parser = pair::<f32>)]
-    range: Option<[f32; 2]>,
+    /// The heights that integer samples run between: those written, or else those read [default: the map's own extremes]
+    #[arg(long, value_name = "MIN,MAX", allow_hyphen_values = true)]
+    range: Option<HeightRange>,
     /// Threads that compute heights; the result is the same [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroU8>,
@@ -49,19 +50,45 @@ impl Output {
         Format::is_preset(&self.output)
     }
 
-    /// Whether the file will have integer samples over its own extremes.
-    pub fn is_rescaled(&self) -> bool {
-        let scaled = matches!(
-            Format::of(&self.output),
-            Ok(Format::R16 | Format::Raw | Format::Png | Format::Terr)
-        );
-        scaled && self.picture.is_none() && self.range.is_none()
+    pub fn check_ending(&self) -> Result<(), TerrainError> {
+        if self.is_preset() { Ok(()) } else { Format::to_write(&self.output).map(drop) }
     }
 
+    fn export(&self, window: SampleWindow) -> Result<Export, TerrainError> {
+        let mut export = Export::new(Format::to_write(&self.output)?, window);
+        (export.picture, export.range) = (self.picture, self.range);
+        Ok(export)
+    }
+
+    fn export_is(&self, kind: fn(&Export) -> bool) -> bool {
+        SampleWindow::new([0; 2], 1, 1)
+            .and_then(|any| self.export(any))
+            .is_ok_and(|export| kind(&export))
+    }
+
+    /// Whether the file will hold samples alone, and so nothing of their shape on the ground.
+    pub fn is_heightmap(&self) -> bool {
+        self.export_is(Export::is_heightmap)
+    }
+
+    /// Whether the file will have integer samples over its own extremes.
+    pub fn is_rescaled(&self) -> bool {
+        self.export_is(Export::is_stretched) && self.range.is_none()
+    }
+
+    /// Hands `--range` to the file that is read, if the one that is written has no use for it.
+    pub fn pass_range_to(&mut self, input_range: &mut Option<HeightRange>) {
+        if input_range.is_none() && !self.export_is(Export::is_stretched) {
+            *input_range = self.range.take();
+        }
+    }
+
+    /// `cell_size` is in the unit of the heights.
     pub fn write(
         &self,
         settings: &TerrainSettings,
         window: SampleWindow,
+        cell_size: Option<[f32; 2]>,
     ) -> Result<(), TerrainError> {
         if self.is_preset() {
             if self.picture.is_some() || self.range.is_some() || self.water {
@@ -71,9 +98,8 @@ impl Output {
             }
             return settings.save(&self.output);
         }
-        let mut export = Export::new(Format::of(&self.output)?, window);
-        export.picture = self.picture;
-        export.range = self.range.map(|[min, max]| HeightRange::new(min, max));
+        let mut export = self.export(window)?;
+        export.cell_size = cell_size;
         export.validate()?;
         if self.water && !export.is_heightmap() {
             return Err(TerrainError::Data(
@@ -91,26 +117,45 @@ impl Output {
                 let progress = Progress::default();
                 land = watched("Shaping", &progress, || land.finish(&progress))?;
             }
-            watched("Writing", &export.progress, || {
-                if !export.is_heightmap() {
-                    return export.write(&land, out);
-                }
-                let cores = || thread::available_parallelism().map_or(1, usize::from);
-                let threads = self.threads.map_or_else(cores, |threads| threads.get().into());
-                let heights: Box<dyn HeightSource> =
-                    if self.water { Box::new(land.water_surface()) } else { Box::new(land) };
-                let source = Threaded::new(heights, threads, export.range);
-                export.write_heights(&source, out)?;
-                if let Some(HeightRange { min, max }) =
-                    source.reach().filter(|&reach| Some(reach) != export.range)
-                {
+            if export.is_heightmap() {
+                return self.write_heights(export, land, out);
+            }
+            watched("Writing", &export.progress, || export.write(&land, out))
+        })
+    }
+
+    fn write_heights(
+        &self,
+        mut export: Export,
+        land: Land,
+        out: &mut dyn Write,
+    ) -> Result<(), TerrainError> {
+        let cores = || thread::available_parallelism().map_or(1, usize::from);
+        let threads = self.threads.map_or_else(cores, |threads| threads.get().into());
+        let heights: Box<dyn HeightSource> =
+            if self.water { Box::new(land.water_surface()) } else { Box::new(land) };
+        let source = Threaded::new(heights, threads, self.range);
+        let progress = export.progress.clone();
+        let used = watched("Measuring", &progress, || export.fit_range(&source))?;
+        watched("Writing", &progress, || export.write_heights(&source, out))?;
+        match (self.range, used) {
+            (Some(asked), _) => {
+                if let Some(reach) = source.reach().filter(|&reach| reach != asked) {
                     eprintln!(
-                        "warning: heights outside --range were clipped; {min},{max} would hold them all"
+                        "warning: heights outside --range were clipped; {reach} would hold them all"
                     );
                 }
-                Ok(())
-            })
-        })
+            }
+            (None, Some(used)) if used.span() == 0.0 => {
+                eprintln!("note: every height is {}, and is written as 0", used.min);
+            }
+            (None, Some(used)) if used != HeightRange::new(0.0, 1.0) => eprintln!(
+                "note: heights are stretched over the range {used}; read the file with \
+                 --input-range {used} to get them back"
+            ),
+            _ => {}
+        }
+        Ok(())
     }
 }
 

@@ -131,6 +131,10 @@ fn bad_input_names_its_cause_and_leaves_the_earlier_file() {
         ("generate --step 4 -o a.terrain.ron", "whole terrain"),
         ("generate -o map.jpg", ".png"),
         ("generate -o missing/map.r32", "create it"),
+        ("convert map.r32 --resize 99999 -o map.r32", "16385"),
+        ("convert map.r32 --encoding terrarium -o map.r32", "leave out --encoding"),
+        ("convert map.r32 --input-range 1,5 -o map.r32", "already holds heights"),
+        ("generate --map-detail 8 -o map.r32", "`map_detail`"),
         ("convert absent.png -o map.r32", "absent.png"),
         ("convert map.r32 --size 8 -o map.r32", "324 bytes"),
     ] {
@@ -199,4 +203,36 @@ fn water_writes_the_surface_of_the_sea_and_of_rivers() {
                 && String::from_utf8_lossy(&refusal.stderr).contains("--water")
         );
     }
+}
+
+#[test]
+fn the_printed_range_recovers_the_heights() {
+    let folder = Folder::new();
+    let heights = |rows: Vec<u8>| -> Vec<f32> {
+        rows.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect()
+    };
+    folder.run("generate --size 65 -o exact.r32");
+    let note = String::from_utf8(folder.attempt("convert exact.r32 -o h.png").stderr).unwrap();
+    let range = note.split("--input-range ").nth(1).unwrap().split(' ').next().unwrap();
+    for command in [
+        format!("convert h.png --input-range {range}"),
+        format!("convert h.png --range {range}"),
+        format!("generate --heightmap h.png --input-range {range}"),
+    ] {
+        folder.run(&format!("{command} -o back.r32"));
+        let (exact, back) = (heights(folder.bytes("exact.r32")), heights(folder.bytes("back.r32")));
+        assert_eq!(exact.len(), back.len());
+        assert!(exact.iter().zip(back).all(|(a, b)| (a - b).abs() < 1e-4), "{command}");
+    }
+}
+
+#[test]
+fn convert_resizes_a_survey_and_keeps_its_ground() {
+    let folder = Folder::new();
+    let grid = "ncols 3\nnrows 3\nxllcorner 5e5\nyllcorner 4e6\ncellsize 30\n1 2 3\n2 3 4\n3 4 5";
+    std::fs::write(folder.0.path().join("a.asc"), grid).unwrap();
+    folder.run("convert a.asc --resize 5 -o a.tif");
+    let info: serde_json::Value = serde_json::from_str(&folder.run("info a.tif --json")).unwrap();
+    let expected = serde_json::json!({ "width": 5, "depth": 5, "min": 1.0, "max": 5.0, "cell_size": [15.0, 15.0] });
+    assert_eq!(info, expected);
 }

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use crate::{
     error::{Result, TerrainError},
-    format::{Imported, ReadOptions, SampleType},
+    format::{Encoding, Imported, ReadOptions, SampleType},
     generator::{Edges, Generator, Interpolation},
-    sample::MapSize,
+    sample::{HeightRange, MapSize},
     settings::{Preset, TerrainSettings},
     surface::Palette,
 };
@@ -19,12 +19,27 @@ pub struct TerrainFlags {
     /// A .terrain.ron file, or highlands, lowlands, river-island, alpine, rolling-hills, island, canyons, endless or classic
     #[arg(long, value_name = "FILE")]
     pub preset: Option<PathBuf>,
-    /// Take heights from a .png, .r32, .r16, .raw, .hgt or .terr file
+    /// Take heights from a file, such as a .png, .tif, .exr, .raw, .asc or .hgt
     #[arg(long, value_name = "FILE", conflicts_with = "generator")]
     pub heightmap: Option<PathBuf>,
     /// The sample type of a headerless heightmap
     #[arg(long, value_name = "TYPE", requires = "heightmap")]
     pub sample: Option<SampleType>,
+    /// How the heightmap's colours stand for heights [default: worked out from the data]
+    #[arg(long, requires = "heightmap", ignore_case = true)]
+    pub encoding: Option<Encoding>,
+    /// The heights that the heightmap's black and white stand for
+    #[arg(long, value_name = "MIN,MAX", requires = "heightmap", allow_hyphen_values = true)]
+    pub input_range: Option<HeightRange>,
+    /// Smooth away the terraces of an 8-bit heightmap, and keep its ridges
+    #[arg(long, requires = "heightmap")]
+    pub smooth_steps: bool,
+    /// Keep a survey's own samples, though its cells are not square
+    #[arg(long, requires = "heightmap")]
+    pub keep_grid: bool,
+    /// Cut each cell of a heightmap into N by N, a power of two, with diamond-square detail
+    #[arg(long, value_name = "N")]
+    pub map_detail: Option<u32>,
     /// Picks the landscape [default: 0]
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
@@ -85,8 +100,12 @@ impl TerrainFlags {
     ) -> Result<TerrainSettings> {
         let mut settings = self.preset.as_deref().map_or(Ok(fallback), load_preset)?;
         if let Some(path) = &self.heightmap {
-            let imported =
-                Imported::load(path, ReadOptions { size: self.size, sample: self.sample })?;
+            let Self { size, sample, encoding, input_range: range, smooth_steps, .. } = *self;
+            let mut imported =
+                Imported::load(path, ReadOptions { size, sample, encoding, range, smooth_steps })?;
+            if self.keep_grid {
+                imported.cell_size = imported.cell_size.map(|[_, down]| [down; 2]);
+            }
             imported.notes.iter().for_each(|text| note(text));
             settings.spacing = self.spacing.unwrap_or(settings.spacing);
             imported.apply_to(&mut settings);
@@ -106,6 +125,10 @@ impl TerrainFlags {
         }
         if self.rivers {
             settings.add_rivers();
+        }
+        if let Some(divisions) = self.map_detail {
+            let detail = settings.map_detail.unwrap_or_default().with_divisions(divisions);
+            settings.set_map_detail(Some(detail).filter(|_| divisions != 1))?;
         }
         if self.feature_size.is_none() {
             settings.feature_size = settings.feature_size.min(settings.max_feature_size());

@@ -4,6 +4,7 @@ mod choices;
 mod diamond_square;
 mod fractal_noise;
 pub(crate) mod hash;
+mod map_detail;
 mod profile;
 
 use std::sync::Arc;
@@ -11,11 +12,13 @@ use std::sync::Arc;
 pub use self::{
     choices::{Edges, Generator, Interpolation, Start},
     fractal_noise::NoiseSource,
+    map_detail::MapDetail,
     profile::Profile,
 };
 use self::{
     diamond_square::DiamondSquare,
     fractal_noise::{Fractal, FractalNoise},
+    map_detail::DetailedMap,
 };
 use crate::{
     error::{Result, require, require_within},
@@ -36,6 +39,7 @@ pub(crate) struct Recipe<'a> {
     pub edges: Edges,
     /// The map's cells along x and z, which is its period if it wraps.
     pub cells: [u32; 2],
+    pub map_detail: Option<MapDetail>,
 }
 
 impl Recipe<'_> {
@@ -46,7 +50,10 @@ impl Recipe<'_> {
             Generator::Fbm => noise(Fractal::Fbm),
             Generator::Ridged => noise(Fractal::Ridged),
             Generator::Billow => noise(Fractal::Billow),
-            Generator::Heightmap(map) => Arc::new(map.clone()),
+            Generator::Heightmap(map) => match self.map_detail {
+                Some(detail) => Arc::new(DetailedMap::new(map.clone(), detail, self)),
+                None => Arc::new(map.clone()),
+            },
             Generator::Custom(custom) => custom.source()?,
         })
     }

@@ -29,7 +29,8 @@
 //! | write files | [`Export`], [`TerrainSettings::to_ron`] |
 //!
 //! No cargo feature is on by default. `fs` reads and writes files by path, `clap` adds the
-//! generator's flags, and `reflect` derives Bevy's `Reflect` for the settings.
+//! generator's flags, and `reflect` derives Bevy's `Reflect` for the settings. `tiff`, `exr`,
+//! `pictures` and `archives` each add a [`Format`] or more, and `all_formats` is all four.
 
 mod builders;
 mod edit;
@@ -63,8 +64,8 @@ pub use self::format::replace_file;
 pub use self::{
     edit::{Brush, Edit, EditChanges, TerrainPath},
     error::TerrainError,
-    format::{Export, Format, Imported, ReadOptions, SampleType},
-    generator::{Edges, Generator, Interpolation, NoiseSource, Profile, Start},
+    format::{Encoding, Export, Format, Imported, ReadOptions, SampleType},
+    generator::{Edges, Generator, Interpolation, MapDetail, NoiseSource, Profile, Start},
     land::{Land, Prepared, Preview, RayHit, SurfacePoint, WaterKind, WaterPoint, WaterSurface},
     layer::Layer,
     mesh::{CoarseNeighbors, Misfit, MisfitBlock, Patch, Vertices, Walkable, Walker, WaterMesh},

@@ -14,6 +14,10 @@ pub const MIN_RIVER_FEATURE_SIZE: u32 = 64;
 pub const MAX_RIVER_TILES: usize = 256;
 /// The magnitude of a height.
 pub const MAX_HEIGHT: f32 = 1e9;
+/// World units between samples.
+pub(crate) const SPACINGS: std::ops::RangeInclusive<f32> = 0.001..=10_000.0;
+/// World units for a height of 1.
+pub(crate) const MAX_HEIGHT_SCALE: f32 = 1e6;
 /// The magnitude of a map coordinate in a query, an edit or a viewer's position. Up to here an
 /// `f64` still tells apart 64 points in a cell. Windows take every `i64`.
 pub const MAX_COORDINATE: f64 = (1_u64 << 46) as f64;
@@ -39,5 +43,5 @@ pub const MAX_KINDS: usize = 64;
 pub const MAX_PRESET_BYTES: u64 = 256 << 20;
 /// Brackets inside one another in a preset file.
 pub const MAX_PRESET_NESTING: usize = 16;
-/// Bytes in a heightmap file: the largest map, in the widest layout.
+/// Bytes in a heightmap file, packed or unpacked: the largest map, in the widest layout.
 pub const MAX_HEIGHTMAP_BYTES: u64 = MAX_STORED_SAMPLES * 12;

@@ -3,8 +3,10 @@
 mod custom;
 mod heightmap;
 mod range;
+mod resize;
 mod size;
 mod source;
+mod steps;
 mod window;
 
 pub use self::{

@@ -1,6 +1,7 @@
 //! Everything that defines a terrain. The panel, preset files and flags are views of this.
 
 mod built_in;
+mod map_detail;
 mod place_id;
 mod rust_code;
 mod stored;
@@ -11,7 +12,7 @@ pub use self::{built_in::Preset, place_id::PlaceId};
 use crate::{
     builders::builders,
     edit::{Brush, Edit, Edits, TerrainPath},
-    generator::{Edges, Generator, Interpolation, Recipe, Start},
+    generator::{Edges, Generator, Interpolation, MapDetail, Recipe, Start},
     sample::{CustomSource, HeightSource, Heightmap, MapSize},
     shaping::{Rivers, Shaping},
     surface::{Palette, Surface},
@@ -72,6 +73,10 @@ pub struct TerrainSettings {
     /// pictures. One that has none is a grey.
     #[cfg_attr(feature = "reflect", reflect(default))]
     pub layer_colors: Vec<[f32; 3]>,
+    /// Fine ground between the samples of a [`Generator::Heightmap`]; other generators ignore it.
+    /// Map points and the spacing are then those of the finer samples. Default none.
+    #[cfg_attr(feature = "reflect", reflect(default))]
+    pub map_detail: Option<MapDetail>,
 }
 
 impl Default for TerrainSettings {
@@ -99,6 +104,7 @@ impl Default for TerrainSettings {
             stamps: Vec::new(),
             repeat_edits: false,
             layer_colors: Vec::new(),
+            map_detail: None,
         }
     }
 }
@@ -124,6 +130,7 @@ builders!(TerrainSettings {
     with_stamps => stamps: impl Into<Vec<Heightmap>>,
     with_repeat_edits => repeat_edits: bool,
     with_layer_colors => layer_colors: impl Into<Vec<[f32; 3]>>,
+    with_map_detail => map_detail: MapDetail,
 });
 
 impl TerrainSettings {
@@ -175,10 +182,12 @@ impl TerrainSettings {
         }) as u32
     }
 
-    /// The size in force: a heightmap's own, or else [`size`](Self::size).
+    /// The size in force: a heightmap's own with its detail, or else [`size`](Self::size).
     pub fn map_size(&self) -> MapSize {
         match &self.generator {
-            Generator::Heightmap(map) => map.size(),
+            Generator::Heightmap(map) => {
+                self.map_detail.map_or(map.size(), |detail| detail.size_of(map.size()))
+            }
             _ => self.size,
         }
     }
@@ -210,6 +219,7 @@ impl TerrainSettings {
             calm_valleys,
             start,
             shaping,
+            map_detail,
             version: _,
             spacing: _,
             height_scale: _,
@@ -238,6 +248,7 @@ impl TerrainSettings {
                     &other.start,
                     &other.shaping,
                 )
+            && *map_detail == other.map_detail
             && (shaping.thermal.is_none() || self.steepness() == other.steepness())
     }
 
@@ -264,6 +275,7 @@ impl TerrainSettings {
             start: &self.start,
             edges: self.edges,
             cells: self.cells(),
+            map_detail: self.map_detail,
         }
     }
 

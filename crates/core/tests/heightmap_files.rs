@@ -6,7 +6,8 @@ use fractal_terrain::*;
 use proptest::prelude::*;
 use support::*;
 
-const WRITTEN: [Format; 5] = [Format::R32, Format::R16, Format::Raw, Format::Png, Format::Terr];
+const WRITTEN: [Format; 7] =
+    [Format::R32, Format::R16, Format::Raw, Format::Png, Format::Terr, Format::Tiff, Format::Exr];
 
 fn bytes_of(land: &Land, format: Format) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -43,7 +44,7 @@ proptest! {
         let read = Imported::read(&bytes_of(&land, format), format, ReadOptions::default().with_size(size.into())).unwrap();
         for (&found, height) in read.heightmap.as_slice().iter().zip(heights_of(&land)) {
             match format {
-                Format::R32 => prop_assert_eq!(found, height),
+                Format::R32 | Format::Tiff | Format::Exr => prop_assert_eq!(found, height),
                 _ => prop_assert!((found - land.range().normalize(height)).abs() <= 0.51 / 65_535.0),
             }
         }
@@ -65,7 +66,7 @@ proptest! {
             _ => bytes_of(&land, Format::R32),
         };
         match read(&bytes, Format::Raw) {
-            Ok(read) => prop_assert!(read.notes[0].contains(&format!("{}x{} {sample}", size.0, size.1)), "{:?}", read.notes),
+            Ok(read) => prop_assert_eq!((read.detected.size, read.detected.sample, read.notes), (Some(size.into()), Some(sample), vec![])),
             Err(error) => prop_assert!(roughness > 0.6 && error.to_string().contains("--size"), "{error}"),
         }
     }
@@ -136,13 +137,16 @@ fn hgt_is_in_metres_with_its_voids_filled() {
     let metres = [-10, 10, 20, 30, i16::MIN, 50, 60, 70, 90];
     let read = read(&metres.map(i16::to_be_bytes).concat(), Format::Hgt).unwrap();
     assert_eq!(read.heightmap.as_slice(), [-10.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 70.0, 90.0]);
-    assert!(read.notes[0].starts_with("1 voids"));
-    assert_eq!(read.settings().height_scale, 1.0);
+    assert!(read.notes[0].starts_with("1 void "));
+    // Half a degree is past the largest spacing, so the whole is drawn smaller.
+    let settings = read.settings();
+    assert_eq!((settings.spacing / settings.height_scale).round(), 55_598.0);
 }
 
 #[test]
 fn colour_becomes_luminance_with_a_warning() {
     let red = read(&png(1, png::ColorType::Rgb, &[255, 0, 0]), Format::Png).unwrap();
+    assert!(red.notes[0].contains("not a heightmap"));
     assert_eq!((red.heightmap.as_slice(), red.notes.len()), (&[0.2126][..], 1));
     let grey = read(&png(1, png::ColorType::Rgba, &[51, 51, 51, 0]), Format::Png).unwrap();
     assert_eq!((grey.heightmap.as_slice(), grey.notes.len()), (&[0.2][..], 0));
@@ -152,14 +156,14 @@ fn colour_becomes_luminance_with_a_warning() {
 fn errors_name_the_cause_and_the_fix() {
     let square = bytes_of(&hills(0, (65, 65)), Format::R16);
     let sized = |size: u32| ReadOptions::default().with_size(size.into());
-    let nan = [f32::NAN, 0.0, 0.0, 0.0].map(f32::to_le_bytes).concat();
+    let wild = [1e30, 0.0, 0.0, 0.0].map(f32::to_le_bytes).concat();
     for (result, parts) in [
         (read(&[], Format::R32), ["empty", "again"]),
         (read(&square[..8000], Format::R16), ["8000 bytes", "--size"]),
         (read(&square[..8192], Format::R16), ["8192 bytes", "--size"]),
         (Imported::read(&square, Format::R16, sized(64)), ["8450 bytes", "8192"]),
         (Imported::read(&square, Format::R16, sized(60_000)), ["60000x60000", "16385"]),
-        (read(&nan, Format::R32), ["NaN", "finite"]),
+        (Imported::read(&wild, Format::R32, sized(2)), ["1e30", "--sample"]),
         (read(&png(60_000, png::ColorType::Grayscale, &[]), Format::Png), ["60000x60000", "16385"]),
         (read(&png(16_000, png::ColorType::Rgba, &[]), Format::Png), ["16000x16000", "cut short"]),
         (read(&square, Format::Png), ["not a whole PNG", "again"]),
@@ -174,7 +178,31 @@ fn errors_name_the_cause_and_the_fix() {
 #[test]
 fn endings_match_in_any_case() {
     assert_eq!([Format::of("a.PNG"), Format::of("N44.Hgt")], [Ok(Format::Png), Ok(Format::Hgt)]);
-    assert!(Format::of("map.tiff").unwrap_err().to_string().contains(".r32"));
+}
+
+#[test]
+fn an_unknown_ending_is_answered_with_those_that_would_do() {
+    let reading =
+        Imported::read_named(&[0], "map.xyz", ReadOptions::default()).unwrap_err().to_string();
+    assert!(
+        reading.contains(".hgt") && !reading.contains(".glb") && !reading.contains(".obj"),
+        "{reading}"
+    );
+    let writing = Format::to_write("map.xyz").unwrap_err().to_string();
+    assert!(writing.contains(".glb") && !writing.contains(".hgt"), "{writing}");
+}
+
+#[test]
+fn the_range_of_a_stretched_file_gives_its_heights_back() {
+    let land = hills(4, (40, 34));
+    for format in [Format::Png, Format::R16, Format::Raw, Format::Terr] {
+        let range = Export::new(format, land.overview(u32::MAX)).fit_range(&land).unwrap().unwrap();
+        let options = ReadOptions::default().with_range(range);
+        let read = Imported::read(&bytes_of(&land, format), format, options).unwrap();
+        for (found, height) in read.heightmap.as_slice().iter().zip(heights_of(&land)) {
+            assert!((found - height).abs() < range.span() / 65_535.0, "{format:?}");
+        }
+    }
 }
 
 #[test]
@@ -205,7 +233,6 @@ fn obj_counts_from_one_and_faces_up() {
     );
 }
 
-#[cfg(feature = "fs")]
 #[test]
 fn a_failed_write_leaves_the_earlier_file_and_nothing_else() {
     let folder = tempfile::tempdir().unwrap();

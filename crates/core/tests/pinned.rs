@@ -151,3 +151,12 @@ fn rivers() {
         "found {hashes:#x?}"
     );
 }
+
+#[test]
+fn map_detail() {
+    let coarse = map_of(&TerrainSettings::default().with_size((33, 20)));
+    let mut settings =
+        TerrainSettings::default().with_generator(Generator::Heightmap(coarse)).with_seed(7);
+    settings.set_map_detail(Some(MapDetail::default())).unwrap();
+    assert_pinned([settings], &[0x393753cfa84a7ad0]);
+}

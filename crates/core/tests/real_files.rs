@@ -6,7 +6,7 @@ use fractal_terrain::*;
 fn read(name: &str) -> Imported {
     let folder = std::env::var("HEIGHTMAPS").expect("HEIGHTMAPS names the folder of real files");
     let bytes = std::fs::read(format!("{folder}/{name}")).unwrap();
-    Imported::read(&bytes, Format::of(name).unwrap(), ReadOptions::default()).unwrap()
+    Imported::read_named(&bytes, name, ReadOptions::default()).unwrap()
 }
 
 #[test]
@@ -24,7 +24,60 @@ fn real_files_have_their_listed_size_and_extremes() {
         let range = imported.heightmap.range();
         assert_eq!(imported.heightmap.size(), side.into(), "{name}");
         assert_eq!([range.min, range.max], extremes.map(|stored| stored / full_scale), "{name}");
-        assert!(imported.notes.iter().all(|note| !note.contains("grey")), "{name}");
+        assert_eq!(imported.notes, [""; 0], "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs the folder of real heightmaps"]
+fn real_files_from_games_and_surveys_are_read_with_no_more_notes_than_they_need() {
+    for (name, size, extremes, note) in [
+        ("exr_blender_landscape.exr", (128, 128), [0.0, 6.33594], None),
+        ("exr_unreal_16bit.exr", (253, 253), [0.0, 1.0], None),
+        ("exr_godot_lunar_ridge.exr", (256, 256), [0.322484, 0.593672], None),
+        ("tif_eudem.TIF", (42, 42), [-0.0852836, 2006.45], Some("496 voids")),
+        ("tif_gz_portrait.tif", (125, 200), [-6.26334, 920.763], None),
+        ("tif_rgbify_elev.tif", (512, 512), [0.43601, 114.921], None),
+        ("tif_rome_predictor2.tif", (360, 360), [5.0, 115.0], None),
+        ("asc_hugo_site.asc", (76, 55), [1660.0, 1711.0], Some("2028 voids")),
+        ("asc_srtm_degrees.asc", (240, 144), [1943.0, 3286.0], None),
+        ("rgb_mapbox_st_helens.png", (256, 256), [1002.0, 1164.2], None),
+        ("rgb_terrarium.png", (256, 256), [715.168, 2488.95], None),
+        ("jpg_godot.jpg", (512, 512), [0.0, 1.0], None),
+        ("bmp_irrlicht.bmp", (256, 256), [1.0 / 255.0, 251.0 / 255.0], None),
+        ("N00E011.hgt.zip", (1201, 1201), [105.0, 1023.0], None),
+        ("raw_widened_500x289.raw", (500, 289), [0.0, 1.0], None),
+    ] {
+        let Imported { heightmap, notes, .. } = read(&format!("more/{name}"));
+        let range = heightmap.range();
+        assert_eq!(heightmap.size(), size.into(), "{name}");
+        for (found, listed) in [range.min, range.max].into_iter().zip(extremes) {
+            assert!((found - listed).abs() <= 1e-5 * f32::abs(listed), "{name}: {found}");
+        }
+        assert_eq!(notes.len(), note.iter().len(), "{name}: {notes:?}");
+        assert!(note.is_none_or(|note| notes[0].starts_with(note)), "{name}: {notes:?}");
+    }
+    let unfinished = read("more/tif_gz_unfinished.tif");
+    assert!(
+        unfinished.heightmap.range().min == -10.0 && unfinished.notes[0].starts_with("282 voids")
+    );
+    assert!(read("more/ramp_worldengine_small.png").notes[0].contains("not a heightmap"));
+}
+
+#[test]
+#[ignore = "needs the folder of real heightmaps"]
+fn real_surveys_are_as_wide_and_deep_as_the_ground() {
+    for (name, kilometres) in
+        [("N44W072.hgt", [79.3, 111.2]), ("more/N00E011.hgt.zip", [111.2, 111.2])]
+    {
+        let settings = read(name).settings();
+        for (side, expected) in
+            [settings.size.width, settings.size.depth].into_iter().zip(kilometres)
+        {
+            let found = (side - 1) as f32 * settings.spacing / 1000.0;
+            assert!((found - expected).abs() < 0.1, "{name}: {found}");
+        }
+        assert_eq!(settings.height_scale, 1.0);
     }
 }
 

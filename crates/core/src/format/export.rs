@@ -6,6 +6,7 @@ use crate::{
     error::{Result, require},
     land::Land,
     limits::{MAX_BAKED_SAMPLES, MAX_STORED_SAMPLES},
+    math::lerp,
     mesh::{CoarseNeighbors, Patch},
     picture::{Picture, PictureKind},
     progress::Progress,
@@ -38,21 +39,50 @@ pub struct Export {
     pub range: Option<HeightRange>,
     /// Makes a `.png` a picture in place of a heightmap.
     pub picture: Option<PictureKind>,
+    /// The distance between samples along x and z, in the unit of the heights. A `.tif` records it.
+    pub cell_size: Option<[f32; 2]>,
     /// Rises as heights are written.
     pub progress: Progress,
 }
 
-builders!(Export { with_range => range: HeightRange, with_picture => picture: PictureKind });
+builders!(Export { with_range => range: HeightRange, with_picture => picture: PictureKind, with_cell_size => cell_size: [f32; 2] });
 
 impl Export {
     /// A window's heights, or its mesh, in a format.
     pub fn new(format: Format, window: SampleWindow) -> Self {
-        Self { format, window, range: None, picture: None, progress: Progress::default() }
+        Self {
+            format,
+            window,
+            range: None,
+            picture: None,
+            cell_size: None,
+            progress: Progress::default(),
+        }
     }
 
     /// Whether the file holds heights alone, so that [`write_heights`](Self::write_heights) can make it.
     pub fn is_heightmap(&self) -> bool {
         self.picture.is_none() && !matches!(self.format, Format::Glb | Format::Obj)
+    }
+
+    /// Whether its samples run from 0 to their greatest value over a [`range`](Self::range) of heights.
+    pub fn is_stretched(&self) -> bool {
+        self.is_heightmap()
+            && matches!(self.format, Format::R16 | Format::Raw | Format::Png | Format::Terr)
+    }
+
+    /// Sets a missing [`range`](Self::range) to the window's extremes, as writing would, and returns
+    /// it. A reader needs it to get the heights back: see [`ReadOptions::range`](super::ReadOptions::range).
+    ///
+    /// # Errors
+    /// If a height is not finite.
+    pub fn fit_range(&mut self, source: &dyn HeightSource) -> Result<Option<HeightRange>> {
+        if self.range.is_some() || !self.is_stretched() {
+            return Ok(self.range);
+        }
+        let extremes = self.extremes(source, 1.0)?;
+        self.range = Some(extremes).filter(|extremes| extremes.span() > 0.0);
+        Ok(Some(extremes))
     }
 
     /// Checks that the file can be written, before any long work.
@@ -61,29 +91,22 @@ impl Export {
     /// If the format is read only, or does not suit the options or the size.
     pub fn validate(&self) -> Result<()> {
         let size = self.window.size();
+        self.format.check_written()?;
         if let Some(range) = self.range {
-            let found = format_args!("{},{}", range.min, range.max);
-            require(
-                range.checked().is_ok() && range.span() > 0.0,
-                "range",
-                found,
-                "two finite heights, the lower first",
-            )?;
-            let scaled = self.is_heightmap() && self.format != Format::R32;
-            require(
-                scaled,
-                "range",
-                found,
-                "left out, but for a .r16, .raw, .png or .terr heightmap",
-            )?;
+            range.validate("range")?;
+            if !self.is_stretched() {
+                return Err(invalid(
+                    "only .png, .r16, .raw and .terr heightmaps are written over a range; leave out \
+                     --range, or write one of those",
+                ));
+            }
         }
         match (self.format, self.picture) {
             (Format::Png, Some(_)) => size.validate_for("a picture", MAX_STORED_SAMPLES),
             (_, Some(_)) => Err(invalid("a picture's name must end in .png")),
-            (Format::Hgt, _) => {
-                Err(invalid(".hgt can only be read; write .r32 to keep heights in metres"))
+            (Format::Terr | Format::Tiff | Format::Exr, _) => {
+                size.validate_for(&format!("a .{} file", self.format.ending()), MAX_STORED_SAMPLES)
             }
-            (Format::Terr, _) => size.validate_for("a .terr file", MAX_STORED_SAMPLES),
             (Format::Glb | Format::Obj, _) => {
                 require(size.width > 1 && size.depth > 1, "size", size, "at least 2x2 for a mesh")?;
                 size.validate_for("a mesh (a larger step thins it)", MAX_BAKED_SAMPLES)
@@ -132,6 +155,14 @@ impl Export {
             Format::Terr => {
                 terr::write(&Heightmap::from_source(source, self.window)?, self.range, out)
             }
+            #[cfg(feature = "tiff")]
+            Format::Tiff => super::tiff::write(
+                &Heightmap::from_source(source, self.window)?,
+                self.cell_size,
+                out,
+            ),
+            #[cfg(feature = "exr")]
+            Format::Exr => super::exr::write(&Heightmap::from_source(source, self.window)?, out),
             Format::Png => png::write_grey(self.window.size(), out, |out| {
                 self.write_samples(source, SampleType::U16Be, out)
             }),
@@ -145,25 +176,41 @@ impl Export {
         sample: SampleType,
         out: &mut dyn Write,
     ) -> Result<()> {
-        let measures_first = self.range.is_none() && sample != SampleType::F32Le;
-        let total = self.window.depth * (1 + usize::from(measures_first));
-        let (mut heights, mut bytes, mut done) = (Vec::new(), Vec::new(), 0);
-        let mut next_band = |band: SampleWindow, heights: &mut Vec<f32>| {
-            heights.resize(band.samples(), 0.0);
-            source.fill(band, heights);
-            done += band.depth;
-            self.progress.set(done as f32 / total as f32);
-            HeightRange::of(heights)
+        let (range, measuring) = match self.range {
+            None if self.is_stretched() => (self.extremes(source, 0.5)?, 0.5),
+            range => (range.unwrap_or(HeightRange::EMPTY), 0.0),
         };
-        let mut range = self.range.unwrap_or(HeightRange::EMPTY);
-        for band in self.window.bands_of(BAND_SAMPLES).filter(|_| measures_first) {
-            range = range.union(next_band(band, &mut heights)?);
-        }
-        for band in self.window.bands_of(BAND_SAMPLES) {
-            next_band(band, &mut heights)?;
+        let mut bytes = Vec::new();
+        self.for_each_band(source, [measuring, 1.0], |heights, _| {
             bytes.clear();
-            sample.encode(&heights, range, &mut bytes);
-            out.write_all(&bytes)?;
+            sample.encode(heights, range, &mut bytes);
+            Ok(out.write_all(&bytes)?)
+        })
+    }
+
+    fn extremes(&self, source: &dyn HeightSource, share_of_work: f32) -> Result<HeightRange> {
+        let mut extremes = HeightRange::EMPTY;
+        self.for_each_band(source, [0.0, share_of_work], |_, range| {
+            extremes = extremes.union(range);
+            Ok(())
+        })?;
+        Ok(extremes)
+    }
+
+    /// The progress runs from `start` to `end` meanwhile.
+    fn for_each_band(
+        &self,
+        source: &dyn HeightSource,
+        [start, end]: [f32; 2],
+        mut take: impl FnMut(&[f32], HeightRange) -> Result<()>,
+    ) -> Result<()> {
+        let (mut heights, mut rows) = (Vec::new(), 0);
+        for band in self.window.bands_of(BAND_SAMPLES) {
+            heights.resize(band.samples(), 0.0);
+            source.fill(band, &mut heights);
+            take(&heights, HeightRange::of(&heights)?)?;
+            rows += band.depth;
+            self.progress.set(lerp(start, end, rows as f32 / self.window.depth as f32));
         }
         Ok(())
     }

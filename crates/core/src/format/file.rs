@@ -63,6 +63,14 @@ pub fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()
 
 fn read_with<T>(path: &Path, limit: u64, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
     let read = || {
+        if !path.try_exists()? {
+            return Err(TerrainError::Io(
+                "there is no such file; check its name and folder".into(),
+            ));
+        }
+        if path.is_dir() {
+            return Err(TerrainError::Io("this is a folder; name a file in it".into()));
+        }
         let file = File::open(path)?;
         let length = file.metadata()?.len();
         if length > limit {
@@ -101,8 +109,9 @@ impl Imported {
     /// # Errors
     /// As for [`read`](Self::read), or if the file cannot be read.
     pub fn load(path: impl AsRef<Path>, options: ReadOptions) -> Result<Self> {
-        let format = Format::of(&path)?;
-        read_with(path.as_ref(), MAX_HEIGHTMAP_BYTES, |bytes| Self::read(bytes, format, options))
+        let path = path.as_ref();
+        Format::to_read(path).map_err(|error| error.in_file(path))?;
+        read_with(path, MAX_HEIGHTMAP_BYTES, |bytes| Self::read_named(bytes, path, options))
     }
 }
 

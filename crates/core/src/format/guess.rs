@@ -1,160 +1,207 @@
 //! Works out a headerless file's layout. Land is smooth, and stays so only when read rightly.
 
+mod channels;
+mod reading;
+
+use self::reading::{MARGIN, Reading};
 use super::{SampleType, invalid};
 use crate::{
-    error::Result,
-    generator::hash,
-    limits::{MAX_HEIGHT, MAX_SIDE},
-    sample::MapSize,
+    error::{Result, TerrainError},
+    sample::{Heightmap, MapSize},
 };
 
-/// Samples looked at for one measurement.
-const PROBES: usize = 8192;
 /// A file with fewer samples says too little about its layout.
 const FEWEST_SAMPLES: usize = 256;
-const SHORTEST_SIDE: usize = 8;
-/// How many times rougher a reading must be to count as worse.
-const MARGIN: f64 = 1.15;
+/// A reading that is noisier than this is not land.
+const NOISE: f64 = 0.6;
 
-/// A file's bytes, taken as one type of sample.
-#[derive(Clone, Copy)]
-struct Reading<'a> {
-    bytes: &'a [u8],
-    sample: SampleType,
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Layout {
+    pub size: MapSize,
+    pub sample: SampleType,
+    pub channels: usize,
+    /// Whether each channel is a picture of its own, one after another.
+    pub in_planes: bool,
 }
 
-impl Reading<'_> {
-    fn count(self) -> usize {
-        self.bytes.len() / self.sample.bytes()
+impl Layout {
+    fn grey(size: MapSize, sample: SampleType) -> Self {
+        Self { size, sample, channels: 1, in_planes: false }
     }
 
-    /// The mean bend through three samples `lag` apart. Infinite if one cannot be a height.
-    fn bend(self, lag: usize) -> f64 {
-        self.mean_bend(|random, _| {
-            let first = random % self.count().checked_sub(2 * lag).filter(|&room| room > 0)?;
-            Some([first, first + lag, first + 2 * lag])
-        })
-    }
-
-    fn mean_bend(self, triple: impl Fn(usize, usize) -> Option<[usize; 3]>) -> f64 {
-        let height = |index: usize| {
-            let height = self.sample.decode(self.bytes, index);
-            if height.abs() <= MAX_HEIGHT { f64::from(height) } else { f64::NAN }
-        };
-        let bends = (1..=PROBES as u64).map(|probe| {
-            let random = [probe, !probe].map(|seed| (hash::mix(seed) >> 32) as usize);
-            triple(random[0], random[1])
-                .map_or(f64::NAN, |[a, b, c]| (height(a) - 2.0 * height(b) + height(c)).abs())
-        });
-        let mean = bends.sum::<f64>() / PROBES as f64;
-        if mean.is_nan() { f64::INFINITY } else { mean }
-    }
-
-    /// The bend along a row over that between unrelated samples: near 0 for land, near 1 for noise.
-    fn noisiness(self) -> f64 {
-        let count = self.count();
-        let unrelated = self.mean_bend(|a, b| Some([a % count, b % count, (a ^ b) % count]));
-        match (self.bend(1), unrelated) {
-            _ if count < 3 => 0.0,
-            (f64::INFINITY, _) | (_, f64::INFINITY) => f64::INFINITY,
-            (_, 0.0) => 0.0,
-            (along, _) => along / unrelated,
+    pub fn index(self, pixel: usize, channel: usize) -> usize {
+        match self.in_planes {
+            true => channel * self.size.samples() as usize + pixel,
+            false => pixel * self.channels + channel,
         }
     }
 
-    fn square_side(self) -> Option<usize> {
-        Some(self.count().isqrt()).filter(|side| side * side == self.count())
+    fn row_bytes(self) -> usize {
+        self.size.width as usize * self.sample.bytes()
     }
 
-    /// The bend down a column. The longer stride shows through the steps of coarse integers.
-    fn column_bend(self, width: usize) -> f64 {
-        self.bend(width) + self.bend(3 * width)
-    }
-
-    /// Whether samples this far apart line up better than those a little nearer or further.
-    fn rows_line_up(self, width: usize) -> bool {
-        MARGIN * self.column_bend(width)
-            < self.column_bend(width - 3).min(self.column_bend(width + 3))
-    }
-
-    /// The width at which columns are smoothest, if there is one plain answer.
-    fn width(self) -> Option<usize> {
-        let count = self.count();
-        let sides = SHORTEST_SIDE..=MAX_SIDE as usize;
-        let widths = sides
-            .clone()
-            .filter(|&width| count.is_multiple_of(width) && sides.contains(&(count / width)));
-        let mut bends: Vec<_> = widths.map(|width| (self.column_bend(width), width)).collect();
-        bends.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let &(least, _) = bends.first()?;
-        // The slack is for floats' rounding on ground that is a plane.
-        let slack = 1e-6 * self.mean_bend(|a, b| Some([a % count, b % count, a % count]));
-        let close: Vec<_> = bends
-            .iter()
-            .filter(|(bend, _)| *bend <= MARGIN * least + slack)
-            .map(|pair| pair.1)
-            .collect();
-        let square = self.square_side().filter(|side| close.contains(side));
-        let width = match close[..] {
-            [only] if self.rows_line_up(only) => Some(only),
-            _ => square.filter(|&side| self.bend(side) <= 4.0 * self.bend(1) + slack),
-        }?;
-        // A slightly wider map that was cut short is smooth at this width too, but sheared.
-        let beside = [width - 2, width - 1, width + 1, width + 2].map(|lag| self.bend(lag));
-        beside.iter().all(|other| self.bend(width) <= MARGIN * other + slack).then_some(width)
+    fn is_square(self) -> bool {
+        self.size.width == self.size.depth
     }
 }
 
-/// The smoothest of some types, or the first of those that are about equal.
-pub(super) fn smoothest_type(bytes: &[u8], types: &[SampleType]) -> Option<SampleType> {
-    let too_few = |reading: Reading| reading.count() < FEWEST_SAMPLES;
-    let rated = types.iter().map(|&sample| {
-        let reading = Reading { bytes, sample };
-        (sample, if too_few(reading) { 0.0 } else { reading.noisiness() })
+/// The usual type comes first in `types`, and wins a tie.
+pub(super) fn layout(bytes: &[u8], types: &[SampleType]) -> Result<Layout> {
+    let grey = grey_layout(bytes, types);
+    if grey.as_ref().is_ok_and(|layout| layout.is_square()) {
+        return grey;
+    }
+    let row_bytes = grey.as_ref().ok().map(|layout| layout.row_bytes());
+    let mut pixels = channels::interleaved(bytes, row_bytes, types);
+    // A picture that was enlarged by repeating its pixels has repeated its rows too.
+    let is_enlarged = |pixel: &channels::Pixel| {
+        let has_rows = |grey: &Layout| has_repeated_rows(bytes, *grey, pixel.channels);
+        grey.as_ref().is_ok_and(has_rows) && pixel.is_repeated(bytes)
+    };
+    pixels.retain(|pixel| !is_enlarged(pixel));
+    let colored = pixels.iter().map(|pixel| {
+        let green = grey_layout(&pixel.green(bytes), &pixel.types)?;
+        Ok(Layout { channels: pixel.channels, ..green })
     });
-    rated.reduce(|best, other| if 2.0 * other.1 < best.1 { other } else { best }).map(|best| best.0)
+    let rank =
+        |found: &Result<Layout>| found.as_ref().map_or(2, |layout| u8::from(!layout.is_square()));
+    if let Some(found) = colored.min_by_key(rank) {
+        return found;
+    }
+    grey.map(|layout| channels::in_planes(bytes, layout).unwrap_or(layout))
 }
 
-pub(super) fn layout(bytes: &[u8], types: &[SampleType]) -> Result<(MapSize, SampleType)> {
+/// The rest of the layout of a file whose size is known.
+pub(super) fn layout_of_size(bytes: &[u8], size: MapSize, types: &[SampleType]) -> Result<Layout> {
+    Heightmap::validate_size(size)?;
+    let needed = |sample: SampleType| size.samples() * sample.bytes() as u64;
+    let smoothest = |bytes: &[u8], types: &[SampleType], channels: usize| {
+        let fits = |sample: &&SampleType| needed(**sample) * channels as u64 == bytes.len() as u64;
+        let rated = types.iter().filter(fits).map(|&sample| {
+            let reading = Reading::new(bytes, sample);
+            (sample, if reading.count() < FEWEST_SAMPLES { 0.0 } else { reading.noisiness() })
+        });
+        let best = rated.reduce(|best, other| if 2.0 * other.1 < best.1 { other } else { best })?;
+        Some((Layout { channels, ..Layout::grey(size, best.0) }, best.1))
+    };
+    let interleaved = || {
+        channels::interleaved(bytes, Some(size.width as usize), types).iter().find_map(|pixel| {
+            let (green, _) = smoothest(&pixel.green(bytes), &pixel.types, 1)?;
+            Some(Layout { channels: pixel.channels, ..green })
+        })
+    };
+    let in_planes = |channels: usize| {
+        let (layout, _) = smoothest(bytes, types, channels)?;
+        let stacked =
+            Layout::grey((size.width, size.depth * channels as u32).into(), layout.sample);
+        channels::in_planes(bytes, stacked).filter(|found| found.size == size)
+    };
+    let grey = smoothest(bytes, types, 1);
+    let land = grey.filter(|(_, noisiness)| *noisiness < NOISE).map(|(layout, _)| layout);
+    let colored = || interleaved().or_else(|| in_planes(3)).or_else(|| in_planes(4));
+    land.or_else(colored).or(grey.map(|(layout, _)| layout)).ok_or_else(|| {
+        let expected: Vec<_> =
+            types.iter().map(|&sample| format!("{} as {sample}", needed(sample))).collect();
+        invalid(format!(
+            "found {} bytes, but {size} needs {}; check --size and --sample",
+            bytes.len(),
+            expected.join(", ")
+        ))
+    })
+}
+
+/// Whether the rows come in groups of so many that are the same.
+fn has_repeated_rows(bytes: &[u8], layout: Layout, times: usize) -> bool {
+    let row = layout.row_bytes();
+    bytes.len().is_multiple_of(times * row)
+        && bytes.chunks(times * row).all(|group| group[row..] == group[..group.len() - row])
+}
+
+fn grey_layout(bytes: &[u8], types: &[SampleType]) -> Result<Layout> {
     let whole = types.iter().filter(|sample| bytes.len().is_multiple_of(sample.bytes()));
-    let mut readings: Vec<_> = whole.map(|&sample| Reading { bytes, sample }).collect();
-    // Pairs of 8-bit samples look like smooth 16-bit ones, but a true low byte does not follow its
-    // high byte, unless it is a copy.
-    let single_bytes = Reading { bytes, sample: SampleType::U8 };
-    if types.contains(&SampleType::U8)
-        && bytes.len() >= FEWEST_SAMPLES
-        && single_bytes.noisiness() < 0.3
-        && bytes.chunks(2).any(|pair| pair.first() != pair.last())
-    {
-        readings = vec![single_bytes];
-    }
-    let mut plausible: Vec<(Reading, usize, f64)> = Vec::new();
-    for &reading in &readings {
+    let readings: Vec<_> = whole.map(|&sample| Reading::new(bytes, sample)).collect();
+    let (single, wide): (Vec<_>, Vec<_>) =
+        readings.iter().partition(|reading| reading.sample == SampleType::U8);
+    let usual = |reading: &Reading| reading.sample == types[0];
+    let best_of = |readings: &[&Reading]| best(readings, usual, types.len() == 1);
+
+    // Pairs of 8-bit samples look like smooth 16-bit ones, and the two halves of a 16-bit sample that
+    // was once 8-bit look like smooth 8-bit ones.
+    let found = if single.is_empty() || wide.is_empty() || bytes.len() < FEWEST_SAMPLES {
+        best_of(&readings.iter().collect::<Vec<_>>())
+    } else if single[0].noisiness() < NOISE && channels::are_bytes_alike(bytes, single[0].width()) {
+        best_of(&single)
+    } else {
+        let is_enlarged = |layout: &Layout| has_repeated_rows(bytes, *layout, 2);
+        match (best_of(&wide), best_of(&single)) {
+            (Some(words), _) if words.is_square() => Some(words),
+            (_, Some(enlarged)) if is_enlarged(&enlarged) => Some(enlarged),
+            (words, _) => words,
+        }
+    };
+    // Ground that is nearly all level shows no layout, but its length is seldom a square by chance.
+    let level_square = || {
+        let level = readings.iter().filter(|reading| reading.is_mostly_level());
+        let squares = level.filter(|reading| reading.square_side().is_some());
+        let best = squares.reduce(|best, other| {
+            if 2.0 * other.noisiness() < best.noisiness() { other } else { best }
+        })?;
+        Some(Layout::grey((best.square_side()? as u32).into(), best.sample))
+    };
+    found.or_else(level_square).ok_or_else(|| refusal(bytes.len(), &readings))
+}
+
+/// The smoothest reading that has a plain width, unless others are as smooth and disagree.
+fn best(
+    readings: &[&Reading],
+    usual: impl Fn(&Reading) -> bool,
+    is_type_known: bool,
+) -> Option<Layout> {
+    let mut plausible: Vec<(Layout, f64)> = Vec::new();
+    for &reading in readings {
         let noisiness = reading.noisiness();
-        let usual = reading.sample == types[0];
         let width = if reading.count() < FEWEST_SAMPLES || noisiness == 0.0 {
-            reading.square_side().filter(|_| usual || noisiness == 0.0)
-        } else if noisiness < 0.6 {
+            reading.square_side().filter(|_| usual(reading) || noisiness == 0.0)
+        } else if noisiness < NOISE {
             reading.width()
         } else {
             // Noise shows no layout, but a square of a known type leaves little doubt.
-            reading.square_side().filter(|_| types.len() == 1)
+            reading.square_side().filter(|_| is_type_known)
         };
-        plausible.extend(width.map(|width| (reading, width, noisiness)));
+        plausible.extend(
+            width.map(|width| (Layout::grey(reading.size(width), reading.sample), noisiness)),
+        );
     }
+    let least = plausible.iter().map(|candidate| candidate.1).fold(f64::INFINITY, f64::min);
+    plausible.retain(|candidate| candidate.1 <= MARGIN * least);
+    let mut layouts = plausible.iter().map(|candidate| candidate.0);
+    let first = layouts.clone().next()?;
+    let agreed = layouts.clone().all(|other| other.size.width == first.size.width);
+    layouts.find(|layout| layout.is_square()).or(agreed.then_some(first))
+}
 
-    let least = plausible.iter().map(|candidate| candidate.2).fold(f64::INFINITY, f64::min);
-    plausible.retain(|candidate| candidate.2 <= MARGIN * least);
-    let square = plausible.iter().find(|(reading, width, _)| reading.square_side() == Some(*width));
-    let agreed = plausible.first().filter(|first| plausible.iter().all(|other| other.1 == first.1));
-    let &(reading, width, _) = square.or(agreed).ok_or_else(|| {
-        let types: Vec<_> = types.iter().map(ToString::to_string).collect();
-        invalid(format!(
-            "found {} bytes, which do not plainly form a map of {}; the file may be cut short, \
-             or else give --size WxD and --sample u8|u16le|u16be|f32le",
-            bytes.len(),
-            types.join(" or ")
-        ))
-    })?;
-    Ok(((width as u32, (reading.count() / width) as u32).into(), reading.sample))
+/// Names the likeliest layouts: squares, then the smoothest.
+fn refusal(length: usize, readings: &[Reading]) -> TerrainError {
+    let mut possible: Vec<_> =
+        readings.iter().filter(|reading| reading.noisiness().is_finite()).collect();
+    possible.sort_by(|a, b| a.noisiness().total_cmp(&b.noisiness()));
+    let squares = possible.iter().filter_map(|reading| Some((reading, reading.square_side()?)));
+    let smoothest = possible.iter().flat_map(|reading| {
+        reading.widths().into_iter().take(2).map(move |(_, width)| (reading, width))
+    });
+    let mut candidates = Vec::new();
+    for (reading, width) in squares.chain(smoothest) {
+        let flags = format!("`--size {} --sample {}`", reading.size(width), reading.sample);
+        if candidates.len() < 4 && !candidates.contains(&flags) {
+            candidates.push(flags);
+        }
+    }
+    let fix = match candidates.is_empty() {
+        true => "give --size WxD and --sample u8|u16le|u16be|f32le".into(),
+        false => format!("say which it is, such as {}", candidates.join(" or ")),
+    };
+    invalid(format!(
+        "the file has no header, and its {length} bytes do not show their layout plainly; {fix}. \
+         If no size fits, it is cut short: copy it again"
+    ))
 }

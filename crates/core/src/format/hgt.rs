@@ -1,58 +1,57 @@
 //! SRTM tiles: one degree square, in big-endian `i16` metres.
 
-use std::collections::VecDeque;
+use std::path::Path;
 
-use super::{Imported, invalid};
+use super::{
+    invalid,
+    raster::{Meaning, Raster},
+    survey,
+};
 use crate::{
     error::Result,
     sample::{Heightmap, MapSize},
 };
 
 const VOID: i16 = i16::MIN;
-const METRES_PER_DEGREE: f32 = 111_195.0;
+/// Past 50°, some sets have half as many columns as rows.
+const NARROW_TILES: [[u32; 2]; 2] = [[601, 1201], [1801, 3601]];
 
-pub(super) fn read(bytes: &[u8]) -> Result<Imported> {
-    let side = (bytes.len() / 2).isqrt();
-    if 2 * side * side != bytes.len() {
-        return Err(invalid(format!(
+pub(super) fn read(bytes: &[u8], name: Option<&Path>) -> Result<Raster> {
+    let square = [(bytes.len() / 2).isqrt() as u32; 2];
+    let mut sizes = NARROW_TILES.into_iter().chain([square]).map(MapSize::from);
+    let size = sizes.find(|size| 2 * size.samples() == bytes.len() as u64).ok_or_else(|| {
+        invalid(format!(
             "found {} bytes, but an .hgt file is a square of 2-byte samples, such as 2884802 bytes \
-             for 1201x1201; unpack it if it is zipped, or copy it again",
+             for 1201x1201; it may be cut short, so copy it again",
             bytes.len()
-        )));
-    }
-    let size = MapSize::from(side as u32);
+        ))
+    })?;
     Heightmap::validate_size(size)?;
     let metres = bytes.as_chunks().0.iter().map(|&sample| i16::from_be_bytes(sample));
-    let mut heights: Vec<f32> =
-        metres.map(|metres| if metres == VOID { f32::NAN } else { metres.into() }).collect();
-    let voids = heights.iter().filter(|height| height.is_nan()).count();
-    if voids == heights.len() {
-        return Err(invalid("every sample is a void; use a tile that has data"));
+    let heights = metres.map(|metres| if metres == VOID { f32::NAN } else { metres.into() });
+    let mut raster = Raster::new(size, heights.collect(), Meaning::METRES);
+
+    let latitude = name.and_then(middle_latitude);
+    if name.is_some() && latitude.is_none() {
+        raster.notes.push(
+            "the name gives no latitude, so the tile is as wide as at the equator; for its true \
+             width, name it after its south-west corner, as in N44W072.hgt"
+                .into(),
+        );
     }
-    fill_voids(&mut heights, side);
-    let note = (voids > 0).then(|| format!("{voids} voids were filled from their neighbours"));
-    let spacing = (METRES_PER_DEGREE / (side.max(2) - 1) as f32).min(10_000.0);
-    Ok(Imported { spacing: Some(spacing), ..Imported::new(size, heights, note)? })
+    let degrees = size.sides().map(|side| 1.0 / f64::from(side.max(2) - 1));
+    raster.cell = Some(survey::cell_of_degrees(degrees, latitude.unwrap_or(0.0)));
+    Ok(raster)
 }
 
-/// Fills each hole from its rim inwards, with the mean of the neighbours known by then.
-fn fill_voids(heights: &mut [f32], side: usize) {
-    let around = |index: usize| {
-        let near = |at: usize| at.saturating_sub(1)..(at + 2).min(side);
-        near(index / side).flat_map(move |z| near(index % side).map(move |x| z * side + x))
-    };
-    let on_rim = |&index: &usize| {
-        heights[index].is_nan() && around(index).any(|other| !heights[other].is_nan())
-    };
-    let mut waiting: VecDeque<usize> = (0..heights.len()).filter(on_rim).collect();
-    while let Some(index) = waiting.pop_front() {
-        if !heights[index].is_nan() {
-            continue;
-        }
-        let known = around(index).map(|other| heights[other]).filter(|height| !height.is_nan());
-        let (sum, count) =
-            known.fold((0.0, 0.0), |(sum, count), height| (sum + height, count + 1.0));
-        heights[index] = sum / count;
-        waiting.extend(around(index).filter(|&other| heights[other].is_nan()));
-    }
+/// From a name with the south-west corner anywhere in it, as in `N44W072` or `s09_e147`.
+fn middle_latitude(path: &Path) -> Option<f64> {
+    let name = path.file_name()?.to_string_lossy().to_ascii_uppercase();
+    name.match_indices(['N', 'S']).find_map(|(at, hemisphere)| {
+        let (degrees, rest) = name[at + 1..].split_at_checked(2)?;
+        let longitude = rest.trim_start_matches(['_', '-']).strip_prefix(['E', 'W'])?;
+        longitude.get(..3)?.parse::<u8>().ok()?;
+        let south_edge = f64::from(degrees.parse::<u8>().ok().filter(|&degrees| degrees <= 90)?);
+        Some(0.5 + if hemisphere == "N" { south_edge } else { -south_edge })
+    })
 }

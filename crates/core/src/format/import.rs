@@ -1,80 +1,74 @@
-use serde::{Deserialize, Serialize};
+//! Reading a heightmap in any format, and fitting a terrain to it.
 
-use super::{Format, SampleType, hgt, invalid, png, raw, terr};
+use std::{panic::catch_unwind, path::Path};
+
+use super::{Format, ReadOptions, asc, hgt, invalid, png, raster::Raster, raw, survey, terr};
 use crate::{
-    builders::builders,
     error::Result,
     generator::{Edges, Generator},
+    limits::{MAX_HEIGHT_SCALE, SPACINGS},
     sample::{HeightSource, Heightmap, MapSize},
     settings::TerrainSettings,
 };
-
-/// What a headerless file does not say about itself. Anything left out is worked out from the data.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// The count of samples along x and z.
-    pub size: Option<MapSize>,
-    /// How each sample is stored.
-    pub sample: Option<SampleType>,
-}
-
-builders!(ReadOptions { with_size => size: MapSize, with_sample => sample: SampleType });
 
 /// A heightmap that was read from a file.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Imported {
-    /// The heights. Integer samples are scaled to [0, 1], but `.hgt` stays in metres.
+    /// The file's samples. A plain picture's integers are scaled to [0, 1]; floats and elevation
+    /// data are as they are.
     pub heightmap: Heightmap,
-    /// What was assumed or mended. Show these to the user.
+    /// What was mended, or is in doubt. Show these to the user.
     pub notes: Vec<String>,
-    /// Metres between samples, if the file is a survey in metres.
-    pub(super) spacing: Option<f32>,
+    /// Metres between samples along x and z, if the file is a survey that says so.
+    pub cell_size: Option<[f32; 2]>,
+    /// Metres in a height of 1, if the file holds elevations.
+    pub height_unit: Option<f32>,
+    /// The size, and the sample type or encoding, that the file was read with.
+    pub detected: ReadOptions,
 }
 
 impl Imported {
-    /// Reads a file's bytes.
+    /// Reads a file's bytes. [`read_named`](Self::read_named) is better if the file has a name.
     ///
     /// # Errors
-    /// If they are damaged, too large, or headerless and not plain to read without `options`.
+    /// If they are damaged, too large, or not plain to read without `options`.
     pub fn read(bytes: &[u8], format: Format, options: ReadOptions) -> Result<Self> {
-        if bytes.is_empty() {
-            return Err(invalid("the file is empty; write or copy it again"));
-        }
-        let headerless = matches!(format, Format::R32 | Format::R16 | Format::Raw);
-        if !headerless && options.sample.is_some() {
-            return Err(invalid("this format has its own sample type; leave out --sample"));
-        }
-        let imported = match format {
-            Format::R32 | Format::R16 | Format::Raw => raw::read(bytes, format, options),
-            Format::Png => png::read(bytes),
-            Format::Hgt => hgt::read(bytes),
-            Format::Terr => terr::read(bytes),
-            Format::Glb | Format::Obj => {
-                Err(invalid("meshes cannot be read; use .png, .r32, .r16, .raw, .hgt or .terr"))
-            }
-        }?;
-        let found = imported.heightmap.size();
-        match options.size {
-            Some(size) if size != found => Err(invalid(format!(
-                "the file is {found}, not {size}; leave out --size, which describes the input and does not resize"
-            ))),
-            _ => Ok(imported),
-        }
+        Self::decode(bytes, format, None, options)
     }
 
-    pub(super) fn new(
-        size: MapSize,
-        heights: Vec<f32>,
-        notes: impl IntoIterator<Item = String>,
+    /// Reads a file's bytes in the format that its name ends in. The name also tells an `.hgt`
+    /// tile's latitude, and what a `.gz` holds.
+    ///
+    /// # Errors
+    /// As for [`read`](Self::read), or if the ending is not that of a heightmap.
+    pub fn read_named(bytes: &[u8], name: impl AsRef<Path>, options: ReadOptions) -> Result<Self> {
+        Self::decode(bytes, Format::to_read(name.as_ref())?, Some(name.as_ref()), options)
+    }
+
+    fn decode(
+        bytes: &[u8],
+        format: Format,
+        name: Option<&Path>,
+        options: ReadOptions,
     ) -> Result<Self> {
-        Ok(Self {
-            heightmap: Heightmap::new(size, heights)?,
-            notes: notes.into_iter().collect(),
-            spacing: None,
-        })
+        // The last guard against a fault in another crate's decoder.
+        let raster = catch_unwind(|| unpack(bytes, format, name, options))
+            .map_err(|_| invalid("the file is damaged; export or copy it again"))?;
+        raster?.finish(options)
+    }
+
+    /// The same ground with another count of samples, as by [`Heightmap::resized`].
+    ///
+    /// # Errors
+    /// If the size is past the limits.
+    pub fn resized(&self, size: impl Into<MapSize>) -> Result<Self> {
+        let heightmap = self.heightmap.resized(size)?;
+        let cells = |map: &Heightmap, axis: usize| (map.size().sides()[axis].max(2) - 1) as f32;
+        let cell_size = self.cell_size.map(|cell| {
+            [0, 1].map(|axis| cell[axis] * cells(&self.heightmap, axis) / cells(&heightmap, axis))
+        });
+        Ok(Self { heightmap, cell_size, ..self.clone() })
     }
 
     /// Default settings with [`apply_to`](Self::apply_to) done.
@@ -86,18 +80,95 @@ impl Imported {
 
     /// Makes this map the settings' heights, and fits a spacing or height scale that they leave at
     /// its default: true scale for a survey, and otherwise a relief of an eighth of the width.
+    ///
+    /// A survey whose cells are not square is resampled so that they are, unless the settings have
+    /// edits that were made on a map of the file's own size.
     pub fn apply_to(&self, settings: &mut TerrainSettings) {
-        let (size, span) = (self.heightmap.size(), self.heightmap.range().span());
-        let default = TerrainSettings::default();
-        if settings.spacing == default.spacing {
-            settings.spacing = self.spacing.unwrap_or(default.spacing);
+        let own_size = self.heightmap.size();
+        let has_edits_on_grid = settings.size == own_size && !settings.edits.is_empty();
+        let squared = self.cell_size.filter(|_| !has_edits_on_grid).and_then(|cell| {
+            let (size, side) = survey::with_square_cells(own_size, cell);
+            Some((self.heightmap.resized(size).ok()?, Some(side)))
+        });
+        let own = || (self.heightmap.clone(), self.cell_size.map(|cell| cell[1]));
+        let (map, cell) = squared.unwrap_or_else(own);
+
+        let (size, span, default) = (map.size(), map.range().span(), TerrainSettings::default());
+        let finer = settings.map_detail.map_or(1.0, |detail| detail.divisions.max(1) as f32);
+        let has_spacing = settings.spacing != default.spacing;
+        if let Some(cell) = cell.filter(|_| !has_spacing) {
+            settings.spacing = (cell / finer).clamp(*SPACINGS.start(), *SPACINGS.end());
         }
         if settings.height_scale == default.height_scale && span > 0.0 {
-            let relief = size.width.max(size.depth) as f32 / 8.0;
-            let height_of_one_cell = self.spacing.unwrap_or(span / relief);
-            settings.height_scale = (settings.spacing / height_of_one_cell).min(1e6);
+            let width_of_one_cell = settings.spacing * finer;
+            let height_of_one_cell = match (cell, self.height_unit) {
+                (Some(cell), unit) => cell / unit.unwrap_or(1.0),
+                (None, Some(unit)) if has_spacing => width_of_one_cell / unit,
+                _ => span / (size.width.max(size.depth) as f32 / 8.0),
+            };
+            settings.height_scale = (width_of_one_cell / height_of_one_cell).min(MAX_HEIGHT_SCALE);
         }
-        (settings.generator, settings.size) = (Generator::Heightmap(self.heightmap.clone()), size);
+        (settings.generator, settings.size) = (Generator::Heightmap(map), size);
         (settings.endless, settings.edges) = (false, Edges::Open);
+    }
+}
+
+/// A file that says what it is is believed over its ending. Bare samples can begin with anything.
+fn true_format(bytes: &[u8], named: Format) -> Format {
+    let is_bare = named.is_headerless() || named == Format::Terr || !named.is_read();
+    Format::signed(bytes).filter(|_| !is_bare).unwrap_or(named)
+}
+
+fn unpack(
+    bytes: &[u8],
+    format: Format,
+    name: Option<&Path>,
+    options: ReadOptions,
+) -> Result<Raster> {
+    #[cfg(feature = "archives")]
+    if let Some(inner) = match true_format(bytes, format) {
+        Format::Zip => Some(super::archive::unzip(bytes)?),
+        Format::Gzip => Some(super::archive::gunzip(bytes, name)?),
+        _ => None,
+    } {
+        return decode(&inner.bytes, inner.format, Some(&inner.name), options);
+    }
+    decode(bytes, format, name, options)
+}
+
+fn decode(
+    bytes: &[u8],
+    format: Format,
+    name: Option<&Path>,
+    options: ReadOptions,
+) -> Result<Raster> {
+    if bytes.is_empty() {
+        return Err(invalid("the file is empty; write or copy it again"));
+    }
+    if bytes.starts_with(b"version https://git-lfs") {
+        return Err(invalid("this is a Git LFS pointer, not the file itself; run `git lfs pull`"));
+    }
+    if !format.is_headerless() && options.sample.is_some() {
+        return Err(invalid("this format has its own sample type; leave out --sample"));
+    }
+    match true_format(bytes, format) {
+        Format::R32 | Format::R16 | Format::Raw => raw::read(bytes, format, options),
+        Format::Png => png::read(bytes, options.encoding),
+        Format::Hgt => hgt::read(bytes, name),
+        Format::Terr => terr::read(bytes),
+        Format::Asc => asc::read(bytes),
+        #[cfg(feature = "tiff")]
+        Format::Tiff => super::tiff::read(bytes, options.encoding),
+        #[cfg(feature = "exr")]
+        Format::Exr => super::exr::read(bytes, options.encoding),
+        #[cfg(feature = "pictures")]
+        format @ (Format::Jpeg | Format::Bmp | Format::Tga | Format::Pgm) => {
+            super::bitmap::read(bytes, format, options.encoding)
+        }
+        #[cfg(feature = "archives")]
+        Format::Zip | Format::Gzip => {
+            Err(invalid("this archive holds another; unpack it, and open what is inside"))
+        }
+        format => Err(format.unreadable()),
     }
 }

@@ -2,17 +2,19 @@ use std::io::{self, Cursor, Write};
 
 use png::{BitDepth, ColorType, Decoder, Encoder, Transformations};
 
-use super::{Imported, SampleType, invalid};
+use super::{
+    Encoding, SampleType,
+    colors::{Depth, Pixels},
+    invalid,
+    raster::{GREATEST_COMPRESSION, Raster, check_claim},
+};
 use crate::{
     error::{Result, TerrainError},
     picture::Picture,
-    sample::{Heightmap, MapSize},
+    sample::MapSize,
 };
 
-/// Deflate cannot shrink data by more than this.
-const GREATEST_COMPRESSION: u64 = 1032;
-
-pub(super) fn read(bytes: &[u8]) -> Result<Imported> {
+pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
     let damaged = |error: png::DecodingError| {
         invalid(format!("not a whole PNG file ({error}); export or copy it again"))
     };
@@ -22,39 +24,18 @@ pub(super) fn read(bytes: &[u8]) -> Result<Imported> {
     decoder.set_ignore_iccp_chunk(true);
     let header = decoder.read_header_info().map_err(damaged)?;
     let size = MapSize::from(header.size());
-    Heightmap::validate_size(size)?;
-    if size.samples() * header.bits_per_pixel() as u64 / 8
-        > GREATEST_COMPRESSION * bytes.len() as u64
-    {
-        let found = bytes.len();
-        return Err(invalid(format!(
-            "{found} bytes cannot hold a {size} PNG: it is cut short; copy it again"
-        )));
-    }
+    check_claim(size, header.bits_per_pixel() as u64, GREATEST_COMPRESSION * bytes.len() as u64)?;
 
     let mut reader = decoder.read_info().map_err(damaged)?;
     let mut pixels = vec![0; reader.output_buffer_size().unwrap_or(0)];
     let frame = reader.next_frame(&mut pixels).map_err(damaged)?;
-    let sample =
-        if frame.bit_depth == BitDepth::Sixteen { SampleType::U16Be } else { SampleType::U8 };
+    let (sample, depth) = match frame.bit_depth {
+        BitDepth::Sixteen => (SampleType::U16Be, Depth::Wide),
+        _ => (SampleType::U8, Depth::Byte),
+    };
     let channels = frame.color_type.samples();
-    let mut colorful = 0;
-    let heights = (0..size.samples() as usize).map(|pixel| {
-        let channel = |index: usize| sample.decode(&pixels, pixel * channels + index);
-        if channels < 3 {
-            return channel(0);
-        }
-        let [red, green, blue] = [0, 1, 2].map(channel);
-        colorful += u64::from(red.max(green).max(blue) - red.min(green).min(blue) > 0.05);
-        // Rec. 709 weights, arranged so that grey stays exact.
-        green + 0.2126 * (red - green) + 0.0722 * (blue - green)
-    });
-    let heights = heights.collect();
-    let note = (colorful * 100 > size.samples()).then(|| {
-        "the picture is far from grey, so it may not be a heightmap; its luminance is used"
-            .to_owned()
-    });
-    Imported::new(size, heights, note)
+    let value = |pixel: usize, channel: usize| sample.decode(&pixels, pixel * channels + channel);
+    Pixels { size, channels, depth, white: 1.0, value }.heights(encoding)
 }
 
 /// Writes a 16-bit grey picture whose big-endian samples come from `write_samples`.

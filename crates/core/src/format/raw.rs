@@ -4,10 +4,17 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Format, Imported, ReadOptions, guess, invalid};
+use super::{
+    Format, ReadOptions,
+    colors::{Depth, Pixels},
+    guess, invalid,
+    raster::Raster,
+    voids,
+};
 use crate::{
     error::Result,
-    sample::{HeightRange, Heightmap, MapSize},
+    limits::MAX_HEIGHT,
+    sample::{HeightRange, Heightmap},
 };
 
 /// How one sample of a headerless file is stored.
@@ -63,34 +70,59 @@ impl fmt::Display for SampleType {
     }
 }
 
-pub(super) fn read(bytes: &[u8], format: Format, options: ReadOptions) -> Result<Imported> {
-    use SampleType::*;
-    if bytes.starts_with(b"\x89PNG\r\n\x1a\n") {
-        return Err(invalid("this is a PNG file; rename it to end in .png"));
+pub(super) fn read(bytes: &[u8], format: Format, options: ReadOptions) -> Result<Raster> {
+    let misnamed = |true_format: Format| {
+        let ending = true_format.ending();
+        invalid(format!("this is a {} file; rename it to end in .{ending}", ending.to_uppercase()))
+    };
+    match Format::signed(bytes) {
+        Some(Format::Png) => Err(misnamed(Format::Png)),
+        // The other signatures are short enough to be heights.
+        Some(other) => read_samples(bytes, format, options).map_err(|_| misnamed(other)),
+        None => read_samples(bytes, format, options),
     }
-    // The usual type comes first, and wins a tie.
+}
+
+fn read_samples(bytes: &[u8], format: Format, options: ReadOptions) -> Result<Raster> {
+    use SampleType::*;
     let types: &[SampleType] = match (&options.sample, format) {
         (Some(told), _) => std::slice::from_ref(told),
         (None, Format::R32) => &[F32Le],
         (None, Format::R16) => &[U16Le, U16Be],
         (None, _) => &[U16Le, U16Be, U8, F32Le],
     };
-    let (size, sample) = match options.size {
-        Some(size) => (size, sample_for_size(bytes, size, types)?),
+    let layout = match options.size {
+        Some(size) => guess::layout_of_size(bytes, size, types)?,
         None => guess::layout(bytes, types)?,
     };
+    let guess::Layout { size, sample, channels, .. } = layout;
     Heightmap::validate_size(size)?;
-    let heights: Vec<f32> =
-        (0..size.samples() as usize).map(|index| sample.decode(bytes, index)).collect();
-    let note = (options.size.is_none() || types.len() > 1).then(|| {
-        format!("read as {size} {sample}; if that is wrong, give --size WxD and --sample TYPE")
-    });
-    let signed = (sample.bytes() == 2 && looks_signed(&heights)).then(|| "the heights leap between bottom and top, as signed samples would; those are not supported, so export the map unsigned or as .r32".to_owned());
-    Imported::new(size, heights, note.into_iter().chain(signed)).map_err(|error| {
-        invalid(format!(
-            "read as {size} {sample}, {error}; if the type is wrong, give --sample TYPE"
-        ))
-    })
+    let depth = match sample {
+        U8 => Depth::Byte,
+        U16Le | U16Be => Depth::Wide,
+        F32Le => Depth::Float,
+    };
+    let value = |pixel: usize, channel: usize| sample.decode(bytes, layout.index(pixel, channel));
+    let mut raster =
+        Pixels { size, channels, depth, white: 1.0, value }.heights(options.encoding)?;
+    raster.detected.sample = Some(sample);
+    if depth == Depth::Float {
+        voids::mark_untagged(&mut raster.heights, size.width as usize);
+        if let Some(wild) = raster.heights.iter().find(|height| height.abs() > MAX_HEIGHT) {
+            return Err(invalid(format!(
+                "read as {size} {sample}, it has a height of {wild:e}, past the limit of \
+                 ±{MAX_HEIGHT:e}; if the type is wrong, give --sample TYPE"
+            )));
+        }
+    }
+    if depth == Depth::Wide && looks_signed(&raster.heights) {
+        raster.notes.push(
+            "the heights leap between bottom and top, as signed samples would; export the map \
+             unsigned, or as .tif or .r32"
+                .into(),
+        );
+    }
+    Ok(raster)
 }
 
 /// Whether 16-bit samples would be far smoother if their upper half were below zero.
@@ -99,20 +131,4 @@ fn looks_signed(heights: &[f32]) -> bool {
         heights.windows(2).map(|pair| f64::from((read(pair[0]) - read(pair[1])).abs())).sum()
     };
     travel(|height| height) > 2.0 * travel(|height| height - height.round())
-}
-
-fn sample_for_size(bytes: &[u8], size: MapSize, types: &[SampleType]) -> Result<SampleType> {
-    Heightmap::validate_size(size)?;
-    let needed = |sample: SampleType| size.samples() * sample.bytes() as u64;
-    let fitting: Vec<_> =
-        types.iter().copied().filter(|&sample| needed(sample) == bytes.len() as u64).collect();
-    guess::smoothest_type(bytes, &fitting).ok_or_else(|| {
-        let expected: Vec<_> =
-            types.iter().map(|&sample| format!("{} as {sample}", needed(sample))).collect();
-        invalid(format!(
-            "found {} bytes, but {size} needs {}; check --size and --sample",
-            bytes.len(),
-            expected.join(", ")
-        ))
-    })
 }

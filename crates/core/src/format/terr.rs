@@ -2,7 +2,10 @@
 
 use std::io::Write;
 
-use super::{Imported, invalid};
+use super::{
+    invalid,
+    raster::{Meaning, Raster},
+};
 use crate::{
     error::Result,
     sample::{HeightRange, HeightSource, Heightmap, MapSize},
@@ -10,7 +13,7 @@ use crate::{
 
 const RECORD_BYTES: usize = 12;
 
-pub(super) fn read(bytes: &[u8]) -> Result<Imported> {
+pub(super) fn read(bytes: &[u8]) -> Result<Raster> {
     let (records, rest) = bytes.as_chunks::<RECORD_BYTES>();
     if !rest.is_empty() {
         let found = bytes.len();
@@ -48,7 +51,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Imported> {
         }
         heights[j * width + i] = level / 255.0;
     }
-    Imported::new(size, heights, None)
+    Ok(Raster::new(size, heights, Meaning::SHARES))
 }
 
 pub(super) fn write(

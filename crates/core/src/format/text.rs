@@ -1,4 +1,4 @@
-//! A preset's bytes as text, and the lines that its fields are on.
+//! A file's bytes as text, and the lines that a preset's fields are on.
 
 use super::invalid;
 use crate::error::{Result, TerrainError};

@@ -20,7 +20,8 @@ pub(crate) struct DiamondSquare {
     /// The level of the start values: log2 of the feature size.
     top_level: u32,
     start: Start,
-    start_key: u64,
+    /// With none, the start values that are not given are 0.
+    start_key: Option<u64>,
     passes: Vec<Pass>,
     method: Method,
     calm_valleys: f32,
@@ -77,7 +78,7 @@ impl DiamondSquare {
     pub fn new(recipe: Recipe) -> Self {
         let mut next_key = hash::keys(recipe.seed, Stream::DiamondSquare);
         let top_level = recipe.feature_size.ilog2();
-        let start_key = next_key();
+        let start_key = Some(next_key());
         let passes = (1..=top_level).rev().zip(amplitudes(recipe.roughness)).map(
             |(parent_level, amplitude)| Pass {
                 keys: [next_key(), next_key(), next_key()],
@@ -100,6 +101,11 @@ impl DiamondSquare {
             edges: recipe.edges,
             cells: recipe.cells.map(i64::from),
         }
+    }
+
+    /// The displacements alone, to add to a surface through the start points.
+    pub fn from_zero(recipe: Recipe) -> Self {
+        Self { start_key: None, ..Self::new(recipe) }
     }
 
     /// Wrapping needs nothing but random numbers that repeat: these masks make them do so.
@@ -135,7 +141,7 @@ impl DiamondSquare {
                 .zip(usize::try_from(z).ok())
                 .and_then(|(i, j)| rows.get(j)?.get(i).copied()),
         };
-        given.unwrap_or_else(|| hash::unit(self.start_key, x, z))
+        given.or_else(|| self.start_key.map(|key| hash::unit(key, x, z))).unwrap_or(0.0)
     }
 
     /// For a midpoint on a clamped map's border, the offsets to the three neighbours that it has.

@@ -10,7 +10,7 @@ use crate::{
     sample::{HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
     settings::TerrainSettings,
     shaping::{
-        Erosion, Shaped, Stretched,
+        Erosion, Shaped, Shaping, Stretched,
         grid::{FILTER_WORK, Grid},
         rivers::Country,
     },
@@ -63,6 +63,13 @@ impl Relief {
         let source = Shaped::late(early, levels, &settings.shaping);
         let sea_height = settings.shaping.sea_level.map(|level| levels.at(level));
         if settings.endless {
+            return Ok(Self { source, range: levels, sea_height, finished: true, country: None });
+        }
+        // Detail stays within a heightmap's extremes, and may have billions of samples.
+        if matches!(settings.generator, Generator::Heightmap(_))
+            && settings.map_detail.is_some()
+            && settings.shaping == Shaping::default()
+        {
             return Ok(Self { source, range: levels, sea_height, finished: true, country: None });
         }
         let size = settings.map_size();
@@ -158,6 +165,7 @@ fn is_measured(settings: &TerrainSettings, country: &Country) -> bool {
 /// Roughly what a sample costs, in diamond-square samples. A custom source is taken to be slow.
 fn sample_cost(settings: &TerrainSettings) -> u64 {
     match settings.generator {
+        Generator::Heightmap(_) if settings.map_detail.is_some() => 6,
         Generator::DiamondSquare | Generator::Midpoint | Generator::Heightmap(_) => 1,
         _ => 15,
     }

@@ -1,10 +1,14 @@
+use std::{fmt, str::FromStr};
+
+use serde::{Deserialize, Serialize};
+
 use crate::{
-    error::{Result, TerrainError},
+    error::{Result, TerrainError, require},
     limits::MAX_HEIGHT,
 };
 
 /// The heights that count as bottom and top.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 pub struct HeightRange {
     /// The bottom.
@@ -55,6 +59,12 @@ impl HeightRange {
         )))
     }
 
+    /// Checks a range that heights are to be spread over.
+    pub(crate) fn validate(self, field: &'static str) -> Result<()> {
+        let holds = self.checked().is_ok() && self.span() > 0.0;
+        require(holds, field, self, "two finite heights, the lower first, such as 0,1500")
+    }
+
     /// `max - min`.
     pub fn span(self) -> f32 {
         self.max - self.min
@@ -75,5 +85,28 @@ impl HeightRange {
 
     pub(crate) fn union(self, other: Self) -> Self {
         Self::new(self.min.min(other.min), self.max.max(other.max))
+    }
+}
+
+/// As `--range` takes it: `MIN,MAX`, with every digit.
+impl fmt::Display for HeightRange {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{},{}", self.min, self.max)
+    }
+}
+
+impl FromStr for HeightRange {
+    type Err = TerrainError;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let ends = text.split_once(',').map(|(min, max)| (min.trim().parse(), max.trim().parse()));
+        match ends {
+            Some((Ok(min), Ok(max))) => Ok(Self { min, max }),
+            _ => Err(TerrainError::setting(
+                "range",
+                text,
+                "two heights and a comma, such as -20,1500",
+            )),
+        }
     }
 }

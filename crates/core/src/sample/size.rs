@@ -39,10 +39,10 @@ impl MapSize {
 
     /// Checks the size against one of the square limits on a count of samples.
     pub(crate) fn validate_for(self, purpose: &str, max_samples: u64) -> Result<()> {
-        self.validate()?;
         let side = max_samples.isqrt();
         let expected = format_args!("at most {side}x{side} samples in all for {purpose}");
-        require(self.samples() <= max_samples, "size", self, expected)
+        require(self.samples() <= max_samples, "size", self, expected)?;
+        self.validate()
     }
 }
 

@@ -90,6 +90,7 @@ impl Woods {
             start: &Start::default(),
             edges: Edges::Open,
             cells: [1; 2],
+            map_detail: None,
         };
         Ok(Self {
             noise: recipe.source()?,

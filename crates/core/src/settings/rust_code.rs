@@ -116,6 +116,7 @@ impl TerrainSettings {
             )
             .literal("repeat_edits", self.repeat_edits, default.repeat_edits)
             .literal("layer_colors", &self.layer_colors, &default.layer_colors)
+            .call("map_detail", stage!(self.map_detail, "MapDetail": divisions, strength))
             .code
     }
 }

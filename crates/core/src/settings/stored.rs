@@ -12,7 +12,7 @@ use serde::{
 use super::{PlaceId, TerrainSettings};
 use crate::{
     edit::{Edit, TerrainPath},
-    generator::{Edges, Generator, Interpolation, Start},
+    generator::{Edges, Generator, Interpolation, MapDetail, Start},
     sample::{Heightmap, MapSize},
     shaping::Shaping,
     surface::Surface,
@@ -111,7 +111,8 @@ stored!(
     paths: Vec<TerrainPath>,
     stamps: Vec<Heightmap>,
     repeat_edits: bool,
-    layer_colors: Vec<[f32; 3]>
+    layer_colors: Vec<[f32; 3]>,
+    map_detail: Option<MapDetail>
 );
 
 struct Compact;

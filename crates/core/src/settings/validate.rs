@@ -3,7 +3,10 @@ use crate::{
     edit::{Brush, Edit},
     error::{Result, require, require_within},
     generator::{Edges, Generator, Start, validate_fractal},
-    limits::{MAX_BAKED_SAMPLES, MAX_FEATURE_SIZE, MAX_LAYERS, MAX_PLACES, MIN_RIVER_FEATURE_SIZE},
+    limits::{
+        MAX_BAKED_SAMPLES, MAX_FEATURE_SIZE, MAX_HEIGHT_SCALE, MAX_LAYERS, MAX_PLACES,
+        MIN_RIVER_FEATURE_SIZE, SPACINGS,
+    },
 };
 
 impl TerrainSettings {
@@ -18,8 +21,11 @@ impl TerrainSettings {
             custom.source()?;
         }
         require_within("calm_valleys", self.calm_valleys, 0.0, 1.0)?;
-        require_within("spacing", self.spacing, 0.001, 10_000.0)?;
-        require_within("height_scale", self.height_scale, 0.0, 1e6)?;
+        require_within("spacing", self.spacing, *SPACINGS.start(), *SPACINGS.end())?;
+        require_within("height_scale", self.height_scale, 0.0, MAX_HEIGHT_SCALE)?;
+        if let (Generator::Heightmap(map), Some(detail)) = (&self.generator, self.map_detail) {
+            detail.validate(map.size())?;
+        }
         self.validate_edges()?;
         self.validate_start()?;
         self.shaping.validate()?;

@@ -87,6 +87,7 @@ proptest! {
             feature_size: 1 << top_level,
             start: &Start::Random,
             cells: [64, 128],
+            map_detail: None,
         });
         let window = SampleWindow::new([x >> level << level, z >> level << level], size, 1 << level).unwrap();
         let reference = Reference { map: &map, known: RefCell::default() };

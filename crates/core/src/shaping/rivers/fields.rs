@@ -77,6 +77,7 @@ impl Fields {
                 start: &Start::Random,
                 edges: if recipe.edges == Edges::Wrap { Edges::Wrap } else { Edges::Open },
                 cells: recipe.cells,
+                map_detail: None,
             }
             .source()
         };

@@ -1,0 +1,98 @@
+//! One heightmap in a zip or gzip file.
+
+use std::{
+    io::{self, Cursor, Read},
+    path::{Path, PathBuf},
+};
+
+use flate2::bufread::MultiGzDecoder;
+use zip::ZipArchive;
+
+use super::{Format, invalid};
+use crate::{
+    error::{Result, TerrainError},
+    limits::{MAX_HEIGHTMAP_BYTES, MAX_STORED_SAMPLES},
+};
+
+pub(super) struct Unpacked {
+    pub name: PathBuf,
+    pub format: Format,
+    pub bytes: Vec<u8>,
+}
+
+fn damaged(error: impl std::fmt::Display) -> TerrainError {
+    invalid(format!(
+        "the archive cannot be unpacked ({error}); copy it again, or unpack it yourself"
+    ))
+}
+
+fn heightmap_format(name: &Path) -> Option<Format> {
+    Format::named(name)
+        .filter(|format| format.is_read() && !matches!(format, Format::Zip | Format::Gzip))
+}
+
+/// Counts a stream's bytes without keeping them, since the length that an archive states may be false.
+fn measure(stream: impl Read, format: Format) -> Result<usize> {
+    let limit = match format {
+        Format::Hgt | Format::R16 => 2 * MAX_STORED_SAMPLES,
+        Format::R32 => 4 * MAX_STORED_SAMPLES,
+        _ => MAX_HEIGHTMAP_BYTES.min(isize::MAX as u64),
+    };
+    let length = io::copy(&mut stream.take(limit + 1), &mut io::sink()).map_err(damaged)?;
+    if length > limit {
+        return Err(invalid(format!(
+            "it unpacks to more than the limit of {limit} bytes; split the map into tiles"
+        )));
+    }
+    Ok(length as usize)
+}
+
+fn unpack(mut stream: impl Read, length: usize) -> Result<Vec<u8>> {
+    let mut bytes = vec![0; length];
+    stream.read_exact(&mut bytes).map_err(damaged)?;
+    Ok(bytes)
+}
+
+pub(super) fn gunzip(bytes: &[u8], name: Option<&Path>) -> Result<Unpacked> {
+    let stream = MultiGzDecoder::new(bytes);
+    let stored = stream.header().and_then(|header| header.filename());
+    let stored = stored.map(|name| PathBuf::from(&*String::from_utf8_lossy(name)));
+    let outer = name.into_iter().flat_map(|name| [name.with_extension(""), name.to_owned()]);
+    let (format, name) =
+        outer.chain(stored).find_map(|name| Some((heightmap_format(&name)?, name))).ok_or_else(
+            || invalid("the name does not say what is packed; name it as in N44W072.hgt.gz"),
+        )?;
+    let length = measure(stream, format)?;
+    Ok(Unpacked { name, format, bytes: unpack(MultiGzDecoder::new(bytes), length)? })
+}
+
+pub(super) fn unzip(bytes: &[u8]) -> Result<Unpacked> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut maps: Vec<_> = (0..archive.len())
+        .filter_map(|index| {
+            let name = PathBuf::from(&*archive.name_for_index(index)?.ok()?);
+            // macOS adds a hidden twin of each file.
+            let is_hidden = name.file_name()?.as_encoded_bytes().starts_with(b".");
+            Some((index, heightmap_format(&name).filter(|_| !is_hidden)?, name))
+        })
+        .collect();
+    // Beside a survey, a picture is its preview.
+    let is_survey = |format: Format| matches!(format, Format::Hgt | Format::Tiff | Format::Asc);
+    if maps.iter().any(|map| is_survey(map.1)) {
+        maps.retain(|map| is_survey(map.1));
+    }
+    let (index, format, name) = match &maps[..] {
+        [only] => only.clone(),
+        [] => return Err(invalid("the archive holds no heightmap; unpack it, and look for one")),
+        [first, second, ..] => {
+            return Err(invalid(format!(
+                "the archive holds {} heightmaps, such as {:?} and {:?}; unpack it, and open one",
+                maps.len(),
+                first.2,
+                second.2
+            )));
+        }
+    };
+    let length = measure(archive.by_index(index).map_err(damaged)?, format)?;
+    Ok(Unpacked { name, format, bytes: unpack(archive.by_index(index).map_err(damaged)?, length)? })
+}

@@ -1,0 +1,155 @@
+//! ESRI text grids: pairs of a key and a number, then the heights, the northernmost row first.
+
+use std::borrow::Cow;
+
+use super::{
+    invalid,
+    raster::{Meaning, Raster},
+    survey, text, voids,
+};
+use crate::{
+    error::{Result, TerrainError},
+    sample::{Heightmap, MapSize},
+};
+
+/// Read as metres, a grid in degrees is at least this steep. No land is.
+const IMPOSSIBLE_SLOPE: f64 = 30.0;
+
+#[derive(Default)]
+struct Header {
+    sides: [Option<f64>; 2],
+    corner: [Option<f64>; 2],
+    cell: [Option<f64>; 2],
+    no_data: Option<f64>,
+}
+
+pub(super) fn read(bytes: &[u8]) -> Result<Raster> {
+    // Plain text can be very long, and needs no copy.
+    let text = match str::from_utf8(bytes) {
+        Ok(text) if text.is_ascii() && !text.contains(['\0', '\u{1a}']) => Cow::Borrowed(text),
+        _ => Cow::Owned(text::decode(bytes)?),
+    };
+    let (header, body) = read_header(&text)?;
+    let [Some(width), Some(depth)] = header.sides else {
+        return Err(invalid(
+            "an .asc grid starts with `ncols` and `nrows`, but this lacks one; export it as an ESRI \
+             ASCII grid, or as .tif",
+        ));
+    };
+    if [width, depth].iter().any(|side| side.fract() != 0.0 || *side < 1.0) {
+        return Err(invalid(format!(
+            "`ncols` is {width} and `nrows` is {depth}, but both must be whole numbers from 1"
+        )));
+    }
+    let size = MapSize::from([width as u32, depth as u32]);
+    Heightmap::validate_size(size)?;
+
+    let mut heights = read_heights(&text, body, size)?;
+    if let Some(no_data) = header.no_data {
+        voids::mark(&mut heights, no_data as f32);
+    }
+    voids::mark_untagged(&mut heights, size.width as usize);
+    let mut raster = Raster::new(size, heights, Meaning::METRES);
+    if let [Some(east), Some(south)] = header.cell {
+        let (cell, corner) = ([east.abs(), south.abs()], header.corner.map(|at| at.unwrap_or(0.0)));
+        raster.cell = Some(match is_in_degrees(&raster, cell, corner) {
+            true => survey::cell_of_degrees(cell, corner[1] + 0.5 * depth * cell[1]),
+            false => cell,
+        });
+    }
+    Ok(raster)
+}
+
+/// The header, and the text after it.
+fn read_header(text: &str) -> Result<(Header, &str)> {
+    let is_gap = |c: char| c.is_whitespace() || "=:;,\"".contains(c);
+    let (mut header, mut rest) = (Header::default(), text);
+    loop {
+        rest = rest.trim_start_matches(is_gap);
+        if rest.starts_with('#') {
+            rest = rest.trim_start_matches(|c| c != '\n' && c != '\r');
+            continue;
+        }
+        let (key, after) = rest.split_at(rest.find(is_gap).unwrap_or(rest.len()));
+        if !key.starts_with(|c: char| c.is_ascii_alphabetic()) || number(key).is_some() {
+            return Ok((header, rest));
+        }
+        let after = after.trim_start_matches(is_gap);
+        let word;
+        (word, rest) = after.split_at(after.find(char::is_whitespace).unwrap_or(after.len()));
+        let slots = match key.to_ascii_lowercase().replace(['_', '-'], "").as_str() {
+            "ncols" => &mut header.sides[..1],
+            "nrows" => &mut header.sides[1..],
+            "xllcorner" | "xllcenter" | "xllcentre" => &mut header.corner[..1],
+            "yllcorner" | "yllcenter" | "yllcentre" => &mut header.corner[1..],
+            "cellsize" => &mut header.cell[..],
+            "dx" | "xdim" | "xcellsize" => &mut header.cell[..1],
+            "dy" | "ydim" | "ycellsize" => &mut header.cell[1..],
+            "nodata" | "nodatavalue" => std::slice::from_mut(&mut header.no_data),
+            _ => continue,
+        };
+        let value =
+            number(word.trim_end_matches(is_gap)).ok_or_else(|| not_a_number(text, word))?;
+        slots.fill(Some(value));
+    }
+}
+
+fn read_heights(text: &str, body: &str, size: MapSize) -> Result<Vec<f32>> {
+    let words = |commas_part: bool| {
+        let is_gap = move |c: char| c.is_whitespace() || c == ';' || (commas_part && c == ',');
+        body.split(is_gap).map(|word| word.trim_matches([',', '"'])).filter(|word| !word.is_empty())
+    };
+    // A comma is a decimal point in some countries, and parts the values in others.
+    let expected = size.samples() as usize;
+    let commas_part = [false, true].into_iter().find(|&parts| words(parts).count() == expected);
+    let Some(commas_part) = commas_part else {
+        if let Some(word) = words(true).find(|word| number(word).is_none()) {
+            return Err(not_a_number(text, word));
+        }
+        let found = words(false).count();
+        let fix =
+            if found < expected { "it may be cut short, so copy it again" } else { "check them" };
+        return Err(invalid(format!(
+            "found {found} heights, but `ncols` and `nrows` call for {size}, which is {expected}; {fix}"
+        )));
+    };
+    let mut heights = Vec::with_capacity(expected);
+    for word in words(commas_part) {
+        heights.push(number(word).ok_or_else(|| not_a_number(text, word))? as f32);
+    }
+    Ok(heights)
+}
+
+fn number(word: &str) -> Option<f64> {
+    let is_void = || ["*", "NA", "NULL", "-nan(ind)"].iter().any(|v| v.eq_ignore_ascii_case(word));
+    let respelled = || word.replace(',', ".").replace(['d', 'D'], "e").replace('−', "-").parse();
+    word.parse().or_else(|_| respelled()).ok().or_else(|| is_void().then_some(f64::NAN))
+}
+
+/// `word` must be a slice of `text`.
+fn not_a_number(text: &str, word: &str) -> TerrainError {
+    let before = &text[..word.as_ptr().addr() - text.as_ptr().addr()];
+    let line = 1 + before.matches('\n').count().max(before.matches('\r').count());
+    let shown: String = word.chars().take(24).collect();
+    invalid(format!(
+        "line {line}: expected a number, but found {shown:?}; correct it, or export the grid again"
+    ))
+}
+
+/// The format does not name its unit, but degrees fit on the globe and make land absurdly steep.
+fn is_in_degrees(raster: &Raster, cell: [f64; 2], [west, south]: [f64; 2]) -> bool {
+    let [across, down] = [0, 1].map(|axis| f64::from(raster.size.sides()[axis] - 1) * cell[axis]);
+    let on_globe =
+        west >= -361.0 && west + across <= 361.0 && south >= -91.0 && south + down <= 91.0;
+    // A grid that is not of any place.
+    let unplaced = [west, south] == [0.0; 2];
+    if !on_globe || (unplaced && cell[0] >= 0.5) {
+        return false;
+    }
+    let rows = raster.heights.chunks(raster.size.width as usize);
+    let rises = rows.flat_map(|row| row.windows(2)).map(|pair| f64::from(pair[0] - pair[1]).abs());
+    let (rise, count) = rises
+        .filter(|rise| rise.is_finite())
+        .fold((0.0, 0.0), |(sum, count), rise| (sum + rise, count + 1.0));
+    rise > IMPOSSIBLE_SLOPE * cell[0] * count || (!unplaced && cell[0] < 0.005)
+}

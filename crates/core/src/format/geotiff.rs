@@ -1,0 +1,157 @@
+//! The tags that give a TIFF its scale on the ground.
+
+use std::io::{Cursor, Seek, Write};
+
+use tiff::{
+    TiffResult,
+    decoder::Decoder,
+    encoder::{DirectoryEncoder, TiffKindStandard},
+    tags::Tag,
+};
+
+use super::{
+    raster::{Meaning, Raster},
+    survey,
+};
+use crate::sample::MapSize;
+
+const GDAL_METADATA: u16 = 42_112;
+const EARTH_RADIUS: f64 = 6_378_137.0;
+
+// Keys of the GeoTIFF standard, and EPSG codes.
+const MODEL_TYPE: u16 = 1024;
+const GEOGRAPHIC: u16 = 2;
+const CITATION: u16 = 1026;
+const PLANET_RADIUS: u16 = 2057;
+const PROJECTION: u16 = 3072;
+const GROUND_UNIT: u16 = 3076;
+const HEIGHT_SYSTEM: u16 = 4096;
+const HEIGHT_UNIT: u16 = 4099;
+const WEB_MERCATOR: [u16; 3] = [3857, 3785, 3395];
+const HEIGHT_SYSTEMS_IN_FEET: [u16; 3] = [5702, 6360, 8228];
+const METRE: u16 = 9001;
+const FOOT: f64 = 0.3048;
+
+fn metres_in(unit: u16) -> Option<f64> {
+    match unit {
+        METRE => Some(1.0),
+        9002 => Some(FOOT),
+        9003 => Some(1200.0 / 3937.0),
+        9036 => Some(1000.0),
+        _ => None,
+    }
+}
+
+pub(super) struct Geography {
+    pub no_data: Option<f32>,
+    /// Metres across a cell.
+    cell: Option<[f64; 2]>,
+    /// Metres in a unit of height.
+    unit: f64,
+    /// What a stored sample is multiplied by, and what is then added.
+    rescale: [f32; 2],
+    is_south_up: bool,
+}
+
+impl Geography {
+    /// A tag that cannot be read counts as missing.
+    pub fn read(decoder: &mut Decoder<Cursor<&[u8]>>, size: MapSize) -> Self {
+        let mut text = |tag: Tag| decoder.get_tag_ascii_string(tag).unwrap_or_default();
+        let (no_data, citation) = (text(Tag::GdalNodata), text(Tag::GeoAsciiParamsTag));
+        let metadata = text(Tag::from_u16_exhaustive(GDAL_METADATA));
+        let item = |role: &str| {
+            let (_, after) = metadata.split_once(&format!("role=\"{role}\">"))?;
+            after.split('<').next()
+        };
+        let mut numbers = |tag: Tag| decoder.get_tag_f64_vec(tag).unwrap_or_default();
+        let doubles = numbers(Tag::GeoDoubleParamsTag);
+        let (scale, tie) = (numbers(Tag::ModelPixelScaleTag), numbers(Tag::ModelTiepointTag));
+        let matrix = numbers(Tag::ModelTransformationTag);
+        let directory = decoder.get_tag_u16_vec(Tag::GeoKeyDirectoryTag).unwrap_or_default();
+        let key = |id: u16| {
+            directory.as_chunks::<4>().0.iter().skip(1).find(|key| key[0] == id).map(|key| key[3])
+        };
+
+        // The cell, the northing of the map's middle, and how far north each row is from the last.
+        let [across, down] = size.sides().map(|side| 0.5 * f64::from(side));
+        let grid = match (&scale[..], &tie[..], &matrix[..]) {
+            (&[x, y, ..], &[_, row, _, _, north, ..], _) => {
+                Some(([x.abs(), y.abs()], north - (down - row) * y, -y))
+            }
+            (&[x, y, ..], ..) => Some(([x.abs(), y.abs()], 0.0, -y)),
+            (.., &[a, b, _, _, c, d, _, north, ..]) => {
+                Some(([libm::hypot(a, c), libm::hypot(b, d)], north + across * c + down * d, d))
+            }
+            _ => None,
+        };
+        let is_geographic = key(MODEL_TYPE) == Some(GEOGRAPHIC);
+        let is_mercator = key(PROJECTION).is_some_and(|code| WEB_MERCATOR.contains(&code))
+            || (key(CITATION).is_some()
+                && ["Web_Mercator", "Pseudo-Mercator"].iter().any(|name| citation.contains(name)));
+        let ground_unit = key(GROUND_UNIT).and_then(metres_in).unwrap_or(1.0);
+        let cell = grid.map(|(cell, middle, _)| {
+            if is_geographic {
+                let radius = key(PLANET_RADIUS).and_then(|at| doubles.get(usize::from(at)));
+                let planet = radius.map_or(1.0, |radius| radius / EARTH_RADIUS);
+                return survey::cell_of_degrees(cell, middle).map(|metres| metres * planet);
+            }
+            // Mercator's metres are true only at the equator.
+            let stretch = if is_mercator { libm::cosh(middle / EARTH_RADIUS) } else { 1.0 };
+            cell.map(|length| length * ground_unit / stretch)
+        });
+
+        let named_unit = item("unittype").and_then(|name| match name.to_ascii_lowercase() {
+            name if name.starts_with('m') => Some(1.0),
+            name => ["ft", "foot", "feet"].iter().any(|foot| name.contains(foot)).then_some(FOOT),
+        });
+        let system_unit = key(HEIGHT_SYSTEM)
+            .filter(|&code| code != u16::MAX / 2)
+            .map(|code| if HEIGHT_SYSTEMS_IN_FEET.contains(&code) { FOOT } else { 1.0 });
+        // A survey in feet has its heights in feet too, unless it says otherwise.
+        let usual_unit = if is_geographic { 1.0 } else { ground_unit.min(1.0) };
+        let factor = |role: &str| item(role)?.trim().parse().ok().filter(|n: &f32| n.is_finite());
+        Self {
+            no_data: no_data.trim().parse::<f64>().ok().map(|value| value as f32),
+            cell,
+            unit: key(HEIGHT_UNIT)
+                .and_then(metres_in)
+                .or(named_unit)
+                .or(system_unit)
+                .unwrap_or(usual_unit),
+            rescale: [factor("scale").unwrap_or(1.0), factor("offset").unwrap_or(0.0)],
+            is_south_up: !directory.is_empty() && grid.is_some_and(|(.., step)| step > 0.0),
+        }
+    }
+
+    pub fn is_survey(&self) -> bool {
+        self.cell.is_some()
+    }
+
+    /// A plain picture that is placed on the globe still has no heights in metres.
+    pub fn apply(&self, raster: &mut Raster, is_picture: bool) {
+        if self.is_south_up {
+            raster.heights.reverse();
+            raster.heights.chunks_mut(raster.size.width as usize).for_each(<[f32]>::reverse);
+        }
+        if is_picture && raster.meaning != Meaning::METRES {
+            return;
+        }
+        if self.rescale != [1.0, 0.0] {
+            let [scale, offset] = self.rescale;
+            raster.heights.iter_mut().for_each(|height| *height = *height * scale + offset);
+        }
+        raster.cell = self.cell;
+        if self.cell.is_some() && !is_picture {
+            raster.meaning = Meaning::Elevation { unit: self.unit as f32 };
+        }
+    }
+}
+
+/// A grid that has a scale, but no place on the globe.
+pub(super) fn write_cell_size<W: Write + Seek>(
+    tags: &mut DirectoryEncoder<W, TiffKindStandard>,
+    [east, south]: [f32; 2],
+) -> TiffResult<()> {
+    tags.write_tag(Tag::ModelPixelScaleTag, &[f64::from(east), f64::from(south), 0.0][..])?;
+    tags.write_tag(Tag::ModelTiepointTag, &[0.0_f64; 6][..])
+}
