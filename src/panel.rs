@@ -6,6 +6,7 @@ mod context;
 #[cfg(feature = "fs")]
 mod files;
 mod generator;
+mod heightmap;
 mod history;
 mod input;
 mod map;
@@ -30,8 +31,8 @@ use fractal_terrain::TerrainSettings;
 
 pub use self::sun::PanelSun;
 use self::{
-    brush::BrushTool, generator::SeedField, input::PanelInput, map::MapPicture, plants::Plants,
-    widgets::section,
+    brush::BrushTool, generator::SeedField, heightmap::HeightmapControls, input::PanelInput,
+    map::MapPicture, plants::Plants, widgets::section,
 };
 use crate::{
     scatter::TerrainScatter,
@@ -89,6 +90,7 @@ struct Controls {
     terrain: Option<Entity>,
     seed: SeedField,
     map: MapPicture,
+    heightmap: HeightmapControls,
     brush: BrushTool,
     plants: Plants,
     /// The rotation of the light that has [`PanelSun`].
@@ -125,6 +127,9 @@ impl Controls {
             });
         });
         self.brush.offer_undo(ui, settings);
+        self.heightmap.offer_smoothing(ui, settings, workers);
+        #[cfg(feature = "fs")]
+        self.files.follow_up(ui, settings, status.land());
         if let Some(error) = status.error() {
             ui.colored_label(ui.visuals().error_fg_color, error.to_string());
         }
@@ -134,7 +139,10 @@ impl Controls {
             .min_scrolled_height(room)
             .auto_shrink([false, true])
             .show(ui, |ui| {
-                section(ui, "Map", |ui| generator::map_controls(ui, settings));
+                section(ui, "Map", |ui| {
+                    self.heightmap.ui(ui, settings);
+                    generator::map_controls(ui, settings);
+                });
                 section(ui, "Shaping", |ui| shaping::controls(ui, settings));
                 section(ui, "Colours", |ui| colors::controls(ui, settings));
                 section(ui, "Plants", |ui| {
@@ -278,7 +286,7 @@ fn show(
         _ => *input = default(),
     }
     #[cfg(feature = "fs")]
-    if let Some(path) = controls.files.take_path_to_open() {
-        commands.trigger(crate::files::OpenTerrainFile::new(selected, path));
+    if let Some(request) = controls.files.take_request(selected) {
+        commands.trigger(request);
     }
 }

@@ -5,7 +5,7 @@ use bevy::{
     prelude::*,
 };
 use fractal_terrain::{
-    Format, Imported, ReadOptions, TerrainError, TerrainSettings,
+    Imported, ReadOptions, TerrainError, TerrainSettings,
     limits::{MAX_HEIGHTMAP_BYTES, MAX_PRESET_BYTES},
 };
 
@@ -26,8 +26,8 @@ fn add<A: Asset>(app: &mut App) -> &mut App {
 #[type_path = "bevy_fractal_terrain::asset"]
 pub struct PresetAsset(pub TerrainSettings);
 
-/// A heightmap file. Load it with [`ReadOptions`] as its settings if it is headerless and its
-/// layout is not plain.
+/// A heightmap file. Load it with [`ReadOptions`] as its settings if its layout or
+/// encoding is not plain.
 #[derive(Asset, TypePath, Clone, Debug, Deref)]
 #[type_path = "bevy_fractal_terrain::asset"]
 pub struct HeightmapAsset(pub Imported);
@@ -81,17 +81,16 @@ impl AssetLoader for HeightmapLoader {
         options: &ReadOptions,
         context: &mut LoadContext<'_>,
     ) -> Result<HeightmapAsset, TerrainError> {
-        let format = Format::of(context.path().path())?;
-        let imported =
-            Imported::read(&read_all(reader, MAX_HEIGHTMAP_BYTES).await?, format, *options)?;
+        let bytes = read_all(reader, MAX_HEIGHTMAP_BYTES).await?;
+        let imported = Imported::read_named(&bytes, context.path().path(), *options)?;
         for note in &imported.notes {
             warn!("{}: {note}", context.path());
         }
         Ok(HeightmapAsset(imported))
     }
 
-    /// `png` and `raw` are left to the game. A typed handle finds this loader for any ending.
+    /// Pictures, archives and `raw` are left to the game. A typed handle finds this loader for any ending.
     fn extensions(&self) -> &[&str] {
-        &["r32", "r16", "hgt", "terr"]
+        &["r32", "r16", "hgt", "terr", "asc"]
     }
 }

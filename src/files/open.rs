@@ -1,4 +1,4 @@
-//! Opening a file by its path, as a file dialog or a drop on the window would.
+//! Opening a file, as a file dialog or a drop on the window would.
 
 use std::{path::PathBuf, sync::Arc};
 
@@ -27,20 +27,48 @@ pub struct OpenTerrainFile {
     pub entity: Entity,
     /// The file.
     pub path: PathBuf,
-    /// The layout of a headerless heightmap.
+    /// What a heightmap does not say about itself.
     pub options: ReadOptions,
+    /// The file's contents, if they are at hand, as in a browser. Then `path` is only its name.
+    pub bytes: Option<Arc<[u8]>>,
 }
 
 impl OpenTerrainFile {
     /// Opens `path` on the terrain `entity`.
     pub fn new(entity: Entity, path: impl Into<PathBuf>) -> Self {
-        Self { entity, path: path.into(), options: ReadOptions::default() }
+        Self { entity, path: path.into(), options: ReadOptions::default(), bytes: None }
     }
 
     /// Sets [`options`](Self::options).
     #[must_use]
     pub fn with_options(self, options: ReadOptions) -> Self {
         Self { options, ..self }
+    }
+
+    /// Sets [`bytes`](Self::bytes).
+    #[must_use]
+    pub fn with_bytes(self, bytes: impl Into<Arc<[u8]>>) -> Self {
+        Self { bytes: Some(bytes.into()), ..self }
+    }
+
+    pub(crate) fn read_heightmap(&self) -> Result<Imported, TerrainError> {
+        let Some(bytes) = &self.bytes else { return Imported::load(&self.path, self.options) };
+        Imported::read_named(bytes, &self.path, self.options)
+            .map_err(|error| error.in_file(&self.path))
+    }
+
+    fn read(&self) -> Result<Contents, TerrainError> {
+        if !Format::is_preset(&self.path) {
+            let imported = self.read_heightmap()?;
+            return Ok(Contents::Heightmap(imported.settings(), imported.notes));
+        }
+        let settings = match &self.bytes {
+            Some(bytes) => {
+                TerrainSettings::from_ron(bytes).map_err(|error| error.in_file(&self.path))
+            }
+            None => TerrainSettings::load(&self.path),
+        };
+        settings.map(Contents::Preset)
     }
 }
 
@@ -57,24 +85,17 @@ pub struct TerrainFileOpened {
 }
 
 enum Contents {
-    Preset(Box<TerrainSettings>),
-    Heightmap(Imported),
+    Preset(TerrainSettings),
+    /// The settings fitted to it, and its notes.
+    Heightmap(TerrainSettings, Vec<String>),
 }
 
 #[derive(Component)]
 struct Opening(Option<Background<Contents>>);
 
-fn read(OpenTerrainFile { path, options, .. }: OpenTerrainFile) -> Result<Contents, TerrainError> {
-    if Format::is_preset(&path) {
-        TerrainSettings::load(path).map(|settings| Contents::Preset(settings.into()))
-    } else {
-        Imported::load(path, options).map(Contents::Heightmap)
-    }
-}
-
 fn start(event: On<OpenTerrainFile>, mut commands: Commands) {
     let request = event.event().clone();
-    let task = Background::spawn(IoTaskPool::get(), async { read(request) });
+    let task = Background::spawn(IoTaskPool::get(), async move { request.read() });
     commands.entity(event.entity).try_insert(Opening(Some(task)));
 }
 
@@ -87,11 +108,11 @@ fn finish(
         commands.entity(entity).try_remove::<Opening>();
         status.error = None;
         let (settings, notes) = match result {
-            Ok(Contents::Preset(settings)) => (*settings, Vec::new()),
-            Ok(Contents::Heightmap(imported)) => {
+            Ok(Contents::Preset(settings)) => (settings, Vec::new()),
+            Ok(Contents::Heightmap(settings, notes)) => {
                 let mut surface = terrain.surface.clone();
                 surface.water = None;
-                (imported.settings().with_surface(surface), imported.notes)
+                (settings.with_surface(surface), notes)
             }
             Err(error) => {
                 status.fail(entity, error, &mut commands);

@@ -1,18 +1,37 @@
 //! Saving, exporting and opening.
 
+#[cfg(feature = "dialogs")]
+mod dialog;
+mod reading;
+mod saving;
+
 use std::path::{Path, PathBuf};
 
 use bevy::{prelude::*, tasks::IoTaskPool};
 use bevy_egui::egui::{self, Ui};
-use fractal_terrain::{
-    Export, Format, Heightmap, Imported, Land, PictureKind, Progress, TerrainError, TerrainSettings,
+use fractal_terrain::{Heightmap, Land, TerrainError, TerrainSettings};
+
+use self::{
+    reading::Reading,
+    saving::{KINDS, Kind, PRESET, Saving},
+};
+use super::{Controls, widgets::choice};
+use crate::{
+    files::{OpenTerrainFile, TerrainFileOpened},
+    task::Background,
+    terrain::Terrain,
 };
 
-use super::{Controls, widgets::choice};
-use crate::{files::TerrainFileOpened, task::Background, terrain::Terrain};
+const OPEN_TIP: &str = "Reads a preset or a heightmap.";
+const STAMP_TIP: &str = "Reads a heightmap for the Stamp tool.";
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_observer(
+    app.add_observer(|event: On<OpenTerrainFile>, mut controls: ResMut<Controls>| {
+        if controls.terrain == Some(event.entity) {
+            (controls.files.last, controls.files.notice) = (Some(event.event().clone()), None);
+        }
+    })
+    .add_observer(
         |event: On<TerrainFileOpened>,
          terrains: Query<&Terrain>,
          mut controls: ResMut<Controls>| {
@@ -20,39 +39,41 @@ pub(super) fn plugin(app: &mut App) {
                 terrains.get(event.entity).ok().filter(|_| controls.terrain == Some(event.entity))
             {
                 controls.brush.history.note_replacement(&event.replaced, terrain);
-                controls.files.outcome = Some(Ok(format!("Opened. {}", event.notes.join(" "))));
+                controls.files.notice = (!event.notes.is_empty())
+                    .then(|| Ok(format!("Opened: {}.", event.notes.join("; "))));
             }
         },
     );
 }
 
-/// What a file holds: its ending, and for a picture its kind.
-type Kind = (&'static str, Option<PictureKind>);
+/// What is to be done with a file.
+enum Errand {
+    Open(OpenTerrainFile),
+    Stamp(OpenTerrainFile),
+    Save(PathBuf),
+}
 
-const PRESET: Kind = ("terrain.ron", None);
-const KINDS: [(Kind, &str); 11] = [
-    (PRESET, "Preset"),
-    (("png", None), "Heights, 16-bit PNG"),
-    (("r32", None), "Heights, .r32"),
-    (("r16", None), "Heights, .r16"),
-    (("terr", None), "Heights, .terr"),
-    (("glb", None), "Mesh, .glb"),
-    (("obj", None), "Mesh, .obj"),
-    (("png", Some(PictureKind::Color)), "Colour map"),
-    (("png", Some(PictureKind::Relief)), "Shaded relief"),
-    (("png", Some(PictureKind::Normal)), "Normal map"),
-    (("png", Some(PictureKind::Splat)), "Splat weights"),
-];
+fn request(path: impl Into<PathBuf>) -> OpenTerrainFile {
+    // The panel names its terrain when it sends this.
+    OpenTerrainFile::new(Entity::PLACEHOLDER, path)
+}
 
 pub(super) struct Files {
     path: String,
     kind: Kind,
+    reading: Reading,
+    /// Whether the path is typed, and not chosen in the system's dialog.
+    #[cfg(feature = "dialogs")]
+    pub typing: bool,
+    choosing: Option<Background<Option<Errand>>>,
     /// Whether the user has been asked about replacing the file at `path`.
     asking: bool,
     saving: Option<Background<String>>,
-    to_open: Option<PathBuf>,
+    to_open: Option<OpenTerrainFile>,
+    /// The latest file that anyone tried to open.
+    last: Option<OpenTerrainFile>,
     stamp: Option<Background<Heightmap>>,
-    outcome: Option<Result<String, TerrainError>>,
+    notice: Option<Result<String, TerrainError>>,
 }
 
 impl Default for Files {
@@ -60,108 +81,152 @@ impl Default for Files {
         Self {
             path: "my.terrain.ron".into(),
             kind: PRESET,
+            reading: default(),
+            #[cfg(feature = "dialogs")]
+            typing: !dialog::is_available(),
+            choosing: None,
             asking: false,
             saving: None,
             to_open: None,
+            last: None,
             stamp: None,
-            outcome: None,
+            notice: None,
         }
     }
 }
 
 impl Files {
-    pub fn take_path_to_open(&mut self) -> Option<PathBuf> {
-        self.to_open.take()
+    pub fn take_request(&mut self, entity: Entity) -> Option<OpenTerrainFile> {
+        self.to_open.take().map(|request| OpenTerrainFile { entity, ..request })
     }
 
     /// The heightmap that was opened as a stamp, once it is read.
     pub fn take_stamp(&mut self) -> Option<Heightmap> {
         let map = Background::take_result(&mut self.stamp)?;
-        self.outcome =
-            Some(map.clone().map(|_| "Open the Brush section, and click on the land.".into()));
+        self.notice =
+            Some(map.clone().map(|_| "Under Brush, click on the land to stamp it.".into()));
         map.ok()
+    }
+
+    /// Goes on with what was begun, and says how it ended. This needs no section open.
+    pub fn follow_up(&mut self, ui: &mut Ui, settings: &TerrainSettings, land: Option<&Land>) {
+        match Background::take_result(&mut self.choosing) {
+            Some(Ok(Some(errand))) => self.run(errand, settings, land),
+            Some(Err(error)) => self.notice = Some(Err(error)),
+            _ => {}
+        }
+        self.notice = Background::take_result(&mut self.saving).or(self.notice.take());
+        let (text, color) = match &self.notice {
+            Some(Ok(message)) => (message.clone(), ui.visuals().strong_text_color()),
+            Some(Err(error)) => (error.to_string(), ui.visuals().error_fg_color),
+            None => return,
+        };
+        ui.horizontal_wrapped(|ui| {
+            ui.colored_label(color, text);
+            self.notice.take_if(|_| ui.small_button("OK").clicked());
+        });
     }
 
     pub fn ui(&mut self, ui: &mut Ui, settings: &TerrainSettings, land: Option<&Land>) {
         let before = (self.path.clone(), self.kind);
-        ui.horizontal(|ui| {
-            let field = ui.add(egui::TextEdit::singleline(&mut self.path).desired_width(240.0));
-            field
-                .labelled_by(ui.label("File").id)
-                .on_hover_text("A path, from the folder that the game was started in.");
-        });
-        choice(
-            ui,
-            "Save as",
-            "What Save writes. The file's ending has the last word.",
-            &mut self.kind,
-            &KINDS,
-        );
+        let tip = "What Save writes. The file's ending has the last word.";
+        choice(ui, "Save as", tip, &mut self.kind, KINDS);
         if self.kind != before.1 {
             let stem = Path::new(self.path.trim_end_matches(".terrain.ron")).with_extension("");
             self.path = format!("{}.{}", stem.display(), self.kind.0);
         }
-        self.asking &= (&self.path, self.kind) == (&before.0, before.1);
+        self.asking &= self.kind == before.1;
 
-        // File managers put quotes around a copied path.
-        let path = PathBuf::from(self.path.trim().trim_matches('"'));
-        self.outcome = Background::take_result(&mut self.saving).or(self.outcome.take());
-        ui.horizontal(|ui| {
-            if self.saving.is_some() {
-                ui.spinner();
-                ui.label("Saving");
-            } else if self.asking {
-                ui.label("That file exists.");
-                if ui.button("Replace").clicked() {
-                    self.save(path, settings, land);
-                }
-                self.asking &= !ui.button("Cancel").clicked();
-            } else if ui
-                .button("Save")
-                .on_hover_text("Writes the file, and asks before replacing one.")
-                .clicked()
-            {
-                (self.asking, self.outcome) = (path.exists(), None);
-                if !self.asking {
-                    self.save(path, settings, land);
-                }
-            } else if ui.button("Open").on_hover_text("Reads a preset or a heightmap.").clicked() {
-                (self.to_open, self.outcome) = (Some(path), None);
-            } else if ui
-                .button("Open as stamp")
-                .on_hover_text("Reads a heightmap for the Stamp tool.")
-                .clicked()
-            {
-                let read = async { Ok(Imported::load(path, default())?.heightmap) };
-                (self.stamp, self.outcome) =
-                    (Some(Background::spawn(IoTaskPool::get(), read)), None);
-            }
-        });
-        match &self.outcome {
-            Some(Ok(message)) => drop(ui.label(message)),
-            Some(Err(error)) => {
-                drop(ui.colored_label(ui.visuals().error_fg_color, error.to_string()))
-            }
-            None => {}
+        let errand = if self.saving.is_some() {
+            ui.horizontal(|ui| (ui.spinner(), ui.label("Saving")));
+            None
+        } else {
+            self.buttons(ui)
+        };
+        let again = self.reading.ui(ui, self.last.as_ref()).map(Errand::Open);
+        if let Some(errand) = errand.or(again) {
+            self.run(errand, settings, land);
         }
     }
 
-    fn save(&mut self, path: PathBuf, settings: &TerrainSettings, land: Option<&Land>) {
-        let (settings, land, picture) = (settings.clone(), land.cloned(), self.kind.1);
-        let write = async move {
-            if Format::is_preset(&path) {
-                settings.save(&path)?;
-            } else {
-                let format = Format::of(&path)?;
-                let draft =
-                    land.map_or_else(|| Land::draft(&settings), |land| land.redraft(&settings))?;
-                let mut export = Export::new(format, draft.overview(u32::MAX));
-                export.picture = picture.filter(|_| format == Format::Png);
-                export.validate()?;
-                export.save(&draft.finish(&Progress::default())?, &path)?;
+    #[cfg(not(feature = "dialogs"))]
+    fn buttons(&mut self, ui: &mut Ui) -> Option<Errand> {
+        self.typed_path(ui)
+    }
+
+    #[cfg(feature = "dialogs")]
+    fn buttons(&mut self, ui: &mut Ui) -> Option<Errand> {
+        let errand = if self.typing { self.typed_path(ui) } else { None };
+        if !self.typing {
+            ui.horizontal(|ui| {
+                if self.choosing.is_some() {
+                    ui.disable();
+                }
+                if ui.button("Save…").on_hover_text("Writes a file.").clicked() {
+                    self.choosing = Some(dialog::save(Path::new(&self.path), self.kind.0));
+                } else if ui.button("Open…").on_hover_text(OPEN_TIP).clicked() {
+                    self.choosing = Some(dialog::open(&["ron"], Errand::Open));
+                } else if ui.button("Open as stamp…").on_hover_text(STAMP_TIP).clicked() {
+                    self.choosing = Some(dialog::open(&[], Errand::Stamp));
+                }
+            });
+        }
+        if dialog::HAS_PATHS {
+            ui.checkbox(&mut self.typing, "Type a path").on_hover_text("In place of a dialog.");
+        }
+        errand
+    }
+
+    fn typed_path(&mut self, ui: &mut Ui) -> Option<Errand> {
+        ui.horizontal(|ui| {
+            let field = ui.add(egui::TextEdit::singleline(&mut self.path).desired_width(240.0));
+            self.asking &= !field.changed();
+            field
+                .labelled_by(ui.label("File").id)
+                .on_hover_text("A path, from the folder that the game was started in.");
+        });
+        // File managers put quotes around a copied path.
+        let path = PathBuf::from(self.path.trim().trim_matches('"'));
+        let buttons = ui.horizontal(|ui| {
+            if self.asking {
+                ui.label("That file exists.");
+                let replace = ui.button("Replace").clicked();
+                self.asking = !ui.button("Cancel").clicked() && !replace;
+                return replace.then_some(Errand::Save(path));
             }
-            Ok(format!("Saved {}", path.display()))
-        };
-        (self.asking, self.saving) = (false, Some(Background::spawn(IoTaskPool::get(), write)));
+            let tip = "Writes the file, and asks before replacing one.";
+            if ui.button("Save").on_hover_text(tip).clicked() {
+                self.asking = path.exists();
+                (!self.asking).then_some(Errand::Save(path))
+            } else if ui.button("Open").on_hover_text(OPEN_TIP).clicked() {
+                Some(Errand::Open(request(path)))
+            } else {
+                let stamp = ui.button("Open as stamp").on_hover_text(STAMP_TIP).clicked();
+                stamp.then(|| Errand::Stamp(request(path)))
+            }
+        });
+        buttons.inner
+    }
+
+    fn run(&mut self, errand: Errand, settings: &TerrainSettings, land: Option<&Land>) {
+        self.notice = None;
+        match (errand, self.reading.options()) {
+            (Errand::Save(path), _) => {
+                self.path = path.display().to_string();
+                let saving = Saving::new(path, self.kind, settings, land);
+                #[cfg(all(feature = "dialogs", target_family = "wasm"))]
+                let task = dialog::download(saving);
+                #[cfg(not(all(feature = "dialogs", target_family = "wasm")))]
+                let task = Background::spawn(IoTaskPool::get(), async move { saving.to_disk() });
+                self.saving = Some(task);
+            }
+            (_, Err(error)) => self.notice = Some(Err(error)),
+            (Errand::Open(file), Ok(options)) => self.to_open = Some(file.with_options(options)),
+            (Errand::Stamp(file), Ok(options)) => {
+                let read =
+                    async move { Ok(file.with_options(options).read_heightmap()?.heightmap) };
+                self.stamp = Some(Background::spawn(IoTaskPool::get(), read));
+            }
+        }
     }
 }

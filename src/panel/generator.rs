@@ -50,11 +50,17 @@ impl SeedField {
 }
 
 pub(super) fn main_controls(ui: &mut Ui, settings: &mut TerrainSettings, seed: &mut SeedField) {
-    only_if(ui, settings.generator.is_seeded(), NOT_SEEDED, |ui| {
+    let is_stored = matches!(settings.generator, Generator::Heightmap(_));
+    let is_seeded = settings.generator.is_seeded();
+    let reason =
+        if is_stored { "A heightmap needs Fine detail, under Map, for these." } else { NOT_SEEDED };
+    only_if(ui, is_seeded || (is_stored && settings.map_detail.is_some()), reason, |ui| {
         seed.ui(ui, &mut settings.seed);
         let tip =
             "Low gives smooth hills, high gives jagged rock. The mountains stay where they are.";
         slider(ui, "Roughness", tip, &mut settings.roughness, 0.0..=1.0);
+    });
+    only_if(ui, is_seeded, NOT_SEEDED, |ui| {
         let (before, most) = (settings.feature_size, settings.max_feature_size());
         let (powers, tip) = match settings.shaping.rivers {
             Some(_) => (
@@ -148,7 +154,7 @@ pub(super) fn map_controls(ui: &mut Ui, settings: &mut TerrainSettings) {
         "Spacing",
         "Units between samples: stretches the land sideways.",
         &mut settings.spacing,
-        0.1..=100.0,
+        0.1..=1000.0,
     );
 
     let generators = [
@@ -160,6 +166,9 @@ pub(super) fn map_controls(ui: &mut Ui, settings: &mut TerrainSettings) {
     ];
     let tip = "Diamond-square is the fastest. Midpoint has creases, ridged has crests, billow has round hills.";
     choice(ui, "Generator", tip, &mut settings.generator, &generators);
+    if stored && settings.generator.is_seeded() {
+        settings.map_detail = None;
+    }
     only_if(ui, settings.generator.subdivides(), "Only for diamond-square and midpoint.", |ui| {
         let kinds = [(Interpolation::Classic, "Classic"), (Interpolation::Smooth, "Smooth")];
         choice(

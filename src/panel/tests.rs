@@ -27,7 +27,8 @@ fn panel(settings: TerrainSettings, open: &[&str]) -> Harness<'static, State> {
             &Workers::Pool,
         );
     };
-    let state = State { controls: default(), settings, detail: default() };
+    let mut state = State { controls: default(), settings, detail: default() };
+    state.controls.files.typing = true;
     let mut harness = Harness::builder().with_size([420.0, 2400.0]).build_ui_state(draw, state);
     open.iter().for_each(|section| click(&mut harness, section));
     harness
@@ -176,6 +177,58 @@ fn saving_asks_before_it_replaces_a_file() {
         harness.step();
     }
     assert_eq!(TerrainSettings::load(&path), Ok(Preset::Canyons.settings()));
+}
+
+fn wait_for(harness: &mut Harness<State>, text: &str) {
+    let deadline = std::time::Instant::now() + std::time::Duration::from_secs(60);
+    while harness.query_by_label_contains(text).is_none() {
+        assert!(std::time::Instant::now() < deadline, "never saw {text:?}");
+        harness.step();
+    }
+}
+
+#[test]
+fn a_saved_heightmap_tells_its_range_and_opens_as_a_stamp_when_told_how() {
+    bevy::tasks::IoTaskPool::get_or_init(default);
+    bevy::tasks::AsyncComputeTaskPool::get_or_init(default);
+    let folder = tempfile::tempdir().unwrap();
+    let map = Heightmap::new((3, 2), vec![10.0, 11.0, 12.0, 13.0, 14.0, 15.0]).unwrap();
+    let settings = TerrainSettings::default().with_generator(Generator::Heightmap(map.clone()));
+    let mut harness = panel(settings, &["Files", "How to read"]);
+    type_into(&mut harness, "File", folder.path().join("small.r16").to_str().unwrap());
+    click(&mut harness, "Save");
+    wait_for(&mut harness, "the range 10,15");
+    click(&mut harness, "Open as stamp");
+    wait_for(&mut harness, "--size");
+    type_into(&mut harness, "Size", "3 by 2");
+    click(&mut harness, "Open as stamp");
+    wait_for(&mut harness, "1024x512");
+    type_into(&mut harness, "Size", "3x2");
+    type_into(&mut harness, "Range", "10,15");
+    click(&mut harness, "Open as stamp");
+    wait_for(&mut harness, "click on the land");
+    assert_eq!(harness.state().settings.stamps, [map]);
+}
+
+#[test]
+fn a_stepped_map_is_offered_smoothing_and_fine_detail_keeps_its_width() {
+    bevy::tasks::AsyncComputeTaskPool::get_or_init(default);
+    let ramp = (0..64 * 64).map(|index| (index % 64 / 8) as f32).collect();
+    let stepped = Heightmap::new(64, ramp).unwrap();
+    let settings = TerrainSettings::default().with_generator(Generator::Heightmap(stepped.clone()));
+    let mut harness = panel(settings, &["Map"]);
+    wait_for(&mut harness, "has 8 levels");
+    click(&mut harness, "Smooth its terraces");
+    while harness.query_by_label_contains("has 8 levels").is_some() {
+        harness.step();
+    }
+    assert_eq!(harness.state().settings.generator, Generator::Heightmap(stepped.without_steps()));
+
+    assert!(harness.get_by_label("Random").accesskit_node().is_disabled());
+    click(&mut harness, "Fine detail");
+    let settings = &harness.state().settings;
+    assert_eq!((settings.cells(), settings.spacing), ([63 * 16; 2], 1.0 / 16.0));
+    assert!(!harness.get_by_label("Random").accesskit_node().is_disabled());
 }
 
 #[test]

@@ -50,9 +50,12 @@ struct Outline {
 impl Outline {
     /// A slider changes one setting at a time and must not move the camera. A preset changes several.
     fn is_new_world(&self, earlier: &Self) -> bool {
+        // A heightmap's fine detail has more cells on the same ground.
+        let width = |outline: &Self| outline.cells[0] as f32 * outline.spacing;
+        let is_resized = width(self) != width(earlier);
         let changes = [
-            self.cells != earlier.cells,
-            self.spacing != earlier.spacing,
+            is_resized && self.cells != earlier.cells,
+            is_resized && self.spacing != earlier.spacing,
             self.height_scale != earlier.height_scale,
             self.seed != earlier.seed,
         ];
@@ -69,7 +72,13 @@ pub fn plugin(app: &mut App) {
         .init_resource::<FramedFor>()
         .init_resource::<Hover>()
         .add_plugins(FreeCameraPlugin)
-        .add_observer(|_: On<TerrainFileOpened>, mut framed: ResMut<FramedFor>| framed.0 = None)
+        .add_observer(
+            |_: On<TerrainFileOpened>,
+             mut framed: ResMut<FramedFor>,
+             mut travel: ResMut<Travel>| {
+                (framed.0, *travel) = (None, Travel::Flying);
+            },
+        )
         .add_systems(
             Update,
             (
@@ -124,7 +133,12 @@ fn frame(
         } else {
             options.view
         };
-        *transform = scenery::choose(sight, land, &ground)
+        let is_overview = matches!(settings.generator, Generator::Heightmap(_))
+            && sight == Sight::Air
+            && options.altitude.is_none();
+        *transform = is_overview
+            .then(|| viewpoint::whole(land))
+            .or_else(|| scenery::choose(sight, land, &ground))
             .unwrap_or_else(|| viewpoint::choose(land, viewpoint::width(land, detail), &ground));
         if let Some(altitude) = options.altitude {
             let (place, ahead) = (transform.translation, transform.forward().with_y(0.0));

@@ -24,7 +24,7 @@ const EXAMPLES: &str = "\
 Examples:
   fractal-terrain-demo --preset island
   fractal-terrain-demo --seed 7 --roughness 0.6 --view mouth
-  fractal-terrain-demo --heightmap N44W072.hgt
+  fractal-terrain-demo --heightmap N44W072.hgt --map-detail 32 --walk
   fractal-terrain-demo --preset canyons --hide-panel --screenshot canyons.png
 
 With no flags for the terrain, it opens on the highlands preset.";
@@ -121,11 +121,8 @@ impl Options {
         settings.validate()?;
 
         if !settings.endless && self.origin != I64Vec2::ZERO {
-            return Err(TerrainError::setting(
-                "origin",
-                self.origin,
-                "left out, unless the land is --endless",
-            ));
+            let message = "--origin is for endless land; add --endless, or leave --origin out";
+            return Err(TerrainError::Data(message.into()));
         }
         Ok(settings.0)
     }

@@ -12,6 +12,17 @@ pub fn width(land: &Land, detail: &TerrainDetail) -> f32 {
     if settings.endless { detail.view_distance } else { across.max(down) as f32 * settings.spacing }
 }
 
+/// The whole of a bounded map with north ahead, to the right of the panel.
+pub fn whole(land: &Land) -> Transform {
+    let (settings, range) = (land.settings(), land.range());
+    let [across, down] = settings.cells().map(|cells| cells as f32 * settings.spacing);
+    let distance = (0.85 * across).max(down).max(2.0 * range.span() * settings.height_scale);
+    let level = range.min.lerp(range.max, 0.3) * settings.height_scale;
+    let center = Vec3::new(-0.19 * distance, level, 0.08 * down);
+    Transform::from_translation(center + Vec3::new(0.0, 0.9, 0.95) * distance)
+        .looking_at(center, Vec3::Y)
+}
+
 /// Looks across low ground at the highest peak near the world's origin.
 /// Islands and small maps are seen whole, from outside.
 pub fn choose(land: &Land, width: f32, ground: &Ground) -> Transform {
