@@ -16,38 +16,6 @@ impl HeightSource for Formula {
     }
 }
 
-fn pyramid() -> Heightmap {
-    Heightmap::new(3, vec![0.0, 0.0, 0.0, 0.0, 4.0, 2.0, 0.0, 0.0, 0.0]).unwrap()
-}
-
-/// One of each kind, overlapping around a point.
-fn with_every_kind(mut settings: TerrainSettings, [x, z]: [f64; 2]) -> TerrainSettings {
-    let map = settings.add_stamp(&pyramid());
-    let road = TerrainPath::new(
-        [[x - 50.0, 0.3, z - 9.0], [x, 0.5, z + 20.0], [x + 45.5, -0.2, z - 30.0]],
-        5.0,
-    );
-    settings.add_path(road.with_layer(Layer::Scree), 7.0);
-    let brushes = [
-        Brush::Stamp { map, size: [70.0, 40.0], turn: 0.7, height: 1.5, base: None },
-        Brush::Smooth(0.8),
-        Brush::Level { size: [12.0, 20.0], turn: -0.3, height: 0.1 },
-        Brush::Smooth(1.0),
-        Brush::Stamp { map, size: [30.0; 2], turn: 0.0, height: -0.5, base: Some(0.4) },
-        Brush::Hole,
-        Brush::Fill,
-        Brush::Paint { layer: Layer::Own(3), strength: 0.7 },
-        Brush::Unpaint(0.5),
-        Brush::ClearPlants,
-        Brush::RestorePlants,
-    ];
-    let marks = (0..).zip(brushes).map(|(n, brush)| {
-        Edit::new([x + 6.3 * f64::from(n % 4), z - 4.1 * f64::from(n % 3)], 11.0, brush)
-    });
-    settings.edits.extend(marks);
-    settings
-}
-
 fn land(settings: &TerrainSettings) -> Land {
     Land::new(settings).unwrap()
 }
@@ -115,7 +83,7 @@ fn building_up_and_undoing_mark_by_mark_gives_the_bits_of_a_fresh_start() {
 }
 
 #[test]
-fn each_kind_is_saved_as_a_newer_version_and_its_heights_are_pinned() {
+fn each_kind_is_saved_as_a_newer_version() {
     let all = with_every_kind(TerrainSettings::default(), [128.0; 2])
         .with_layer_colors([[0.1, 0.2, 0.3]]);
     assert_eq!(TerrainSettings::from_ron(all.to_ron().unwrap()).as_ref(), Ok(&all));
@@ -139,7 +107,6 @@ fn each_kind_is_saved_as_a_newer_version_and_its_heights_are_pinned() {
         code.contains("Brush::Paint { layer: Layer::Own(3), strength: 0.7 }")
             && code.contains("5.0).with_layer(Layer::Scree)")
     );
-    assert_eq!(hash(&heights_of(&land(&all))), 0x9559e1d8356c2137);
 }
 
 #[test]

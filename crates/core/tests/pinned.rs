@@ -1,5 +1,7 @@
 //! A saved seed is a saved world. If one of these hashes changes, users' worlds have changed.
+//! `.ci/platforms` runs this file on other targets, with no files and no other crate.
 
+#[path = "support/maps.rs"]
 mod support;
 
 use fractal_terrain::*;
@@ -54,9 +56,16 @@ const RELEASED: [Preset; 6] = [
 #[test]
 fn released_presets_keep_their_settings_and_their_places_in_the_list() {
     assert_eq!(Preset::ALL[..RELEASED.len()], RELEASED);
-    for preset in RELEASED {
-        let file = format!("tests/files/released/{}.terrain.ron", preset.name());
-        assert_eq!(TerrainSettings::from_ron(std::fs::read(file).unwrap()), Ok(preset.settings()));
+    let files = [
+        include_str!("files/released/alpine.terrain.ron"),
+        include_str!("files/released/rolling-hills.terrain.ron"),
+        include_str!("files/released/island.terrain.ron"),
+        include_str!("files/released/canyons.terrain.ron"),
+        include_str!("files/released/endless.terrain.ron"),
+        include_str!("files/released/classic.terrain.ron"),
+    ];
+    for (preset, file) in RELEASED.into_iter().zip(files) {
+        assert_eq!(TerrainSettings::from_ron(file), Ok(preset.settings()));
     }
 }
 
@@ -159,4 +168,44 @@ fn map_detail() {
         TerrainSettings::default().with_generator(Generator::Heightmap(coarse)).with_seed(7);
     settings.set_map_detail(Some(MapDetail::default())).unwrap();
     assert_pinned([settings], &[0x393753cfa84a7ad0]);
+}
+
+#[test]
+fn plant_places() {
+    let rule = ScatterRule::new("oak")
+        .with_density(0.02)
+        .with_spacing(3.0)
+        .with_green_belt([0.0, 0.8])
+        .with_cover(0.6)
+        .with_near_fresh_water(200.0)
+        .with_sizes([1.0, 2.0])
+        .with_tint(0.4)
+        .with_lean(0.5);
+    let land = Land::new(&Preset::Highlands.settings()).unwrap();
+    let mut found =
+        land.places_in(&rule, &LayerSet::default(), [-2600.0, -1700.0], [-1576.0, -676.0]).unwrap();
+    found.sort_by_key(|place| place.id);
+    let numbers = found.iter().flat_map(|place| {
+        let [x, z] = place.point.map(|at| at as f32);
+        [
+            f32::from(place.id.0 as u16),
+            x,
+            z,
+            place.height,
+            place.up[0],
+            place.turn,
+            place.size,
+            place.tint[0],
+            place.rank,
+        ]
+    });
+    assert_eq!(
+        (found.len(), hash(&numbers.collect::<Vec<_>>())),
+        (10_229, 2_501_296_745_118_357_712)
+    );
+}
+
+#[test]
+fn every_kind_of_edit() {
+    assert_pinned([with_every_kind(TerrainSettings::default(), [128.0; 2])], &[0x9559e1d8356c2137]);
 }

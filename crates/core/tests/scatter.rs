@@ -1,11 +1,8 @@
 //! Where things stand.
 
-mod support;
-
 use std::collections::HashSet;
 
 use fractal_terrain::*;
-use support::*;
 
 struct Plain;
 
@@ -250,35 +247,5 @@ fn bad_rules_and_areas_are_refused_by_name() {
     assert_eq!(
         plain().places_in(&oaks(), &LayerSet::default(), [9.0, 0.0], [0.0, 9.0]),
         Ok(Vec::new())
-    );
-}
-
-#[test]
-fn places_are_pinned() {
-    let rule = oaks()
-        .with_green_belt([0.0, 0.8])
-        .with_cover(0.6)
-        .with_near_fresh_water(200.0)
-        .with_sizes([1.0, 2.0])
-        .with_tint(0.4)
-        .with_lean(0.5);
-    let found = places(&highlands(), &rule, COAST, 1024.0);
-    let numbers = found.iter().flat_map(|place| {
-        let [x, z] = place.point.map(|at| at as f32);
-        [
-            f32::from(place.id.0 as u16),
-            x,
-            z,
-            place.height,
-            place.up[0],
-            place.turn,
-            place.size,
-            place.tint[0],
-            place.rank,
-        ]
-    });
-    assert_eq!(
-        (found.len(), hash(&numbers.collect::<Vec<_>>())),
-        (10_229, 2_501_296_745_118_357_712)
     );
 }
