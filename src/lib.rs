@@ -80,6 +80,7 @@
 //! that on the camera.
 
 mod config;
+mod engine;
 mod files;
 mod flora;
 mod ground;
@@ -93,6 +94,9 @@ mod task;
 mod terrain;
 
 pub use fractal_terrain::*;
+
+#[expect(hidden_glob_reexports, reason = "the core's module of this name is not for games")]
+mod internal {}
 
 #[cfg(feature = "fs")]
 pub use self::files::{OpenTerrainFile, TerrainFileOpened};
@@ -145,6 +149,7 @@ pub mod prelude {
 #[doc = include_str!("../docs/game.md")]
 #[doc = include_str!("../docs/level.md")]
 #[doc = include_str!("../docs/material.md")]
+#[doc = include_str!("../docs/physics.md")]
 #[doc = include_str!("../docs/plants.md")]
 #[doc = include_str!("../docs/rivers.md")]
 struct Manual;

@@ -16,6 +16,7 @@ mod sculpt;
 mod shaping;
 mod stamp;
 mod sun;
+mod tabs;
 #[cfg(test)]
 mod tests;
 mod view;
@@ -27,12 +28,12 @@ use bevy::{
     window::PrimaryWindow,
 };
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass, PrimaryEguiContext, egui};
-use fractal_terrain::TerrainSettings;
+use fractal_terrain::{TerrainSettings, internal::InnerLayers};
 
 pub use self::sun::PanelSun;
 use self::{
     brush::BrushTool, generator::SeedField, heightmap::HeightmapControls, input::PanelInput,
-    map::MapPicture, plants::Plants, widgets::section,
+    map::MapPicture, plants::Plants, tabs::Tab,
 };
 use crate::{
     scatter::TerrainScatter,
@@ -88,6 +89,7 @@ impl Plugin for TerrainPanelPlugin {
 #[derive(Resource, Default)]
 struct Controls {
     terrain: Option<Entity>,
+    tab: Option<Tab>,
     seed: SeedField,
     map: MapPicture,
     heightmap: HeightmapControls,
@@ -133,41 +135,49 @@ impl Controls {
         if let Some(error) = status.error() {
             ui.colored_label(ui.visuals().error_fg_color, error.to_string());
         }
-        let room = (ui.ctx().content_rect().bottom() - ui.cursor().top() - 24.0).max(120.0);
-        egui::ScrollArea::vertical()
-            .max_height(room)
-            .min_scrolled_height(room)
-            .auto_shrink([false, true])
-            .show(ui, |ui| {
-                section(ui, "Map", |ui| {
-                    self.heightmap.ui(ui, settings);
-                    generator::map_controls(ui, settings);
-                });
-                section(ui, "Shaping", |ui| shaping::controls(ui, settings));
-                section(ui, "Colours", |ui| colors::controls(ui, settings));
-                section(ui, "Plants", |ui| {
-                    plants::controls(ui, &mut self.plants, status.scatter_stats())
-                });
-                if let Some(rotation) = &mut self.sun {
-                    section(ui, "Sun", |ui| sun::controls(ui, rotation));
-                }
-                section(ui, "Detail", |ui| {
-                    view::controls(ui, detail, settings.endless, status.stats())
-                });
-                let brush_shows = section(ui, "Brush", |ui| {
-                    self.brush.ui(ui, settings, status.layers.own_count())
-                });
-                self.brush.available = brush_shows;
-                #[cfg(feature = "fs")]
-                section(ui, "Files", |ui| self.files.ui(ui, settings, status.land()));
-                #[cfg(feature = "fs")]
-                if let Some(map) = self.files.take_stamp() {
-                    self.brush.stamp.choose(settings.add_stamp(&map));
-                    self.brush.tool = Some(brush::Tool::Stamp);
-                }
-            });
+        tabs::bar(ui, &mut self.tab, self.sun.is_some());
+        self.brush.available = self.tab == Some(Tab::Brush);
+        if let Some(tab) = self.tab {
+            ui.separator();
+            let room = (ui.ctx().content_rect().bottom() - ui.cursor().top() - 12.0).max(120.0);
+            egui::ScrollArea::vertical()
+                .id_salt(tab as u8)
+                .max_height(room)
+                .min_scrolled_height(room)
+                .auto_shrink([false, true])
+                .show(ui, |ui| self.page(ui, tab, settings, detail, status));
+        }
+        #[cfg(feature = "fs")]
+        if let Some(map) = self.files.take_stamp() {
+            self.brush.stamp.choose(settings.add_stamp(&map));
+            (self.tab, self.brush.tool) = (Some(Tab::Brush), Some(brush::Tool::Stamp));
+        }
         if (edges, size, endless) != (settings.edges, settings.size, settings.endless) {
             generator::reconcile(settings);
+        }
+    }
+
+    fn page(
+        &mut self,
+        ui: &mut egui::Ui,
+        tab: Tab,
+        settings: &mut TerrainSettings,
+        detail: &mut TerrainDetail,
+        status: &TerrainStatus,
+    ) {
+        match tab {
+            Tab::Map => {
+                self.heightmap.ui(ui, settings);
+                generator::map_controls(ui, settings);
+            }
+            Tab::Shaping => shaping::controls(ui, settings),
+            Tab::Colours => colors::controls(ui, settings),
+            Tab::Plants => plants::controls(ui, &mut self.plants, status.scatter_stats()),
+            Tab::Brush => self.brush.ui(ui, settings, status.layers.own_count()),
+            Tab::Detail => view::controls(ui, detail, settings.endless, status.stats()),
+            Tab::Sun => self.sun.iter_mut().for_each(|rotation| sun::controls(ui, rotation)),
+            #[cfg(feature = "fs")]
+            Tab::Files => self.files.ui(ui, settings, status.land()),
         }
     }
 }
@@ -244,7 +254,7 @@ fn show(
             return;
         };
         if controls.terrain != Some(selected) {
-            *controls = Controls { terrain: Some(selected), ..default() };
+            *controls = Controls { terrain: Some(selected), tab: controls.tab, ..default() };
         }
         // Editing copies keeps change detection quiet while nothing changes.
         let (mut settings, mut new_detail) = (terrain.0.clone(), *detail);

@@ -28,6 +28,7 @@ pub use self::{
 use self::{entities::PlotPart, grower::Grower};
 use crate::{
     config::TerrainSystems,
+    engine::OnRemove,
     terrain::{Terrain, TerrainStatus, open_books},
 };
 
@@ -49,7 +50,7 @@ pub(crate) fn plugin(app: &mut App) {
                 .after(TerrainSystems::Inherit)
                 .before(TerrainSystems::Announce),
         )
-        .add_observer(|event: On<Remove, Terrain>, mut commands: Commands| {
+        .add_observer(|event: OnRemove<Terrain>, mut commands: Commands| {
             commands.entity(event.entity).try_remove::<Grower>();
         });
 }

@@ -45,6 +45,7 @@ use self::{
 };
 use crate::{
     config::{TerrainPlugin, TerrainSystems},
+    engine::OnRemove,
     files::AssetLinks,
     task::Workers,
     terrain::{
@@ -64,7 +65,7 @@ pub(crate) fn plugin(app: &mut App) {
                 announce.in_set(TerrainSystems::Announce),
             ),
         )
-        .add_observer(|event: On<Remove, Terrain>, mut commands: Commands| {
+        .add_observer(|event: OnRemove<Terrain>, mut commands: Commands| {
             commands.entity(event.entity).try_remove::<Streamer>();
         });
 }

@@ -35,7 +35,10 @@ pub(crate) use self::{
     presence::Presence,
     woods::Woods,
 };
-use crate::config::{TerrainSystems, Upkeep};
+use crate::{
+    config::{TerrainSystems, Upkeep},
+    engine::OnRemove,
+};
 
 pub(crate) fn plugin(app: &mut App) {
     app.register_type::<Terrain>()
@@ -61,8 +64,7 @@ pub(crate) fn plugin(app: &mut App) {
             ),
         )
         .add_observer(
-            |event: On<Remove, Terrain>,
-             mut terrains: Query<&mut TerrainStatus, Allow<Disabled>>| {
+            |event: OnRemove<Terrain>, mut terrains: Query<&mut TerrainStatus, Allow<Disabled>>| {
                 if let Ok(mut status) = terrains.get_mut(event.entity) {
                     *status = default();
                 }

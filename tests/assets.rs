@@ -5,6 +5,7 @@ mod support;
 use std::{fs, path::Path};
 
 use bevy::{
+    asset::io::file::FileAssetReader,
     image::{CompressedImageFormats, ImageLoader},
     prelude::*,
 };
@@ -36,7 +37,10 @@ fn write_map(path: &Path) -> Land {
 fn the_files_in_assets_are_the_built_in_presets() {
     for preset in Preset::ALL {
         assert_eq!(
-            TerrainSettings::load(format!("assets/{}.terrain.ron", preset.name())),
+            TerrainSettings::load(
+                FileAssetReader::get_base_path()
+                    .join(format!("assets/{}.terrain.ron", preset.name()))
+            ),
             Ok(preset.settings())
         );
     }
@@ -150,7 +154,7 @@ fn a_file_opens_by_its_path_or_says_why_not() {
     });
     app.world_mut().trigger(OpenTerrainFile::new(terrain, folder.path().join("notes.txt")));
     app.run_until(|app| !app.heard().failed.is_empty());
-    assert!(app.heard().failed[0].to_string().contains("notes.txt: the name must end in"));
+    assert!(app.heard().failed[0].to_string().contains("notes.txt: unknown ending"));
 }
 
 #[test]

@@ -6,6 +6,7 @@ use bevy::prelude::*;
 use bevy_fractal_terrain::{
     CoarseNeighbors, Land, Layer, Patch, TerrainGround, Walker, prelude::*,
 };
+use fractal_terrain::internal::InnerPatch;
 use support::{level::*, render::*, *};
 
 fn meshes(app: &mut App) -> Vec<(Vec<Vec3>, Vec<[f32; 4]>, Vec<[usize; 3]>)> {

@@ -23,6 +23,7 @@ use bevy::{
 use self::{footing::Footing, tiles::Tiles};
 use crate::{
     config::TerrainSystems,
+    engine::{OnAdd, OnRemove},
     terrain::{Demand, Terrain},
 };
 
@@ -30,11 +31,11 @@ pub(super) fn plugin(app: &mut App) {
     app.register_type::<NeedsGround>()
         .register_type::<GroundLiftDisabled>()
         .register_type::<Footing>()
-        .add_observer(|event: On<Remove, Terrain>, mut commands: Commands| {
+        .add_observer(|event: OnRemove<Terrain>, mut commands: Commands| {
             commands.entity(event.entity).try_remove::<Tiles>();
         })
         .add_observer(
-            |event: On<Add, Disabled>,
+            |event: OnAdd<Disabled>,
              terrains: Query<&Tiles, Allow<Disabled>>,
              mut commands: Commands| {
                 if let Ok(tiles) = terrains.get(event.entity) {

@@ -2,7 +2,8 @@
 
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 use fractal_terrain::{
-    Brush, Edit, Layer, TerrainError, TerrainPath, TerrainSettings, limits::MAX_EDITS,
+    Brush, Edit, Layer, TerrainError, TerrainPath, TerrainSettings, internal::InnerSettings,
+    limits::MAX_EDITS,
 };
 
 use crate::terrain::{Placement, Terrain, TerrainStatus};

@@ -103,12 +103,11 @@ impl Files {
     /// The heightmap that was opened as a stamp, once it is read.
     pub fn take_stamp(&mut self) -> Option<Heightmap> {
         let map = Background::take_result(&mut self.stamp)?;
-        self.notice =
-            Some(map.clone().map(|_| "Under Brush, click on the land to stamp it.".into()));
+        self.notice = Some(map.clone().map(|_| "Now click on the land to stamp it.".into()));
         map.ok()
     }
 
-    /// Goes on with what was begun, and says how it ended. This needs no section open.
+    /// Goes on with what was begun, and says how it ended. This needs no tab open.
     pub fn follow_up(&mut self, ui: &mut Ui, settings: &TerrainSettings, land: Option<&Land>) {
         match Background::take_result(&mut self.choosing) {
             Some(Ok(Some(errand))) => self.run(errand, settings, land),

@@ -2,7 +2,9 @@
 
 use bevy::tasks::futures_lite::future::yield_now;
 use bevy_egui::egui::{self, ColorImage, TextureHandle, TextureOptions, Ui};
-use fractal_terrain::{Land, Picture, PictureKind, SampleWindow, TerrainError};
+use fractal_terrain::{
+    Land, Picture, PictureKind, SampleWindow, TerrainError, internal::InnerLand,
+};
 
 use crate::task::{Background, Workers};
 

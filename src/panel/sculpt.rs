@@ -8,7 +8,7 @@ use bevy::{
     window::PrimaryWindow,
 };
 use bevy_egui::{EguiContexts, egui};
-use fractal_terrain::{Brush, Edit, Land, TerrainError, TerrainSettings};
+use fractal_terrain::{Brush, Edit, Land, TerrainError, TerrainSettings, internal::InnerLand};
 
 use super::{
     Controls,

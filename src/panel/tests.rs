@@ -17,6 +17,7 @@ struct State {
 fn panel(settings: TerrainSettings, open: &[&str]) -> Harness<'static, State> {
     let first = settings.clone();
     let draw = move |ui: &mut egui::Ui, state: &mut State| {
+        ui.set_width(WIDTH);
         let status = TerrainStatus { settled: true, ..default() };
         state.controls.ui(
             ui,
@@ -27,6 +28,7 @@ fn panel(settings: TerrainSettings, open: &[&str]) -> Harness<'static, State> {
             &Workers::Pool,
         );
     };
+    bevy::tasks::AsyncComputeTaskPool::get_or_init(default);
     let mut state = State { controls: default(), settings, detail: default() };
     state.controls.files.typing = true;
     let mut harness = Harness::builder().with_size([420.0, 2400.0]).build_ui_state(draw, state);
@@ -47,7 +49,8 @@ fn type_into(harness: &mut Harness<State>, label: &str, text: &str) {
     harness.run_steps(2);
 }
 
-const SECTIONS: [&str; 6] = ["Map", "Shaping", "Colours", "Gradient stops", "Detail", "Brush"];
+const PAGES: [&str; 8] =
+    ["Map", "Shaping", "Colours", "Gradient stops", "Plants", "Detail", "Files", "Brush"];
 
 #[test]
 fn showing_the_controls_changes_nothing() {
@@ -57,7 +60,26 @@ fn showing_the_controls_changes_nothing() {
         .with_height_scale(123_456.79)
         .with_roughness(0.123_456_7);
     for settings in Preset::ALL.iter().map(|preset| preset.settings()).chain([odd]) {
-        assert_eq!(panel(settings.clone(), &SECTIONS).state().settings, settings);
+        assert_eq!(panel(settings.clone(), &PAGES).state().settings, settings);
+    }
+}
+
+#[test]
+fn every_tab_of_every_preset_fits_720_lines() {
+    /// The margins and the title of the window around the controls.
+    const FRAME: f32 = 56.0;
+    for preset in Preset::ALL {
+        let mut harness = panel(preset.settings(), &[]);
+        for &(tab, _) in tabs::TABS {
+            (harness.state_mut().controls.tab, harness.state_mut().controls.sun) =
+                (Some(tab), Some(default()));
+            harness.run_steps(3);
+            let controls = harness.query_all_by(|node| {
+                matches!(node.role(), Role::Slider | Role::CheckBox | Role::Button | Role::Label)
+            });
+            let bottom = controls.map(|node| node.rect().bottom()).fold(0.0, f32::max);
+            assert!((250.0..=720.0).contains(&(bottom + FRAME)), "{preset:?}, {tab:?}: {bottom}");
+        }
     }
 }
 
@@ -76,8 +98,7 @@ fn the_seed_takes_all_64_bits_and_ignores_other_text() {
 
 #[test]
 fn going_endless_switches_erosion_off_and_greys_it_out() {
-    let mut harness = panel(Preset::Island.settings(), &["Map", "Shaping"]);
-    click(&mut harness, "Endless");
+    let harness = panel(Preset::Island.settings(), &["Map", "Endless", "Shaping"]);
     assert_eq!(
         (harness.state().settings.validate(), harness.state().settings.endless),
         (Ok(()), true)
@@ -114,15 +135,26 @@ fn no_run_of_clicks_makes_the_settings_invalid() {
         TerrainSettings::default()
             .with_size((193, 65))
             .with_start(Start::Corners([0.0, 1.0, 0.0, 1.0])),
-        &SECTIONS,
+        &["Colours", "Gradient stops"],
     );
     let mut changes = 0;
     for _ in 0..2500 {
+        if !harness.ctx.any_popup_open() {
+            let tabs = [
+                Tab::Map,
+                Tab::Map,
+                Tab::Shaping,
+                Tab::Shaping,
+                Tab::Colours,
+                Tab::Detail,
+                Tab::Brush,
+            ];
+            harness.state_mut().controls.tab = tabs.choose(&mut random).copied();
+            harness.step();
+        }
         let is_control = |node: &egui_kittest::kittest::AccessKitNode| {
             matches!(node.role(), Role::Slider | Role::CheckBox | Role::ComboBox | Role::Button)
-                && !node
-                    .label()
-                    .is_some_and(|label| SECTIONS.contains(&&*label) || label == "Files")
+                && !node.label().is_some_and(|label| PAGES.contains(&&*label))
         };
         let areas: Vec<_> = harness.query_all_by(is_control).map(|node| node.rect()).collect();
         // An open list's entries come last, and would seldom be hit by chance.
@@ -190,11 +222,13 @@ fn wait_for(harness: &mut Harness<State>, text: &str) {
 #[test]
 fn a_saved_heightmap_tells_its_range_and_opens_as_a_stamp_when_told_how() {
     bevy::tasks::IoTaskPool::get_or_init(default);
-    bevy::tasks::AsyncComputeTaskPool::get_or_init(default);
     let folder = tempfile::tempdir().unwrap();
     let map = Heightmap::new((3, 2), vec![10.0, 11.0, 12.0, 13.0, 14.0, 15.0]).unwrap();
     let settings = TerrainSettings::default().with_generator(Generator::Heightmap(map.clone()));
-    let mut harness = panel(settings, &["Files", "How to read"]);
+    let mut harness = panel(settings, &[]);
+    wait_for(&mut harness, "has 6 levels");
+    click(&mut harness, "Files");
+    click(&mut harness, "How to read");
     type_into(&mut harness, "File", folder.path().join("small.r16").to_str().unwrap());
     click(&mut harness, "Save");
     wait_for(&mut harness, "the range 10,15");
@@ -212,7 +246,6 @@ fn a_saved_heightmap_tells_its_range_and_opens_as_a_stamp_when_told_how() {
 
 #[test]
 fn a_stepped_map_is_offered_smoothing_and_fine_detail_keeps_its_width() {
-    bevy::tasks::AsyncComputeTaskPool::get_or_init(default);
     let ramp = (0..64 * 64).map(|index| (index % 64 / 8) as f32).collect();
     let stepped = Heightmap::new(64, ramp).unwrap();
     let settings = TerrainSettings::default().with_generator(Generator::Heightmap(stepped.clone()));

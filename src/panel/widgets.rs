@@ -4,9 +4,8 @@ use std::ops::RangeInclusive;
 
 use bevy_egui::egui::{self, Slider, SliderClamping, Ui, emath::Numeric};
 
-/// Returns whether the section is open.
-pub(super) fn section(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) -> bool {
-    egui::CollapsingHeader::new(title).show_unindented(ui, contents).body_returned.is_some()
+pub(super) fn section(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
+    egui::CollapsingHeader::new(title).show_unindented(ui, contents);
 }
 
 pub(super) fn slider<T: Numeric>(

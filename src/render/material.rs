@@ -11,14 +11,13 @@ mod tag;
 mod water;
 
 use bevy::{
-    asset::{ReflectHandle, embedded_asset},
+    asset::ReflectHandle,
     pbr::PbrPlugin,
     prelude::*,
     render::{
         Render, RenderApp, erased_render_asset::prepare_erased_assets,
         render_asset::prepare_assets, texture::GpuImage,
     },
-    shader::load_shader_library,
 };
 
 pub use self::component::{TerrainLayer, TerrainMaterial};
@@ -26,7 +25,7 @@ use self::ground::GroundMaterial;
 pub(super) use self::water::{Rippled, WaterMaterial};
 pub(crate) use self::{backdrop::Backdrop, dressing::Dressing};
 use super::{material_slot::supply_material, rivers, water as sea};
-use crate::{config::TerrainSystems, streaming::Shaded};
+use crate::{config::TerrainSystems, engine::add_shaders, streaming::Shaded};
 
 pub(super) fn plugin(app: &mut App) {
     app.register_type::<TerrainMaterial>()
@@ -38,16 +37,10 @@ pub(super) fn plugin(app: &mut App) {
     if !app.is_plugin_added::<PbrPlugin>() {
         return;
     }
-    load_shader_library!(app, "shaders/haze.wgsl");
-    load_shader_library!(app, "shaders/light.wgsl");
-    load_shader_library!(app, "shaders/noise.wgsl");
-    load_shader_library!(app, "shaders/tag.wgsl");
-    load_shader_library!(app, "shaders/bindings.wgsl");
-    load_shader_library!(app, "shaders/layers.wgsl");
-    embedded_asset!(app, "shaders/vertex.wgsl");
-    embedded_asset!(app, "shaders/ground.wgsl");
-    embedded_asset!(app, "shaders/water.wgsl");
-    embedded_asset!(app, "shaders/bake.wgsl");
+    add_shaders!(
+        app, "haze", "light", "noise", "tag", "bindings", "layers", "vertex", "ground", "water",
+        "bake"
+    );
     add_material::<GroundMaterial>(app);
     add_material::<WaterMaterial>(app);
     // A server may have Bevy's default plugins, with the renderer switched off.

@@ -12,6 +12,7 @@ use fractal_terrain::TerrainError;
 
 use crate::{
     config::TerrainSystems,
+    engine::OnRemove,
     streaming::TerrainChunk,
     terrain::{Presence, Terrain, TerrainStatus, inherit},
 };
@@ -114,7 +115,7 @@ fn claim<M: Material>(
 }
 
 fn release<M: Material>(
-    event: On<Remove, MeshMaterial3d<M>>,
+    event: OnRemove<MeshMaterial3d<M>>,
     terrains: Query<(), (With<OwnMaterial>, Allow<Disabled>)>,
     mut commands: Commands,
 ) {

@@ -1,27 +1,27 @@
 //! The material of the built-in plants.
 
 use bevy::{
-    asset::embedded_asset,
     mesh::{MeshTag, MeshVertexBufferLayoutRef},
     pbr::{MaterialPipeline, MaterialPipelineKey, MeshPipelineKey, PbrPlugin},
     prelude::*,
     render::render_resource::{
         AsBindGroup, RenderPipelineDescriptor, ShaderType, SpecializedMeshPipelineError,
     },
-    shader::{ShaderRef, load_shader_library},
+    shader::ShaderRef,
 };
 
 use super::material::{Backdrop, add_material};
-use crate::flora::ATTRIBUTES;
+use crate::{
+    engine::{add_shaders, shader},
+    flora::ATTRIBUTES,
+};
 
 pub(super) fn plugin(app: &mut App) {
     if !app.is_plugin_added::<PbrPlugin>() {
         app.init_asset::<PlantMaterial>();
         return;
     }
-    load_shader_library!(app, "shaders/plant_bindings.wgsl");
-    embedded_asset!(app, "shaders/plant_vertex.wgsl");
-    embedded_asset!(app, "shaders/plant.wgsl");
+    add_shaders!(app, "plant_bindings", "plant_vertex", "plant");
     add_material::<PlantMaterial>(app);
 }
 
@@ -65,7 +65,7 @@ pub(crate) fn plant_tag(tint: Vec3, swaps: bool, thins: bool) -> MeshTag {
 
 impl Material for PlantMaterial {
     fn vertex_shader() -> ShaderRef {
-        "embedded://bevy_fractal_terrain/render/shaders/plant_vertex.wgsl".into()
+        shader("plant_vertex").into()
     }
 
     fn prepass_vertex_shader() -> ShaderRef {
@@ -73,7 +73,7 @@ impl Material for PlantMaterial {
     }
 
     fn fragment_shader() -> ShaderRef {
-        "embedded://bevy_fractal_terrain/render/shaders/plant.wgsl".into()
+        shader("plant").into()
     }
 
     fn prepass_fragment_shader() -> ShaderRef {

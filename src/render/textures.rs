@@ -6,10 +6,11 @@ use bevy::{
     render::render_resource::{Extent3d, TextureDimension, TextureFormat},
     tasks::futures_lite::future::yield_now,
 };
-use fractal_terrain::{Land, Picture, PictureKind, TerrainError};
+use fractal_terrain::{Land, Picture, PictureKind, TerrainError, internal::InnerLand};
 
 use crate::{
     config::TerrainSystems,
+    engine::OnRemove,
     render::material_slot::supply_material,
     task::{Background, Workers},
     terrain::TerrainStatus,
@@ -24,7 +25,7 @@ pub(super) fn plugin(app: &mut App) {
             PostUpdate,
             (hire_painters, paint).chain().in_set(TerrainSystems::Dress).before(supply_material),
         )
-        .add_observer(|event: On<Remove, TerrainTextures>, mut commands: Commands| {
+        .add_observer(|event: OnRemove<TerrainTextures>, mut commands: Commands| {
             commands.entity(event.entity).try_remove::<(Painter, TerrainImages)>();
         });
 }

@@ -9,6 +9,7 @@ use super::{
 };
 use crate::{
     config::TerrainSystems,
+    engine::Found,
     streaming::{TerrainChunk, retire},
     terrain::{
         Anchored, PartOf, Parts, Presence, TerrainDetail, TerrainOrigin, TerrainStatus, part_of,
@@ -106,8 +107,10 @@ fn follow_land(
 ) {
     for (terrain, status, detail, &origin, parts) in &terrains {
         let sea = status.land().and_then(Land::sea_height);
-        let flooded =
-            chunks.iter_many(parts.iter()).filter(|chunk| Some(chunk.patch().range().min) <= sea);
+        let flooded = chunks
+            .iter_many(parts.iter())
+            .found()
+            .filter(|chunk| Some(chunk.patch().range().min) <= sea);
         let corners = flooded.map(|chunk| {
             let [first, extent] = [chunk.patch().window().origin(), chunk.patch().extent()]
                 .map(|[x, z]| DVec2::new(x as f64, z as f64));
@@ -120,7 +123,7 @@ fn follow_land(
         let mut wanted =
             covered.map_or_else(Vec::new, |(land, covered)| sheets(land, covered, detail, origin));
 
-        let mut old_sheets = existing.iter_many_mut(parts.iter());
+        let mut old_sheets = existing.iter_many_mut(parts.iter()).found();
         while let Some((entity, sheet, mut anchor, mut transform)) = old_sheets.fetch_next() {
             match wanted.iter().position(|wanted| wanted.0 == *sheet) {
                 Some(index) => (_, *anchor, *transform) = wanted.swap_remove(index),

@@ -15,6 +15,7 @@ use super::{
     plan::Square,
 };
 use crate::{
+    engine::{OnAdd, OnRemove},
     streaming::{Handoff, Receipt, mesh_bytes},
     terrain::{Anchored, part_of},
 };
@@ -24,14 +25,14 @@ const ENTITIES_PER_FRAME: isize = 48;
 const CHECKS_PER_FRAME: usize = 32;
 pub(super) fn plugin(app: &mut App) {
     // Bevy disables one entity, and not its children.
-    app.add_observer(|event: On<Add, Disabled>, plots: Plots, mut commands: Commands| {
+    app.add_observer(|event: OnAdd<Disabled>, plots: Plots, mut commands: Commands| {
         if plots.contains(event.entity) {
             commands.entity(event.entity).queue_silenced(|mut plot: EntityWorldMut| {
                 plot.insert_recursive::<Children>(Disabled);
             });
         }
     })
-    .add_observer(|event: On<Remove, Disabled>, plots: Plots, mut commands: Commands| {
+    .add_observer(|event: OnRemove<Disabled>, plots: Plots, mut commands: Commands| {
         if plots.contains(event.entity) {
             commands.entity(event.entity).queue_silenced(|mut plot: EntityWorldMut| {
                 plot.remove_recursive::<Children, Disabled>();

@@ -8,7 +8,9 @@ use bevy::{
     prelude::*,
     tasks::futures_lite::future::yield_now,
 };
-use fractal_terrain::{Land, LayerSet, Place, PlaceId, SampleWindow, ScatterRule, TerrainError};
+use fractal_terrain::{
+    Land, LayerSet, Place, PlaceId, SampleWindow, ScatterRule, TerrainError, internal::InnerLand,
+};
 
 use super::{
     batch::Contents,

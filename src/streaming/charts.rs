@@ -6,7 +6,10 @@ use bevy::{
     prelude::*,
     render::render_resource::{Extent3d, TextureDimension, TextureFormat},
 };
-use fractal_terrain::{Canopy, DetailMap, HorizonMap, Land, SampleWindow, TerrainError};
+use fractal_terrain::{
+    Land, SampleWindow, TerrainError,
+    internal::{Canopy, DetailMap, HorizonMap},
+};
 
 use super::{
     layout::{Chart, Planes},

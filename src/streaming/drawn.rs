@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use bevy::math::{DVec2, I64Vec2};
+use fractal_terrain::internal::InnerPatch;
 
 use super::layout::{Facet, Layout};
 

@@ -7,7 +7,8 @@ use bevy::{
     prelude::*,
 };
 use fractal_terrain::{
-    Canopy, DetailMap, Land, Preview, SampleWindow, TerrainError, TerrainSettings,
+    Land, SampleWindow, TerrainError, TerrainSettings,
+    internal::{Canopy, DetailMap, Preview},
 };
 
 use super::{

@@ -3,7 +3,7 @@
 use std::{sync::Arc, time::Duration};
 
 use bevy::{platform::collections::HashMap, prelude::*};
-use fractal_terrain::{CoarseNeighbors, Land, MapSize, Prepared, Preview, SampleWindow};
+use fractal_terrain::{CoarseNeighbors, Land, MapSize, Prepared, SampleWindow, internal::Preview};
 
 use super::{
     TerrainChunk,

@@ -5,7 +5,10 @@ use bevy::{
     mesh::{Indices, PrimitiveTopology},
     prelude::*,
 };
-use fractal_terrain::{Canopy, Land};
+use fractal_terrain::{
+    Land,
+    internal::{Canopy, InnerPatch},
+};
 
 use super::{
     chunk::{Look, MeshSize},

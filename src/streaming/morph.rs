@@ -1,7 +1,10 @@
 //! How far each vertex of a new mesh is from the shape that it starts in, and the one that it ends in.
 
 use bevy::platform::collections::HashMap;
-use fractal_terrain::{Land, WaterMesh};
+use fractal_terrain::{
+    Land,
+    internal::{InnerPatch, WaterMesh},
+};
 
 use super::{layout::Facet, quadtree::Node};
 

@@ -1,6 +1,9 @@
 //! Choosing the next tree, and the land to build it from.
 
-use fractal_terrain::{Land, Preview, TerrainError};
+use fractal_terrain::{
+    Land, TerrainError,
+    internal::{InnerLand, Preview},
+};
 
 use super::{
     job::Job,

@@ -3,7 +3,7 @@
 use std::{future::ready, sync::Arc};
 
 use bevy::platform::collections::{HashMap, HashSet};
-use fractal_terrain::{Land, Misfit, SampleWindow, TerrainError};
+use fractal_terrain::{Land, SampleWindow, TerrainError, internal::Misfit};
 
 use super::quadtree::{Node, Tree};
 use crate::task::Workers;

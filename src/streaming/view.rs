@@ -4,7 +4,9 @@ use bevy::{
     math::{DVec2, DVec3, I64Vec2},
     prelude::*,
 };
-use fractal_terrain::{Land, Prepared, SampleWindow, TerrainError, limits::MAX_COORDINATE};
+use fractal_terrain::{
+    Land, Prepared, SampleWindow, TerrainError, internal::InnerLand, limits::MAX_COORDINATE,
+};
 
 use crate::{
     streaming::quadtree::{CHUNK_TRIANGLES, Extent, Eye, Goal},

@@ -1,4 +1,7 @@
-use fractal_terrain::{Brush, EditChanges, Land, SampleWindow};
+use fractal_terrain::{
+    Brush, Land, SampleWindow,
+    internal::{EditChanges, InnerLand},
+};
 
 /// Where two lands may differ.
 pub(crate) enum Difference {

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use bevy::prelude::*;
 
 use super::{Parts, Presence, Terrain};
+use crate::engine::Found;
 
 /// On a terrain whose `Heir`s have been given `C`.
 #[derive(Component)]
@@ -24,14 +25,14 @@ pub(crate) fn inherit<C: Component + Clone, Heir: Component>(
         }
         let mut give = |heir: Entity| _ = commands.entity(heir).try_insert((*original).clone());
         if original.is_changed() || presence.is_changed() {
-            heirs.iter_many(parts.iter()).for_each(&mut give);
+            heirs.iter_many(parts.iter()).found().for_each(&mut give);
         } else if !lacking.is_empty() {
-            lacking.iter_many(parts.iter()).for_each(&mut give);
+            lacking.iter_many(parts.iter()).found().for_each(&mut give);
         }
     }
     for (terrain, parts) in &bereft {
         commands.entity(terrain).try_remove::<PassedOn<C, Heir>>();
-        for heir in heirs.iter_many(parts.into_iter().flat_map(Parts::iter)) {
+        for heir in heirs.iter_many(parts.into_iter().flat_map(Parts::iter)).found() {
             commands.entity(heir).try_remove::<C>();
         }
     }

@@ -7,6 +7,7 @@ use bevy::{
 use fractal_terrain::{TerrainSettings, limits::MAX_COORDINATE};
 
 use super::{Parts, Presence};
+use crate::engine::Found;
 
 /// The map point at the terrain entity's position, in samples from the map's centre.
 ///
@@ -64,7 +65,7 @@ pub(super) fn move_anchored(
     mut anchored: Query<(&Anchored, &mut Transform)>,
 ) {
     for (&origin, parts) in &terrains {
-        let mut parts = anchored.iter_many_mut(parts.iter());
+        let mut parts = anchored.iter_many_mut(parts.iter()).found();
         while let Some((anchor, mut transform)) = parts.fetch_next() {
             let placed = anchor.transform(origin).translation;
             (transform.translation.x, transform.translation.z) = (placed.x, placed.z);

@@ -13,16 +13,17 @@ use bevy::{
 };
 
 use super::Terrain;
+use crate::engine::{Found, OnAdd, OnRemove};
 
 pub(super) fn plugin(app: &mut App) {
     app.register_type::<TerrainPart>()
-        .add_observer(|event: On<Remove, Terrain>, mut commands: Commands| {
+        .add_observer(|event: OnRemove<Terrain>, mut commands: Commands| {
             commands.entity(event.entity).queue_silenced(|mut terrain: EntityWorldMut| {
                 terrain.despawn_related::<Parts>();
             });
         })
         .add_observer(
-            |event: On<Add, Disabled>,
+            |event: OnAdd<Disabled>,
              terrains: Query<&Parts, Allow<Disabled>>,
              mut commands: Commands| {
                 for part in terrains.get(event.entity).into_iter().flat_map(Parts::iter) {
@@ -31,7 +32,7 @@ pub(super) fn plugin(app: &mut App) {
             },
         )
         .add_observer(
-            |event: On<Remove, Disabled>,
+            |event: OnRemove<Disabled>,
              terrains: Query<&Parts, Allow<Disabled>>,
              mut commands: Commands| {
                 for part in terrains.get(event.entity).into_iter().flat_map(Parts::iter) {
@@ -74,7 +75,7 @@ pub(crate) fn open_books<Books: Component + Default, Kind: Component>(
     mut commands: Commands,
 ) {
     for (terrain, parts) in &terrains {
-        for part in kinds.iter_many(parts.into_iter().flat_map(Parts::iter)) {
+        for part in kinds.iter_many(parts.into_iter().flat_map(Parts::iter)).found() {
             commands.entity(part).try_despawn();
         }
         commands.entity(terrain).try_insert(Books::default());

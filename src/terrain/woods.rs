@@ -1,4 +1,4 @@
-use fractal_terrain::{Canopy, Land, LayerSet, ScatterRule, TerrainError};
+use fractal_terrain::{Land, LayerSet, ScatterRule, TerrainError, internal::Canopy};
 
 /// The kinds that colour a terrain's ground.
 #[derive(Debug, PartialEq)]

@@ -39,6 +39,8 @@ mod error;
 mod flags;
 mod format;
 mod generator;
+#[doc(hidden)]
+pub mod internal;
 mod land;
 mod layer;
 pub mod limits;
@@ -62,19 +64,19 @@ pub use self::flags::TerrainFlags;
 #[cfg(feature = "fs")]
 pub use self::format::replace_file;
 pub use self::{
-    edit::{Brush, Edit, EditChanges, TerrainPath},
+    edit::{Brush, Edit, TerrainPath},
     error::TerrainError,
     format::{Encoding, Export, Format, Imported, ReadOptions, SampleType},
     generator::{Edges, Generator, Interpolation, MapDetail, NoiseSource, Profile, Start},
-    land::{Land, Prepared, Preview, RayHit, SurfacePoint, WaterKind, WaterPoint, WaterSurface},
+    land::{Land, Prepared, RayHit, SurfacePoint, WaterKind, WaterPoint, WaterSurface},
     layer::Layer,
-    mesh::{CoarseNeighbors, Misfit, MisfitBlock, Patch, Vertices, Walkable, Walker, WaterMesh},
+    mesh::{CoarseNeighbors, Patch, Vertices, Walkable, Walker},
     picture::{Picture, PictureKind},
     progress::Progress,
     sample::{CustomSource, HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
-    scatter::{Canopy, Place, ScatterRule},
+    scatter::{Place, ScatterRule},
     settings::{PlaceId, Preset, TerrainSettings},
-    shading::{Coat, Coats, DetailMap, HorizonMap, LayerRule, LayerSet, LayerShares, Swatch},
+    shading::{LayerRule, LayerSet, LayerShares},
     shaping::{
         Erosion, RiverLine, RiverMouth, RiverPoint, Rivers, Shaping, Terraces, ThermalErosion,
     },

@@ -17,6 +17,7 @@ use super::{
 };
 use crate::{
     config::TerrainSystems,
+    engine::Found,
     terrain::{despawn_copies, inherit, open_books, place_terrains},
 };
 
@@ -169,7 +170,7 @@ impl Bodies<'_, '_> {
             }
             let colliders =
                 self.colliders.get(entity).into_iter().flat_map(RigidBodyColliders::iter);
-            let boxes = self.shapes.iter_many(colliders).map(|(collider, place)| {
+            let boxes = self.shapes.iter_many(colliders).found().map(|(collider, place)| {
                 collider.aabb(rotation.0 * place.translation, rotation.0 * place.rotation.0)
             });
             let (offset, size) = boxes

@@ -5,7 +5,7 @@ use bevy::{
     math::{DVec2, DVec3},
     prelude::*,
 };
-use fractal_terrain::Land;
+use fractal_terrain::{Land, internal::InnerLand};
 
 use super::{
     GroundLiftDisabled, NeedsGround,

@@ -13,7 +13,10 @@ use super::{
     TerrainCollider,
     shape::{Frame, TILE_CELLS, Triangles, triangles_of, window_of},
 };
-use crate::terrain::{Anchored, Difference, Placement, TerrainOrigin, TerrainStatus, part_of};
+use crate::{
+    engine::Found,
+    terrain::{Anchored, Difference, Placement, TerrainOrigin, TerrainStatus, part_of},
+};
 
 /// The furthest that ground is kept around one body, in samples.
 const MAX_REACH: f64 = 512.0;
@@ -139,7 +142,7 @@ impl Keeper<'_, '_> {
             let lineage = std::iter::once(terrain).chain(self.parents.iter_ancestors(terrain));
             let frame = Frame::new(
                 transform,
-                self.scales.iter_many(lineage).map(|link| link.scale).product(),
+                self.scales.iter_many(lineage).found().map(|link| link.scale).product(),
             );
             let earlier =
                 tiles.made_from.take().filter(|(_, earlier)| earlier.has_shape_of(&frame));

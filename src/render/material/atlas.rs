@@ -13,7 +13,10 @@ use bevy::{
     render::render_resource::{Extent3d, TextureDimension, TextureFormat, TextureUsages},
     render::renderer::RenderAdapterInfo,
 };
-use fractal_terrain::{Layer, Swatch};
+use fractal_terrain::{
+    Layer,
+    internal::{InnerLayers, Swatch},
+};
 
 use super::{TerrainLayer, bake::Orders, outfit::Outfit};
 use crate::{

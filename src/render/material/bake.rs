@@ -14,6 +14,7 @@ use bevy::{
 };
 
 use super::atlas::{Atlas, FORMATS, Slot};
+use crate::engine::shader;
 
 pub(super) fn plugin(app: &mut App) {
     let orders = Orders::default();
@@ -63,7 +64,7 @@ fn queue_pipeline(pipelines: Res<PipelineCache>, server: Res<AssetServer>, mut c
             (source, source, source, source),
         ),
     );
-    let shader = server.load("embedded://bevy_fractal_terrain/render/shaders/bake.wgsl");
+    let shader = server.load(shader("bake"));
     let pipeline = pipelines.queue_render_pipeline(RenderPipelineDescriptor {
         label: Some("terrain_bake".into()),
         layout: vec![layout.clone()],

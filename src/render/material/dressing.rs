@@ -6,7 +6,8 @@ use bevy::{
     light::CascadeShadowConfig, mesh::MeshTag, prelude::*, render::render_resource::ShaderType,
 };
 use fractal_terrain::{
-    Coat, Coats, Land, Layer, SampleWindow, WaterKind,
+    Land, Layer, SampleWindow, WaterKind,
+    internal::{Coat, Coats, InnerLand, InnerLayers},
     limits::{MAX_LAYERS, MAX_STOPS},
 };
 
@@ -19,6 +20,7 @@ use super::{
     water::Rippled,
 };
 use crate::{
+    engine::Found,
     render::material_slot::OwnMaterial,
     streaming::{Shaded, Streamer},
     terrain::{Demand, Parts, TerrainDetail, TerrainStatus},
@@ -269,7 +271,7 @@ pub(super) fn undress(
             continue;
         }
         commands.entity(terrain).try_remove::<(Dressing, Rippled, OwnMaterial)>();
-        for part in dressed.iter_many(parts.into_iter().flat_map(Parts::iter)) {
+        for part in dressed.iter_many(parts.into_iter().flat_map(Parts::iter)).found() {
             commands.entity(part).try_remove::<(Worn, MeshTag, MeshMaterial3d<GroundMaterial>)>();
         }
     }

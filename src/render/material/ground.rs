@@ -18,6 +18,7 @@ use super::{
     tag::tag,
 };
 use crate::{
+    engine::{Found, shader},
     streaming::{Chart, Fade, Shading, Streamer, TerrainChunk},
     terrain::{Parts, TerrainStatus},
 };
@@ -25,8 +26,6 @@ use crate::{
 /// Tiles, and samples, after which the shaders' patterns repeat, so that far land needs no large numbers.
 pub(super) const TILE_PERIOD: f64 = 1024.0;
 const SAMPLE_PERIOD: i64 = 4096;
-pub(super) const VERTEX_SHADER: &str = "embedded://bevy_fractal_terrain/render/shaders/vertex.wgsl";
-
 /// It binds six textures, as `StandardMaterial` does. Each pair is for the start of a fade and its end.
 #[derive(Asset, AsBindGroup, Clone)]
 #[uniform(0, GroundUniform)]
@@ -62,19 +61,19 @@ impl TypePath for GroundMaterial {
 
 impl Material for GroundMaterial {
     fn vertex_shader() -> ShaderRef {
-        VERTEX_SHADER.into()
+        shader("vertex").into()
     }
 
     fn prepass_vertex_shader() -> ShaderRef {
-        VERTEX_SHADER.into()
+        shader("vertex").into()
     }
 
     fn deferred_vertex_shader() -> ShaderRef {
-        VERTEX_SHADER.into()
+        shader("vertex").into()
     }
 
     fn fragment_shader() -> ShaderRef {
-        "embedded://bevy_fractal_terrain/render/shaders/ground.wgsl".into()
+        shader("ground").into()
     }
 
     fn deferred_fragment_shader() -> ShaderRef {
@@ -210,7 +209,7 @@ pub(super) fn dress_chunks(
         else {
             continue;
         };
-        let (fading, mut parts) = (fade.from.is_some(), chunks.iter_many_mut(parts.iter()));
+        let (fading, mut parts) = (fade.from.is_some(), chunks.iter_many_mut(parts.iter()).found());
         let [resting, lit_anew, moving] =
             [([0.0; 2], false), (fade.left, false), (fade.left, true)]
                 .map(|(left, moves)| tag(dressing.sun_bits, left, moves));

@@ -11,7 +11,7 @@ use bevy::{
 use fractal_terrain::{Layer, LayerSet, TerrainError};
 
 use super::{TerrainLayer, TerrainMaterial};
-use crate::{streaming::Shaded, terrain::TerrainStatus};
+use crate::{engine::OnRemove, streaming::Shaded, terrain::TerrainStatus};
 
 const SPLAT: [Layer; 4] = [Layer::Sand, Layer::Grass, Layer::Rock, Layer::Snow];
 
@@ -123,7 +123,7 @@ pub(super) fn choose(
 }
 
 pub(super) fn forget(
-    event: On<Remove, TerrainMaterial>,
+    event: OnRemove<TerrainMaterial>,
     mut terrains: Query<&mut TerrainStatus, Allow<Disabled>>,
     mut commands: Commands,
 ) {

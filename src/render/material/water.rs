@@ -11,11 +11,9 @@ use bevy::{
     shader::ShaderRef,
 };
 
-use super::{
-    Backdrop, Dressing,
-    ground::{TILE_PERIOD, VERTEX_SHADER},
-};
+use super::{Backdrop, Dressing, ground::TILE_PERIOD};
 use crate::{
+    engine::shader,
     render::rivers::FreshWater,
     streaming::{Streamer, TerrainChunk},
     terrain::{TerrainOrigin, TerrainStatus, map_center},
@@ -42,11 +40,11 @@ struct WaterUniform {
 
 impl Material for WaterMaterial {
     fn vertex_shader() -> ShaderRef {
-        VERTEX_SHADER.into()
+        shader("vertex").into()
     }
 
     fn fragment_shader() -> ShaderRef {
-        "embedded://bevy_fractal_terrain/render/shaders/water.wgsl".into()
+        shader("water").into()
     }
 
     fn alpha_mode(&self) -> AlphaMode {

@@ -3,7 +3,7 @@
 use super::{Bounds, Brush, EditList, Edits, meets, stored::copies};
 use crate::sample::SampleWindow;
 
-/// It is for the plugin, and may change.
+/// The areas in which two lands' edits differ.
 #[doc(hidden)]
 #[derive(Clone, Debug, Default)]
 pub struct EditChanges {

@@ -59,8 +59,7 @@ impl Land {
     }
 
     /// Whether any of its edits is a hole.
-    #[doc(hidden)]
-    pub fn has_holes(&self) -> bool {
+    pub(crate) fn has_holes(&self) -> bool {
         self.0.common.edits.has(Channel::Hole)
     }
 
@@ -69,15 +68,12 @@ impl Land {
     }
 
     /// The linear colour that a layer has when it is painted on.
-    #[doc(hidden)]
-    pub fn layer_color(&self, layer: Layer) -> [f32; 3] {
+    pub(crate) fn layer_color(&self, layer: Layer) -> [f32; 3] {
         self.paint().layer_color(layer, &self.settings().layer_colors)
     }
 
-    /// Where its edits differ from those of other land. `None` if that may be anywhere. It is for the
-    /// plugin, and may change.
-    #[doc(hidden)]
-    pub fn edit_changes(&self, other: &Self) -> Option<EditChanges> {
+    /// Where its edits differ from those of other land. `None` if that may be anywhere.
+    pub(crate) fn edit_changes(&self, other: &Self) -> Option<EditChanges> {
         let lists = [other, self].map(|land| (&land.0.common.edits, land.settings().all_edits()));
         (lists[0].1.period == lists[1].1.period).then(|| EditChanges::new(lists))
     }

@@ -32,7 +32,7 @@ impl fmt::Debug for Prepared {
 }
 
 /// Land to draw now: finished where that work is done, and a draft or a sketch elsewhere. Its heights
-/// too depend on their points alone, so its seams close. It is for the plugin, and may change.
+/// too depend on their points alone, so its seams close.
 #[doc(hidden)]
 #[derive(Clone)]
 pub struct Preview {
@@ -100,8 +100,7 @@ impl Land {
 
     /// The land as it can be drawn with no tile finished for it. `windows` are what will be drawn, the
     /// most pressing first.
-    #[doc(hidden)]
-    pub async fn preview(&self, windows: &[SampleWindow], hurried: bool) -> Preview {
+    pub(crate) async fn preview(&self, windows: &[SampleWindow], hurried: bool) -> Preview {
         let Some(country) = self.country() else {
             return Preview { land: self.clone(), unfinished: Vec::new(), undrafted: 0 };
         };
@@ -152,9 +151,8 @@ impl Land {
         Preview { land: self.in_form(country.of_tiles(tiles)), unfinished, undrafted }
     }
 
-    /// The best heights that need no tile to be made. It is for the plugin, and may change.
-    #[doc(hidden)]
-    pub fn heights_at_hand(&self, window: SampleWindow) -> Vec<f32> {
+    /// The best heights that need no tile to be made.
+    pub(crate) fn heights_at_hand(&self, window: SampleWindow) -> Vec<f32> {
         let Some(country) = self.country() else { return self.heights(window) };
         let known =
             |key| Some((key, country.known_tile(key).or_else(|| country.known_draft(key))?));

@@ -72,11 +72,9 @@ impl Land {
         self.uncut_surface_at(point).filter(|&(_, is_open)| !is_open).map(|(surface, _)| surface)
     }
 
-    /// The land at a map point as if it had no holes, and whether it has one there. It is for the
-    /// plugin, and may change.
-    #[doc(hidden)]
+    /// The land at a map point as if it had no holes, and whether it has one there.
     #[inline]
-    pub fn uncut_surface_at(&self, [x, z]: [f64; 2]) -> Option<(SurfacePoint, bool)> {
+    pub(crate) fn uncut_surface_at(&self, [x, z]: [f64; 2]) -> Option<(SurfacePoint, bool)> {
         let extent = self.extent()?;
         if !(x >= extent.low && z >= extent.low && x <= extent.high[0] && z <= extent.high[1]) {
             return None;
@@ -103,10 +101,8 @@ impl Land {
         self.trace(origin, direction, max_distance, true)
     }
 
-    /// Like [`cast_ray`](Self::cast_ray), but holes stop it unless they are `open`. It is for the
-    /// plugin, and may change.
-    #[doc(hidden)]
-    pub fn trace(
+    /// Like [`cast_ray`](Self::cast_ray), but holes stop it unless they are `open`.
+    pub(crate) fn trace(
         &self,
         origin: [f64; 3],
         direction: [f64; 3],

@@ -8,7 +8,7 @@ const BLOCKS: usize = 4;
 /// A shore in the wrong place counts as an error of this many steps.
 const SHORE_ERROR: f32 = 0.05;
 
-/// How far the midpoints of a mesh's edges are off the land. It is for the plugin, and may change.
+/// How far the midpoints of a mesh's edges are off the land.
 #[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct Misfit {
@@ -87,8 +87,7 @@ impl Misfit {
 impl Patch {
     /// The height of the patch's triangles at a point, in samples from its first. The sums are exact,
     /// so two patches agree on the edge that they share.
-    #[doc(hidden)]
-    pub fn drawn_height(&self, coarse: CoarseNeighbors, point: [f64; 2]) -> f32 {
+    pub(crate) fn drawn_height(&self, coarse: CoarseNeighbors, point: [f64; 2]) -> f32 {
         let window = self.window();
         let last = [window.width - 1, window.depth - 1];
         let share = |axis: usize, at: f64, [from, to]: [usize; 2]| {
@@ -125,8 +124,7 @@ impl Patch {
 
     /// Like [`drawn_height`](Self::drawn_height), which takes the cells along a stitched edge to be whole.
     /// This follows their triangles.
-    #[doc(hidden)]
-    pub fn footing_height(&self, coarse: CoarseNeighbors, point: [f64; 2]) -> f32 {
+    pub(crate) fn footing_height(&self, coarse: CoarseNeighbors, point: [f64; 2]) -> f32 {
         let window = self.window();
         let cells = [window.width - 1, window.depth - 1];
         let cell =
@@ -157,8 +155,7 @@ impl Patch {
     }
 
     /// How far the triangles of a patch that covers this one lie above each of this one's vertices.
-    #[doc(hidden)]
-    pub fn rises_to(&self, cover: &Self, coarse: CoarseNeighbors) -> Vec<f32> {
+    pub(crate) fn rises_to(&self, cover: &Self, coarse: CoarseNeighbors) -> Vec<f32> {
         let (window, [x, z]) = (self.window(), cover.window().origin());
         let mut rises = Vec::with_capacity(window.samples());
         for j in 0..window.depth {

@@ -116,8 +116,7 @@ impl Patch {
     }
 
     /// Whether a hole comes near it, so that its [`triangles`](Self::triangles) may not cover it.
-    #[doc(hidden)]
-    pub fn has_holes(&self) -> bool {
+    pub(crate) fn has_holes(&self) -> bool {
         self.holes.is_some()
     }
 

@@ -22,7 +22,7 @@ const RIBBON_DEPTH: f32 = 0.3;
 /// The opacity of the shallowest water and of the deepest.
 const OPACITY: [f32; 2] = [0.45, 0.97];
 
-/// Positions are in world units from the patch's first sample. It is for the plugin, and may change.
+/// Positions are in world units from the patch's first sample.
 #[doc(hidden)]
 #[derive(Clone, Debug, Default)]
 pub struct WaterMesh {
@@ -52,8 +52,7 @@ type Corner = [f32; 3];
 
 impl Patch {
     /// `None` if the patch has no river or lake, or the land's surface has no water.
-    #[doc(hidden)]
-    pub fn water(&self, land: &Land, coarse: CoarseNeighbors) -> Option<WaterMesh> {
+    pub(crate) fn water(&self, land: &Land, coarse: CoarseNeighbors) -> Option<WaterMesh> {
         let (country, color) = (land.country()?, land.paint().water?);
         let mut builder = Builder {
             patch: self,

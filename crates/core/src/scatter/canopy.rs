@@ -14,7 +14,7 @@ use crate::{
 /// The radius of a crown, in least spacings. It allows for trees being seen from the side.
 const CROWN: f32 = 1.6;
 
-/// The woods of one land, from afar. It is for the plugin, and may change.
+/// The woods of one land, from afar.
 #[doc(hidden)]
 pub struct Canopy {
     land: Land,

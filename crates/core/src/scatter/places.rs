@@ -106,7 +106,7 @@ impl Land {
     ///
     /// # Errors
     /// As for [`places_in`](Self::places_in).
-    pub async fn places_in_async(
+    pub(crate) async fn places_in_async(
         &self,
         rule: &ScatterRule,
         layers: &LayerSet,

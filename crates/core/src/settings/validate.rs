@@ -61,8 +61,7 @@ impl TerrainSettings {
     ///
     /// # Errors
     /// If it is invalid, or names a path or a stamp that is not there.
-    #[doc(hidden)]
-    pub fn validate_edit(&self, edit: &Edit) -> Result<()> {
+    pub(crate) fn validate_edit(&self, edit: &Edit) -> Result<()> {
         if matches!(edit.brush, Brush::Path(_)) {
             self.all_edits().validate_paths()?;
         }

@@ -17,7 +17,7 @@ const COARSEST_BANKS: i64 = 4;
 /// Each texel has the normal's x and z, how hollow the ground is, and its height in samples over
 /// fresh water, all from -1 to 1. With woods it is half as deep again, and the left half of those rows
 /// has their colour at every second texel. After those come rows for paint: as many again
-/// for each four painted layers. It is for the plugin, and may change.
+/// for each four painted layers.
 #[doc(hidden)]
 pub struct DetailMap {
     /// The map point of each texel.

@@ -10,7 +10,7 @@ use crate::{
 const WAYS: [[isize; 2]; 8] =
     [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1]];
 
-/// The sine of the horizon's height in eight directions. It is for the plugin, and may change.
+/// The sine of the horizon's height in eight directions.
 #[doc(hidden)]
 pub struct HorizonMap {
     /// Two images, of four directions each.

@@ -65,7 +65,7 @@ pub struct LayerSet {
 }
 
 /// One layer, painted over those before it wherever all its bands hold. A band is the two edges at
-/// which it starts, and the two at which it ends. It is for the plugin, and may change.
+/// which it starts, and the two at which it ends.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Coat {
@@ -80,7 +80,7 @@ pub struct Coat {
     pub color: Option<[f32; 3]>,
 }
 
-/// A [`LayerSet`] worked out for one land. It is for the plugin, and may change.
+/// A [`LayerSet`] worked out for one land.
 #[doc(hidden)]
 pub struct Coats {
     /// The first covers everything.
@@ -150,21 +150,18 @@ impl LayerSet {
     }
 
     /// The count of the game's own layers.
-    #[doc(hidden)]
-    pub fn own_count(&self) -> usize {
+    pub(crate) fn own_count(&self) -> usize {
         self.own.len()
     }
 
     /// The first of the game's layers that shows, if it hides all below it.
-    #[doc(hidden)]
-    pub fn bottom(&self) -> Option<usize> {
+    pub(crate) fn bottom(&self) -> Option<usize> {
         self.own.iter().rposition(|rule| {
             (rule.heights, rule.slopes, rule.paint_only) == ([0.0, 1.0], [0.0, 90.0], false)
         })
     }
 
-    #[doc(hidden)]
-    pub fn coats(&self, land: &Land) -> Coats {
+    pub(crate) fn coats(&self, land: &Land) -> Coats {
         let mut made = match self.bottom() {
             Some(_) => Coats { coats: Vec::new(), stops: land.paint().stops.clone() },
             None if self.splat => splat(land),

@@ -12,7 +12,7 @@ use crate::{
     progress::{Pacer, Progress},
 };
 
-/// One texture that tiles, in RGBA. It is for the plugin, and may change.
+/// One texture that tiles, in RGBA.
 #[doc(hidden)]
 pub struct Swatch {
     /// sRGB, with the height in alpha.

@@ -1,0 +1,69 @@
+//! All that differs between Bevy 0.19 and 0.20. The twin package in `bevy_0_20` sets that `cfg`.
+
+#[cfg(any(bevy_0_20, test))]
+mod wesl;
+
+use bevy::{
+    asset::{AssetPath, io::embedded::EmbeddedAssetRegistry},
+    ecs::{
+        entity::EntityEquivalent,
+        query::{QueryData, QueryFilter, QueryManyIter},
+    },
+    prelude::*,
+};
+
+#[cfg(not(bevy_0_20))]
+pub(crate) type OnAdd<'w, 't, C> = On<'w, 't, Add, C>;
+#[cfg(not(bevy_0_20))]
+pub(crate) type OnRemove<'w, 't, C> = On<'w, 't, Remove, C>;
+#[cfg(bevy_0_20)]
+pub(crate) type OnAdd<'w, 't, C> = On<'w, 't, Add<C>>;
+#[cfg(bevy_0_20)]
+pub(crate) type OnRemove<'w, 't, C> = On<'w, 't, Remove<C>>;
+
+/// Follows `iter_many`, to leave out the entities that the query does not match.
+pub(crate) trait Found {
+    type Items;
+
+    fn found(self) -> Self::Items;
+}
+
+impl<D: QueryData, F: QueryFilter, I: Iterator<Item: EntityEquivalent>> Found
+    for QueryManyIter<'_, '_, D, F, I>
+{
+    #[cfg(not(bevy_0_20))]
+    type Items = Self;
+    #[cfg(bevy_0_20)]
+    type Items = bevy::ecs::query::QueryManyMatchedIter<Self>;
+
+    fn found(self) -> Self::Items {
+        cfg_select! {
+            bevy_0_20 => self.matched(),
+            _ => self,
+        }
+    }
+}
+
+/// The path of the shader that [`add_shader`] was given this name for.
+pub(crate) fn shader(name: &str) -> AssetPath<'static> {
+    let ending = if cfg!(bevy_0_20) { "wesl" } else { "wgsl" };
+    format!("embedded://bevy_fractal_terrain/{name}.{ending}").into()
+}
+
+/// Loads a shader for good, so that others can import it as `bevy_fractal_terrain::name`.
+pub(crate) fn add_shader(app: &mut App, name: &str, source: &'static str) {
+    #[cfg(bevy_0_20)]
+    let source = wesl::from_naga_oil(source);
+    let path = shader(name);
+    let registry = app.world().resource::<EmbeddedAssetRegistry>();
+    registry.insert_asset(path.path().into(), path.path(), source.as_bytes().to_vec());
+    std::mem::forget(app.world().resource::<AssetServer>().load::<Shader>(path));
+}
+
+/// Adds the files of these names in the `shaders` folder beside the caller.
+macro_rules! add_shaders {
+    ($app:expr, $($name:literal),+) => {
+        $($crate::engine::add_shader($app, $name, include_str!(concat!("shaders/", $name, ".wgsl")));)+
+    };
+}
+pub(crate) use add_shaders;
