@@ -5,13 +5,15 @@ use bevy::{
     input::common_conditions::input_just_pressed,
     math::{DVec2, I64Vec2},
     prelude::*,
+    tasks::{Task, futures::check_ready},
 };
 use bevy_fractal_terrain::{Land, TerrainFileOpened, TerrainSystems, prelude::*};
 
 use crate::{
     Options,
     scenery::{self, Sight},
-    viewpoint,
+    survey::Survey,
+    viewpoint, wood,
 };
 
 const EYE_HEIGHT: f32 = 1.7;
@@ -32,6 +34,35 @@ pub struct Framed(pub Transform);
 /// What the view was last chosen for. `None` asks for a new one.
 #[derive(Resource, Default)]
 struct FramedFor(Option<Outline>);
+
+/// The search for a first view.
+#[derive(Resource, Default)]
+pub enum Search {
+    #[default]
+    None,
+    #[cfg_attr(not(target_family = "wasm"), expect(dead_code))]
+    Running(Task<Transform>),
+    Found(Transform),
+}
+
+impl Search {
+    /// A window can wait a moment, and so never shows the new land from the wrong place. A page cannot.
+    fn start(search: impl Future<Output = Transform> + 'static) -> Self {
+        cfg_select! {
+            target_family = "wasm" => Self::Running(crate::web::spawn_between_frames(search)),
+            _ => Self::Found(bevy::tasks::block_on(search)),
+        }
+    }
+
+    fn take_result(&mut self) -> Option<Transform> {
+        let view = match self {
+            Self::None => None,
+            Self::Running(task) => check_ready(task),
+            Self::Found(view) => Some(*view),
+        };
+        view.inspect(|_| *self = Self::None)
+    }
+}
 
 /// The height over the ground of a low first view. A draft's coarse chunks would push the camera up for
 /// good, so it is held there until the land is sharp or the user moves.
@@ -71,6 +102,7 @@ pub fn plugin(app: &mut App) {
     app.insert_resource(travel)
         .init_resource::<FramedFor>()
         .init_resource::<Hover>()
+        .init_resource::<Search>()
         .add_plugins(FreeCameraPlugin)
         .add_observer(
             |_: On<TerrainFileOpened>,
@@ -92,7 +124,7 @@ pub fn plugin(app: &mut App) {
         // Here the ground is that of this frame, so not even new land can bury the camera.
         .add_systems(
             PostUpdate,
-            (frame, follow_ground)
+            (look_for_view, take_view, follow_ground)
                 .chain()
                 .after(TerrainSystems::Place)
                 .before(TransformSystems::Propagate),
@@ -103,15 +135,13 @@ fn switch_travel(mut travel: ResMut<Travel>) {
     *travel = if *travel == Travel::Flying { Travel::Walking } else { Travel::Flying };
 }
 
-fn frame(
+fn look_for_view(
     terrain: Single<(&Terrain, &TerrainStatus, &TerrainDetail)>,
-    camera: Single<(&mut Transform, &mut FreeCameraState)>,
     ground: Ground,
     travel: Res<Travel>,
     options: Res<Options>,
     mut framed: ResMut<FramedFor>,
-    mut hover: ResMut<Hover>,
-    mut commands: Commands,
+    mut search: ResMut<Search>,
 ) {
     let (terrain, status, detail) = *terrain;
     let Some(land) = status.land().filter(|land| land.settings().same_relief(terrain)) else {
@@ -126,20 +156,40 @@ fn frame(
     };
     let new_world = framed.0.as_ref().is_none_or(|earlier| outline.is_new_world(earlier));
     framed.0 = Some(outline);
-    if new_world {
+    if !new_world {
+        return;
+    }
+    let is_walk = *travel == Travel::Walking && options.view == Sight::Air;
+    let sight = if is_walk { Sight::Valley } else { options.view };
+    let is_map = matches!(settings.generator, Generator::Heightmap(_));
+    let at_once = match sight {
+        Sight::Air if is_map && options.altitude.is_none() => Some(viewpoint::whole(land)),
+        Sight::Wood => wood::choose(&ground),
+        _ => None,
+    };
+    let center = status.map_from_world(Vec3::ZERO).unwrap_or_default().xz();
+    let (survey, width) = (Survey { land: land.clone(), center }, viewpoint::width(land, detail));
+    let searched = async move {
+        match scenery::choose(sight, &survey).await {
+            Some(view) => view,
+            None => viewpoint::choose(&survey, width).await,
+        }
+    };
+    *search = at_once.map_or_else(|| Search::start(searched), Search::Found);
+}
+
+fn take_view(
+    camera: Single<(&mut Transform, &mut FreeCameraState)>,
+    ground: Ground,
+    travel: Res<Travel>,
+    options: Res<Options>,
+    mut search: ResMut<Search>,
+    mut hover: ResMut<Hover>,
+    mut commands: Commands,
+) {
+    if let Some(view) = search.take_result() {
         let (mut transform, mut state) = camera.into_inner();
-        let sight = if *travel == Travel::Walking && options.view == Sight::Air {
-            Sight::Valley
-        } else {
-            options.view
-        };
-        let is_overview = matches!(settings.generator, Generator::Heightmap(_))
-            && sight == Sight::Air
-            && options.altitude.is_none();
-        *transform = is_overview
-            .then(|| viewpoint::whole(land))
-            .or_else(|| scenery::choose(sight, land, &ground))
-            .unwrap_or_else(|| viewpoint::choose(land, viewpoint::width(land, detail), &ground));
+        *transform = view;
         if let Some(altitude) = options.altitude {
             let (place, ahead) = (transform.translation, transform.forward().with_y(0.0));
             let floor = ground.water(place).map(|water| water.height).or(ground.height(place));
@@ -215,12 +265,14 @@ fn recenter(
     terrain: Single<(&TerrainStatus, &mut TerrainOrigin)>,
     mut camera: Single<&mut Transform, With<FreeCamera>>,
     mut framed: ResMut<FramedFor>,
+    search: Res<Search>,
 ) {
     let (status, mut origin) = terrain.into_inner();
     let Some(settings) = status.land().map(Land::settings) else { return };
     if settings.endless {
         if camera.translation.xz().length() > RECENTER_DISTANCE * settings.spacing
             && framed.0.is_some()
+            && matches!(*search, Search::None)
         {
             let shift = origin.recenter(camera.translation, settings.spacing);
             camera.translation -= shift;

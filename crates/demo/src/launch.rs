@@ -9,19 +9,63 @@ use std::{
 use bevy::{
     app::{PluginGroupBuilder, ScheduleRunnerPlugin},
     log::LogPlugin,
+    math::I64Vec2,
     prelude::*,
     render::RenderPlugin,
     tasks::block_on,
     window::ExitCondition,
     winit::WinitPlugin,
 };
-use bevy_fractal_terrain::{Export, Format, Land, PictureKind, TerrainError, TerrainSettings};
+use bevy_fractal_terrain::{
+    Export, Format, Land, PictureKind, TerrainError, TerrainSettings, limits::MAX_BAKED_SAMPLES,
+    prelude::*,
+};
+use clap::Parser;
 
 use crate::{Options, add_demo, screenshot};
 
 const FALLBACK_FILE: &str = "terrain.png";
 
-pub fn run(mut options: Options, settings: TerrainSettings) -> Result<AppExit, TerrainError> {
+pub fn run() -> AppExit {
+    let options = Options::parse();
+    settings(&options).and_then(|settings| show(options, settings)).unwrap_or_else(|error| {
+        eprintln!("error: {error}");
+        AppExit::error()
+    })
+}
+
+fn settings(options: &Options) -> Result<TerrainSettings, TerrainError> {
+    let flags = &options.terrain;
+    // These flags are about a bounded map.
+    let bounded = flags.erode || flags.size.is_some() || flags.edges.is_some();
+    let mut fallback = match flags.endless {
+        Some(true) if bounded => Preset::Endless,
+        Some(true) | None if !bounded => Preset::Highlands,
+        _ => Preset::Alpine,
+    }
+    .settings();
+    if flags.heightmap.is_some() {
+        fallback = TerrainSettings::default()
+            .with_surface(Surface::default().with_palette(Palette::Natural).with_cliffs(default()));
+    } else if let Some(size) = flags.size.filter(|_| !fallback.endless) {
+        // The preset's hills keep their steepness, and its erosion gives way to a huge size.
+        let shrink =
+            (fallback.size.width / size.width.max(size.depth).max(1)).max(1).ilog2().min(5);
+        fallback.feature_size >>= shrink;
+        fallback.height_scale /= (1 << shrink) as f32;
+        fallback.shaping.erosion.take_if(|_| size.samples() > MAX_BAKED_SAMPLES);
+    }
+    let settings = Terrain(flags.settings(fallback, |note| eprintln!("warning: {note}"))?);
+    settings.validate()?;
+
+    if !settings.endless && options.origin != I64Vec2::ZERO {
+        let message = "--origin is for endless land; add --endless, or leave --origin out";
+        return Err(TerrainError::Data(message.into()));
+    }
+    Ok(settings.0)
+}
+
+fn show(mut options: Options, settings: TerrainSettings) -> Result<AppExit, TerrainError> {
     let file = options.screenshot.clone().unwrap_or(PathBuf::from(FALLBACK_FILE));
     if !matches!(Format::of(&file), Ok(Format::Png)) {
         return Err(TerrainError::setting(

@@ -1,7 +1,7 @@
 //! Sun, sky and haze, scaled to the land.
 
 use bevy::{
-    asset::embedded_asset,
+    asset::uuid_handle,
     light::{CascadeShadowConfigBuilder, NotShadowCaster},
     prelude::*,
     render::render_resource::AsBindGroup,
@@ -33,6 +33,8 @@ const SUNSET: Daylight = Daylight {
     ambient: Vec3::new(0.36, 0.4, 0.66),
 };
 
+const SHADER: Handle<Shader> = uuid_handle!("0d5c7a43-91be-4f62-8c1a-5e7b2f90d6c8");
+
 #[derive(Asset, AsBindGroup, TypePath, Clone, Default)]
 struct Sky {
     #[uniform(0)]
@@ -41,14 +43,20 @@ struct Sky {
 
 impl Material for Sky {
     fn fragment_shader() -> ShaderRef {
-        concat!("embedded://", env!("CARGO_CRATE_NAME"), "/sky.wgsl").into()
+        SHADER.into()
     }
 }
 
 type Dome = MeshMaterial3d<Sky>;
 
 pub fn plugin(app: &mut App) {
-    embedded_asset!(app, "sky.wgsl");
+    let body = include_str!("sky/body.wgsl");
+    let shader = cfg_select! {
+        bevy_0_20 => Shader::from_wesl([include_str!("sky/header.wesl"), body].concat(), "sky.wesl"),
+        _ => Shader::from_wgsl([include_str!("sky/header.wgsl"), body].concat(), "sky.wgsl"),
+    };
+    let mut shaders = app.world_mut().resource_mut::<Assets<Shader>>();
+    shaders.insert(&SHADER, shader).expect("a UUID is always a valid id");
     app.add_plugins(MaterialPlugin::<Sky>::default())
         .add_systems(Startup, spawn)
         .add_systems(Update, (fit_to_land, follow_sun).chain())
@@ -111,28 +119,34 @@ fn light_from_the_side(
 }
 
 fn fit_to_land(
-    terrain: Single<(&TerrainStatus, &TerrainDetail)>,
+    terrain: Single<(&TerrainStatus, &TerrainDetail, Option<&mut TerrainMaterial>)>,
     camera: Single<(&Transform, &mut Projection, &mut DistanceFog)>,
     mut dome: Single<&mut Transform, (With<Dome>, Without<Projection>)>,
     sun: Single<Entity, With<DirectionalLight>>,
-    mut fitted: Local<(f32, bool)>,
+    mut fitted: Local<(f32, bool, bool)>,
     mut commands: Commands,
 ) {
     let (view, mut projection, mut fog) = camera.into_inner();
-    let (status, detail) = *terrain;
+    let (status, detail, mut material) = terrain.into_inner();
     let Some(land) = status.land() else { return };
     let (width, endless) = (viewpoint::width(land, detail), land.settings().endless);
     let far = 20.0 * width.max(detail.view_distance);
     (dome.translation, dome.scale) = (view.translation, Vec3::splat(0.9 * far));
-    if std::mem::replace(&mut *fitted, (width, endless)) == (width, endless) {
+    let is_map = matches!(land.settings().generator, Generator::Heightmap(_));
+    if std::mem::replace(&mut *fitted, (width, endless, is_map)) == (width, endless, is_map) {
         return;
     }
+    // Whoever opens a map wants to see all of it.
+    let (haze, border_haze) = if is_map { (0.16, 0.015) } else { (0.42, 0.1) };
     *projection = PerspectiveProjection { far, ..default() }.into();
     fog.falloff = match endless {
         // Nothing shows at the view distance, so the land's edge never does.
         true => FogFalloff::Linear { start: 0.2 * width, end: width },
-        false => FogFalloff::ExponentialSquared { density: 0.42 / width.max(5000.0) },
+        false => FogFalloff::ExponentialSquared { density: haze / width.max(5000.0) },
     };
+    if let Some(material) = &mut material {
+        material.border_haze = border_haze;
+    }
     // Further off, the terrain's material casts the shadows.
     let reach = (0.1 * width).max(width.min(600.0)).max(1.0);
     let cascades = CascadeShadowConfigBuilder {

@@ -5,6 +5,8 @@ use std::f32::consts::TAU;
 use bevy::prelude::*;
 use bevy_fractal_terrain::{Land, prelude::*};
 
+use crate::survey::{Survey, best};
+
 /// The width of the land that one view can take in.
 pub fn width(land: &Land, detail: &TerrainDetail) -> f32 {
     let settings = land.settings();
@@ -25,9 +27,8 @@ pub fn whole(land: &Land) -> Transform {
 
 /// Looks across low ground at the highest peak near the world's origin.
 /// Islands and small maps are seen whole, from outside.
-pub fn choose(land: &Land, width: f32, ground: &Ground) -> Transform {
-    let settings = land.settings();
-    let range = land.range();
+pub async fn choose(survey: &Survey, width: f32) -> Transform {
+    let (settings, range) = (survey.land.settings(), survey.land.range());
     let (bottom, top) = (range.min * settings.height_scale, range.max * settings.height_scale);
     let small = !settings.endless && settings.cells().iter().any(|&cells| cells < 512);
     if small || settings.shaping.island > 0.0 {
@@ -41,20 +42,22 @@ pub fn choose(land: &Land, width: f32, ground: &Ground) -> Transform {
     // On endless land the peak must stand clear of the haze, and flat country needs a closer look.
     let width = if settings.endless { 0.55 * width } else { width };
     let width = width.min(20.0 * (top - bottom)).max(64.0 * settings.spacing);
-    let on_ground = |point: Vec2| ground.at(point.extend(0.0).xzy()).map(|found| found.position);
-    let grid = (0..33 * 33)
-        .map(|index| (IVec2::new(index % 33, index / 33) - 16).as_vec2() / 64.0 * width);
-    let peak = grid.filter_map(on_ground).max_by(|a, b| a.y.total_cmp(&b.y)).unwrap_or_default();
-    let candidates = (0..32).filter_map(|turn| {
-        let away = Vec2::from_angle(turn as f32 * TAU / 32.0) * 0.45 * width;
-        let foot = on_ground(peak.xz() + away)?;
-        let between =
-            (4..=10).filter_map(|tenth| on_ground(peak.xz() + away * tenth as f32 / 10.0));
-        Some((foot, between.map(|point| point.y).sum::<f32>()))
-    });
-    let foot = candidates
-        .min_by(|a, b| a.1.total_cmp(&b.1))
-        .map_or(peak + Vec3::Z * 0.45 * width, |best| best.0);
+    let mut heights = Vec::new();
+    for index in 0..33 * 33 {
+        let point = ivec3(index % 33 - 16, 0, index / 33 - 16).as_vec3() / 64.0 * width;
+        heights.extend(survey.at(point).await.map(|ground| (ground.y, ground)));
+    }
+    let (_, peak) = best(heights).unwrap_or_default();
+    let mut feet = Vec::new();
+    for turn in 0..32 {
+        let away = Vec2::from_angle(turn as f32 * TAU / 32.0).extend(0.0).xzy() * 0.45 * width;
+        let mut lowness = 0.0;
+        for tenth in 4..=10 {
+            lowness -= survey.at(peak + away * tenth as f32 / 10.0).await.unwrap_or_default().y;
+        }
+        feet.extend(survey.at(peak + away).await.map(|foot| (lowness, foot)));
+    }
+    let foot = best(feet).map_or(peak + Vec3::Z * 0.45 * width, |(_, foot)| foot);
     let height = foot.y.lerp(peak.y, 0.85).max(foot.y + 0.085 * width);
     Transform::from_translation(foot.with_y(height))
         .looking_at(peak.with_y(height - 0.09 * width), Vec3::Y)

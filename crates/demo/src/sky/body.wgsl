@@ -1,12 +1,5 @@
 // At the horizon and below, the sky is exactly the haze, so the land's edge never shows against it.
 
-#import bevy_pbr::{forward_io::VertexOutput, mesh_view_bindings::{fog, lights, view}}
-#ifdef TONEMAP_IN_SHADER
-#import bevy_core_pipeline::tonemapping::{tone_mapping, screen_space_dither}
-#endif
-
-@group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> zenith: vec4<f32>;
-
 fn chance(cell: vec2<f32>) -> f32 {
     let key = dot(bitcast<vec2<u32>>(vec2<i32>(cell)), vec2(0x27d4eb2fu, 0x165667b1u));
     return f32(((key ^ (key >> 14u)) * 0x85ebca6bu) >> 16u) / 65535.0;
@@ -39,8 +32,7 @@ fn fragment(in: VertexOutput) -> @location(0) vec4<f32> {
     color += pow(towards, fog.directional_light_exponent) * sunlight * fog.directional_light_color.rgb * fog.directional_light_color.a;
     color += sunlight * (0.25 * pow(towards, 700.0) + 4.0 * smoothstep(0.99992, 0.99995, towards)) * smoothstep(0.0, 0.03, up);
 
-#ifdef TONEMAP_IN_SHADER
+    // The demo's camera is not HDR, so each shader maps its own tones.
     color = tone_mapping(vec4(color, 1.0), view.color_grading).rgb + 0.8 * screen_space_dither(in.position.xy);
-#endif
     return vec4(color, 1.0);
 }
