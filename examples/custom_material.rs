@@ -20,11 +20,15 @@ fn main() {
 }
 
 const SHADER: Handle<Shader> = uuid_handle!("6b1f5c1e-52a4-4d0b-9a57-3f0c8e2d7a41");
-const SOURCE: &str = "
+#[cfg(not(bevy_0_20))]
+const HEADER: &str = "
 #import bevy_pbr::forward_io::VertexOutput
-
-@group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> interval: f32;
-
+@group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> interval: f32;";
+#[cfg(bevy_0_20)]
+const HEADER: &str = "
+import bevy_pbr::render::forward_io::VertexOutput;
+@group(constants::MATERIAL_BIND_GROUP) @binding(0) var<uniform> interval: f32;";
+const BODY: &str = "
 @fragment
 fn fragment(in: VertexOutput) -> @location(0) vec4<f32> {
     let level = in.world_position.y / interval;
@@ -49,7 +53,8 @@ fn setup(
     mut materials: ResMut<Assets<Contours>>,
     mut shaders: ResMut<Assets<Shader>>,
 ) -> Result {
-    shaders.insert(&SHADER, Shader::from_wgsl(SOURCE, file!()))?;
+    let parse = cfg_select! { bevy_0_20 => Shader::from_wesl, _ => Shader::from_wgsl };
+    shaders.insert(&SHADER, parse([HEADER, BODY].concat(), "contours"))?;
     commands.spawn((
         Terrain::default()
             .with_roughness(0.3)

@@ -52,7 +52,10 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>) {
     commands.spawn(scene::sun());
 }
 
-fn raise_a_crag(click: On<Pointer<Click>>, mut commands: Commands) {
+#[cfg(not(bevy_0_20))]
+type PointerClick = Pointer<Click>;
+
+fn raise_a_crag(click: On<PointerClick>, mut commands: Commands) {
     if let Some(position) = click.hit.position {
         commands.trigger(EditTerrain::new(click.entity, position, 8.0, Brush::Raise(12.0)));
     }

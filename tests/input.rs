@@ -16,6 +16,13 @@ use bevy_egui::PrimaryEguiContext;
 use bevy_fractal_terrain::prelude::*;
 use support::{window::*, *};
 
+#[cfg(not(bevy_0_20))]
+type PointerPress = Pointer<Press>;
+#[cfg(not(bevy_0_20))]
+type PointerDrag = Pointer<Drag>;
+#[cfg(not(bevy_0_20))]
+type PointerDragEnd = Pointer<DragEnd>;
+
 const ON_LAND: Vec2 = Vec2::new(700.0, 400.0);
 const ON_SEED_FIELD: Vec2 = Vec2::new(90.0, 62.0);
 
@@ -46,9 +53,9 @@ fn game(panel: bool) -> (App, Entity) {
     let terrain = app
         .world_mut()
         .spawn(Terrain::default())
-        .observe(|_: On<Pointer<Press>>, mut noticed: ResMut<Noticed>| noticed.presses += 1)
-        .observe(|_: On<Pointer<Drag>>, mut noticed: ResMut<Noticed>| noticed.drags += 1)
-        .observe(|_: On<Pointer<DragEnd>>, mut noticed: ResMut<Noticed>| noticed.drag_ends += 1)
+        .observe(|_: On<PointerPress>, mut noticed: ResMut<Noticed>| noticed.presses += 1)
+        .observe(|_: On<PointerDrag>, mut noticed: ResMut<Noticed>| noticed.drags += 1)
+        .observe(|_: On<PointerDragEnd>, mut noticed: ResMut<Noticed>| noticed.drag_ends += 1)
         .id();
     (app, terrain)
 }
