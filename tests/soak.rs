@@ -8,31 +8,40 @@ use avian3d::prelude::*;
 use bevy::{ecs::entity_disabling::Disabled, math::I64Vec2, prelude::*};
 use bevy_egui::PrimaryEguiContext;
 use bevy_fractal_terrain::{
-    Export, Format, Land, OpenTerrainFile, TerrainImages, TerrainSettings, TerrainTextures,
-    prelude::*,
+    Export, Format, Land, MapDetail, OpenTerrainFile, PrepareGround, TerrainImages,
+    TerrainSettings, TerrainTextures, prelude::*,
 };
 use rand::{RngExt, seq::IndexedRandom};
 use rand_pcg::Pcg64;
 use support::{physics::*, window::*, *};
 
-const FILES: [&str; 4] = ["map.png", "map.r32", "hills.terrain.ron", "broken.terrain.ron"];
+const FILES: [&str; 7] = [
+    "map.png",
+    "map.r32",
+    "survey.tif",
+    "map.exr",
+    "hills.terrain.ron",
+    "broken.terrain.ron",
+    "broken.tif",
+];
 
 fn write_files(folder: &Path) {
     let land = Land::new(&TerrainSettings::default().with_size((150, 99))).unwrap();
-    for name in &FILES[..2] {
+    for name in &FILES[..4] {
         Export::new(Format::of(name).unwrap(), land.overview(999))
+            .with_cell_size([2.0, 3.0])
             .save(&land, folder.join(name))
             .unwrap();
     }
-    Preset::RollingHills.settings().with_size(129).save(folder.join(FILES[2])).unwrap();
-    std::fs::write(folder.join(FILES[3]), "(seed: ").unwrap();
+    Preset::RollingHills.settings().with_size(129).save(folder.join(FILES[4])).unwrap();
+    FILES[5..].iter().for_each(|name| std::fs::write(folder.join(name), "(seed: ").unwrap());
 }
 
 fn change_a_setting(terrain: &mut Terrain, random: &mut Pcg64) {
     let odd = *[f32::NAN, -1.0, 0.0, 1.0, f32::INFINITY].choose(random).unwrap();
     let amount = if random.random_bool(0.15) { odd } else { random.random() };
     let on = random.random_bool(0.5);
-    match random.random_range(0..24) {
+    match random.random_range(0..26) {
         0 => terrain.seed = random.random(),
         1 => terrain.roughness = amount,
         2 => terrain.feature_size = *[0, 1, 3, 16, 64, 1024].choose(random).unwrap(),
@@ -80,6 +89,12 @@ fn change_a_setting(terrain: &mut Terrain, random: &mut Pcg64) {
         18 => drop(terrain.edits.pop()),
         19 => terrain.add_rivers(),
         20 => terrain.repeat_edits = on,
+        21 => {
+            _ = terrain.set_map_detail(
+                on.then(|| MapDetail::default().with_divisions(2).with_strength(amount)),
+            )
+        }
+        22 => terrain.shaping.rivers = on.then(|| Rivers::default().with_lakes(amount)),
         _ => {
             *terrain = Terrain::from(*Preset::ALL.choose(random).unwrap())
                 .with_size(129)
@@ -192,7 +207,7 @@ fn soak(seed: u64, actions: usize) {
         let terrain = *terrains.choose(&mut random).unwrap();
         let near =
             Vec3::new(random.random_range(-200.0..200.0), 0.0, random.random_range(-200.0..200.0));
-        match random.random_range(0..55) {
+        match random.random_range(0..58) {
             0 if terrains.len() < 3 => terrains.push(app.spawn((
                 Terrain::default(),
                 detail,
@@ -279,11 +294,20 @@ fn soak(seed: u64, actions: usize) {
             29..32 => {
                 level::EDITS[2..].choose(&mut random).unwrap().1(app.world_mut(), terrain, near)
             }
+            32 => _ = app.world_mut().entity_mut(terrain).insert(TerrainMaterial::default()),
+            33 => _ = app.world_mut().entity_mut(terrain).remove::<TerrainMaterial>(),
+            34 => _ = app.world_mut().entity_mut(viewer).insert(PrepareGround::default()),
             _ => app.change(terrain, |terrain| change_a_setting(terrain, &mut random)),
         }
         (0..random.random_range(0..3)).for_each(|_| crowd.step(&mut app));
         assert!(app.count::<PrimaryEguiContext>() <= 1);
-        app.ground(move |ground| ground.cast_ray(Ray3d::new(near, Dir3::NEG_Y), 1e3));
+        app.ground(move |ground| {
+            (
+                ground.cast_ray(Ray3d::new(near, Dir3::NEG_Y), 1e3),
+                ground.water(near),
+                ground.layers(near),
+            )
+        });
         assert!(app.mesh_count() < 1500);
         maps.extend(
             app.world_mut()
@@ -346,6 +370,9 @@ fn short() {
 
 #[test]
 #[ignore = "the long form of `short`"]
-fn ten_thousand_actions() {
-    soak(99, 10_000);
+fn hundred_thousand_actions() {
+    for seed in 90..100 {
+        soak(seed, 10_000);
+        println!("seed {seed} passed");
+    }
 }
