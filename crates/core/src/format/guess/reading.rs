@@ -153,10 +153,9 @@ impl<'a> Reading<'a> {
 
     /// Each possible width with the bend down its columns, the smoothest first.
     pub fn widths(&self) -> Vec<(f64, usize)> {
-        let (count, sides) = (self.count(), SHORTEST_SIDE..=MAX_SIDE as usize);
-        let widths = sides
-            .clone()
-            .filter(|&width| count.is_multiple_of(width) && sides.contains(&(count / width)));
+        let (count, longest) = (self.count(), MAX_SIDE as usize);
+        let sides = SHORTEST_SIDE.max(count.div_ceil(longest))..=longest.min(count / SHORTEST_SIDE);
+        let widths = sides.filter(|&width| count.is_multiple_of(width));
         let mut bends: Vec<_> = widths.map(|width| (self.column_bend(width), width)).collect();
         bends.sort_by(|a, b| a.0.total_cmp(&b.0));
         bends
