@@ -3,12 +3,16 @@
 #[cfg(any(bevy_0_20, test))]
 mod wesl;
 
+#[cfg(feature = "avian")]
+use avian3d::prelude::{Collider, ColliderAabb, ColliderTransform, SimpleCollider};
 use bevy::{
     asset::{AssetPath, io::embedded::EmbeddedAssetRegistry},
+    camera::primitives::{Aabb, MeshAabb},
     ecs::{
         entity::EntityEquivalent,
         query::{QueryData, QueryFilter, QueryManyIter},
     },
+    mesh::MeshTag,
     prelude::*,
 };
 
@@ -41,6 +45,33 @@ impl<D: QueryData, F: QueryFilter, I: Iterator<Item: EntityEquivalent>> Found
             bevy_0_20 => self.matched(),
             _ => self,
         }
+    }
+}
+
+pub(crate) fn mesh_tag(value: u32) -> MeshTag {
+    cfg_select! {
+        bevy_0_20 => MeshTag::new(value),
+        _ => MeshTag(value),
+    }
+}
+
+pub(crate) fn bounds_of(mesh: &Mesh) -> Option<Aabb> {
+    cfg_select! {
+        bevy_0_20 => mesh.get_aabb(),
+        _ => mesh.compute_aabb(),
+    }
+}
+
+/// The bounds of a collider about its body, which has this rotation.
+#[cfg(feature = "avian")]
+pub(crate) fn collider_bounds(
+    collider: &Collider,
+    place: &ColliderTransform,
+    rotation: Quat,
+) -> ColliderAabb {
+    cfg_select! {
+        bevy_0_20 => collider.aabb(rotation * place.translation, rotation * place.rotation, 0.0),
+        _ => collider.aabb(rotation * place.translation, rotation * place.rotation.0),
     }
 }
 

@@ -286,7 +286,10 @@ fn water_comes_and_goes_with_its_setting() {
 fn settings_can_be_changed_through_reflection() {
     let mut terrain = Terrain::default();
     *terrain.path_mut::<f32>("0.shaping.ridges").unwrap() = 0.5;
-    assert_eq!(Terrain::from_reflect(&*terrain.to_dynamic()).unwrap().shaping.ridges, 0.5);
+    let dynamic = terrain.to_dynamic();
+    #[cfg(bevy_0_20)]
+    let dynamic = dynamic.unwrap();
+    assert_eq!(Terrain::from_reflect(&*dynamic).unwrap().shaping.ridges, 0.5);
 }
 
 #[test]

@@ -12,7 +12,7 @@ use bevy::{
 
 use super::material::{Backdrop, add_material};
 use crate::{
-    engine::{add_shaders, shader},
+    engine::{add_shaders, mesh_tag, shader},
     flora::ATTRIBUTES,
 };
 
@@ -60,7 +60,7 @@ pub(crate) enum PlantMode {
 /// A mesh that `swaps` gives way to its other form, and one that `thins` loses things with distance.
 pub(crate) fn plant_tag(tint: Vec3, swaps: bool, thins: bool) -> MeshTag {
     let [red, green, blue] = (tint * 128.0 + 0.5).as_u8vec3().to_array();
-    MeshTag(u32::from_be_bytes([u8::from(swaps) | u8::from(thins) << 1, red, green, blue]))
+    mesh_tag(u32::from_be_bytes([u8::from(swaps) | u8::from(thins) << 1, red, green, blue]))
 }
 
 impl Material for PlantMaterial {

@@ -1,12 +1,8 @@
 //! What one plot draws: things that are entities, and meshes that many are merged into.
 
 use bevy::{
-    asset::RenderAssetUsages,
-    camera::primitives::{Aabb, MeshAabb},
-    math::DVec2,
-    mesh::VertexAttributeValues,
-    prelude::*,
-    tasks::futures_lite::future::yield_now,
+    asset::RenderAssetUsages, camera::primitives::Aabb, math::DVec2, mesh::VertexAttributeValues,
+    prelude::*, tasks::futures_lite::future::yield_now,
 };
 use fractal_terrain::{Land, Palette, Place, PlaceId};
 
@@ -17,6 +13,7 @@ use super::{
     query::pose,
 };
 use crate::{
+    engine::bounds_of,
     flora::{GRASS_COLOR, STONE_COLOR, Shape, Species, VARIANTS, Vertex},
     streaming::Footing,
     terrain::ScatterStats,
@@ -205,6 +202,6 @@ async fn merge(model: &Mesh, things: &[Thing]) -> (Mesh, Aabb) {
         yield_now().await;
     }
     merged.asset_usage = RenderAssetUsages::RENDER_WORLD;
-    let bounds = merged.compute_aabb().unwrap_or_default();
+    let bounds = bounds_of(&merged).unwrap_or_default();
     (merged, bounds)
 }

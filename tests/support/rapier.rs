@@ -31,6 +31,8 @@ pub fn position(app: &App, body: Entity) -> Vec3 {
 pub fn collider_height(app: &mut App, above: Vec3) -> Option<f32> {
     let cast = move |context: ReadRapierContext, colliders: Query<(), With<TerrainCollider>>| {
         let is_ground = |entity: Entity| colliders.contains(entity);
+        #[cfg(bevy_0_20)]
+        let is_ground = |entity: Entity, _: &_| is_ground(entity);
         let filter = QueryFilter::new().predicate(&is_ground);
         context.single().unwrap().cast_ray(above.with_y(100.0), Vec3::NEG_Y, 1000.0, true, filter)
     };

@@ -8,7 +8,7 @@ use bevy::{
     },
     log::LogPlugin,
     prelude::*,
-    render::{RenderPlugin, settings::WgpuSettings, sync_world::SyncWorldPlugin},
+    render::{RenderPlugin, settings::WgpuSettings},
     window::{PrimaryWindow, WindowEvent},
     winit::WinitPlugin,
 };
@@ -30,7 +30,10 @@ pub fn windowed_app(folder: &str, plugins: impl FnOnce(&mut App)) -> App {
             .disable::<LogPlugin>()
             .disable::<WinitPlugin>(),
         // Despawning a camera needs this, which comes only with a GPU.
-        SyncWorldPlugin,
+        #[cfg(not(bevy_0_20))]
+        bevy::render::sync_world::SyncWorldPlugin,
+        #[cfg(bevy_0_20)]
+        bevy::extract::sync_world::SyncWorldPlugin::<bevy::render::RenderApp>::default(),
         MeshPickingPlugin,
         TerrainPlugin::default(),
     ));

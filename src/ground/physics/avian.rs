@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     config::TerrainSystems,
-    engine::Found,
+    engine::{Found, collider_bounds},
     terrain::{despawn_copies, inherit, open_books, place_terrains},
 };
 
@@ -170,9 +170,11 @@ impl Bodies<'_, '_> {
             }
             let colliders =
                 self.colliders.get(entity).into_iter().flat_map(RigidBodyColliders::iter);
-            let boxes = self.shapes.iter_many(colliders).found().map(|(collider, place)| {
-                collider.aabb(rotation.0 * place.translation, rotation.0 * place.rotation.0)
-            });
+            let boxes = self
+                .shapes
+                .iter_many(colliders)
+                .found()
+                .map(|(collider, place)| collider_bounds(collider, place, rotation.0));
             let (offset, size) = boxes
                 .reduce(ColliderAabb::merged)
                 .map_or_else(default, |all| (all.center(), all.size()));
