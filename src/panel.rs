@@ -128,6 +128,8 @@ impl Controls {
                 view::activity(ui, status);
             });
         });
+        tabs::bar(ui, &mut self.tab, self.sun.is_some());
+        // Messages come and go, so they are below the tabs, which must not move under the pointer.
         self.brush.offer_undo(ui, settings);
         self.heightmap.offer_smoothing(ui, settings, workers);
         #[cfg(feature = "fs")]
@@ -135,7 +137,6 @@ impl Controls {
         if let Some(error) = status.error() {
             ui.colored_label(ui.visuals().error_fg_color, error.to_string());
         }
-        tabs::bar(ui, &mut self.tab, self.sun.is_some());
         self.brush.available = self.tab == Some(Tab::Brush);
         if let Some(tab) = self.tab {
             ui.separator();
