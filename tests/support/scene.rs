@@ -18,7 +18,12 @@ pub fn extract(world: &World, roots: &[Entity]) -> DynamicWorld {
         entities.extend(world.get::<Children>(entity).into_iter().flatten());
     }
     let registry = world.resource::<AppTypeRegistry>().read();
-    DynamicWorldBuilder::from_world(world, &registry)
+    let builder = DynamicWorldBuilder::from_world(world, &registry);
+    // Avian trusts an index that was loaded, and panics on it later.
+    #[cfg(bevy_0_20)]
+    let builder =
+        builder.deny_component::<avian3d::dynamics::solver::solver_body::SolverBodyIndex>();
+    builder
         .deny_component::<VisibilityClass>()
         .deny_component::<RigidBodyColliders>()
         .extract_entities(entities.into_iter())
