@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use bevy::{
-    light::CascadeShadowConfig, mesh::MeshTag, prelude::*, render::render_resource::ShaderType,
+    light::CascadeShadowConfig, mesh::MeshTag, pbr::MAX_CASCADES_PER_LIGHT, prelude::*,
+    render::render_resource::ShaderType,
 };
 use fractal_terrain::{
     Land, Layer, SampleWindow, WaterKind,
@@ -245,7 +246,9 @@ pub(super) fn update(
             },
             tint_levels: detail.tint_levels,
             shadow_reach: sun
-                .and_then(|(.., cascades)| cascades.bounds.last().copied())
+                .and_then(|(.., cascades)| {
+                    cascades.bounds.iter().take(MAX_CASCADES_PER_LIGHT).next_back().copied()
+                })
                 .unwrap_or(1e30),
             dived_level: dived_level(&status, land, &demand).unwrap_or(NO_WATER),
         };
