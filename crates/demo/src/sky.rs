@@ -150,7 +150,8 @@ fn fit_to_land(
     // Further off, the terrain's material casts the shadows.
     let reach = (0.1 * width).max(width.min(600.0)).max(1.0);
     let cascades = CascadeShadowConfigBuilder {
-        num_cascades: 3,
+        // WebGL2 has room for one.
+        num_cascades: if cfg!(target_family = "wasm") { 1 } else { 3 },
         first_cascade_far_bound: (0.2 * reach).min(45.0),
         maximum_distance: reach,
         ..default()
