@@ -97,6 +97,7 @@ fn pass_on_dropped_files(terrain: Single<Entity, With<Terrain>>, mut commands: C
 fn report_state(
     status: Single<&TerrainStatus>,
     search: Res<Search>,
+    mut options: ResMut<TerrainPlugin>,
     mut last: Local<&'static str>,
 ) {
     let state = match status.land() {
@@ -107,5 +108,7 @@ fn report_state(
     };
     if std::mem::replace(&mut *last, state) != state {
         report(state);
+        // Behind the loading message, nobody sees a slow frame.
+        options.time_per_frame = Duration::from_millis(if state == "starting" { 25 } else { 8 });
     }
 }
