@@ -38,16 +38,18 @@ const browser = await chromium.launch({
 after(() => browser.close().then(() => server.close()));
 
 /**
- * Runs in the page. It times each frame and timer, less the time spent waiting for WebGL, which
- * with no GPU is most of it.
+ * Runs in the page. It times each frame, less the time spent waiting for WebGL. With no GPU a frame
+ * takes seconds, so meshes are drawn only while `drawing` is set.
  */
 function timeTasks() {
   let waiting = 0;
-  const seen = Object.assign(globalThis, { tasks: /** @type {number[]} */ ([]) });
+  const seen = Object.assign(globalThis, { drawing: false, tasks: /** @type {number[]} */ ([]), longTasks: 0 });
+  new PerformanceObserver((list) => (seen.longTasks += list.getEntries().length)).observe({ type: "longtask" });
   const webgl = /** @type {any} */ (WebGL2RenderingContext.prototype);
   for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(webgl))) {
     if (typeof value !== "function") continue;
     webgl[name] = function (/** @type {unknown[]} */ ...given) {
+      if (name.startsWith("drawElements") && !seen.drawing) return;
       const started = performance.now();
       const result = value.apply(this, given);
       waiting += performance.now() - started;
@@ -86,12 +88,22 @@ async function frames(page, count) {
   for (; count > 0; count--) await page.evaluate(() => new Promise(requestAnimationFrame));
 }
 
+/** @type {(page: Page) => Promise<void>} */
+async function settle(page) {
+  for (let round = 0; round < 2; round++) {
+    await frames(page, 10);
+    await page.waitForSelector("body[data-state=ready]");
+  }
+}
+
 /** @type {(page: Page, name: string) => Promise<Buffer>} The pixels to the right of the panel. */
 async function land(page, name) {
-  await frames(page, 4);
-  await page.waitForSelector("body[data-state=ready]");
-  await frames(page, 4);
+  await settle(page);
+  await page.evaluate("drawing = true");
+  await frames(page, 1);
   const shot = await page.screenshot();
+  await page.evaluate("drawing = false");
+  await frames(page, 10);
   if (pictures) await writeFile(join(pictures, `${name}.png`), shot);
   const part = new PNG({ width: 400, height: 380 });
   PNG.bitblt(PNG.sync.read(shot), part, 380, 40, 400, 380, 0, 0);
@@ -129,19 +141,19 @@ test("a preset is saved and opened through the browser, and so is a heightmap", 
   open(`${SMALL}&seed=41`, async (page) => {
     const first = await land(page, "small");
     await click(page, 210, 283);
-    await click(page, 40, 335);
+    await click(page, 45, 340);
     const download = page.waitForEvent("download");
     await page.locator("#rfd-overlay a").click();
     const preset = await readFile(await (await download).path(), "utf8");
     assert.match(preset, /seed: 41/);
 
-    const rows = Array.from({ length: 40 * 30 }, (_, at) => Math.round(300 + 200 * Math.sin((at % 40) / 5) * Math.cos(at / 200)));
+    const rows = Array.from({ length: 40 * 30 }, (_, at) => 300 + 200 * Math.sin((at % 40) / 5) * Math.cos(at / 200));
     await drop(page, "hills.asc", Buffer.from(`ncols 40\nnrows 30\ncellsize 50\n${rows.join(" ")}`));
     await page.waitForURL((address) => !address.searchParams.has("seed"));
     assert.ok(changed(first, await land(page, "dropped")) > 0.1);
 
     const chooser = page.waitForEvent("filechooser");
-    await click(page, 95, 335);
+    await click(page, 100, 340);
     await (await chooser).setFiles({ name: "a.terrain.ron", mimeType: "text/plain", buffer: Buffer.from(preset) });
     await page.waitForURL((address) => address.searchParams.get("seed") === "41");
     assert.ok(changed(first, await land(page, "opened")) < 0.01);
@@ -157,17 +169,19 @@ test("a bad link gives a message and the default world, which follows its slider
     assert.match(page.url(), /\?preset=highlands&seed=\d+&roughness=0.5&feature_size=4096$/);
     assert.deepEqual(await page.locator("canvas").boundingBox(), { x: 0, y: 0, width: 800, height: 500 });
 
-    await page.evaluate("tasks.length = 0");
+    await page.evaluate("tasks.length = longTasks = 0");
     await page.mouse.move(84, 84);
     await frames(page, 2);
     await page.mouse.down();
     for (let x = 84; x <= 124; x += 4) await page.mouse.move(x, 84).then(() => frames(page, 2));
     await page.mouse.up();
+    await settle(page);
+    const tasks = /** @type {number[]} */ (await page.evaluate("tasks")).sort((a, b) => a - b);
+    const [median, longest] = [tasks[tasks.length >> 1], tasks[tasks.length - 1]];
+    console.log(`${tasks.length} frames: median ${median.toFixed(1)} ms, longest ${longest.toFixed(1)} ms`);
+    console.log(`Long tasks, with WebGL's time: ${await page.evaluate("longTasks")}`);
+
     assert.ok(changed(first, await land(page, "rougher")) > 0.05);
     assert.match(page.url(), /roughness=0\.[89]/);
-
-    const tasks = /** @type {number[]} */ (await page.evaluate("tasks")).sort((a, b) => a - b);
-    const longest = tasks.at(-1) ?? Infinity;
-    console.log(`${tasks.length} frames: median ${tasks[tasks.length >> 1].toFixed(1)} ms, longest ${longest.toFixed(1)} ms`);
     assert.ok(longest < LONG);
   }));
