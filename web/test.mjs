@@ -141,9 +141,8 @@ test("a preset is saved and opened through the browser, and so is a heightmap", 
   open(`${SMALL}&seed=41`, async (page) => {
     const first = await land(page, "small");
     await click(page, 210, 283);
-    await click(page, 45, 340);
     const download = page.waitForEvent("download");
-    await page.locator("#rfd-overlay a").click();
+    await click(page, 45, 340);
     const preset = await readFile(await (await download).path(), "utf8");
     assert.match(preset, /seed: 41/);
 

@@ -1,5 +1,7 @@
 //! Saving, exporting and opening.
 
+#[cfg(all(feature = "dialogs", target_family = "wasm"))]
+mod browser;
 #[cfg(feature = "dialogs")]
 mod dialog;
 mod reading;
@@ -213,11 +215,8 @@ impl Files {
             (Errand::Save(path), _) => {
                 self.path = path.display().to_string();
                 let saving = Saving::new(path, self.kind, settings, land);
-                #[cfg(all(feature = "dialogs", target_family = "wasm"))]
-                let task = dialog::download(saving);
-                #[cfg(not(all(feature = "dialogs", target_family = "wasm")))]
-                let task = Background::spawn(IoTaskPool::get(), async move { saving.to_disk() });
-                self.saving = Some(task);
+                let save = async move { saving.save() };
+                self.saving = Some(Background::spawn(IoTaskPool::get(), save));
             }
             (_, Err(error)) => self.notice = Some(Err(error)),
             (Errand::Open(file), Ok(options)) => self.to_open = Some(file.with_options(options)),

@@ -45,19 +45,9 @@ pub(super) fn open(
         #[cfg(not(target_family = "wasm"))]
         let chosen = request(file.path());
         #[cfg(target_family = "wasm")]
-        let chosen = request(file.file_name()).with_bytes(read_in_browser(&file).await?);
+        let chosen = request(file.file_name()).with_bytes(super::browser::read(&file).await?);
         Ok(Some(errand(chosen)))
     })
-}
-
-#[cfg(target_family = "wasm")]
-async fn read_in_browser(file: &rfd::FileHandle) -> Result<Vec<u8>, TerrainError> {
-    const LIMIT: u32 = 512 << 20;
-    if file.inner().size() > f64::from(LIMIT) {
-        let message = format!("a browser can open at most {LIMIT} bytes; split the map into tiles");
-        return Err(TerrainError::Data(message).in_file(file.file_name()));
-    }
-    Ok(file.read().await)
 }
 
 #[cfg(not(target_family = "wasm"))]
@@ -85,17 +75,4 @@ pub(super) fn save(last: &Path, ending: &'static str) -> Background<Option<Erran
 #[cfg(target_family = "wasm")]
 pub(super) fn save(name: &Path, _ending: &str) -> Background<Option<Errand>> {
     waiting(std::future::ready(Ok(Some(Errand::Save(name.into())))))
-}
-
-#[cfg(target_family = "wasm")]
-pub(super) fn download(saving: super::Saving) -> Background<String> {
-    waiting(async move {
-        let mut bytes = Vec::new();
-        let report = saving.write(&mut bytes)?;
-        let dialog = AsyncFileDialog::new().set_file_name(saving.path.to_string_lossy());
-        if let Some(file) = dialog.save_file().await {
-            file.write(&bytes).await?;
-        }
-        Ok(report)
-    })
 }

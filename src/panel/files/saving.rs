@@ -38,8 +38,16 @@ impl Saving {
         Self { path, picture: kind.1, settings: settings.clone(), land: land.cloned() }
     }
 
+    #[cfg(all(feature = "dialogs", target_family = "wasm"))]
+    pub fn save(&self) -> Result<String, TerrainError> {
+        let mut bytes = Vec::new();
+        let report = self.write(&mut bytes)?;
+        super::browser::download(&self.path, &bytes)?;
+        Ok(report)
+    }
+
     #[cfg(not(all(feature = "dialogs", target_family = "wasm")))]
-    pub fn to_disk(&self) -> Result<String, TerrainError> {
+    pub fn save(&self) -> Result<String, TerrainError> {
         if !Format::is_preset(&self.path) {
             Format::to_write(&self.path)?;
         }
@@ -49,7 +57,7 @@ impl Saving {
     }
 
     /// Returns what to tell the user.
-    pub fn write(&self, out: &mut dyn Write) -> Result<String, TerrainError> {
+    fn write(&self, out: &mut dyn Write) -> Result<String, TerrainError> {
         let (settings, saved) = (&self.settings, format!("Saved {}.", self.path.display()));
         if Format::is_preset(&self.path) {
             out.write_all(settings.to_ron()?.as_bytes())?;
