@@ -16,7 +16,7 @@ use bevy::{
 use bevy_picking::Pickable;
 
 pub(crate) use self::{
-    material::Dressing,
+    material::{Dressing, array_or_blank},
     material_slot::{MaterialTypes, Wearable},
     plant::{PlantMaterial, PlantMode, PlantUniform, plant_tag},
 };

@@ -3,6 +3,7 @@
 mod atlas;
 mod backdrop;
 mod bake;
+mod blank;
 mod component;
 mod dressing;
 mod ground;
@@ -23,7 +24,7 @@ use bevy::{
 pub use self::component::{TerrainLayer, TerrainMaterial};
 use self::ground::GroundMaterial;
 pub(super) use self::water::{Rippled, WaterMaterial};
-pub(crate) use self::{backdrop::Backdrop, dressing::Dressing};
+pub(crate) use self::{backdrop::Backdrop, blank::array_or_blank, dressing::Dressing};
 use super::{material_slot::supply_material, rivers, water as sea};
 use crate::{config::TerrainSystems, engine::add_shaders, streaming::Shaded};
 
@@ -50,6 +51,7 @@ pub(super) fn plugin(app: &mut App) {
     app.add_plugins((atlas::plugin, bake::plugin)).add_systems(
         PostUpdate,
         (
+            blank::supply.in_set(TerrainSystems::Dress),
             ask_for_shading.after(outfit::choose).before(TerrainSystems::Stream),
             (
                 dressing::undress,

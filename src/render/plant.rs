@@ -36,7 +36,7 @@ pub(crate) struct PlantMaterial {
     #[texture(3)]
     pub normals: Option<Handle<Image>>,
     #[texture(4, dimension = "2d_array")]
-    pub horizon: Option<Handle<Image>>,
+    pub horizon: Handle<Image>,
 }
 
 /// Mirrors `Plant` in `plant_bindings.wgsl`, which explains the fields.

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use super::{TerrainScatter, grower::Grower, model::Look, plan::Ranges};
 use crate::{
     flora::Species,
-    render::{Dressing, PlantMaterial, PlantMode, PlantUniform},
+    render::{Dressing, PlantMaterial, PlantMode, PlantUniform, array_or_blank},
     streaming::Streamer,
     terrain::{TerrainDetail, TerrainStatus},
 };
@@ -41,6 +41,7 @@ pub(super) fn update(
             (axes.x_axis.length() as f32 / settings.spacing, scatter.wind.as_dvec2());
         let wind = (axes.x_axis.normalize() * wind.x + axes.z_axis.normalize() * wind.y).as_vec3();
         let horizon = streamer.fade.as_ref().and_then(|fade| fade.to.horizon.as_ref());
+        let horizon = array_or_blank(horizon.map(|chart| &chart.image));
         for kind in grower.kinds.iter() {
             let Ranges { near, thinning, reach } =
                 Ranges::new(&kind.wardrobe, settings, detail.view_distance);
@@ -61,12 +62,12 @@ pub(super) fn update(
                         mode: mode as u32,
                         backdrop: dressing.map(|dressing| dressing.backdrop).unwrap_or_default(),
                     };
-                    let horizon = horizon.map(|chart| &chart.image);
-                    if materials.get(handle).is_none_or(|known| {
-                        (known.plant, known.horizon.as_ref()) != (plant, horizon)
-                    }) {
+                    if materials
+                        .get(handle)
+                        .is_none_or(|known| (known.plant, &known.horizon) != (plant, &horizon))
+                    {
                         let (colors, normals, horizon) =
-                            (colors.clone(), normals.cloned(), horizon.cloned());
+                            (colors.clone(), normals.cloned(), horizon.clone());
                         _ = materials
                             .insert(handle, PlantMaterial { plant, colors, normals, horizon });
                     }

@@ -13,6 +13,7 @@ use bevy::{
 use fractal_terrain::{HeightRange, Land};
 
 use super::{
+    array_or_blank,
     backdrop::border,
     dressing::{Dressing, PaintUniform},
     tag::tag,
@@ -38,14 +39,14 @@ pub(super) struct GroundMaterial {
     #[sampler(3)]
     detail: Option<Handle<Image>>,
     #[texture(4, dimension = "2d_array")]
-    earlier_horizon: Option<Handle<Image>>,
+    earlier_horizon: Handle<Image>,
     #[texture(5, dimension = "2d_array")]
-    horizon: Option<Handle<Image>>,
+    horizon: Handle<Image>,
     #[texture(6, dimension = "2d_array")]
     #[sampler(7)]
-    colors: Option<Handle<Image>>,
+    colors: Handle<Image>,
     #[texture(8, dimension = "2d_array")]
-    normals: Option<Handle<Image>>,
+    normals: Handle<Image>,
 }
 
 /// Saved scenes know it by the name that it was released with.
@@ -158,7 +159,10 @@ fn material(
     let first = I64Vec2::from(chunk.patch().window().origin());
     let uvs = |chart: &Option<Chart>| uvs_of(chart.as_ref(), first.as_dvec2(), paint.spacing);
     let image = |chart: &Option<Chart>| chart.as_ref().map(|chart| chart.image.clone());
-    let array = |index: usize| dressing.worn.as_ref().map(|(atlas, _)| atlas.arrays[index].clone());
+    let horizon = |end: &End| array_or_blank(end.horizon.as_ref().map(|chart| &chart.image));
+    let array = |index: usize| {
+        array_or_blank(dressing.worn.as_ref().map(|(atlas, _)| &atlas.arrays[index]))
+    };
     let ([from, to], tiles) =
         (ends, first.as_dvec2() * f64::from(paint.spacing) / f64::from(paint.tile_size));
     let place = PlaceUniform {
@@ -186,8 +190,8 @@ fn material(
         place,
         earlier_detail: image(&from.detail),
         detail: image(&to.detail),
-        earlier_horizon: image(&from.horizon),
-        horizon: image(&to.horizon),
+        earlier_horizon: horizon(from),
+        horizon: horizon(to),
         colors: array(0),
         normals: array(1),
     }

@@ -11,7 +11,7 @@ use bevy::{
     shader::ShaderRef,
 };
 
-use super::{Backdrop, Dressing, ground::TILE_PERIOD};
+use super::{Backdrop, Dressing, array_or_blank, ground::TILE_PERIOD};
 use crate::{
     engine::shader,
     render::rivers::FreshWater,
@@ -26,7 +26,7 @@ pub(crate) struct WaterMaterial {
     water: WaterUniform,
     #[texture(1, dimension = "2d_array")]
     #[sampler(2)]
-    horizon: Option<Handle<Image>>,
+    horizon: Handle<Image>,
 }
 
 /// Mirrors `Water` in `water.wgsl`, which explains the fields.
@@ -103,7 +103,7 @@ pub(super) fn update(
         };
         let material = WaterMaterial {
             water,
-            horizon: fade.to.horizon.as_ref().map(|chart| chart.image.clone()),
+            horizon: array_or_blank(fade.to.horizon.as_ref().map(|chart| &chart.image)),
         };
         match rippled {
             Some(Rippled(handle)) if materials.get(handle) == Some(&material) => {}

@@ -144,9 +144,11 @@ struct Ranking {
 fn ranked(ranking: Ranking, coat: u32, share: f32) -> Ranking {
     let beaten = vec4(share) > ranking.shares;
     let moved = vec4(false, beaten.xyz);
+    // WebGL2 can select between vectors of floats, but not of integers.
+    let coats = vec4<f32>(ranking.coats);
     return Ranking(
         select(ranking.shares, select(vec4(share), ranking.shares.xxyz, moved), beaten),
-        select(ranking.coats, select(vec4(coat), ranking.coats.xxyz, moved), beaten),
+        vec4<u32>(select(coats, select(vec4(f32(coat)), coats.xxyz, moved), beaten)),
         ranking.bare - share,
     );
 }
