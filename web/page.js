@@ -30,10 +30,11 @@ const page = {
     element("#warning p").textContent = message;
     element("#warning").hidden = false;
   },
-  /** @param {"starting" | "busy" | "ready"} state */
+  /** @param {"starting" | "busy" | "ready" | "stopped"} state */
   report(state) {
     document.body.dataset.state = state;
-    element("#loading").hidden ||= state !== "starting";
+    if (state === "stopped") cover("The demo has stopped. Reload the page to go on.");
+    else element("#loading").hidden ||= state !== "starting";
   },
   pause: () => new Promise((resume) => setTimeout(resume)),
   takeDroppedFile: () => dropped.shift(),
@@ -57,7 +58,7 @@ addEventListener("drop", async (event) => {
   }
 });
 addEventListener("error", (event) => {
-  if (event.error instanceof WebAssembly.RuntimeError) cover("The demo has stopped. Reload the page to go on.");
+  if (event.error instanceof WebAssembly.RuntimeError) page.report("stopped");
 });
 
 /** @returns {Promise<Response>} */

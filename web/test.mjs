@@ -39,17 +39,19 @@ after(() => browser.close().then(() => server.close()));
 
 /**
  * Runs in the page. It times each frame, less the time spent waiting for WebGL. With no GPU a frame
- * takes seconds, so meshes are drawn only while `drawing` is set.
+ * takes seconds, so it is drawn only while `drawing` is set. The ground's square textures are always baked.
  */
 function timeTasks() {
-  let waiting = 0;
+  let [waiting, baking] = [0, false];
   const seen = Object.assign(globalThis, { drawing: false, tasks: /** @type {number[]} */ ([]), longTasks: 0 });
   new PerformanceObserver((list) => (seen.longTasks += list.getEntries().length)).observe({ type: "longtask" });
   const webgl = /** @type {any} */ (WebGL2RenderingContext.prototype);
   for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(webgl))) {
     if (typeof value !== "function") continue;
     webgl[name] = function (/** @type {unknown[]} */ ...given) {
-      if (name.startsWith("drawElements") && !seen.drawing) return;
+      if (name === "viewport") baking = given[2] === given[3];
+      const paints = /^(drawElements|clearBuffer|blit)/.test(name) || (name.startsWith("drawArrays") && !baking);
+      if (paints && !seen.drawing) return;
       const started = performance.now();
       const result = value.apply(this, given);
       waiting += performance.now() - started;
@@ -71,7 +73,10 @@ async function open(query, visit) {
   /** @type {string[]} */
   const errors = [];
   page.setDefaultTimeout(PATIENCE);
-  page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
+  page.on("console", (message) => {
+    // Bevy's errors come as plain lines, and WebGL's as warnings.
+    if (message.type() === "error" || /^%cERROR|INVALID_/.test(message.text())) errors.push(message.text());
+  });
   page.on("pageerror", (error) => errors.push(error.message));
   await page.addInitScript(timeTasks);
   try {
@@ -92,7 +97,8 @@ async function frames(page, count) {
 async function settle(page) {
   for (let round = 0; round < 2; round++) {
     await frames(page, 10);
-    await page.waitForSelector("body[data-state=ready]");
+    const body = await page.waitForSelector("body[data-state=ready], body[data-state=stopped]");
+    assert.equal(await body.getAttribute("data-state"), "ready");
   }
 }
 

@@ -35,6 +35,16 @@ extern "C" {
 #[derive(Resource)]
 struct Shared(Link);
 
+/// Bevy drops the app when the renderer fails, and no system runs to tell of it.
+#[derive(Resource)]
+struct ReportStop;
+
+impl Drop for ReportStop {
+    fn drop(&mut self) {
+        report("stopped");
+    }
+}
+
 pub fn run() -> AppExit {
     let with_options = |link: Link| {
         let options = Options::try_parse_from(link.arguments()).map_err(|error| {
@@ -60,7 +70,11 @@ pub fn run() -> AppExit {
     );
     add_demo(&mut app, options, link.settings.clone());
     app.insert_resource(Shared(link))
-        .add_systems(Update, (follow_in_address, pass_on_dropped_files, report_state))
+        .insert_resource(ReportStop)
+        .add_systems(
+            Update,
+            (follow_in_address, pass_on_dropped_files, share_out_frames, report_state),
+        )
         .run()
 }
 
@@ -94,10 +108,19 @@ fn pass_on_dropped_files(terrain: Single<Entity, With<Terrain>>, mut commands: C
     }
 }
 
+/// Slow frames show only when the view moves, so at other times the land gets most of each.
+fn share_out_frames(
+    view: Single<&Transform, With<Camera3d>>,
+    mut last: Local<Transform>,
+    mut options: ResMut<TerrainPlugin>,
+) {
+    let is_still = std::mem::replace(&mut *last, **view) == **view;
+    options.time_per_frame = Duration::from_millis(if is_still { 22 } else { 8 });
+}
+
 fn report_state(
     status: Single<&TerrainStatus>,
     search: Res<Search>,
-    mut options: ResMut<TerrainPlugin>,
     mut last: Local<&'static str>,
 ) {
     let state = match status.land() {
@@ -108,7 +131,5 @@ fn report_state(
     };
     if std::mem::replace(&mut *last, state) != state {
         report(state);
-        // Behind the loading message, nobody sees a slow frame.
-        options.time_per_frame = Duration::from_millis(if state == "starting" { 25 } else { 8 });
     }
 }
