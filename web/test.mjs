@@ -38,33 +38,42 @@ const browser = await chromium.launch({
 after(() => browser.close().then(() => server.close()));
 
 /**
- * Runs in the page. It times each frame, less the time spent waiting for WebGL. With no GPU a frame
- * takes seconds, so it is drawn only while `drawing` is set. The ground's square textures are always baked.
+ * Runs in the page. With no GPU a frame takes seconds, so only those that `snap` asks for are drawn.
+ * The ground's textures, which are square, are always baked.
  */
-function timeTasks() {
-  let [waiting, baking] = [0, false];
-  const seen = Object.assign(globalThis, { drawing: false, tasks: /** @type {number[]} */ ([]), longTasks: 0 });
-  new PerformanceObserver((list) => (seen.longTasks += list.getEntries().length)).observe({ type: "longtask" });
+function drawOnDemand() {
+  /** @type {((png: string) => void) | null} */
+  let deliver = null;
+  let baking = false;
+  Object.assign(globalThis, { snap: () => new Promise((resolve) => (deliver = resolve)) });
   const webgl = /** @type {any} */ (WebGL2RenderingContext.prototype);
-  for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(webgl))) {
-    if (typeof value !== "function") continue;
+  for (const name of Object.keys(webgl).filter((name) => /^(drawElements|drawArrays|clearBuffer|blit|viewport)/.test(name))) {
+    const call = webgl[name];
     webgl[name] = function (/** @type {unknown[]} */ ...given) {
       if (name === "viewport") baking = given[2] === given[3];
-      const paints = /^(drawElements|clearBuffer|blit)/.test(name) || (name.startsWith("drawArrays") && !baking);
-      if (paints && !seen.drawing) return;
-      const started = performance.now();
-      const result = value.apply(this, given);
-      waiting += performance.now() - started;
-      return result;
+      if (deliver || name === "viewport" || (baking && name.startsWith("drawArrays"))) call.apply(this, given);
+      if (!deliver) return;
+      // This runs when the frame is whole.
+      queueMicrotask(() => {
+        deliver?.(this.canvas.toDataURL().split(",")[1]);
+        deliver = null;
+      });
     };
   }
-  const request = requestAnimationFrame;
-  globalThis.requestAnimationFrame = (draw) =>
-    request((time) => {
-      const [started, waited] = [performance.now(), waiting];
-      draw(time);
-      queueMicrotask(() => seen.tasks.push(performance.now() - started - (waiting - waited)));
-    });
+}
+
+/**
+ * The processor time of each task of the page, in milliseconds. Clock time would count the software
+ * renderer, which shares the cores.
+ * @type {(page: Page, use: () => Promise<void>) => Promise<number[]>}
+ */
+async function tasksDuring(page, use) {
+  await browser.startTracing(page, { categories: ["disabled-by-default-devtools.timeline"] });
+  await use();
+  /** @type {{name: string, tid: number, tdur?: number, args: {name?: string}}[]} */
+  const events = JSON.parse((await browser.stopTracing()).toString()).traceEvents;
+  const threads = events.filter(({ args }) => args.name === "CrRendererMain").map(({ tid }) => tid);
+  return events.filter(({ name, tid }) => name === "RunTask" && threads.includes(tid)).map(({ tdur }) => (tdur ?? 0) / 1000);
 }
 
 /** @type {(query: string, visit: (page: Page) => Promise<void>) => Promise<void>} */
@@ -78,7 +87,7 @@ async function open(query, visit) {
     if (message.type() === "error" || /^%cERROR|INVALID_/.test(message.text())) errors.push(message.text());
   });
   page.on("pageerror", (error) => errors.push(error.message));
-  await page.addInitScript(timeTasks);
+  await page.addInitScript(drawOnDemand);
   try {
     await page.goto(`http://127.0.0.1:${port}/?${query}`);
     await visit(page);
@@ -105,11 +114,7 @@ async function settle(page) {
 /** @type {(page: Page, name: string) => Promise<Buffer>} The pixels to the right of the panel. */
 async function land(page, name) {
   await settle(page);
-  await page.evaluate("drawing = true");
-  await frames(page, 1);
-  const shot = await page.screenshot();
-  await page.evaluate("drawing = false");
-  await frames(page, 10);
+  const shot = Buffer.from(/** @type {string} */ (await page.evaluate("snap()")), "base64");
   if (pictures) await writeFile(join(pictures, `${name}.png`), shot);
   const part = new PNG({ width: 400, height: 380 });
   PNG.bitblt(PNG.sync.read(shot), part, 380, 40, 400, 380, 0, 0);
@@ -174,19 +179,20 @@ test("a bad link gives a message and the default world, which follows its slider
     assert.match(page.url(), /\?preset=highlands&seed=\d+&roughness=0.5&feature_size=4096$/);
     assert.deepEqual(await page.locator("canvas").boundingBox(), { x: 0, y: 0, width: 800, height: 500 });
 
-    await page.evaluate("tasks.length = longTasks = 0");
-    await page.mouse.move(84, 84);
-    await frames(page, 2);
-    await page.mouse.down();
-    for (let x = 84; x <= 124; x += 4) await page.mouse.move(x, 84).then(() => frames(page, 2));
-    await page.mouse.up();
-    await settle(page);
-    const tasks = /** @type {number[]} */ (await page.evaluate("tasks")).sort((a, b) => a - b);
-    const [median, longest] = [tasks[tasks.length >> 1], tasks[tasks.length - 1]];
-    console.log(`${tasks.length} frames: median ${median.toFixed(1)} ms, longest ${longest.toFixed(1)} ms`);
-    console.log(`Long tasks, with WebGL's time: ${await page.evaluate("longTasks")}`);
+    const tasks = await tasksDuring(page, async () => {
+      await page.mouse.move(84, 84);
+      await frames(page, 2);
+      await page.mouse.down();
+      for (let x = 84; x <= 124; x++) await page.mouse.move(x, 84).then(() => frames(page, 2));
+      await page.mouse.up();
+      await page.mouse.move(200, 220);
+      await settle(page);
+    });
+    const slow = tasks.filter((time) => time > 2).sort((a, b) => a - b);
+    const [median, longest] = [slow[slow.length >> 1], slow[slow.length - 1]];
+    console.log(`${slow.length} tasks over 2 ms: median ${median.toFixed(1)} ms, longest ${longest.toFixed(1)} ms`);
 
     assert.ok(changed(first, await land(page, "rougher")) > 0.05);
     assert.match(page.url(), /roughness=0\.[89]/);
-    assert.ok(longest < LONG);
+    assert.ok(slow.length > 80 && longest < LONG);
   }));
