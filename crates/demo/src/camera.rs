@@ -137,7 +137,6 @@ fn switch_travel(mut travel: ResMut<Travel>) {
 
 fn look_for_view(
     terrain: Single<(&Terrain, &TerrainStatus, &TerrainDetail)>,
-    ground: Ground,
     travel: Res<Travel>,
     options: Res<Options>,
     mut framed: ResMut<FramedFor>,
@@ -162,20 +161,23 @@ fn look_for_view(
     let is_walk = *travel == Travel::Walking && options.view == Sight::Air;
     let sight = if is_walk { Sight::Valley } else { options.view };
     let is_map = matches!(settings.generator, Generator::Heightmap(_));
-    let at_once = match sight {
-        Sight::Air if is_map && options.altitude.is_none() => Some(viewpoint::whole(land)),
-        Sight::Wood => wood::choose(&ground),
-        _ => None,
-    };
+    if is_map && sight == Sight::Air && options.altitude.is_none() {
+        *search = Search::Found(viewpoint::whole(land));
+        return;
+    }
     let center = status.map_from_world(Vec3::ZERO).unwrap_or_default().xz();
     let (survey, width) = (Survey { land: land.clone(), center }, viewpoint::width(land, detail));
-    let searched = async move {
+    *search = Search::start(async move {
+        if sight == Sight::Wood
+            && let Some(view) = wood::choose(&survey).await
+        {
+            return view;
+        }
         match scenery::choose(sight, &survey).await {
             Some(view) => view,
             None => viewpoint::choose(&survey, width).await,
         }
-    };
-    *search = at_once.map_or_else(|| Search::start(searched), Search::Found);
+    });
 }
 
 fn take_view(

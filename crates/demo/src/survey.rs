@@ -1,7 +1,7 @@
 //! Asking about a lot of far ground, with pauses in which a browser can draw.
 
 use bevy::{math::DVec2, prelude::*, tasks::futures_lite::future::yield_now};
-use bevy_fractal_terrain::{Land, RiverLine, SampleWindow};
+use bevy_fractal_terrain::{Land, LayerSet, RiverLine, SampleWindow, ScatterRule};
 
 /// The demo's terrain, which is neither turned nor scaled.
 pub struct Survey {
@@ -20,6 +20,10 @@ impl Survey {
         Vec3::new(level.x, height as f32 * self.land.settings().height_scale, level.y)
     }
 
+    fn on_map(&self, position: Vec3) -> DVec2 {
+        self.center + position.xz().as_dvec2() / self.spacing()
+    }
+
     /// Makes the tiles within so many samples, which a plain query would wait for.
     async fn prepare(&self, point: DVec2, reach: f64) {
         let corner = (point - reach).as_i64vec2();
@@ -31,9 +35,30 @@ impl Survey {
 
     /// The ground above or below a position.
     pub async fn at(&self, position: Vec3) -> Option<Vec3> {
-        let point = self.center + position.xz().as_dvec2() / self.spacing();
+        let point = self.on_map(position);
         self.prepare(point, 40.0).await;
         Some(self.in_world(point.into(), self.land.surface_at(point.into())?.height))
+    }
+
+    /// Where a rule puts things, in the square within `reach` of a position.
+    pub async fn scattered(&self, rule: &ScatterRule, around: Vec3, reach: f32) -> Vec<Vec3> {
+        let reach = f64::from(reach) / self.spacing();
+        let parts = (reach / 128.0).ceil().min(32.0) as i32;
+        let (corner, side) = (self.on_map(around) - reach, 2.0 * reach / f64::from(parts));
+        let mut found = Vec::new();
+        for part in 0..parts * parts {
+            let low = corner + side * ivec2(part % parts, part / parts).as_dvec2();
+            self.prepare(low + side / 2.0, side / 2.0).await;
+            let places =
+                self.land.places_in(rule, &LayerSet::default(), low.into(), (low + side).into());
+            found.extend(
+                places
+                    .iter()
+                    .flatten()
+                    .map(|place| self.in_world(place.point, place.height.into())),
+            );
+        }
+        found
     }
 
     /// The rivers that come within `reach` of the world's origin.
