@@ -30,6 +30,10 @@ fn they_draw_alike_in_every_kind_of_pass_and_only_wind_moves_them() {
     let terrain = glade(&mut studio);
     let forward = studio.picture();
     assert!(hidden_sky(&forward) > 0.15 && difference(&forward, &deferred) < 3.0);
+    studio.app.world_mut().entity_mut(studio.camera).insert(Msaa::Sample4);
+    let soft = studio.picture();
+    assert!(hidden_sky(&soft) > 0.15 && soft.iter().all(|&[.., alpha]| alpha == u8::MAX));
+    studio.app.world_mut().entity_mut(studio.camera).insert(Msaa::Off);
     studio.app.world_mut().entity_mut(studio.camera).insert((
         DepthPrepass,
         NormalPrepass,

@@ -175,7 +175,7 @@ test("a bad link gives a message and the default world, which follows its slider
     assert.match(await page.locator("#warning:visible").innerText(), /`roughness` is 7/);
     await page.click("#warning button");
     const first = await land(page, "default");
-    assert.ok(green(first) > 0.1);
+    assert.ok(green(first) > 0.1 && share(first, (at) => first[at + 3] < 255) === 0);
     assert.match(page.url(), /\?preset=highlands&seed=\d+&roughness=0.5&feature_size=4096$/);
     assert.deepEqual(await page.locator("canvas").boundingBox(), { x: 0, y: 0, width: 800, height: 500 });
 

@@ -5,7 +5,8 @@ use bevy::{
     pbr::{MaterialPipeline, MaterialPipelineKey, MeshPipelineKey, PbrPlugin},
     prelude::*,
     render::render_resource::{
-        AsBindGroup, RenderPipelineDescriptor, ShaderType, SpecializedMeshPipelineError,
+        AsBindGroup, BlendComponent, BlendFactor, BlendOperation, BlendState,
+        RenderPipelineDescriptor, ShaderType, SpecializedMeshPipelineError,
     },
     shader::ShaderRef,
 };
@@ -104,6 +105,15 @@ impl Material for PlantMaterial {
         {
             descriptor.multisample.alpha_to_coverage_enabled = true;
             fragment.shader_defs.push("SOFT_EDGES".into());
+            // An edge's alpha must not reach the picture, or a web page would show through it.
+            let alpha = BlendComponent {
+                src_factor: BlendFactor::One,
+                dst_factor: BlendFactor::One,
+                operation: BlendOperation::Max,
+            };
+            for target in fragment.targets.iter_mut().flatten() {
+                target.blend = Some(BlendState { color: BlendComponent::REPLACE, alpha });
+            }
         }
         Ok(())
     }
