@@ -115,7 +115,7 @@ fn share_out_frames(
     mut options: ResMut<TerrainPlugin>,
 ) {
     let is_still = std::mem::replace(&mut *last, **view) == **view;
-    options.time_per_frame = Duration::from_millis(if is_still { 22 } else { 8 });
+    options.time_per_frame = Duration::from_millis(if is_still { 16 } else { 8 });
 }
 
 fn report_state(
