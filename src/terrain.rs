@@ -16,6 +16,8 @@ mod woods;
 
 use bevy::{ecs::entity_disabling::Disabled, prelude::*, transform::helper::TransformHelper};
 
+#[cfg(feature = "avian")]
+pub(crate) use self::parts::CloningPart;
 pub use self::{
     component::Terrain,
     demand::PrepareGround,

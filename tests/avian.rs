@@ -5,7 +5,7 @@ mod support;
 
 use avian3d::prelude::*;
 use bevy::{ecs::system::RunSystemOnce, prelude::*};
-use bevy_fractal_terrain::prelude::*;
+use bevy_fractal_terrain::{TerrainCollider, prelude::*};
 use support::{
     physics::{self as engine, *},
     *,
@@ -64,4 +64,65 @@ fn a_body_that_is_moved_by_its_position_finds_ground_at_once() {
     app.world_mut().get_mut::<Position>(body).unwrap().0 = far;
     app.update();
     assert!(collider_height(&mut app, far).is_some());
+}
+
+/// A terrain whose near things have the manual's colliders.
+fn stony_hill() -> (App, Entity) {
+    let (mut app, terrain) = world_with(hill());
+    app.add_observer(|ready: On<ScatterReady>, mut commands: Commands| {
+        commands.entity(ready.thing_entity).insert((RigidBody::Static, sphere(0.3)));
+    });
+    let kind = ScatterKind::new("stone", ScatterModel::BuiltIn(Species::Boulder)).with_spacing(8.0);
+    app.world_mut().entity_mut(terrain).insert(TerrainScatter::new([kind]));
+    app.spawn((TerrainViewer, NeedsGround::default()));
+    app.settle();
+    step(&mut app, 2);
+    (app, terrain)
+}
+
+/// How many things there are, and how many of them a query finds as part of a body.
+fn solid_things(app: &mut App) -> [usize; 2] {
+    let count =
+        |query: SpatialQuery,
+         things: Query<(Entity, &Position, Has<ColliderOf>), With<Scattered>>| {
+            let solid = things.iter().filter(|&(thing, at, attached)| {
+                attached && query.point_intersections(at.0, &default()).contains(&thing)
+            });
+            [things.count(), solid.count()]
+        };
+    app.world_mut().run_system_once(count).unwrap()
+}
+
+fn clone_linked(app: &mut App, terrain: Entity) -> Entity {
+    let mut terrain = app.world_mut().entity_mut(terrain);
+    terrain.clone_and_spawn_with_opt_out(|cloner| _ = cloner.linked_cloning(true))
+}
+
+#[test]
+fn a_linked_clone_ends_and_leaves_scattered_things_solid() {
+    let (mut app, terrain) = stony_hill();
+    let [things, solid] = solid_things(&mut app);
+    assert!(things > 10 && solid == things, "{solid} of {things}");
+    let copy = clone_linked(&mut app, terrain);
+    app.settle();
+    step(&mut app, 2);
+    assert_eq!(solid_things(&mut app), [2 * things; 2]);
+    app.world_mut().despawn(copy);
+    step(&mut app, 2);
+    assert_eq!(solid_things(&mut app), [things; 2]);
+}
+
+#[test]
+fn a_terrain_can_be_cloned_in_the_frame_that_loads_it() {
+    let (mut app, terrain) = world_with(Terrain::default());
+    app.spawn(NeedsGround::default());
+    step(&mut app, 2);
+    let (tiles, text) = (app.count::<TerrainCollider>(), scene::save(app.world(), &[terrain]));
+    app.world_mut().despawn(terrain);
+    let loaded = scene::load(app.world_mut(), &text)[&terrain];
+    clone_linked(&mut app, loaded);
+    app.settle();
+    step(&mut app, 2);
+    assert!(collider_height(&mut app, Vec3::splat(0.5)).is_some());
+    assert_eq!([app.count::<TerrainCollider>(), app.count::<RigidBody>()], [2 * tiles; 2]);
 }

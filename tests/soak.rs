@@ -191,6 +191,9 @@ fn soak(seed: u64, actions: usize) {
     let mut app = windowed_app("assets", |app| {
         app.add_plugins((TerrainPanelPlugin::default(), physics::plugin));
     });
+    app.add_observer(|ready: On<ScatterReady>, mut commands: Commands| {
+        commands.entity(ready.thing_entity).try_insert((STATIC, cube(), ghostly()));
+    });
     let own_assets =
         |app: &App| (app.mesh_count(), app.world().resource::<Assets<StandardMaterial>>().len());
     // Bevy makes and drops some of its own as it starts.

@@ -10,12 +10,7 @@ mod shape;
 mod tiles;
 
 use bevy::{
-    ecs::{
-        entity::{ComponentCloneCtx, SourceComponent},
-        entity_disabling::Disabled,
-        lifecycle::HookContext,
-        world::DeferredWorld,
-    },
+    ecs::{entity_disabling::Disabled, lifecycle::HookContext, world::DeferredWorld},
     prelude::*,
     transform::helper::TransformHelper,
 };
@@ -111,21 +106,12 @@ pub struct GroundLiftDisabled;
 
 /// Marks a collider that is part of its parent terrain.
 #[derive(Component, Clone, Copy, Debug)]
-#[component(on_insert = on_insert, clone_behavior = Custom(clone_once))]
+#[component(on_insert = on_insert)]
 #[non_exhaustive]
 pub struct TerrainCollider;
-
-fn clone_once(_: &SourceComponent, context: &mut ComponentCloneCtx) {
-    context.write_target_component(TerrainCollider);
-    #[cfg(feature = "avian")]
-    if context.linked_cloning() {
-        let tile = context.source();
-        context.queue_deferred(move |world, _| avian::unlink(world.entity_mut(tile)));
-    }
-}
 
 #[cfg_attr(not(feature = "avian"), expect(unused_mut, unused_variables))]
 fn on_insert(mut world: DeferredWorld, context: HookContext) {
     #[cfg(feature = "avian")]
-    avian::forget_proxy(world.get_mut(context.entity));
+    avian::cloning::forget_proxy(world.get_mut(context.entity));
 }

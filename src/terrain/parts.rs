@@ -5,7 +5,7 @@
 
 use bevy::{
     ecs::{
-        entity::{Entities, EntityHashSet},
+        entity::{ComponentCloneCtx, Entities, EntityHashSet, SourceComponent},
         entity_disabling::Disabled,
         relationship::RelationshipTarget,
     },
@@ -60,9 +60,27 @@ pub(crate) struct Parts(Vec<Entity>);
 
 /// On parts and on their copies, whether cloned or loaded from a scene.
 #[derive(Component, Clone, Default, Reflect)]
+#[component(clone_behavior = Custom(clone_part))]
 #[reflect(Component, Default, Clone)]
 #[type_path = "bevy_fractal_terrain"]
 pub(crate) struct TerrainPart;
+
+/// A linked clone has reached this part, and is about to follow its links.
+#[derive(EntityEvent)]
+pub(crate) struct CloningPart {
+    pub entity: Entity,
+}
+
+fn clone_part(_: &SourceComponent, context: &mut ComponentCloneCtx) {
+    context.write_target_component(TerrainPart);
+    if context.linked_cloning() {
+        let entity = context.source();
+        context.queue_deferred(move |world, _| {
+            world.trigger(CloningPart { entity });
+            world.flush();
+        });
+    }
+}
 
 pub(crate) fn part_of(terrain: Entity) -> impl Bundle {
     (ChildOf(terrain), PartOf(terrain))

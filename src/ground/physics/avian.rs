@@ -1,8 +1,8 @@
 //! Avian's side of tiles and of lifting.
 
-use avian3d::{
-    collider_tree::ColliderTreeProxyKey, physics_transform::PhysicsTransformSystems, prelude::*,
-};
+pub(super) mod cloning;
+
+use avian3d::{physics_transform::PhysicsTransformSystems, prelude::*};
 use bevy::{
     ecs::{entity_disabling::Disabled, system::SystemParam},
     prelude::*,
@@ -43,21 +43,9 @@ pub(super) fn plugin(app: &mut App) {
             .after(PhysicsTransformSystems::PositionToTransform)
             .in_set(PhysicsSystems::Writeback),
     );
-    app.add_systems(PostUpdate, footing::await_land::<RigidBody>.in_set(TerrainSystems::Announce))
+    app.add_plugins(cloning::plugin)
+        .add_systems(PostUpdate, footing::await_land::<RigidBody>.in_set(TerrainSystems::Announce))
         .add_systems(FixedPostUpdate, systems.run_if(not(resource_exists::<OtherEngine>)));
-}
-
-/// A body that is its own collider is linked to itself, so a linked clone of it would never end.
-/// This cuts the link, and the tile is made again before the next step.
-pub(super) fn unlink(mut tile: EntityWorldMut) {
-    tile.remove::<ColliderOf>();
-}
-
-/// A clone starts with the original's key to avian's tree, and would push the original out of it.
-pub(super) fn forget_proxy(key: Option<Mut<ColliderTreeProxyKey>>) {
-    if let Some(mut key) = key {
-        *key = ColliderTreeProxyKey::PLACEHOLDER;
-    }
 }
 
 #[derive(SystemParam)]
