@@ -174,6 +174,11 @@ test("a bad link gives a message and the default world, which follows its slider
     assert.ok(await page.isVisible("#loading"));
     assert.match(await page.locator("#warning:visible").innerText(), /`roughness` is 7/);
     await page.click("#warning button");
+    const seconds = async () => ((await page.evaluate(() => performance.now())) / 1000).toFixed(1);
+    await page.waitForSelector("#loading", { state: "hidden" });
+    const drafted = await seconds();
+    await settle(page);
+    console.log(`first view after ${drafted} s, sharp after ${await seconds()} s`);
     const first = await land(page, "default");
     assert.ok(green(first) > 0.1 && share(first, (at) => first[at + 3] < 255) === 0);
     assert.match(page.url(), /\?preset=highlands&seed=\d+&roughness=0.5&feature_size=4096$/);
