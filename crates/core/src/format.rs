@@ -5,6 +5,7 @@ mod archive;
 mod asc;
 #[cfg(feature = "pictures")]
 mod bitmap;
+mod cell_size;
 mod colors;
 mod endings;
 mod export;
@@ -15,16 +16,15 @@ mod file;
 #[cfg(feature = "tiff")]
 mod geotiff;
 mod glb;
-mod guess;
 mod hgt;
 mod import;
+mod layout;
 mod obj;
 mod options;
 mod png;
 mod preset;
 mod raster;
 mod raw;
-mod survey;
 mod terr;
 mod text;
 #[cfg(feature = "tiff")]

@@ -14,7 +14,7 @@ use crate::{
     limits::{MAX_HEIGHTMAP_BYTES, MAX_STORED_SAMPLES},
 };
 
-pub(super) struct Unpacked {
+pub(super) struct Entry {
     pub name: PathBuf,
     pub format: Format,
     pub bytes: Vec<u8>,
@@ -53,7 +53,7 @@ fn unpack(mut stream: impl Read, length: usize) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-pub(super) fn gunzip(bytes: &[u8], name: Option<&Path>) -> Result<Unpacked> {
+pub(super) fn gunzip(bytes: &[u8], name: Option<&Path>) -> Result<Entry> {
     let stream = MultiGzDecoder::new(bytes);
     let stored = stream.header().and_then(|header| header.filename());
     let stored = stored.map(|name| PathBuf::from(&*String::from_utf8_lossy(name)));
@@ -63,10 +63,10 @@ pub(super) fn gunzip(bytes: &[u8], name: Option<&Path>) -> Result<Unpacked> {
             || invalid("the name does not say what is packed; name it as in N44W072.hgt.gz"),
         )?;
     let length = measure(stream, format)?;
-    Ok(Unpacked { name, format, bytes: unpack(MultiGzDecoder::new(bytes), length)? })
+    Ok(Entry { name, format, bytes: unpack(MultiGzDecoder::new(bytes), length)? })
 }
 
-pub(super) fn unzip(bytes: &[u8]) -> Result<Unpacked> {
+pub(super) fn unzip(bytes: &[u8]) -> Result<Entry> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut maps: Vec<_> = (0..archive.len())
         .filter_map(|index| {
@@ -76,10 +76,10 @@ pub(super) fn unzip(bytes: &[u8]) -> Result<Unpacked> {
             Some((index, heightmap_format(&name).filter(|_| !is_hidden)?, name))
         })
         .collect();
-    // Beside a survey, a picture is its preview.
-    let is_survey = |format: Format| matches!(format, Format::Hgt | Format::Tiff | Format::Asc);
-    if maps.iter().any(|map| is_survey(map.1)) {
-        maps.retain(|map| is_survey(map.1));
+    // Beside a DEM, a picture is its preview.
+    let is_dem = |format: Format| matches!(format, Format::Hgt | Format::Tiff | Format::Asc);
+    if maps.iter().any(|map| is_dem(map.1)) {
+        maps.retain(|map| is_dem(map.1));
     }
     let (index, format, name) = match &maps[..] {
         [only] => only.clone(),
@@ -94,5 +94,5 @@ pub(super) fn unzip(bytes: &[u8]) -> Result<Unpacked> {
         }
     };
     let length = measure(archive.by_index(index).map_err(damaged)?, format)?;
-    Ok(Unpacked { name, format, bytes: unpack(archive.by_index(index).map_err(damaged)?, length)? })
+    Ok(Entry { name, format, bytes: unpack(archive.by_index(index).map_err(damaged)?, length)? })
 }

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::{
-    invalid,
-    raster::{Meaning, Raster},
-    survey, text, voids,
+    cell_size, invalid,
+    raster::{Quantity, Raster},
+    text, voids,
 };
 use crate::{
     error::{Result, TerrainError},
@@ -49,11 +49,11 @@ pub(super) fn read(bytes: &[u8]) -> Result<Raster> {
         voids::mark(&mut heights, no_data as f32);
     }
     voids::mark_untagged(&mut heights, size.width as usize);
-    let mut raster = Raster::new(size, heights, Meaning::METRES);
+    let mut raster = Raster::new(size, heights, Quantity::METRES);
     if let [Some(east), Some(south)] = header.cell {
         let (cell, corner) = ([east.abs(), south.abs()], header.corner.map(|at| at.unwrap_or(0.0)));
         raster.cell = Some(match is_in_degrees(&raster, cell, corner) {
-            true => survey::cell_of_degrees(cell, corner[1] + 0.5 * depth * cell[1]),
+            true => cell_size::from_degrees(cell, corner[1] + 0.5 * depth * cell[1]),
             false => cell,
         });
     }

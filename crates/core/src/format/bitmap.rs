@@ -8,7 +8,7 @@ use super::{
     Encoding, Format,
     colors::{Depth, Pixels},
     invalid,
-    raster::{GREATEST_COMPRESSION, Raster, check_claim},
+    raster::{MAX_COMPRESSION_RATIO, Raster, check_declared_size},
 };
 use crate::{error::Result, limits::MAX_HEIGHTMAP_BYTES, sample::MapSize};
 
@@ -29,7 +29,11 @@ pub(super) fn read(bytes: &[u8], format: Format, encoding: Option<Encoding>) -> 
     reader.limits(limits);
     let decoder = reader.into_decoder().map_err(failed)?;
     let (size, color) = (MapSize::from(decoder.dimensions()), decoder.color_type());
-    check_claim(size, color.bits_per_pixel().into(), GREATEST_COMPRESSION * bytes.len() as u64)?;
+    check_declared_size(
+        size,
+        color.bits_per_pixel().into(),
+        MAX_COMPRESSION_RATIO * bytes.len() as u64,
+    )?;
     if format == Format::Jpeg && !has_its_end(bytes) {
         return Err(damaged("it is cut short"));
     }

@@ -2,7 +2,7 @@
 
 use super::{
     Encoding, invalid,
-    raster::{Meaning, Raster},
+    raster::{Quantity, Raster},
 };
 use crate::{error::Result, sample::MapSize};
 
@@ -45,7 +45,7 @@ impl<F: Fn(usize, usize) -> f32> Pixels<F> {
         let mut raster = match encoding {
             Some(encoding @ (Encoding::TerrainRgb | Encoding::Terrarium)) => {
                 let metres = self.indices().map(|pixel| self.metres(pixel, encoding));
-                Raster::new(self.size, metres.collect(), Meaning::METRES)
+                Raster::new(self.size, metres.collect(), Quantity::METRES)
             }
             _ => self.brightness(is_colored),
         };
@@ -85,8 +85,8 @@ impl<F: Fn(usize, usize) -> f32> Pixels<F> {
                 green + 0.2126 * (red - green) + 0.0722 * (blue - green)
             }
         };
-        let meaning = Meaning::Levels { white: self.white };
-        let mut raster = Raster::new(self.size, self.indices().map(height).collect(), meaning);
+        let quantity = Quantity::Levels { white: self.white };
+        let mut raster = Raster::new(self.size, self.indices().map(height).collect(), quantity);
         if is_colored && varying.len() != 1 {
             raster.notes.push(
                 "this is a coloured map, not a heightmap: its brightness was taken for height, so \
@@ -155,7 +155,7 @@ impl<F: Fn(usize, usize) -> f32> Pixels<F> {
     /// smooths the steps of `high` away, and on steep ground it is noise where `high` is not.
     fn is_digit_pair(&self, high: usize) -> bool {
         let width = self.size.width as usize;
-        let (mut coarse, mut fine, mut travel, mut moving) = (0.0, 0.0, [0.0; 2], 0.0);
+        let (mut coarse, mut fine, mut variation, mut moving) = (0.0, 0.0, [0.0; 2], 0.0);
         for first in self.indices().filter(|pixel| pixel % width + 2 < width) {
             let [Some(a), Some(b), Some(c)] = [0, 1, 2].map(|next| self.bytes(first + next)) else {
                 continue;
@@ -164,11 +164,12 @@ impl<F: Fn(usize, usize) -> f32> Pixels<F> {
             let upper = (0..=high).fold(0.0, |number, digit| 256.0 * (number + bend(digit)));
             coarse += upper.abs();
             fine += (upper + bend(high + 1)).abs();
-            for (digit, travel) in (high..).zip(&mut travel) {
-                *travel += f64::from(a[digit] - b[digit]).abs();
+            for (digit, variation) in (high..).zip(&mut variation) {
+                *variation += f64::from(a[digit] - b[digit]).abs();
             }
             moving += f64::from(u8::from(a != b));
         }
-        fine < 0.8 * coarse || (moving > 64.0 && travel[1] > (50.0 * moving).max(6.0 * travel[0]))
+        fine < 0.8 * coarse
+            || (moving > 64.0 && variation[1] > (50.0 * moving).max(6.0 * variation[0]))
     }
 }

@@ -133,7 +133,7 @@ impl Format {
     }
 
     /// The format that a file's first bytes announce.
-    pub(super) fn signed(bytes: &[u8]) -> Option<Self> {
+    pub(super) fn from_signature(bytes: &[u8]) -> Option<Self> {
         SIGNATURES.iter().find(|(_, signature)| bytes.starts_with(signature)).map(|known| known.0)
     }
 

@@ -14,7 +14,7 @@ use super::{
     Encoding,
     colors::{Depth, Pixels},
     invalid,
-    raster::{GREATEST_COMPRESSION, Raster, check_claim},
+    raster::{MAX_COMPRESSION_RATIO, Raster, check_declared_size},
     voids,
 };
 use crate::{
@@ -22,7 +22,7 @@ use crate::{
     sample::{Heightmap, MapSize},
 };
 
-fn refusal(error: Error) -> TerrainError {
+fn decode_error(error: Error) -> TerrainError {
     invalid(match error {
         Error::NotSupported(what) => format!(
             "this kind of EXR file cannot be read ({what}); save it as a flat picture with ZIP compression"
@@ -39,13 +39,13 @@ fn check(header: &Header, file_bytes: usize) -> Result<()> {
     let bits = 8 * header.channels.bytes_per_pixel as u64;
     // The lossy kinds pack flat ground much tighter.
     let is_lossy = matches!(header.compression, Compression::DWAA(_) | Compression::DWAB(_));
-    let most = GREATEST_COMPRESSION * file_bytes as u64 * if is_lossy { 64 } else { 1 };
-    check_claim(size_of(header.layer_size), bits, most)?;
-    check_claim(size_of(header.max_block_pixel_size()), bits, most.max(1 << 26))
+    let most = MAX_COMPRESSION_RATIO * file_bytes as u64 * if is_lossy { 64 } else { 1 };
+    check_declared_size(size_of(header.layer_size), bits, most)?;
+    check_declared_size(size_of(header.max_block_pixel_size()), bits, most.max(1 << 26))
 }
 
 pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
-    let meta = MetaData::read_from_buffered(bytes, false).map_err(refusal)?;
+    let meta = MetaData::read_from_buffered(bytes, false).map_err(decode_error)?;
     meta.headers.iter().try_for_each(|header| check(header, bytes.len()))?;
     let image = reader()
         .no_deep_data()
@@ -56,7 +56,7 @@ pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
         // Otherwise the rows that a damaged file lacks would be left at 0.
         .pedantic()
         .from_buffered(Cursor::new(bytes))
-        .map_err(refusal)?;
+        .map_err(decode_error)?;
     let (size, channels) = (size_of(image.layer_data.size), &image.layer_data.channel_data.list);
 
     // A renderer puts its layer's name first, as in `Combined.R`.

@@ -10,8 +10,8 @@ use tiff::{
 };
 
 use super::{
-    raster::{Meaning, Raster},
-    survey,
+    cell_size,
+    raster::{Quantity, Raster},
 };
 use crate::sample::MapSize;
 
@@ -42,7 +42,7 @@ fn metres_in(unit: u16) -> Option<f64> {
     }
 }
 
-pub(super) struct Geography {
+pub(super) struct Georeference {
     pub no_data: Option<f32>,
     /// Metres across a cell.
     cell: Option<[f64; 2]>,
@@ -53,7 +53,7 @@ pub(super) struct Geography {
     is_south_up: bool,
 }
 
-impl Geography {
+impl Georeference {
     /// A tag that cannot be read counts as missing.
     pub fn read(decoder: &mut Decoder<Cursor<&[u8]>>, size: MapSize) -> Self {
         let mut text = |tag: Tag| decoder.get_tag_ascii_string(tag).unwrap_or_default();
@@ -93,7 +93,7 @@ impl Geography {
             if is_geographic {
                 let radius = key(PLANET_RADIUS).and_then(|at| doubles.get(usize::from(at)));
                 let planet = radius.map_or(1.0, |radius| radius / EARTH_RADIUS);
-                return survey::cell_of_degrees(cell, middle).map(|metres| metres * planet);
+                return cell_size::from_degrees(cell, middle).map(|metres| metres * planet);
             }
             // Mercator's metres are true only at the equator.
             let stretch = if is_mercator { libm::cosh(middle / EARTH_RADIUS) } else { 1.0 };
@@ -123,7 +123,7 @@ impl Geography {
         }
     }
 
-    pub fn is_survey(&self) -> bool {
+    pub fn has_cell_size(&self) -> bool {
         self.cell.is_some()
     }
 
@@ -133,7 +133,7 @@ impl Geography {
             raster.heights.reverse();
             raster.heights.chunks_mut(raster.size.width as usize).for_each(<[f32]>::reverse);
         }
-        if is_picture && raster.meaning != Meaning::METRES {
+        if is_picture && raster.quantity != Quantity::METRES {
             return;
         }
         if self.rescale != [1.0, 0.0] {
@@ -142,7 +142,7 @@ impl Geography {
         }
         raster.cell = self.cell;
         if self.cell.is_some() && !is_picture {
-            raster.meaning = Meaning::Elevation { unit: self.unit as f32 };
+            raster.quantity = Quantity::Elevation { unit: self.unit as f32 };
         }
     }
 }

@@ -3,9 +3,8 @@
 use std::path::Path;
 
 use super::{
-    invalid,
-    raster::{Meaning, Raster},
-    survey,
+    cell_size, invalid,
+    raster::{Quantity, Raster},
 };
 use crate::{
     error::Result,
@@ -29,7 +28,7 @@ pub(super) fn read(bytes: &[u8], name: Option<&Path>) -> Result<Raster> {
     Heightmap::validate_size(size)?;
     let metres = bytes.as_chunks().0.iter().map(|&sample| i16::from_be_bytes(sample));
     let heights = metres.map(|metres| if metres == VOID { f32::NAN } else { metres.into() });
-    let mut raster = Raster::new(size, heights.collect(), Meaning::METRES);
+    let mut raster = Raster::new(size, heights.collect(), Quantity::METRES);
 
     let latitude = name.and_then(middle_latitude);
     if name.is_some() && latitude.is_none() {
@@ -40,7 +39,7 @@ pub(super) fn read(bytes: &[u8], name: Option<&Path>) -> Result<Raster> {
         );
     }
     let degrees = size.sides().map(|side| 1.0 / f64::from(side.max(2) - 1));
-    raster.cell = Some(survey::cell_of_degrees(degrees, latitude.unwrap_or(0.0)));
+    raster.cell = Some(cell_size::from_degrees(degrees, latitude.unwrap_or(0.0)));
     Ok(raster)
 }
 

@@ -2,7 +2,7 @@
 
 use std::{panic::catch_unwind, path::Path};
 
-use super::{Format, ReadOptions, asc, hgt, invalid, png, raster::Raster, raw, survey, terr};
+use super::{Format, ReadOptions, asc, cell_size, hgt, invalid, png, raster::Raster, raw, terr};
 use crate::{
     error::Result,
     generator::{Edges, Generator},
@@ -87,7 +87,7 @@ impl Imported {
         let own_size = self.heightmap.size();
         let has_edits_on_grid = settings.size == own_size && !settings.edits.is_empty();
         let squared = self.cell_size.filter(|_| !has_edits_on_grid).and_then(|cell| {
-            let (size, side) = survey::with_square_cells(own_size, cell);
+            let (size, side) = cell_size::with_square_cells(own_size, cell);
             Some((self.heightmap.resized(size).ok()?, Some(side)))
         });
         let own = || (self.heightmap.clone(), self.cell_size.map(|cell| cell[1]));
@@ -116,7 +116,7 @@ impl Imported {
 /// A file that says what it is is believed over its ending. Bare samples can begin with anything.
 fn true_format(bytes: &[u8], named: Format) -> Format {
     let is_bare = named.is_headerless() || named == Format::Terr || !named.is_read();
-    Format::signed(bytes).filter(|_| !is_bare).unwrap_or(named)
+    Format::from_signature(bytes).filter(|_| !is_bare).unwrap_or(named)
 }
 
 fn unpack(

@@ -6,7 +6,7 @@ use super::{
     Encoding, SampleType,
     colors::{Depth, Pixels},
     invalid,
-    raster::{GREATEST_COMPRESSION, Raster, check_claim},
+    raster::{MAX_COMPRESSION_RATIO, Raster, check_declared_size},
 };
 use crate::{
     error::{Result, TerrainError},
@@ -24,7 +24,11 @@ pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
     decoder.set_ignore_iccp_chunk(true);
     let header = decoder.read_header_info().map_err(damaged)?;
     let size = MapSize::from(header.size());
-    check_claim(size, header.bits_per_pixel() as u64, GREATEST_COMPRESSION * bytes.len() as u64)?;
+    check_declared_size(
+        size,
+        header.bits_per_pixel() as u64,
+        MAX_COMPRESSION_RATIO * bytes.len() as u64,
+    )?;
 
     let mut reader = decoder.read_info().map_err(damaged)?;
     let mut pixels = vec![0; reader.output_buffer_size().unwrap_or(0)];

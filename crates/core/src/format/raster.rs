@@ -12,7 +12,7 @@ pub(super) struct Raster {
     pub size: MapSize,
     /// NaN where there is no data.
     pub heights: Vec<f32>,
-    pub meaning: Meaning,
+    pub quantity: Quantity,
     /// Metres between samples, along x and z.
     pub cell: Option<[f64; 2]>,
     pub notes: Vec<String>,
@@ -21,22 +21,22 @@ pub(super) struct Raster {
 
 /// What the samples stand for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Meaning {
+pub(super) enum Quantity {
     /// Levels from black, 0, to this white. Floats may run past it.
     Levels { white: f32 },
     /// Real heights, in a unit of so many metres.
     Elevation { unit: f32 },
 }
 
-impl Meaning {
-    pub const SHARES: Self = Self::Levels { white: 1.0 };
+impl Quantity {
+    pub const NORMALIZED: Self = Self::Levels { white: 1.0 };
     pub const METRES: Self = Self::Elevation { unit: 1.0 };
 }
 
 impl Raster {
-    pub fn new(size: MapSize, heights: Vec<f32>, meaning: Meaning) -> Self {
+    pub fn new(size: MapSize, heights: Vec<f32>, quantity: Quantity) -> Self {
         let (notes, detected) = (Vec::new(), ReadOptions::default());
-        Self { size, heights, meaning, cell: None, notes, detected }
+        Self { size, heights, quantity, cell: None, notes, detected }
     }
 
     pub fn finish(mut self, options: ReadOptions) -> Result<Imported> {
@@ -67,9 +67,9 @@ impl Raster {
         if options.smooth_steps {
             heightmap = heightmap.without_steps();
         }
-        let unit = match self.meaning {
-            Meaning::Elevation { unit } => Some(unit),
-            Meaning::Levels { .. } => None,
+        let unit = match self.quantity {
+            Quantity::Elevation { unit } => Some(unit),
+            Quantity::Levels { .. } => None,
         };
         let is_length = |metres: &f32| (1e-6..1e8).contains(metres);
         let cell_size = self.cell.map(|cell| cell.map(|metres| metres as f32));
@@ -85,8 +85,8 @@ impl Raster {
     fn spread_over(&mut self, range: HeightRange) -> Result<()> {
         range.validate("range")?;
         let found = HeightRange::of(&self.heights)?;
-        let white = match self.meaning {
-            Meaning::Levels { white } if found.min >= 0.0 && found.max <= white => white,
+        let white = match self.quantity {
+            Quantity::Levels { white } if found.min >= 0.0 && found.max <= white => white,
             _ => {
                 return Err(invalid(format!(
                     "this file already holds heights, from {} to {}; leave out the range, which is \
@@ -104,10 +104,10 @@ impl Raster {
 }
 
 /// No deflate, LZW, Huffman or run-length stream of a picture is packed tighter than this.
-pub(super) const GREATEST_COMPRESSION: u64 = 4096;
+pub(super) const MAX_COMPRESSION_RATIO: u64 = 4096;
 
 /// Checks what a header claims, before its pixels are allocated.
-pub(super) fn check_claim(size: MapSize, pixel_bits: u64, most_bytes: u64) -> Result<()> {
+pub(super) fn check_declared_size(size: MapSize, pixel_bits: u64, most_bytes: u64) -> Result<()> {
     Heightmap::validate_size(size)?;
     let bytes = size.samples().saturating_mul(pixel_bits) / 8;
     if bytes > MAX_HEIGHTMAP_BYTES || isize::try_from(bytes).is_err() {

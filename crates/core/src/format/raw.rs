@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     Format, ReadOptions,
     colors::{Depth, Pixels},
-    guess, invalid,
+    invalid, layout,
     raster::Raster,
     voids,
 };
@@ -75,7 +75,7 @@ pub(super) fn read(bytes: &[u8], format: Format, options: ReadOptions) -> Result
         let ending = true_format.ending();
         invalid(format!("this is a {} file; rename it to end in .{ending}", ending.to_uppercase()))
     };
-    match Format::signed(bytes) {
+    match Format::from_signature(bytes) {
         Some(Format::Png) => Err(misnamed(Format::Png)),
         // The other signatures are short enough to be heights.
         Some(other) => read_samples(bytes, format, options).map_err(|_| misnamed(other)),
@@ -92,10 +92,10 @@ fn read_samples(bytes: &[u8], format: Format, options: ReadOptions) -> Result<Ra
         (None, _) => &[U16Le, U16Be, U8, F32Le],
     };
     let layout = match options.size {
-        Some(size) => guess::layout_of_size(bytes, size, types)?,
-        None => guess::layout(bytes, types)?,
+        Some(size) => layout::detect_with_size(bytes, size, types)?,
+        None => layout::detect(bytes, types)?,
     };
-    let guess::Layout { size, sample, channels, .. } = layout;
+    let layout::Layout { size, sample, channels, .. } = layout;
     Heightmap::validate_size(size)?;
     let depth = match sample {
         U8 => Depth::Byte,
@@ -127,8 +127,8 @@ fn read_samples(bytes: &[u8], format: Format, options: ReadOptions) -> Result<Ra
 
 /// Whether 16-bit samples would be far smoother if their upper half were below zero.
 fn looks_signed(heights: &[f32]) -> bool {
-    let travel = |read: fn(f32) -> f32| -> f64 {
+    let variation = |read: fn(f32) -> f32| -> f64 {
         heights.windows(2).map(|pair| f64::from((read(pair[0]) - read(pair[1])).abs())).sum()
     };
-    travel(|height| height) > 2.0 * travel(|height| height - height.round())
+    variation(|height| height) > 2.0 * variation(|height| height - height.round())
 }

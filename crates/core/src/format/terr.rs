@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::{
     invalid,
-    raster::{Meaning, Raster},
+    raster::{Quantity, Raster},
 };
 use crate::{
     error::Result,
@@ -51,7 +51,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Raster> {
         }
         heights[j * width + i] = level / 255.0;
     }
-    Ok(Raster::new(size, heights, Meaning::SHARES))
+    Ok(Raster::new(size, heights, Quantity::NORMALIZED))
 }
 
 pub(super) fn write(

@@ -12,9 +12,9 @@ use tiff::{
 use super::{
     Encoding,
     colors::{Depth, Pixels},
-    geotiff::{self, Geography},
+    geotiff::{self, Georeference},
     invalid,
-    raster::{GREATEST_COMPRESSION, Raster, check_claim},
+    raster::{MAX_COMPRESSION_RATIO, Raster, check_declared_size},
     voids,
 };
 use crate::{
@@ -25,7 +25,7 @@ use crate::{
 const WHITE_IS_ZERO: u32 = 0;
 const PLANAR: u32 = 2;
 
-fn refusal(error: TiffError) -> TerrainError {
+fn decode_error(error: TiffError) -> TerrainError {
     invalid(match error {
         TiffError::UnsupportedError(what) => format!(
             "this kind of TIFF file cannot be read ({what}); save it in grey with LZW, deflate or no \
@@ -40,10 +40,10 @@ pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
     let mut limits = Limits::default();
     (limits.decoding_buffer_size, limits.intermediate_buffer_size) = (1 << 24, bytes.len());
     let mut decoder =
-        Decoder::new(Cursor::new(bytes)).map_err(refusal)?.with_limits(limits.clone());
-    let size = MapSize::from(decoder.dimensions().map_err(refusal)?);
-    let geography = Geography::read(&mut decoder, size);
-    let color = decoder.colortype().map_err(refusal)?;
+        Decoder::new(Cursor::new(bytes)).map_err(decode_error)?.with_limits(limits.clone());
+    let size = MapSize::from(decoder.dimensions().map_err(decode_error)?);
+    let georeference = Georeference::read(&mut decoder, size);
+    let color = decoder.colortype().map_err(decode_error)?;
     let (bits, bands) = (color.bit_depth(), usize::from(color.num_samples()));
     let channels = match color {
         ColorType::RGB(_) | ColorType::RGBA(_) => bands,
@@ -55,16 +55,16 @@ pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
         return Err(invalid(format!("it has {bits}-bit samples; save it with 8, 16 or 32 bits")));
     }
     let (pixel_bits, most) =
-        (u64::from(bits) * bands as u64, GREATEST_COMPRESSION * bytes.len() as u64);
-    check_claim(size, pixel_bits, most)?;
-    check_claim(size, 32 * channels as u64, u64::MAX)?;
+        (u64::from(bits) * bands as u64, MAX_COMPRESSION_RATIO * bytes.len() as u64);
+    check_declared_size(size, pixel_bits, most)?;
+    check_declared_size(size, 32 * channels as u64, u64::MAX)?;
     let (chunk_width, chunk_depth) = decoder.chunk_dimensions();
-    check_claim((chunk_width, chunk_depth.min(size.depth)).into(), pixel_bits, most)?;
+    check_declared_size((chunk_width, chunk_depth.min(size.depth)).into(), pixel_bits, most)?;
 
     limits.decoding_buffer_size = usize::MAX;
     let mut decoder = decoder.with_limits(limits);
     let mut chunk = DecodingResult::U8(Vec::new());
-    let samples = read_chunks(&mut decoder, &mut chunk, channels).map_err(refusal)?;
+    let samples = read_chunks(&mut decoder, &mut chunk, channels).map_err(decode_error)?;
     let value = |pixel: usize, channel: usize| samples[pixel * channels + channel];
     let (depth, white) = match chunk {
         DecodingResult::U8(_) => (Depth::Byte, 255.0),
@@ -75,7 +75,7 @@ pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
     };
     let mut raster = Pixels { size, channels, depth, white, value }.heights(encoding)?;
     // The decoder turns a negative into a positive, but a survey's numbers are its heights.
-    if geography.is_survey()
+    if georeference.has_cell_size()
         && decoder
             .get_tag_u32(Tag::PhotometricInterpretation)
             .is_ok_and(|kind| kind == WHITE_IS_ZERO)
@@ -87,11 +87,11 @@ pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
             .notes
             .push(format!("the file has {bands} bands, and the first was taken for height"));
     }
-    if let Some(no_data) = geography.no_data.filter(|_| channels == 1) {
+    if let Some(no_data) = georeference.no_data.filter(|_| channels == 1) {
         voids::mark(&mut raster.heights, no_data);
     }
     voids::mark_untagged(&mut raster.heights, size.width as usize);
-    geography.apply(&mut raster, depth == Depth::Byte && channels > 1);
+    georeference.apply(&mut raster, depth == Depth::Byte && channels > 1);
     Ok(raster)
 }
 

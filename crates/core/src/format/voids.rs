@@ -6,19 +6,19 @@ use super::invalid;
 use crate::error::Result;
 
 /// What files put in an empty cell without saying so.
-const MARKERS: [f32; 5] = [-32_768.0, -32_767.0, -9999.0, -99_999.0, -999_999.0];
+const COMMON_NO_DATA: [f32; 5] = [-32_768.0, -32_767.0, -9999.0, -99_999.0, -999_999.0];
 /// A marker is a void if the ground beside it is this much higher, on average. The sea bed is not.
-const CLIFF: f64 = 1000.0;
+const MIN_EDGE_STEP: f64 = 1000.0;
 
 /// Whether a float is a void wherever it is found: NaN, or at the end of its type's range.
-pub(super) fn is_blank(height: f32) -> bool {
+pub(super) fn is_void(height: f32) -> bool {
     height.is_nan() || height.abs() >= 1e37
 }
 
 /// Turns the voids that no tag announced into NaN.
 pub(super) fn mark_untagged(heights: &mut [f32], width: usize) {
-    heights.iter_mut().filter(|height| is_blank(**height)).for_each(|height| *height = f32::NAN);
-    for marker in MARKERS {
+    heights.iter_mut().filter(|height| is_void(**height)).for_each(|height| *height = f32::NAN);
+    for marker in COMMON_NO_DATA {
         if !heights.contains(&marker) {
             continue;
         }
@@ -26,7 +26,7 @@ pub(super) fn mark_untagged(heights: &mut [f32], width: usize) {
         let rim = pairs.filter(|&(&a, &b)| (a == marker) != (b == marker) && !(a - b).is_nan());
         let (rise, count) = rim
             .fold((0.0, 0.0), |(rise, count), (a, b)| (rise + f64::from(a - b).abs(), count + 1.0));
-        if rise >= CLIFF * count {
+        if rise >= MIN_EDGE_STEP * count {
             mark(heights, marker);
         }
     }

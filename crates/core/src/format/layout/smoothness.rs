@@ -12,23 +12,24 @@ use crate::{
 /// Samples looked at for one measurement.
 const PROBES: usize = 8192;
 const SHORTEST_SIDE: usize = 8;
-/// How many times rougher a reading must be to count as worse.
+/// How many times rougher a view must be to count as worse.
 pub(super) const MARGIN: f64 = 1.15;
 
-pub(super) struct Reading<'a> {
+/// The bytes, taken as one type of sample.
+pub(super) struct SampleView<'a> {
     bytes: &'a [u8],
     pub sample: SampleType,
-    features: Option<Features<'a>>,
+    outliers: Option<Outliers<'a>>,
     noisiness: OnceCell<f64>,
 }
 
 /// The few samples that rise from ground that is otherwise level. Blind probes would miss them.
-struct Features<'a> {
+struct Outliers<'a> {
     level: &'a [u8],
     indices: Vec<usize>,
 }
 
-impl<'a> Features<'a> {
+impl<'a> Outliers<'a> {
     fn of(bytes: &'a [u8], sample: SampleType) -> Option<Self> {
         let samples = bytes.chunks_exact(sample.bytes());
         let count = samples.len();
@@ -45,9 +46,9 @@ impl<'a> Features<'a> {
     }
 }
 
-impl<'a> Reading<'a> {
+impl<'a> SampleView<'a> {
     pub fn new(bytes: &'a [u8], sample: SampleType) -> Self {
-        Self { bytes, sample, features: Features::of(bytes, sample), noisiness: OnceCell::new() }
+        Self { bytes, sample, outliers: Outliers::of(bytes, sample), noisiness: OnceCell::new() }
     }
 
     pub fn count(&self) -> usize {
@@ -59,16 +60,16 @@ impl<'a> Reading<'a> {
     }
 
     pub fn is_mostly_level(&self) -> bool {
-        self.features.is_some() && self.noisiness().is_finite()
+        self.outliers.is_some() && self.noisiness().is_finite()
     }
 
-    /// The mean bend through three samples `lag` apart. Infinite if one cannot be a height.
-    fn bend(&self, lag: usize) -> f64 {
+    /// The mean curvature through three samples `lag` apart. Infinite if one cannot be a height.
+    fn curvature(&self, lag: usize) -> f64 {
         let Some(room) = self.count().checked_sub(2 * lag).filter(|&room| room > 0) else {
             return f64::INFINITY;
         };
-        self.mean_bend(|[random, _], feature| {
-            let first = match feature {
+        self.mean_curvature(|[random, _], outlier| {
+            let first = match outlier {
                 Some((index, place)) => {
                     index.checked_sub(place * lag).filter(|&first| first < room)?
                 }
@@ -78,18 +79,18 @@ impl<'a> Reading<'a> {
         })
     }
 
-    fn unrelated_bend(&self) -> f64 {
-        self.mean_bend(|[a, b], feature| {
+    fn unrelated_curvature(&self) -> f64 {
+        self.mean_curvature(|[a, b], outlier| {
             let mut triple = [a, b, a ^ b].map(|random| random % self.count());
-            if let Some((index, place)) = feature {
+            if let Some((index, place)) = outlier {
                 triple[place] = index;
             }
             Some(triple)
         })
     }
 
-    /// `triple` is given random numbers, and perhaps a feature with the place that it must have.
-    fn mean_bend(
+    /// `triple` is given random numbers, and perhaps an outlier with the place that it must have.
+    fn mean_curvature(
         &self,
         triple: impl Fn([usize; 2], Option<(usize, usize)>) -> Option<[usize; 3]>,
     ) -> f64 {
@@ -97,24 +98,24 @@ impl<'a> Reading<'a> {
         for probe in 1..=PROBES {
             let random =
                 [probe as u64, !(probe as u64)].map(|seed| (hash::mix(seed) >> 32) as usize);
-            let features = self.features.as_ref();
-            let feature = features
-                .map(|features| (features.indices[random[1] % features.indices.len()], probe % 3));
-            let Some(triple) = triple(random, feature) else { continue };
+            let outliers = self.outliers.as_ref();
+            let outlier = outliers
+                .map(|outliers| (outliers.indices[random[1] % outliers.indices.len()], probe % 3));
+            let Some(triple) = triple(random, outlier) else { continue };
             let heights = triple.map(|index| self.sample.decode(self.bytes, index));
-            if heights.iter().any(|&height| voids::is_blank(height)) {
+            if heights.iter().any(|&height| voids::is_void(height)) {
                 voids += 1;
                 continue;
             }
             if heights.iter().any(|height| height.abs() > MAX_HEIGHT) {
                 return f64::INFINITY;
             }
-            // A triple with several features is drawn that many times as often.
-            let chances = features.map_or(1, |features| {
+            // A triple with several outliers is drawn that many times as often.
+            let chances = outliers.map_or(1, |outliers| {
                 let stored = |index: usize| {
-                    &self.bytes[index * features.level.len()..][..features.level.len()]
+                    &self.bytes[index * outliers.level.len()..][..outliers.level.len()]
                 };
-                triple.iter().filter(|&&index| stored(index) != features.level).count()
+                triple.iter().filter(|&&index| stored(index) != outliers.level).count()
             });
             let [a, b, c] = heights.map(f64::from);
             sum += (a - 2.0 * b + c).abs() / chances as f64;
@@ -122,13 +123,13 @@ impl<'a> Reading<'a> {
         if voids == PROBES { f64::INFINITY } else { sum / (PROBES - voids) as f64 }
     }
 
-    /// The bend along a row over that between unrelated samples: near 0 for land, near 1 for noise.
+    /// Curvature along a row over that of unrelated samples: near 0 for land, near 1 for noise.
     pub fn noisiness(&self) -> f64 {
         *self.noisiness.get_or_init(|| {
             if self.count() < 3 {
                 return 0.0;
             }
-            match (self.bend(1), self.unrelated_bend()) {
+            match (self.curvature(1), self.unrelated_curvature()) {
                 (f64::INFINITY, _) | (_, f64::INFINITY) => f64::INFINITY,
                 (_, 0.0) => 0.0,
                 (along, unrelated) => along / unrelated,
@@ -140,45 +141,46 @@ impl<'a> Reading<'a> {
         Some(self.count().isqrt()).filter(|side| side * side == self.count())
     }
 
-    /// The bend down a column. The longer stride shows through the steps of coarse integers.
-    fn column_bend(&self, width: usize) -> f64 {
-        self.bend(width) + self.bend(3 * width)
+    /// The curvature down a column. The longer stride shows through the steps of coarse integers.
+    fn column_curvature(&self, width: usize) -> f64 {
+        self.curvature(width) + self.curvature(3 * width)
     }
 
     /// Whether samples this far apart line up better than those a little nearer or further.
     fn rows_line_up(&self, width: usize) -> bool {
-        MARGIN * self.column_bend(width)
-            < self.column_bend(width - 3).min(self.column_bend(width + 3))
+        MARGIN * self.column_curvature(width)
+            < self.column_curvature(width - 3).min(self.column_curvature(width + 3))
     }
 
-    /// Each possible width with the bend down its columns, the smoothest first.
+    /// Each possible width with the curvature down its columns, the smoothest first.
     pub fn widths(&self) -> Vec<(f64, usize)> {
         let (count, longest) = (self.count(), MAX_SIDE as usize);
         let sides = SHORTEST_SIDE.max(count.div_ceil(longest))..=longest.min(count / SHORTEST_SIDE);
         let widths = sides.filter(|&width| count.is_multiple_of(width));
-        let mut bends: Vec<_> = widths.map(|width| (self.column_bend(width), width)).collect();
-        bends.sort_by(|a, b| a.0.total_cmp(&b.0));
-        bends
+        let mut curvatures: Vec<_> =
+            widths.map(|width| (self.column_curvature(width), width)).collect();
+        curvatures.sort_by(|a, b| a.0.total_cmp(&b.0));
+        curvatures
     }
 
     /// The width at which columns are smoothest, if there is one plain answer.
     pub fn width(&self) -> Option<usize> {
-        let bends = self.widths();
-        let &(least, _) = bends.first()?;
+        let curvatures = self.widths();
+        let &(least, _) = curvatures.first()?;
         // The slack is for floats' rounding on ground that is a plane.
-        let slack = 1e-6 * self.unrelated_bend();
-        let close: Vec<_> = bends
+        let slack = 1e-6 * self.unrelated_curvature();
+        let close: Vec<_> = curvatures
             .iter()
-            .filter(|(bend, _)| *bend <= MARGIN * least + slack)
+            .filter(|(curvature, _)| *curvature <= MARGIN * least + slack)
             .map(|pair| pair.1)
             .collect();
         let square = self.square_side().filter(|side| close.contains(side));
         let width = match close[..] {
             [only] if self.rows_line_up(only) => Some(only),
-            _ => square.filter(|&side| self.bend(side) <= 4.0 * self.bend(1) + slack),
+            _ => square.filter(|&side| self.curvature(side) <= 4.0 * self.curvature(1) + slack),
         }?;
         // A slightly wider map that was cut short is smooth at this width too, but sheared.
-        let beside = [width - 2, width - 1, width + 1, width + 2].map(|lag| self.bend(lag));
-        beside.iter().all(|other| self.bend(width) <= MARGIN * other + slack).then_some(width)
+        let beside = [width - 2, width - 1, width + 1, width + 2].map(|lag| self.curvature(lag));
+        beside.iter().all(|other| self.curvature(width) <= MARGIN * other + slack).then_some(width)
     }
 }

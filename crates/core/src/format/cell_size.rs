@@ -1,4 +1,4 @@
-//! The true size of a survey's cells.
+//! The size of a DEM's cells on the ground.
 
 use crate::{
     limits::{MAX_BAKED_SAMPLES, MAX_SIDE},
@@ -8,7 +8,7 @@ use crate::{
 const METRES_PER_DEGREE: f64 = 111_195.0;
 
 /// The metres across a cell of so many degrees, at a latitude.
-pub(super) fn cell_of_degrees([east, south]: [f64; 2], latitude: f64) -> [f64; 2] {
+pub(super) fn from_degrees([east, south]: [f64; 2], latitude: f64) -> [f64; 2] {
     let narrowing = libm::cos(latitude.clamp(-89.5, 89.5).to_radians());
     [east * narrowing * METRES_PER_DEGREE, south * METRES_PER_DEGREE]
 }

@@ -1,11 +1,11 @@
 //! Whether a headerless file is one signal, or several channels of a picture.
 
-use super::{FEWEST_SAMPLES, Layout, Reading};
+use super::{FEWEST_SAMPLES, Layout, SampleView};
 use crate::format::SampleType;
 
 /// The mean difference between samples `lag` apart, for each place in a group of `N`. It leaves out
 /// the leaps between rows of `row_bytes`, which could outweigh all of a gentle slope.
-fn travel<const N: usize>(
+fn variation<const N: usize>(
     bytes: &[u8],
     row_bytes: Option<usize>,
     sample: SampleType,
@@ -15,7 +15,7 @@ fn travel<const N: usize>(
     let row_bytes = row_bytes.filter(|&row| row >= 64).unwrap_or(usize::MAX);
     let row_of = |index: usize| index * sample.bytes() / row_bytes;
     let mut sums = [0.0; N];
-    // Small files are read whole, since their features may be few.
+    // Small files are read whole, since their outliers may be few.
     let firsts = (0..groups).step_by((groups >> 21) | 1).map(|group| group * N);
     let firsts = firsts.filter(|&first| row_of(first) == row_of(first + N - 1 + lag));
     let mut count = 0.0_f64;
@@ -32,15 +32,16 @@ fn travel<const N: usize>(
 /// Whether even and odd bytes are steps along one line. The halves of a wider sample are not: they
 /// differ by next to nothing, or by more than the high halves of neighbours do.
 pub(super) fn are_bytes_alike(bytes: &[u8], row_bytes: Option<usize>) -> bool {
-    let [within, between] = travel(bytes, row_bytes, SampleType::U8, 1);
-    let [even, odd] = travel(bytes, row_bytes, SampleType::U8, 2);
+    let [within, between] = variation(bytes, row_bytes, SampleType::U8, 1);
+    let [even, odd] = variation(bytes, row_bytes, SampleType::U8, 2);
     let step = within.max(between);
     // An engine's rounding leaves the low half always a little to one side of the high half.
     let triples = bytes.windows(3).step_by(2).step_by((bytes.len() >> 22) | 1);
-    let bends = triples.map(|triple| {
+    let curvatures = triples.map(|triple| {
         (i32::from(triple[0]) + i32::from(triple[2]) - 2 * i32::from(triple[1])).signum()
     });
-    let (lean, count) = bends.fold((0_i32, 0), |(lean, count), bend| (lean + bend, count + 1));
+    let (lean, count) =
+        curvatures.fold((0_i32, 0), |(lean, count), curvature| (lean + curvature, count + 1));
     step > 0.0
         && step <= 1.05 * even.min(odd)
         && within.min(between) >= 0.5 * step
@@ -84,17 +85,17 @@ pub(super) fn interleaved(
         let pixel = channels * sample.bytes();
         bytes.len().is_multiple_of(pixel)
             && bytes.len() / pixel >= FEWEST_SAMPLES
-            && Reading::new(bytes, sample).noisiness().is_finite()
+            && SampleView::new(bytes, sample).noisiness().is_finite()
     };
     let is_rgb = |sample: SampleType| {
-        let [red_green, green_blue, to_next] = travel(bytes, row_bytes, sample, 1);
-        let along = travel::<1>(bytes, row_bytes, sample, 3)[0];
+        let [red_green, green_blue, to_next] = variation(bytes, row_bytes, sample, 1);
+        let along = variation::<1>(bytes, row_bytes, sample, 3)[0];
         let is_grey = to_next > 2.0 * red_green.max(green_blue);
         is_grey || along < 0.25 * (red_green + green_blue + to_next)
     };
     let is_rgba = |sample: SampleType| {
-        let [red_green, green_blue, ..] = travel::<4>(bytes, row_bytes, sample, 1);
-        let [red, green, blue, alpha] = travel(bytes, row_bytes, sample, 4);
+        let [red_green, green_blue, ..] = variation::<4>(bytes, row_bytes, sample, 1);
+        let [red, green, blue, alpha] = variation(bytes, row_bytes, sample, 4);
         let is_opaque = alpha == 0.0 && sample.decode(bytes, 3) == 1.0;
         red.min(green).min(blue) > 0.0
             && (is_opaque || (red_green + green_blue == 0.0 && alpha != blue))

@@ -1,9 +1,9 @@
 //! Works out a headerless file's layout. Land is smooth, and stays so only when read rightly.
 
 mod channels;
-mod reading;
+mod smoothness;
 
-use self::reading::{MARGIN, Reading};
+use self::smoothness::{MARGIN, SampleView};
 use super::{SampleType, invalid};
 use crate::{
     error::{Result, TerrainError},
@@ -12,7 +12,7 @@ use crate::{
 
 /// A file with fewer samples says too little about its layout.
 const FEWEST_SAMPLES: usize = 256;
-/// A reading that is noisier than this is not land.
+/// A view of the bytes that is noisier than this is not land.
 const NOISE: f64 = 0.6;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,7 +46,7 @@ impl Layout {
 }
 
 /// The usual type comes first in `types`, and wins a tie.
-pub(super) fn layout(bytes: &[u8], types: &[SampleType]) -> Result<Layout> {
+pub(super) fn detect(bytes: &[u8], types: &[SampleType]) -> Result<Layout> {
     let grey = grey_layout(bytes, types);
     if grey.as_ref().is_ok_and(|layout| layout.is_square()) {
         return grey;
@@ -72,14 +72,18 @@ pub(super) fn layout(bytes: &[u8], types: &[SampleType]) -> Result<Layout> {
 }
 
 /// The rest of the layout of a file whose size is known.
-pub(super) fn layout_of_size(bytes: &[u8], size: MapSize, types: &[SampleType]) -> Result<Layout> {
+pub(super) fn detect_with_size(
+    bytes: &[u8],
+    size: MapSize,
+    types: &[SampleType],
+) -> Result<Layout> {
     Heightmap::validate_size(size)?;
     let needed = |sample: SampleType| size.samples() * sample.bytes() as u64;
     let smoothest = |bytes: &[u8], types: &[SampleType], channels: usize| {
         let fits = |sample: &&SampleType| needed(**sample) * channels as u64 == bytes.len() as u64;
         let rated = types.iter().filter(fits).map(|&sample| {
-            let reading = Reading::new(bytes, sample);
-            (sample, if reading.count() < FEWEST_SAMPLES { 0.0 } else { reading.noisiness() })
+            let view = SampleView::new(bytes, sample);
+            (sample, if view.count() < FEWEST_SAMPLES { 0.0 } else { view.noisiness() })
         });
         let best = rated.reduce(|best, other| if 2.0 * other.1 < best.1 { other } else { best })?;
         Some((Layout { channels, ..Layout::grey(size, best.0) }, best.1))
@@ -119,16 +123,16 @@ fn has_repeated_rows(bytes: &[u8], layout: Layout, times: usize) -> bool {
 
 fn grey_layout(bytes: &[u8], types: &[SampleType]) -> Result<Layout> {
     let whole = types.iter().filter(|sample| bytes.len().is_multiple_of(sample.bytes()));
-    let readings: Vec<_> = whole.map(|&sample| Reading::new(bytes, sample)).collect();
+    let views: Vec<_> = whole.map(|&sample| SampleView::new(bytes, sample)).collect();
     let (single, wide): (Vec<_>, Vec<_>) =
-        readings.iter().partition(|reading| reading.sample == SampleType::U8);
-    let usual = |reading: &Reading| reading.sample == types[0];
-    let best_of = |readings: &[&Reading]| best(readings, usual, types.len() == 1);
+        views.iter().partition(|view| view.sample == SampleType::U8);
+    let usual = |view: &SampleView| view.sample == types[0];
+    let best_of = |views: &[&SampleView]| best(views, usual, types.len() == 1);
 
     // Pairs of 8-bit samples look like smooth 16-bit ones, and the two halves of a 16-bit sample that
     // was once 8-bit look like smooth 8-bit ones.
     let found = if single.is_empty() || wide.is_empty() || bytes.len() < FEWEST_SAMPLES {
-        best_of(&readings.iter().collect::<Vec<_>>())
+        best_of(&views.iter().collect::<Vec<_>>())
     } else if single[0].noisiness() < NOISE && channels::are_bytes_alike(bytes, single[0].width()) {
         best_of(&single)
     } else {
@@ -141,36 +145,35 @@ fn grey_layout(bytes: &[u8], types: &[SampleType]) -> Result<Layout> {
     };
     // Ground that is nearly all level shows no layout, but its length is seldom a square by chance.
     let level_square = || {
-        let level = readings.iter().filter(|reading| reading.is_mostly_level());
-        let squares = level.filter(|reading| reading.square_side().is_some());
+        let level = views.iter().filter(|view| view.is_mostly_level());
+        let squares = level.filter(|view| view.square_side().is_some());
         let best = squares.reduce(|best, other| {
             if 2.0 * other.noisiness() < best.noisiness() { other } else { best }
         })?;
         Some(Layout::grey((best.square_side()? as u32).into(), best.sample))
     };
-    found.or_else(level_square).ok_or_else(|| refusal(bytes.len(), &readings))
+    found.or_else(level_square).ok_or_else(|| ambiguity_error(bytes.len(), &views))
 }
 
-/// The smoothest reading that has a plain width, unless others are as smooth and disagree.
+/// The smoothest view that has a plain width, unless others are as smooth and disagree.
 fn best(
-    readings: &[&Reading],
-    usual: impl Fn(&Reading) -> bool,
+    views: &[&SampleView],
+    usual: impl Fn(&SampleView) -> bool,
     is_type_known: bool,
 ) -> Option<Layout> {
     let mut plausible: Vec<(Layout, f64)> = Vec::new();
-    for &reading in readings {
-        let noisiness = reading.noisiness();
-        let width = if reading.count() < FEWEST_SAMPLES || noisiness == 0.0 {
-            reading.square_side().filter(|_| usual(reading) || noisiness == 0.0)
+    for &view in views {
+        let noisiness = view.noisiness();
+        let width = if view.count() < FEWEST_SAMPLES || noisiness == 0.0 {
+            view.square_side().filter(|_| usual(view) || noisiness == 0.0)
         } else if noisiness < NOISE {
-            reading.width()
+            view.width()
         } else {
             // Noise shows no layout, but a square of a known type leaves little doubt.
-            reading.square_side().filter(|_| is_type_known)
+            view.square_side().filter(|_| is_type_known)
         };
-        plausible.extend(
-            width.map(|width| (Layout::grey(reading.size(width), reading.sample), noisiness)),
-        );
+        plausible
+            .extend(width.map(|width| (Layout::grey(view.size(width), view.sample), noisiness)));
     }
     let least = plausible.iter().map(|candidate| candidate.1).fold(f64::INFINITY, f64::min);
     plausible.retain(|candidate| candidate.1 <= MARGIN * least);
@@ -181,17 +184,16 @@ fn best(
 }
 
 /// Names the likeliest layouts: squares, then the smoothest.
-fn refusal(length: usize, readings: &[Reading]) -> TerrainError {
-    let mut possible: Vec<_> =
-        readings.iter().filter(|reading| reading.noisiness().is_finite()).collect();
+fn ambiguity_error(length: usize, views: &[SampleView]) -> TerrainError {
+    let mut possible: Vec<_> = views.iter().filter(|view| view.noisiness().is_finite()).collect();
     possible.sort_by(|a, b| a.noisiness().total_cmp(&b.noisiness()));
-    let squares = possible.iter().filter_map(|reading| Some((reading, reading.square_side()?)));
-    let smoothest = possible.iter().flat_map(|reading| {
-        reading.widths().into_iter().take(2).map(move |(_, width)| (reading, width))
-    });
+    let squares = possible.iter().filter_map(|view| Some((view, view.square_side()?)));
+    let smoothest = possible
+        .iter()
+        .flat_map(|view| view.widths().into_iter().take(2).map(move |(_, width)| (view, width)));
     let mut candidates = Vec::new();
-    for (reading, width) in squares.chain(smoothest) {
-        let flags = format!("`--size {} --sample {}`", reading.size(width), reading.sample);
+    for (view, width) in squares.chain(smoothest) {
+        let flags = format!("`--size {} --sample {}`", view.size(width), view.sample);
         if candidates.len() < 4 && !candidates.contains(&flags) {
             candidates.push(flags);
         }
