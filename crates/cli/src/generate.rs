@@ -1,8 +1,9 @@
 use fractal_terrain::{
-    Edges, MapSize, SampleWindow, TerrainError, TerrainFlags, TerrainSettings, limits::MAX_SIDE,
+    Edges, Imported, MapSize, ReadOptions, SampleWindow, TerrainError, TerrainFlags,
+    TerrainSettings, limits::MAX_SIDE,
 };
 
-use crate::output::{Output, pair};
+use crate::output::{Output, Scale, pair};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -31,8 +32,12 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(mut self) -> Result<(), TerrainError> {
+        let mut aspect = 1.0;
         if self.terrain.heightmap.is_some() {
             self.output.pass_range_to(&mut self.terrain.input_range);
+            if self.output.records_scale() && !self.terrain.keep_grid {
+                aspect = self.cell_aspect();
+            }
             self.terrain.keep_grid |= self.output.is_heightmap();
         }
         let origin = self.origin.unwrap_or_default();
@@ -66,13 +71,32 @@ impl Generate {
         if has_own_size && self.map_size.is_none() && !settings.endless {
             eprintln!("note: --origin cuts this tile from the whole {whole} map");
         }
-        self.output.write(&settings, window, None)?;
+        let side = settings.spacing * self.step as f32;
+        let scale = Scale {
+            cell_size: Some([side * aspect, side]),
+            height_unit: Some(settings.height_scale),
+        };
+        self.output.write(&settings, window, scale)?;
         if self.origin.is_some() && self.output.is_rescaled() {
             eprintln!(
                 "warning: this tile is scaled to its own extremes; tiles match only with one --range"
             );
         }
         Ok(())
+    }
+
+    /// The width of the heightmap's cells over their depth, which settings cannot hold. A file that
+    /// cannot be read is reported when the settings are made.
+    fn cell_aspect(&self) -> f32 {
+        let options = ReadOptions::default();
+        let imported = self.terrain.heightmap.as_ref().and_then(|path| {
+            Imported::load(
+                path,
+                self.terrain.encoding.map_or(options, |told| options.with_encoding(told)),
+            )
+            .ok()
+        });
+        imported.and_then(|map| map.cell_size).map_or(1.0, |[across, down]| across / down)
     }
 
     /// The settings of the whole map that the window is cut from.

@@ -11,7 +11,7 @@ use fractal_terrain::{
 };
 use serde_json::json;
 
-use crate::output::Output;
+use crate::output::{Output, Scale};
 
 #[derive(clap::Args)]
 struct Input {
@@ -86,8 +86,7 @@ impl Convert {
         if let Some(size) = self.resize {
             imported = imported.resized(size)?;
         }
-        let unit = imported.height_unit.unwrap_or(1.0);
-        let cell_size = imported.cell_size.map(|cell| cell.map(|metres| metres / unit));
+        let scale = Scale { cell_size: imported.cell_size, height_unit: imported.height_unit };
         if let Some([across, down]) =
             imported.cell_size.filter(|_| self.resize.is_some() || !shows_shape)
         {
@@ -105,7 +104,17 @@ impl Convert {
         // Again, because a flag that asks for the default value must not be fitted either.
         settings.spacing = self.spacing.unwrap_or(settings.spacing);
         settings.height_scale = self.height_scale.unwrap_or(settings.height_scale);
-        self.output.write(&settings, SampleWindow::new([0, 0], settings.size, 1)?, cell_size)
+        self.output.write(&settings, SampleWindow::new([0, 0], settings.size, 1)?, scale)?;
+        if let Some([across, down]) =
+            scale.cell_size.filter(|_| !shows_shape && !self.output.records_scale())
+        {
+            eprintln!(
+                "note: this format records no scale, as .tif, .exr and .png do: a cell is {across} \
+                 by {down} m, and a height of 1 is {} m",
+                scale.height_unit.unwrap_or(1.0)
+            );
+        }
+        Ok(())
     }
 }
 
@@ -130,7 +139,7 @@ pub struct Info {
         conflicts_with = "input_range"
     )]
     range: Option<HeightRange>,
-    /// Print JSON with width, depth, min and max, and where they apply cell_size, sample and encoding
+    /// Print JSON with width, depth, min and max, and where they apply cell_size, height_unit, sample and encoding
     #[arg(long)]
     json: bool,
 }
@@ -148,6 +157,10 @@ impl Info {
         if let Some(cell @ [across, down]) = imported.cell_size {
             json["cell_size"] = json!(cell);
             text += &format!("\ncell  {across} by {down} m");
+        }
+        if let Some(unit) = imported.height_unit.filter(|&unit| unit != 1.0) {
+            json["height_unit"] = json!(unit);
+            text += &format!("\nunit  {unit} m in a height of 1");
         }
         if let Some(sample) = imported.detected.sample {
             json["sample"] = json!(sample.to_string());

@@ -38,6 +38,15 @@ pub struct Output {
     threads: Option<NonZeroU8>,
 }
 
+/// What a heightmap records of its size on the ground.
+#[derive(Clone, Copy)]
+pub struct Scale {
+    /// Metres, or world units, between samples along x and z.
+    pub cell_size: Option<[f32; 2]>,
+    /// The same units in a height of 1.
+    pub height_unit: Option<f32>,
+}
+
 pub fn pair<T: FromStr>(text: &str) -> Result<[T; 2], &'static str> {
     let parsed = text
         .split_once(',')
@@ -71,6 +80,14 @@ impl Output {
         self.export_is(Export::is_heightmap)
     }
 
+    /// Whether the file will be a heightmap with a header that can hold its scale.
+    pub fn records_scale(&self) -> bool {
+        self.is_heightmap()
+            && self.export_is(|export| {
+                matches!(export.format, Format::Tiff | Format::Exr | Format::Png)
+            })
+    }
+
     /// Whether the file will have integer samples over its own extremes.
     pub fn is_rescaled(&self) -> bool {
         self.export_is(Export::is_stretched) && self.range.is_none()
@@ -83,12 +100,11 @@ impl Output {
         }
     }
 
-    /// `cell_size` is in the unit of the heights.
     pub fn write(
         &self,
         settings: &TerrainSettings,
         window: SampleWindow,
-        cell_size: Option<[f32; 2]>,
+        scale: Scale,
     ) -> Result<(), TerrainError> {
         if self.is_preset() {
             if self.picture.is_some() || self.range.is_some() || self.water {
@@ -99,7 +115,10 @@ impl Output {
             return settings.save(&self.output);
         }
         let mut export = self.export(window)?;
-        export.cell_size = cell_size;
+        export.height_unit = scale.height_unit.or(scale.cell_size.map(|_| 1.0));
+        export.cell_size = (scale.cell_size.zip(export.height_unit))
+            .map(|(cell, unit)| cell.map(|length| length / unit))
+            .filter(|cell| cell.iter().all(|length| length.is_finite()));
         export.validate()?;
         if self.water && !export.is_heightmap() {
             return Err(TerrainError::Data(

@@ -2,6 +2,7 @@
 
 use std::process::{Command, Output};
 
+use fractal_terrain::{Imported, ReadOptions, TerrainSettings};
 use tempfile::TempDir;
 
 struct Folder(TempDir);
@@ -28,6 +29,18 @@ impl Folder {
 
     fn bytes(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.0.path().join(name)).unwrap()
+    }
+
+    /// The width, relief and depth of a file's land, in world units.
+    fn extent(&self, name: &str) -> [f32; 3] {
+        let path = self.0.path().join(name);
+        let settings = match name.ends_with(".ron") {
+            true => TerrainSettings::load(path).unwrap(),
+            false => Imported::load(path, ReadOptions::default()).unwrap().settings(),
+        };
+        let relief = fractal_terrain::Land::new(&settings).unwrap().range().span();
+        let length = |samples: u32| (samples - 1) as f32 * settings.spacing;
+        [length(settings.size.width), relief * settings.height_scale, length(settings.size.depth)]
     }
 
     /// The rows of a generated map.
@@ -97,7 +110,9 @@ fn convert_and_info_agree_with_generate() {
     folder.run("generate --size 96x40 -o a.R32");
     folder.run("generate --size 96x40 -o direct.png");
     folder.run("convert a.R32 -o converted.png");
-    assert_eq!(folder.bytes("direct.png"), folder.bytes("converted.png"));
+    folder.run("convert direct.png -o direct.r32");
+    folder.run("convert converted.png -o converted.r32");
+    assert_eq!(folder.bytes("direct.r32"), folder.bytes("converted.r32"));
     let info: serde_json::Value =
         serde_json::from_str(&folder.run("info converted.png --json")).unwrap();
     assert_eq!(info, serde_json::json!({ "width": 96, "depth": 40, "min": 0.0, "max": 1.0 }));
@@ -235,4 +250,51 @@ fn convert_resizes_a_survey_and_keeps_its_ground() {
     let info: serde_json::Value = serde_json::from_str(&folder.run("info a.tif --json")).unwrap();
     let expected = serde_json::json!({ "width": 5, "depth": 5, "min": 1.0, "max": 5.0, "cell_size": [15.0, 15.0] });
     assert_eq!(info, expected);
+}
+
+fn assert_same_extent(found: [f32; 3], expected: [f32; 3], case: &str) {
+    let is_same = found.iter().zip(expected).all(|(a, b)| (a / b - 1.0).abs() < 1e-4);
+    assert!(is_same, "{case}: {found:?}, not {expected:?}");
+}
+
+#[test]
+fn generated_land_reads_back_at_its_own_scale() {
+    let folder = Folder::new();
+    let flags = "--size 33 --spacing 2.5 --height-scale 70";
+    folder.run(&format!("generate {flags} -o a.terrain.ron"));
+    for name in ["a.tif", "a.exr", "a.png"] {
+        folder.run(&format!("generate {flags} -o {name}"));
+        assert_same_extent(folder.extent(name), folder.extent("a.terrain.ron"), name);
+        folder.run(&format!("generate {flags} --step 4 -o {name}"));
+        assert!((folder.extent(name)[0] - 320.0).abs() < 0.01, "{name}");
+    }
+}
+
+#[test]
+fn a_survey_in_feet_with_oblong_cells_is_the_same_land_in_every_format_with_a_header() {
+    use fractal_terrain::{Export, Format, Heightmap, SampleWindow};
+    let folder = Folder::new();
+    let map = Heightmap::new(
+        3,
+        vec![1000.0, 1010.0, 1020.0, 1010.0, 1020.0, 1030.0, 1020.0, 1030.0, 1040.0],
+    )
+    .unwrap();
+    let mut bytes = Vec::new();
+    Export::new(Format::Tiff, SampleWindow::new([0, 0], 3, 1).unwrap())
+        .with_cell_size([50.0, 100.0])
+        .with_height_unit(0.3048)
+        .write_heights(&map, &mut bytes)
+        .unwrap();
+    std::fs::write(folder.0.path().join("feet.tif"), bytes).unwrap();
+    for command in ["convert", "generate --heightmap"] {
+        for name in ["a.tif", "a.exr", "a.png"] {
+            folder.run(&format!("{command} feet.tif -o {name}"));
+            assert_same_extent(folder.extent(name), [30.48, 12.192, 60.96], name);
+        }
+    }
+    folder.run("convert a.png --input-range 1000,1040 -o back.tif");
+    assert_same_extent(folder.extent("back.tif"), [30.48, 12.192, 60.96], "with its range");
+    assert!(folder.run("info feet.tif").contains("unit  0.3048 m"));
+    let note = String::from_utf8(folder.attempt("convert feet.tif -o a.r32").stderr).unwrap();
+    assert!(note.contains("records no scale") && note.contains("0.3048 m"), "{note}");
 }

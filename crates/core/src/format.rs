@@ -25,6 +25,7 @@ mod png;
 mod preset;
 mod raster;
 mod raw;
+mod scale;
 mod terr;
 mod text;
 #[cfg(feature = "tiff")]

@@ -1,6 +1,6 @@
 use std::io::Write;
 
-use super::{Format, SampleType, glb, invalid, obj, png, terr};
+use super::{Format, SampleType, glb, invalid, obj, png, scale::Scale, terr};
 use crate::{
     builders::builders,
     error::{Result, require},
@@ -41,11 +41,14 @@ pub struct Export {
     pub picture: Option<PictureKind>,
     /// The distance between samples along x and z, in the unit of the heights. A `.tif` records it.
     pub cell_size: Option<[f32; 2]>,
+    /// Metres, or world units, in a height of 1. With it, a `.tif`, `.exr` or `.png` heightmap records
+    /// both this and the cell size, and reads back at the same scale.
+    pub height_unit: Option<f32>,
     /// Rises as heights are written.
     pub progress: Progress,
 }
 
-builders!(Export { with_range => range: HeightRange, with_picture => picture: PictureKind, with_cell_size => cell_size: [f32; 2] });
+builders!(Export { with_range => range: HeightRange, with_picture => picture: PictureKind, with_cell_size => cell_size: [f32; 2], with_height_unit => height_unit: f32 });
 
 impl Export {
     /// A window's heights, or its mesh, in a format.
@@ -56,6 +59,7 @@ impl Export {
             range: None,
             picture: None,
             cell_size: None,
+            height_unit: None,
             progress: Progress::default(),
         }
     }
@@ -147,11 +151,14 @@ impl Export {
     /// As for [`write`](Self::write), or if the file is a picture or a mesh.
     pub fn write_heights(&self, source: &dyn HeightSource, out: &mut dyn Write) -> Result<()> {
         self.validate()?;
+        let scale = self.height_unit.and_then(|unit| Scale::new(self.cell_size, unit));
         match self.format {
             _ if !self.is_heightmap() => {
                 Err(invalid("pictures and meshes need a `Land`; use `Export::write`"))
             }
-            Format::R32 => self.write_samples(source, SampleType::F32Le, out),
+            Format::R32 => {
+                self.write_samples(source, SampleType::F32Le, self.sample_range(source)?, out)
+            }
             Format::Terr => {
                 terr::write(&Heightmap::from_source(source, self.window)?, self.range, out)
             }
@@ -159,14 +166,33 @@ impl Export {
             Format::Tiff => super::tiff::write(
                 &Heightmap::from_source(source, self.window)?,
                 self.cell_size,
+                scale.map(|scale| scale.unit),
                 out,
             ),
             #[cfg(feature = "exr")]
-            Format::Exr => super::exr::write(&Heightmap::from_source(source, self.window)?, out),
-            Format::Png => png::write_grey(self.window.size(), out, |out| {
-                self.write_samples(source, SampleType::U16Be, out)
-            }),
-            _ => self.write_samples(source, SampleType::U16Le, out),
+            Format::Exr => {
+                super::exr::write(&Heightmap::from_source(source, self.window)?, scale, out)
+            }
+            Format::Png => {
+                let range = self.sample_range(source)?;
+                let scale = scale.and_then(|scale| scale.normalized(range.span()));
+                png::write_grey(self.window.size(), scale, out, |out| {
+                    self.write_samples(source, SampleType::U16Be, range, out)
+                })
+            }
+            _ => self.write_samples(source, SampleType::U16Le, self.sample_range(source)?, out),
+        }
+    }
+
+    /// The share of the work that goes on finding the extremes.
+    fn measuring_share(&self) -> f32 {
+        if self.range.is_none() && self.is_stretched() { 0.5 } else { 0.0 }
+    }
+
+    fn sample_range(&self, source: &dyn HeightSource) -> Result<HeightRange> {
+        match self.range {
+            None if self.is_stretched() => self.extremes(source, self.measuring_share()),
+            range => Ok(range.unwrap_or(HeightRange::EMPTY)),
         }
     }
 
@@ -174,14 +200,11 @@ impl Export {
         &self,
         source: &dyn HeightSource,
         sample: SampleType,
+        range: HeightRange,
         out: &mut dyn Write,
     ) -> Result<()> {
-        let (range, measuring) = match self.range {
-            None if self.is_stretched() => (self.extremes(source, 0.5)?, 0.5),
-            range => (range.unwrap_or(HeightRange::EMPTY), 0.0),
-        };
         let mut bytes = Vec::new();
-        self.for_each_band(source, [measuring, 1.0], |heights, _| {
+        self.for_each_band(source, [self.measuring_share(), 1.0], |heights, _| {
             bytes.clear();
             sample.encode(heights, range, &mut bytes);
             Ok(out.write_all(&bytes)?)

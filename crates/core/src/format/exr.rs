@@ -5,8 +5,8 @@ use std::io::{Cursor, Write};
 use exr::{
     meta::{MetaData, header::Header},
     prelude::{
-        Compression, Error, Image, Layer, LayerAttributes, ReadChannels, ReadLayers,
-        SpecificChannels, Vec2, WritableImage, read as reader,
+        AttributeValue, Compression, Error, Image, Layer, LayerAttributes, ReadChannels,
+        ReadLayers, SpecificChannels, Text, Vec2, WritableImage, read as reader,
     },
 };
 
@@ -15,12 +15,17 @@ use super::{
     colors::{Depth, Pixels},
     invalid,
     raster::{MAX_COMPRESSION_RATIO, Raster, check_declared_size},
+    scale::Scale,
     voids,
 };
 use crate::{
     error::{Result, TerrainError},
     sample::{Heightmap, MapSize},
 };
+
+/// The attributes that hold a [`Scale`].
+const CELL_SIZE: &str = "cellSize";
+const HEIGHT_UNIT: &str = "metresPerHeightUnit";
 
 fn decode_error(error: Error) -> TerrainError {
     invalid(match error {
@@ -82,17 +87,35 @@ pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
     let pixels = Pixels { size, channels: chosen.len(), depth: Depth::Float, white: 1.0, value };
     let mut raster = pixels.heights(encoding)?;
     voids::mark_untagged(&mut raster.heights, size.width as usize);
+    if let Some(scale) = read_scale(&image.layer_data.attributes) {
+        scale.apply(&mut raster);
+    }
     Ok(raster)
 }
 
+fn read_scale(attributes: &LayerAttributes) -> Option<Scale> {
+    let attribute = |name: &str| attributes.other.get(&Text::from(name));
+    let cell = match attribute(CELL_SIZE) {
+        Some(&AttributeValue::FloatVec2(Vec2(x, z))) => Some([x, z]),
+        _ => None,
+    };
+    Scale::new(cell, attribute(HEIGHT_UNIT)?.to_f32().ok()?)
+}
+
 /// One float channel, `Y`, which engines and editors show as grey.
-pub(super) fn write(map: &Heightmap, out: &mut dyn Write) -> Result<()> {
+pub(super) fn write(map: &Heightmap, scale: Option<Scale>, out: &mut dyn Write) -> Result<()> {
     let [width, depth] = map.size().sides().map(|side| side as usize);
     let channels = SpecificChannels::build()
         .with_channel::<f32>("Y")
         .with_pixel_fn(|Vec2(x, z)| (map.as_slice()[z * width + x],));
     let packing = exr::prelude::Encoding::SMALL_LOSSLESS;
-    let layer = Layer::new((width, depth), LayerAttributes::default(), packing, channels);
+    let mut attributes = LayerAttributes::default();
+    if let Some(Scale { cell, unit }) = scale {
+        attributes.other.insert(HEIGHT_UNIT.into(), AttributeValue::F32(unit));
+        let cell = cell.map(|[x, z]| (CELL_SIZE.into(), AttributeValue::FloatVec2(Vec2(x, z))));
+        attributes.other.extend(cell);
+    }
+    let layer = Layer::new((width, depth), attributes, packing, channels);
     let mut bytes = Cursor::new(Vec::new());
     Image::from_layer(layer)
         .write()

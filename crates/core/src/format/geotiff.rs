@@ -16,6 +16,8 @@ use super::{
 use crate::sample::MapSize;
 
 const GDAL_METADATA: u16 = 42_112;
+/// An item of that metadata. GeoTIFF has no key for a unit of height that EPSG does not list.
+const RECORDED_UNIT: &str = "METRES_PER_HEIGHT_UNIT";
 const EARTH_RADIUS: f64 = 6_378_137.0;
 
 // Keys of the GeoTIFF standard, and EPSG codes.
@@ -25,21 +27,19 @@ const CITATION: u16 = 1026;
 const PLANET_RADIUS: u16 = 2057;
 const PROJECTION: u16 = 3072;
 const GROUND_UNIT: u16 = 3076;
+const GROUND_UNIT_SIZE: u16 = 3077;
 const HEIGHT_SYSTEM: u16 = 4096;
 const HEIGHT_UNIT: u16 = 4099;
 const WEB_MERCATOR: [u16; 3] = [3857, 3785, 3395];
 const HEIGHT_SYSTEMS_IN_FEET: [u16; 3] = [5702, 6360, 8228];
-const METRE: u16 = 9001;
+const USER_DEFINED: u16 = 32_767;
 const FOOT: f64 = 0.3048;
 
+/// EPSG's units of length, with the metres in each.
+const UNITS: [(u16, f64); 4] = [(9001, 1.0), (9002, FOOT), (9003, 1200.0 / 3937.0), (9036, 1000.0)];
+
 fn metres_in(unit: u16) -> Option<f64> {
-    match unit {
-        METRE => Some(1.0),
-        9002 => Some(FOOT),
-        9003 => Some(1200.0 / 3937.0),
-        9036 => Some(1000.0),
-        _ => None,
-    }
+    UNITS.iter().find(|known| known.0 == unit).map(|known| known.1)
 }
 
 pub(super) struct Georeference {
@@ -48,6 +48,8 @@ pub(super) struct Georeference {
     cell: Option<[f64; 2]>,
     /// Metres in a unit of height.
     unit: f64,
+    /// The same, in a file that this crate wrote.
+    recorded_unit: Option<f32>,
     /// What a stored sample is multiplied by, and what is then added.
     rescale: [f32; 2],
     is_south_up: bool,
@@ -60,10 +62,13 @@ impl Georeference {
         let (no_data, citation) = (text(Tag::GdalNodata), text(Tag::GeoAsciiParamsTag));
         let metadata = text(Tag::from_u16_exhaustive(GDAL_METADATA));
         let item = |role: &str| {
-            let (_, after) = metadata.split_once(&format!("role=\"{role}\">"))?;
+            let (_, after) = metadata.split_once(&format!("=\"{role}\">"))?;
             after.split('<').next()
         };
-        let mut numbers = |tag: Tag| decoder.get_tag_f64_vec(tag).unwrap_or_default();
+        let mut numbers = |tag: Tag| match decoder.get_tag_f64(tag) {
+            Ok(only) => vec![only],
+            Err(_) => decoder.get_tag_f64_vec(tag).unwrap_or_default(),
+        };
         let doubles = numbers(Tag::GeoDoubleParamsTag);
         let (scale, tie) = (numbers(Tag::ModelPixelScaleTag), numbers(Tag::ModelTiepointTag));
         let matrix = numbers(Tag::ModelTransformationTag);
@@ -88,11 +93,12 @@ impl Georeference {
         let is_mercator = key(PROJECTION).is_some_and(|code| WEB_MERCATOR.contains(&code))
             || (key(CITATION).is_some()
                 && ["Web_Mercator", "Pseudo-Mercator"].iter().any(|name| citation.contains(name)));
-        let ground_unit = key(GROUND_UNIT).and_then(metres_in).unwrap_or(1.0);
+        let double = |id: u16| doubles.get(usize::from(key(id)?)).copied();
+        let own_unit = double(GROUND_UNIT_SIZE).filter(|&metres| metres > 0.0);
+        let ground_unit = key(GROUND_UNIT).and_then(metres_in).or(own_unit).unwrap_or(1.0);
         let cell = grid.map(|(cell, middle, _)| {
             if is_geographic {
-                let radius = key(PLANET_RADIUS).and_then(|at| doubles.get(usize::from(at)));
-                let planet = radius.map_or(1.0, |radius| radius / EARTH_RADIUS);
+                let planet = double(PLANET_RADIUS).map_or(1.0, |radius| radius / EARTH_RADIUS);
                 return cell_size::from_degrees(cell, middle).map(|metres| metres * planet);
             }
             // Mercator's metres are true only at the equator.
@@ -105,7 +111,7 @@ impl Georeference {
             name => ["ft", "foot", "feet"].iter().any(|foot| name.contains(foot)).then_some(FOOT),
         });
         let system_unit = key(HEIGHT_SYSTEM)
-            .filter(|&code| code != u16::MAX / 2)
+            .filter(|&code| code != USER_DEFINED)
             .map(|code| if HEIGHT_SYSTEMS_IN_FEET.contains(&code) { FOOT } else { 1.0 });
         // A survey in feet has its heights in feet too, unless it says otherwise.
         let usual_unit = if is_geographic { 1.0 } else { ground_unit.min(1.0) };
@@ -118,6 +124,7 @@ impl Georeference {
                 .or(named_unit)
                 .or(system_unit)
                 .unwrap_or(usual_unit),
+            recorded_unit: factor(RECORDED_UNIT).filter(|&metres| metres > 0.0),
             rescale: [factor("scale").unwrap_or(1.0), factor("offset").unwrap_or(0.0)],
             is_south_up: !directory.is_empty() && grid.is_some_and(|(.., step)| step > 0.0),
         }
@@ -140,18 +147,33 @@ impl Georeference {
             let [scale, offset] = self.rescale;
             raster.heights.iter_mut().for_each(|height| *height = *height * scale + offset);
         }
-        raster.cell = self.cell;
-        if self.cell.is_some() && !is_picture {
+        (raster.cell, raster.recorded_unit) = (self.cell, self.recorded_unit);
+        if self.cell.is_some() && !is_picture && self.recorded_unit.is_none() {
             raster.quantity = Quantity::Elevation { unit: self.unit as f32 };
         }
     }
 }
 
-/// A grid that has a scale, but no place on the globe.
-pub(super) fn write_cell_size<W: Write + Seek>(
+/// A grid that has a scale, but no place on the globe. Cells are in the unit of the heights, so that
+/// slopes are right in any reader.
+pub(super) fn write_scale<W: Write + Seek>(
     tags: &mut DirectoryEncoder<W, TiffKindStandard>,
-    [east, south]: [f32; 2],
+    cell: Option<[f32; 2]>,
+    unit: Option<f32>,
 ) -> TiffResult<()> {
-    tags.write_tag(Tag::ModelPixelScaleTag, &[f64::from(east), f64::from(south), 0.0][..])?;
-    tags.write_tag(Tag::ModelTiepointTag, &[0.0_f64; 6][..])
+    if let Some([east, south]) = cell {
+        tags.write_tag(Tag::ModelPixelScaleTag, &[f64::from(east), f64::from(south), 0.0][..])?;
+        tags.write_tag(Tag::ModelTiepointTag, &[0.0_f64; 6][..])?;
+    }
+    let Some(unit) = unit else { return Ok(()) };
+    let item = format!("<GDALMetadata><Item name=\"{RECORDED_UNIT}\">{unit}</Item></GDALMetadata>");
+    tags.write_tag(Tag::from_u16_exhaustive(GDAL_METADATA), item.as_str())?;
+    let code = UNITS.iter().find(|known| known.1 as f32 == unit).map(|known| known.0);
+    let mut keys = vec![[GROUND_UNIT, 0, 1, code.unwrap_or(USER_DEFINED)]];
+    if code.is_none() {
+        keys.push([GROUND_UNIT_SIZE, Tag::GeoDoubleParamsTag.to_u16(), 1, 0]);
+        tags.write_tag(Tag::GeoDoubleParamsTag, &[f64::from(unit)][..])?;
+    }
+    keys.insert(0, [1, 1, 0, keys.len() as u16]);
+    tags.write_tag(Tag::GeoKeyDirectoryTag, keys.as_flattened())
 }

@@ -20,9 +20,9 @@ pub struct Imported {
     pub heightmap: Heightmap,
     /// What was mended, or is in doubt. Show these to the user.
     pub notes: Vec<String>,
-    /// Metres between samples along x and z, if the file is a survey that says so.
+    /// Metres between samples along x and z, if the file says so.
     pub cell_size: Option<[f32; 2]>,
-    /// Metres in a height of 1, if the file holds elevations.
+    /// Metres in a height of 1, if the file holds elevations or records its scale.
     pub height_unit: Option<f32>,
     /// The size, and the sample type or encoding, that the file was read with.
     pub detected: ReadOptions,

@@ -1,18 +1,23 @@
 use std::io::{self, Cursor, Write};
 
-use png::{BitDepth, ColorType, Decoder, Encoder, Transformations};
+use png::{BitDepth, ColorType, Decoder, Encoder, Transformations, chunk::ChunkType};
 
 use super::{
     Encoding, SampleType,
     colors::{Depth, Pixels},
     invalid,
     raster::{MAX_COMPRESSION_RATIO, Raster, check_declared_size},
+    scale::Scale,
 };
 use crate::{
     error::{Result, TerrainError},
     picture::Picture,
     sample::MapSize,
 };
+
+/// Holds a [`Scale`]. By the case of its letters it is optional and private, and an editor that
+/// changes the picture must drop it.
+const SCALE_CHUNK: ChunkType = ChunkType(*b"ftSC");
 
 pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
     let damaged = |error: png::DecodingError| {
@@ -39,20 +44,39 @@ pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
     };
     let channels = frame.color_type.samples();
     let value = |pixel: usize, channel: usize| sample.decode(&pixels, pixel * channels + channel);
-    Pixels { size, channels, depth, white: 1.0, value }.heights(encoding)
+    let mut raster = Pixels { size, channels, depth, white: 1.0, value }.heights(encoding)?;
+    if let Some(scale) = find_chunk(bytes, SCALE_CHUNK).and_then(Scale::from_bytes) {
+        scale.apply(&mut raster);
+    }
+    Ok(raster)
+}
+
+/// The decoder skips the chunks that it does not know.
+fn find_chunk(png: &[u8], wanted: ChunkType) -> Option<&[u8]> {
+    let mut rest = png.get(8..)?;
+    loop {
+        let (length, after) = rest.split_first_chunk()?;
+        let (name, after) = after.split_first_chunk()?;
+        let (data, after) = after.split_at_checked(u32::from_be_bytes(*length) as usize)?;
+        if *name == wanted.0 {
+            return Some(data);
+        }
+        rest = after.get(4..)?;
+    }
 }
 
 /// Writes a 16-bit grey picture whose big-endian samples come from `write_samples`.
 pub(super) fn write_grey(
     size: MapSize,
+    scale: Option<Scale>,
     out: &mut dyn Write,
     write_samples: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {
-    write(size, ColorType::Grayscale, BitDepth::Sixteen, out, write_samples)
+    write(size, ColorType::Grayscale, BitDepth::Sixteen, scale, out, write_samples)
 }
 
 pub(super) fn write_picture(picture: &Picture, out: &mut dyn Write) -> Result<()> {
-    write(picture.size, ColorType::Rgba, BitDepth::Eight, out, |pixels| {
+    write(picture.size, ColorType::Rgba, BitDepth::Eight, None, out, |pixels| {
         Ok(pixels.write_all(&picture.rgba)?)
     })
 }
@@ -61,6 +85,7 @@ fn write(
     size: MapSize,
     color: ColorType,
     depth: BitDepth,
+    scale: Option<Scale>,
     out: &mut dyn Write,
     write_pixels: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {
@@ -70,6 +95,9 @@ fn write(
     encoder.set_depth(depth);
     encoder.set_compression(png::Compression::Fast);
     let mut writer = encoder.write_header().map_err(failed)?;
+    if let Some(scale) = scale {
+        writer.write_chunk(SCALE_CHUNK, &scale.to_bytes()).map_err(failed)?;
+    }
     let mut pixels = writer.stream_writer_with_size(1 << 16).map_err(failed)?;
     write_pixels(&mut pixels)?;
     pixels.finish().map_err(failed)?;

@@ -15,6 +15,8 @@ pub(super) struct Raster {
     pub quantity: Quantity,
     /// Metres between samples, along x and z.
     pub cell: Option<[f64; 2]>,
+    /// Metres in a level of 1, in a file that this crate wrote.
+    pub recorded_unit: Option<f32>,
     pub notes: Vec<String>,
     pub detected: ReadOptions,
 }
@@ -36,7 +38,7 @@ impl Quantity {
 impl Raster {
     pub fn new(size: MapSize, heights: Vec<f32>, quantity: Quantity) -> Self {
         let (notes, detected) = (Vec::new(), ReadOptions::default());
-        Self { size, heights, quantity, cell: None, notes, detected }
+        Self { size, heights, quantity, cell: None, recorded_unit: None, notes, detected }
     }
 
     pub fn finish(mut self, options: ReadOptions) -> Result<Imported> {
@@ -69,7 +71,7 @@ impl Raster {
         }
         let unit = match self.quantity {
             Quantity::Elevation { unit } => Some(unit),
-            Quantity::Levels { .. } => None,
+            Quantity::Levels { .. } => self.recorded_unit,
         };
         let is_length = |metres: &f32| (1e-6..1e8).contains(metres);
         let cell_size = self.cell.map(|cell| cell.map(|metres| metres as f32));
@@ -99,6 +101,7 @@ impl Raster {
         for height in &mut self.heights {
             *height = (min + f64::from(*height) / f64::from(white) * span) as f32;
         }
+        self.recorded_unit = self.recorded_unit.map(|unit| unit * white / span as f32);
         Ok(())
     }
 }

@@ -145,14 +145,17 @@ fn sample(samples: &DecodingResult, index: usize) -> f32 {
 }
 
 /// Uncompressed floats, which every reader takes.
-pub(super) fn write(map: &Heightmap, cell: Option<[f32; 2]>, out: &mut dyn Write) -> Result<()> {
+pub(super) fn write(
+    map: &Heightmap,
+    cell: Option<[f32; 2]>,
+    unit: Option<f32>,
+    out: &mut dyn Write,
+) -> Result<()> {
     let mut bytes = Cursor::new(Vec::new());
     let mut encode = || {
         let mut encoder = TiffEncoder::new(&mut bytes)?;
         let mut image = encoder.new_image::<Gray32Float>(map.size().width, map.size().depth)?;
-        if let Some(cell) = cell {
-            geotiff::write_cell_size(image.encoder(), cell)?;
-        }
+        geotiff::write_scale(image.encoder(), cell, unit)?;
         image.write_data(map.as_slice())
     };
     encode().map_err(|error| invalid(error.to_string()))?;
