@@ -22,7 +22,12 @@ pub(super) fn read(bytes: &[u8], format: Format, encoding: Option<Encoding>) -> 
     let damaged = |cause: &str| {
         invalid(format!("not a whole {name} file ({}); export or copy it again", cause.trim()))
     };
-    let failed = |error: ImageError| damaged(&error.to_string());
+    let failed = |error: ImageError| match error {
+        ImageError::Unsupported(what) => invalid(format!(
+            "this kind of {name} file cannot be read ({what}); save it as a 16-bit .png"
+        )),
+        error => damaged(&error.to_string()),
+    };
     let mut limits = Limits::no_limits();
     limits.max_alloc = Some(MAX_HEIGHTMAP_BYTES);
     let mut reader = ImageReader::with_format(Cursor::new(bytes), kind);
