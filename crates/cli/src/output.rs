@@ -11,7 +11,7 @@ use std::{
 };
 
 use fractal_terrain::{
-    Export, Format, HeightRange, HeightSource, Land, PictureKind, Progress, SampleWindow,
+    Export, Format, HeightRange, HeightSource, Imported, Land, PictureKind, Progress, SampleWindow,
     TerrainError, TerrainSettings, replace_file,
 };
 use indicatif::{ProgressBar, ProgressStyle};
@@ -124,6 +124,10 @@ impl Output {
             return Err(TerrainError::Data(
                 "--water is for heightmaps; leave it out for a mesh".into(),
             ));
+        }
+        for sidecar in Imported::sidecar_paths(&self.output).iter().filter(|path| path.is_file()) {
+            let name = sidecar.display();
+            eprintln!("warning: {name} will be read with the new file; delete it if it is stale");
         }
         let mut land = Land::draft(settings)?;
         // The file is opened first, so that a wrong path is reported before the long work.

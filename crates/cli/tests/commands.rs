@@ -298,3 +298,11 @@ fn a_survey_in_feet_with_oblong_cells_is_the_same_land_in_every_format_with_a_he
     let note = String::from_utf8(folder.attempt("convert feet.tif -o a.r32").stderr).unwrap();
     assert!(note.contains("records no scale") && note.contains("0.3048 m"), "{note}");
 }
+
+#[test]
+fn a_sidecar_of_the_file_that_is_replaced_gets_a_warning() {
+    let folder = Folder::new();
+    std::fs::write(folder.0.path().join("a.tif.aux.xml"), "<PAMDataset/>").unwrap();
+    let warning = String::from_utf8(folder.attempt("generate --size 9 -o a.tif").stderr).unwrap();
+    assert!(warning.contains("a.tif.aux.xml") && warning.contains("stale"), "{warning}");
+}

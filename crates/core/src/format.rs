@@ -14,6 +14,8 @@ mod exr;
 #[cfg(feature = "fs")]
 mod file;
 #[cfg(feature = "tiff")]
+mod gdal;
+#[cfg(feature = "tiff")]
 mod geotiff;
 mod glb;
 mod hgt;
@@ -26,6 +28,7 @@ mod preset;
 mod raster;
 mod raw;
 mod scale;
+mod sidecar;
 mod terr;
 mod text;
 #[cfg(feature = "tiff")]

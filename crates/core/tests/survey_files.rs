@@ -2,7 +2,7 @@
 
 mod support;
 
-use std::io::{Cursor, Write};
+use std::io::Cursor;
 
 use fractal_terrain::*;
 use image::{ImageFormat, Rgb, RgbImage};
@@ -55,21 +55,6 @@ fn geotiff(samples: &[i16], cell: f64, north: f64, keys: &[[u16; 2]]) -> Vec<u8>
     tags.write_tag(Tag::GdalNodata, "-500").unwrap();
     image.write_data(samples).unwrap();
     bytes.into_inner()
-}
-
-fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, bytes) in files {
-        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
-        archive.write_all(bytes).unwrap();
-    }
-    archive.finish().unwrap().into_inner()
-}
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
 }
 
 fn picture(format: ImageFormat, color: impl Fn(usize) -> [u8; 3]) -> Vec<u8> {

@@ -1,12 +1,10 @@
 //! The ways in which a TIFF file stores its samples.
 
-#[allow(dead_code, reason = "each test file uses a part")]
-#[path = "support/tiff.rs"]
-mod pages;
+mod support;
 
 use fractal_terrain::*;
-use pages::*;
 use ruzstd::encoding::{CompressionLevel, compress_to_vec};
+use support::tiff_pages::*;
 
 const ZSTD: u32 = 50_000;
 

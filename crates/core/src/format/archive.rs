@@ -8,7 +8,10 @@ use std::{
 use flate2::bufread::MultiGzDecoder;
 use zip::ZipArchive;
 
-use super::{Format, invalid};
+use super::{
+    Format, invalid,
+    sidecar::{self, Sidecar},
+};
 use crate::{
     error::{Result, TerrainError},
     limits::{MAX_HEIGHTMAP_BYTES, MAX_STORED_SAMPLES},
@@ -18,6 +21,7 @@ pub(super) struct Entry {
     pub name: PathBuf,
     pub format: Format,
     pub bytes: Vec<u8>,
+    pub sidecars: Vec<Sidecar>,
 }
 
 fn damaged(error: impl std::fmt::Display) -> TerrainError {
@@ -31,13 +35,16 @@ fn heightmap_format(name: &Path) -> Option<Format> {
         .filter(|format| format.is_read() && !matches!(format, Format::Zip | Format::Gzip))
 }
 
-/// Counts a stream's bytes without keeping them, since the length that an archive states may be false.
-fn measure(stream: impl Read, format: Format) -> Result<usize> {
-    let limit = match format {
+fn byte_limit(format: Format) -> u64 {
+    match format {
         Format::Hgt | Format::R16 => 2 * MAX_STORED_SAMPLES,
         Format::R32 => 4 * MAX_STORED_SAMPLES,
         _ => MAX_HEIGHTMAP_BYTES.min(isize::MAX as u64),
-    };
+    }
+}
+
+/// Counts a stream's bytes without keeping them, since the length that an archive states may be false.
+fn measure(stream: impl Read, limit: u64) -> Result<usize> {
     let length = io::copy(&mut stream.take(limit + 1), &mut io::sink()).map_err(damaged)?;
     if length > limit {
         return Err(invalid(format!(
@@ -62,19 +69,28 @@ pub(super) fn gunzip(bytes: &[u8], name: Option<&Path>) -> Result<Entry> {
         outer.chain(stored).find_map(|name| Some((heightmap_format(&name)?, name))).ok_or_else(
             || invalid("the name does not say what is packed; name it as in N44W072.hgt.gz"),
         )?;
-    let length = measure(stream, format)?;
-    Ok(Entry { name, format, bytes: unpack(MultiGzDecoder::new(bytes), length)? })
+    let length = measure(stream, byte_limit(format))?;
+    Ok(Entry {
+        name,
+        format,
+        bytes: unpack(MultiGzDecoder::new(bytes), length)?,
+        sidecars: Vec::new(),
+    })
 }
 
 pub(super) fn unzip(bytes: &[u8]) -> Result<Entry> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let mut maps: Vec<_> = (0..archive.len())
+    let files: Vec<_> = (0..archive.len())
         .filter_map(|index| {
             let name = PathBuf::from(&*archive.name_for_index(index)?.ok()?);
             // macOS adds a hidden twin of each file.
             let is_hidden = name.file_name()?.as_encoded_bytes().starts_with(b".");
-            Some((index, heightmap_format(&name).filter(|_| !is_hidden)?, name))
+            (!is_hidden).then_some((index, name))
         })
+        .collect();
+    let mut maps: Vec<_> = files
+        .iter()
+        .filter_map(|(index, name)| Some((*index, heightmap_format(name)?, name.clone())))
         .collect();
     // Beside a DEM, a picture is its preview.
     let is_dem = |format: Format| matches!(format, Format::Hgt | Format::Tiff | Format::Asc);
@@ -93,6 +109,16 @@ pub(super) fn unzip(bytes: &[u8]) -> Result<Entry> {
             )));
         }
     };
-    let length = measure(archive.by_index(index).map_err(damaged)?, format)?;
-    Ok(Entry { name, format, bytes: unpack(archive.by_index(index).map_err(damaged)?, length)? })
+    let mut extract = |index: usize, limit: u64| {
+        let length = measure(archive.by_index(index).map_err(damaged)?, limit)?;
+        unpack(archive.by_index(index).map_err(damaged)?, length)
+    };
+    // They share one limit, since names that differ in case can be many.
+    let (mut sidecars, mut room) = (Vec::new(), sidecar::MAX_BYTES);
+    for (index, path) in files.into_iter().filter(|file| sidecar::belongs_to(&name, &file.1)) {
+        let bytes = extract(index, room).map_err(|error| error.in_file(&path))?;
+        room -= bytes.len() as u64;
+        sidecars.push((path, bytes));
+    }
+    Ok(Entry { name, format, bytes: extract(index, byte_limit(format))?, sidecars })
 }

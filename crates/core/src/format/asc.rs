@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use super::{
     cell_size, invalid,
     raster::{Quantity, Raster},
-    text, voids,
+    text::{self, number},
+    voids,
 };
 use crate::{
     error::{Result, TerrainError},
@@ -118,12 +119,6 @@ fn read_heights(text: &str, body: &str, size: MapSize) -> Result<Vec<f32>> {
         heights.push(number(word).ok_or_else(|| not_a_number(text, word))? as f32);
     }
     Ok(heights)
-}
-
-fn number(word: &str) -> Option<f64> {
-    let is_void = || ["*", "NA", "NULL", "-nan(ind)"].iter().any(|v| v.eq_ignore_ascii_case(word));
-    let respelled = || word.replace(',', ".").replace(['d', 'D'], "e").replace('−', "-").parse();
-    word.parse().or_else(|_| respelled()).ok().or_else(|| is_void().then_some(f64::NAN))
 }
 
 /// `word` must be a slice of `text`.

@@ -73,7 +73,9 @@ impl<F: Fn(usize, usize) -> f32> Pixels<F> {
 
     fn brightness(&self, is_colored: bool) -> Raster {
         let varies = |&channel: &usize| {
-            self.indices().any(|pixel| (self.value)(pixel, channel) != (self.value)(0, channel))
+            let values = self.indices().map(|pixel| (self.value)(pixel, channel));
+            let mut known = values.filter(|value| !value.is_nan());
+            known.next().is_some_and(|first| known.any(|value| value != first))
         };
         let varying: Vec<usize> = (0..self.channels.min(3)).filter(varies).collect();
         let height = |pixel: usize| match varying[..] {
@@ -98,11 +100,11 @@ impl<F: Fn(usize, usize) -> f32> Pixels<F> {
         raster
     }
 
-    /// A tile's three bytes, unless the pixel is black or clear, which stands for no data.
+    /// A tile's three bytes, unless the pixel is black, clear or NaN, which stands for no data.
     fn bytes(&self, pixel: usize) -> Option<[f32; 3]> {
         let bytes = self.rgb(pixel).map(|value| (value / self.white * 255.0).round());
         let is_clear = self.channels > 3 && (self.value)(pixel, 3) == 0.0;
-        (!is_clear && bytes != [0.0; 3]).then_some(bytes)
+        (!is_clear && bytes != [0.0; 3] && !bytes[0].is_nan()).then_some(bytes)
     }
 
     fn metres(&self, pixel: usize, encoding: Encoding) -> f32 {

@@ -6,7 +6,10 @@ use std::{
     path::Path,
 };
 
-use super::{Export, Format, Imported, ReadOptions, invalid};
+use super::{
+    Export, Format, Imported, ReadOptions, invalid,
+    sidecar::{self, Sidecar},
+};
 use crate::{
     error::{Result, TerrainError},
     land::Land,
@@ -61,28 +64,37 @@ pub fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()
     replace().map_err(|error| error.in_file(path))
 }
 
+fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    if !path.try_exists()? {
+        return Err(TerrainError::Io("there is no such file; check its name and folder".into()));
+    }
+    if path.is_dir() {
+        return Err(TerrainError::Io("this is a folder; name a file in it".into()));
+    }
+    let file = File::open(path)?;
+    let length = file.metadata()?.len();
+    if length > limit {
+        return Err(invalid(format!(
+            "the file has {length} bytes, past the limit of {limit}; split it into tiles"
+        )));
+    }
+    let mut bytes = Vec::with_capacity(length as usize);
+    file.take(limit + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
 fn read_with<T>(path: &Path, limit: u64, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
-    let read = || {
-        if !path.try_exists()? {
-            return Err(TerrainError::Io(
-                "there is no such file; check its name and folder".into(),
-            ));
-        }
-        if path.is_dir() {
-            return Err(TerrainError::Io("this is a folder; name a file in it".into()));
-        }
-        let file = File::open(path)?;
-        let length = file.metadata()?.len();
-        if length > limit {
-            return Err(invalid(format!(
-                "the file has {length} bytes, past the limit of {limit}; split it into tiles"
-            )));
-        }
-        let mut bytes = Vec::with_capacity(length as usize);
-        file.take(limit + 1).read_to_end(&mut bytes)?;
-        parse(&bytes)
-    };
-    read().map_err(|error| error.in_file(path))
+    read(path, limit).and_then(|bytes| parse(&bytes)).map_err(|error| error.in_file(path))
+}
+
+fn read_sidecars(path: &Path) -> Result<Vec<Sidecar>> {
+    let present = sidecar::paths(path).into_iter().filter(|path| path.is_file());
+    present
+        .map(|path| match read(&path, sidecar::MAX_BYTES) {
+            Ok(bytes) => Ok((path, bytes)),
+            Err(error) => Err(error.in_file(path)),
+        })
+        .collect()
 }
 
 impl TerrainSettings {
@@ -104,14 +116,17 @@ impl TerrainSettings {
 }
 
 impl Imported {
-    /// Reads a heightmap file in the format that its ending names.
+    /// Reads a heightmap file in the format that its ending names, with the sidecar files beside it.
     ///
     /// # Errors
     /// As for [`read`](Self::read), or if the file cannot be read.
     pub fn load(path: impl AsRef<Path>, options: ReadOptions) -> Result<Self> {
         let path = path.as_ref();
         Format::to_read(path).map_err(|error| error.in_file(path))?;
-        read_with(path, MAX_HEIGHTMAP_BYTES, |bytes| Self::read_named(bytes, path, options))
+        let sidecars = read_sidecars(path)?;
+        read_with(path, MAX_HEIGHTMAP_BYTES, |bytes| {
+            Self::read_with_sidecars(bytes, path, &sidecars, options)
+        })
     }
 }
 

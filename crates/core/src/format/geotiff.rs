@@ -11,13 +11,13 @@ use tiff::{
 
 use super::{
     cell_size,
+    gdal::{Metadata, RECORDED_UNIT},
     raster::{Quantity, Raster},
+    text,
 };
 use crate::sample::MapSize;
 
 const GDAL_METADATA: u16 = 42_112;
-/// An item of that metadata. GeoTIFF has no key for a unit of height that EPSG does not list.
-const RECORDED_UNIT: &str = "METRES_PER_HEIGHT_UNIT";
 const EARTH_RADIUS: f64 = 6_378_137.0;
 
 // Keys of the GeoTIFF standard, and EPSG codes.
@@ -42,8 +42,16 @@ fn metres_in(unit: u16) -> Option<f64> {
     UNITS.iter().find(|known| known.0 == unit).map(|known| known.1)
 }
 
+/// GDAL's two tags. One that cannot be read counts as missing.
+pub(super) fn read_metadata(decoder: &mut Decoder<Cursor<&[u8]>>) -> Metadata {
+    let mut read = |tag: Tag| decoder.get_tag_ascii_string(tag).unwrap_or_default();
+    let no_data = text::number(read(Tag::GdalNodata).trim()).map(|value| value as f32);
+    let mut metadata = Metadata { no_data, ..Metadata::default() };
+    _ = metadata.merge(&read(Tag::from_u16_exhaustive(GDAL_METADATA)));
+    metadata
+}
+
 pub(super) struct Georeference {
-    pub no_data: Option<f32>,
     /// Metres across a cell.
     cell: Option<[f64; 2]>,
     /// Metres in a unit of height.
@@ -57,14 +65,8 @@ pub(super) struct Georeference {
 
 impl Georeference {
     /// A tag that cannot be read counts as missing.
-    pub fn read(decoder: &mut Decoder<Cursor<&[u8]>>, size: MapSize) -> Self {
-        let mut text = |tag: Tag| decoder.get_tag_ascii_string(tag).unwrap_or_default();
-        let (no_data, citation) = (text(Tag::GdalNodata), text(Tag::GeoAsciiParamsTag));
-        let metadata = text(Tag::from_u16_exhaustive(GDAL_METADATA));
-        let item = |role: &str| {
-            let (_, after) = metadata.split_once(&format!("=\"{role}\">"))?;
-            after.split('<').next()
-        };
+    pub fn read(decoder: &mut Decoder<Cursor<&[u8]>>, size: MapSize, metadata: &Metadata) -> Self {
+        let citation = decoder.get_tag_ascii_string(Tag::GeoAsciiParamsTag).unwrap_or_default();
         let mut numbers = |tag: Tag| match decoder.get_tag_f64(tag) {
             Ok(only) => vec![only],
             Err(_) => decoder.get_tag_f64_vec(tag).unwrap_or_default(),
@@ -106,7 +108,7 @@ impl Georeference {
             cell.map(|length| length * ground_unit / stretch)
         });
 
-        let named_unit = item("unittype").and_then(|name| match name.to_ascii_lowercase() {
+        let named_unit = metadata.unit_name.as_deref().and_then(|name| match name {
             name if name.starts_with('m') => Some(1.0),
             name => ["ft", "foot", "feet"].iter().any(|foot| name.contains(foot)).then_some(FOOT),
         });
@@ -115,17 +117,15 @@ impl Georeference {
             .map(|code| if HEIGHT_SYSTEMS_IN_FEET.contains(&code) { FOOT } else { 1.0 });
         // A survey in feet has its heights in feet too, unless it says otherwise.
         let usual_unit = if is_geographic { 1.0 } else { ground_unit.min(1.0) };
-        let factor = |role: &str| item(role)?.trim().parse().ok().filter(|n: &f32| n.is_finite());
         Self {
-            no_data: no_data.trim().parse::<f64>().ok().map(|value| value as f32),
             cell,
             unit: key(HEIGHT_UNIT)
                 .and_then(metres_in)
                 .or(named_unit)
                 .or(system_unit)
                 .unwrap_or(usual_unit),
-            recorded_unit: factor(RECORDED_UNIT).filter(|&metres| metres > 0.0),
-            rescale: [factor("scale").unwrap_or(1.0), factor("offset").unwrap_or(0.0)],
+            recorded_unit: metadata.recorded_unit,
+            rescale: [metadata.scale.unwrap_or(1.0), metadata.offset.unwrap_or(0.0)],
             is_south_up: !directory.is_empty() && grid.is_some_and(|(.., step)| step > 0.0),
         }
     }

@@ -1,8 +1,17 @@
 //! Reading a heightmap in any format, and fitting a terrain to it.
 
-use std::{panic::catch_unwind, path::Path};
+use std::{
+    panic::catch_unwind,
+    path::{Path, PathBuf},
+};
 
-use super::{Format, ReadOptions, asc, cell_size, hgt, invalid, png, raster::Raster, raw, terr};
+use super::{
+    Format, ReadOptions, asc, cell_size, hgt, invalid, png,
+    raster::Raster,
+    raw,
+    sidecar::{self, Sidecar},
+    terr,
+};
 use crate::{
     error::Result,
     generator::{Edges, Generator},
@@ -34,7 +43,7 @@ impl Imported {
     /// # Errors
     /// If they are damaged, too large, or not plain to read without `options`.
     pub fn read(bytes: &[u8], format: Format, options: ReadOptions) -> Result<Self> {
-        Self::decode(bytes, format, None, options)
+        Self::decode(bytes, format, None, &[], options)
     }
 
     /// Reads a file's bytes in the format that its name ends in. The name also tells an `.hgt`
@@ -43,17 +52,36 @@ impl Imported {
     /// # Errors
     /// As for [`read`](Self::read), or if the ending is not that of a heightmap.
     pub fn read_named(bytes: &[u8], name: impl AsRef<Path>, options: ReadOptions) -> Result<Self> {
-        Self::decode(bytes, Format::to_read(name.as_ref())?, Some(name.as_ref()), options)
+        Self::read_with_sidecars(bytes, name.as_ref(), &[], options)
+    }
+
+    /// The paths of the files that may describe this one. For the plugin: any release may change it.
+    #[doc(hidden)]
+    pub fn sidecar_paths(name: &Path) -> Vec<PathBuf> {
+        sidecar::paths(name)
+    }
+
+    /// Like `read_named`, with those of the `sidecar_paths` that exist. For the plugin: any release
+    /// may change it.
+    #[doc(hidden)]
+    pub fn read_with_sidecars(
+        bytes: &[u8],
+        name: &Path,
+        sidecars: &[(PathBuf, Vec<u8>)],
+        options: ReadOptions,
+    ) -> Result<Self> {
+        Self::decode(bytes, Format::to_read(name)?, Some(name), sidecars, options)
     }
 
     fn decode(
         bytes: &[u8],
         format: Format,
         name: Option<&Path>,
+        sidecars: &[Sidecar],
         options: ReadOptions,
     ) -> Result<Self> {
         // The last guard against a fault in another crate's decoder.
-        let raster = catch_unwind(|| unpack(bytes, format, name, options))
+        let raster = catch_unwind(|| unpack(bytes, format, name, sidecars, options))
             .map_err(|_| invalid("the file is damaged; export or copy it again"))?;
         raster?.finish(options)
     }
@@ -123,6 +151,7 @@ fn unpack(
     bytes: &[u8],
     format: Format,
     name: Option<&Path>,
+    sidecars: &[Sidecar],
     options: ReadOptions,
 ) -> Result<Raster> {
     #[cfg(feature = "archives")]
@@ -131,15 +160,17 @@ fn unpack(
         Format::Gzip => Some(super::archive::gunzip(bytes, name)?),
         _ => None,
     } {
-        return decode(&inner.bytes, inner.format, Some(&inner.name), options);
+        let sidecars = if inner.sidecars.is_empty() { sidecars } else { &inner.sidecars };
+        return decode(&inner.bytes, inner.format, Some(&inner.name), sidecars, options);
     }
-    decode(bytes, format, name, options)
+    decode(bytes, format, name, sidecars, options)
 }
 
 fn decode(
     bytes: &[u8],
     format: Format,
     name: Option<&Path>,
+    sidecars: &[Sidecar],
     options: ReadOptions,
 ) -> Result<Raster> {
     if bytes.is_empty() {
@@ -158,7 +189,7 @@ fn decode(
         Format::Terr => terr::read(bytes),
         Format::Asc => asc::read(bytes),
         #[cfg(feature = "tiff")]
-        Format::Tiff => super::tiff::read(bytes, options.encoding),
+        Format::Tiff => super::tiff::read(bytes, sidecars, options.encoding),
         #[cfg(feature = "exr")]
         Format::Exr => super::exr::read(bytes, options.encoding),
         #[cfg(feature = "pictures")]

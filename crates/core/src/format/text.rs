@@ -1,4 +1,4 @@
-//! A file's bytes as text, and the lines that a preset's fields are on.
+//! A file's bytes as text, its numbers, and the lines that a preset's fields are on.
 
 use super::invalid;
 use crate::error::{Result, TerrainError};
@@ -24,6 +24,13 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String> {
     // A DOS end-of-file mark may follow the text.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ") + "\n")
+}
+
+/// A number as any locale or Fortran writes it. A word for no data is NaN.
+pub(super) fn number(word: &str) -> Option<f64> {
+    let is_void = || ["*", "NA", "NULL", "-nan(ind)"].iter().any(|v| v.eq_ignore_ascii_case(word));
+    let respelled = || word.replace(',', ".").replace(['d', 'D'], "e").replace('−', "-").parse();
+    word.parse().or_else(|_| respelled()).ok().or_else(|| is_void().then_some(f64::NAN))
 }
 
 /// The text's words and signs, each with its line. Comments and strings are left out.

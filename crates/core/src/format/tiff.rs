@@ -2,6 +2,7 @@
 
 mod chunks;
 mod image;
+mod mask;
 
 use std::{
     fmt::Display,
@@ -19,10 +20,12 @@ use self::image::{FLOAT, Image, UNSIGNED};
 use super::{
     Encoding,
     colors::{Depth, Pixels},
+    gdal::Metadata,
     geotiff::{self, Georeference},
     invalid,
     raster::{Raster, check_declared_size},
-    voids,
+    sidecar::{self, Sidecar},
+    text, voids,
 };
 use crate::{
     error::{Result, TerrainError},
@@ -34,6 +37,9 @@ const WHITE_IS_ZERO: u32 = 0;
 const BLACK_IS_ZERO: u32 = 1;
 const RGB: u32 = 2;
 const PALETTE: u32 = 3;
+
+/// The values of the tag ExtraSamples that mean alpha.
+const ALPHA: [u16; 2] = [1, 2];
 
 /// `flags` are any more that `gdal_translate` needs, with a space after them.
 fn unsupported(what: impl Display, flags: &str) -> TerrainError {
@@ -80,14 +86,56 @@ fn channels(image: &Image, photometric: u32, has_alpha: bool, is_encoded: bool) 
     }
 }
 
-pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
+fn alpha_band(
+    decoder: &mut Decoder<Cursor<&[u8]>>,
+    bands: usize,
+    photometric: u32,
+) -> Option<usize> {
+    let extra = decoder.find_tag_unsigned_vec::<u16>(Tag::ExtraSamples).ok().flatten();
+    match extra {
+        Some(extra) => {
+            let from_last = extra.iter().rev().position(|kind| ALPHA.contains(kind))?;
+            bands.checked_sub(1 + from_last)
+        }
+        None => (photometric == RGB && bands == 4).then_some(3),
+    }
+}
+
+/// Turns each pixel that has the no-data value in every colour into NaN.
+fn mark_no_data(samples: &mut [f32], channels: usize, metadata: &Metadata) {
+    let colors = if channels < 3 { 1 } else { 3 };
+    let uniform = metadata.no_data.map(|value| vec![value; colors]);
+    for no_data in [uniform.as_deref(), metadata.no_data_color.get(..colors)].into_iter().flatten()
+    {
+        let voids = samples.chunks_mut(channels).filter(|pixel| pixel.starts_with(no_data));
+        voids.for_each(|pixel| pixel.fill(f32::NAN));
+    }
+}
+
+pub(super) fn read(
+    bytes: &[u8],
+    sidecars: &[Sidecar],
+    encoding: Option<Encoding>,
+) -> Result<Raster> {
     let mut decoder = open(bytes)?;
     let image = Image::read(&mut decoder.image_ifd(), bytes.len())?;
     let size = image.size;
-    let georeference = Georeference::read(&mut decoder, size);
+    let mut notes = Vec::new();
+    let mut note_failure = |what: &str, result: Result<()>| {
+        let note = |error| format!("{what} was not read, so voids may show as pits: {error}");
+        notes.extend(result.err().map(note));
+    };
+    let mut metadata = geotiff::read_metadata(&mut decoder);
+    if let Some(xml) = sidecar::find(sidecars, sidecar::AUX_XML) {
+        let malformed = |error| invalid(format!("it is not XML ({error}); copy it again"));
+        let merged = text::decode(xml).and_then(|xml| metadata.merge(&xml).map_err(malformed));
+        note_failure("its .aux.xml file", merged);
+    }
+    let georeference = Georeference::read(&mut decoder, size, &metadata);
     let photometric = decoder.get_tag_u32(Tag::PhotometricInterpretation).map_err(decode_error)?;
-    let has_alpha = decoder.colortype().is_ok_and(|color| color.num_samples() > 3);
-    let channels = channels(&image, photometric, has_alpha, encoding.is_some())?;
+    let bands = usize::from(image.bands);
+    let alpha = alpha_band(&mut decoder, bands, photometric).or(metadata.alpha_band);
+    let channels = channels(&image, photometric, alpha == Some(3), encoding.is_some())?;
     check_declared_size(size, 32 * channels as u64, u64::MAX)?;
     let (depth, white) = match (image.sample_format, image.bits) {
         (UNSIGNED, 8) => (Depth::Byte, 255.0),
@@ -96,21 +144,29 @@ pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
     };
 
     let mut samples = vec![0.0; size.samples() as usize * channels];
-    let missing = georeference.no_data.unwrap_or(0.0);
+    let missing = metadata.no_data.unwrap_or(0.0);
     chunks::for_each_sample(bytes, &image, 0..channels, missing, |pixel, band, value| {
         samples[pixel * channels + band] = value;
     })?;
-    if let Some(no_data) = georeference.no_data.filter(|_| channels == 1) {
-        voids::mark(&mut samples, no_data);
+    mark_no_data(&mut samples, channels, &metadata);
+    let mut mark = |pixel: usize| samples[pixel * channels..][..channels].fill(f32::NAN);
+    note_failure("its mask", mask::read_internal(bytes, size, &mut mark));
+    if let Some(file) = sidecar::find(sidecars, sidecar::MASK) {
+        note_failure("its .msk file", mask::read_sidecar(file, size, &mut mark));
     }
+    // A plain picture's alpha says nothing of its heights, as in a PNG.
+    if let Some(band) = alpha.filter(|&band| band > 0 && georeference.has_cell_size()) {
+        mask::for_each_zero(bytes, &image, band, mark)?;
+    }
+
     // A DEM's numbers are its heights, whichever of them is drawn white.
     if photometric == WHITE_IS_ZERO && !georeference.has_cell_size() {
         samples.iter_mut().for_each(|value| *value = white - *value);
     }
     let value = |pixel: usize, channel: usize| samples[pixel * channels + channel];
     let mut raster = Pixels { size, channels, depth, white, value }.heights(encoding)?;
-    if image.bands > 2 && channels == 1 {
-        let bands = image.bands;
+    raster.notes.append(&mut notes);
+    if bands > 2 && channels == 1 {
         raster
             .notes
             .push(format!("the file has {bands} bands, and the first was taken for height"));

@@ -1,7 +1,10 @@
 #![allow(dead_code, unused_imports, reason = "each test file uses a part")]
 
+mod archives;
 mod maps;
+pub mod tiff_pages;
 
+pub use archives::*;
 pub use maps::*;
 use proptest::test_runner::{Config, RngSeed};
 
