@@ -183,12 +183,12 @@ fn endings_match_in_any_case() {
 #[test]
 fn an_unknown_ending_is_answered_with_those_that_would_do() {
     let reading =
-        Imported::read_named(&[0], "map.xyz", ReadOptions::default()).unwrap_err().to_string();
+        Imported::read_named(&[0], "map.abc", ReadOptions::default()).unwrap_err().to_string();
     assert!(
         reading.contains(".hgt") && !reading.contains(".glb") && !reading.contains(".obj"),
         "{reading}"
     );
-    let writing = Format::to_write("map.xyz").unwrap_err().to_string();
+    let writing = Format::to_write("map.abc").unwrap_err().to_string();
     assert!(writing.contains(".glb") && !writing.contains(".hgt"), "{writing}");
 }
 

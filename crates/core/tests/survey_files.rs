@@ -237,6 +237,30 @@ fn plain_pictures_run_from_0_to_1_and_are_refused_if_cut_short() {
 }
 
 #[test]
+fn a_file_that_says_what_it_is_opens_with_any_ending() {
+    let folder = tempfile::tempdir().unwrap();
+    let grey = |format| picture(format, |pixel| [pixel as u8; 3]);
+    for (bytes, name) in [
+        (geotiff(&whole_metres(), 30.0, 0.0, &[]), "a.tif"),
+        (format!("\u{feff}{}", GRID.to_uppercase()).into_bytes(), "a.asc"),
+        (grey(ImageFormat::Jpeg), "a.jpg"),
+        (grey(ImageFormat::Bmp), "a.bmp"),
+        (b"P5 2 1 255 ab".to_vec(), "a.pgm"),
+    ] {
+        let expected = read(&bytes, name);
+        let zipped = zip(&[("a.cog", &bytes), ("a.cog.ovr", b"II*\0"), ("readme.txt", b"hello")]);
+        for (bytes, other) in
+            [(&bytes, "a.cog"), (&bytes, "a"), (&gzip(&bytes), "a.cog.gz"), (&zipped, "a.download")]
+        {
+            let path = folder.path().join(other);
+            std::fs::write(&path, bytes).unwrap();
+            assert_eq!(Imported::load(path, ReadOptions::default()).unwrap(), expected, "{name}");
+            assert_eq!(read(bytes, other), expected, "{name} as {other}");
+        }
+    }
+}
+
+#[test]
 fn errors_name_the_cause_and_the_fix() {
     let mut huge_tiff = geotiff(&whole_metres(), 1.0, 0.0, &[]);
     let width_entry =

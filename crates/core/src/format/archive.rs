@@ -9,7 +9,9 @@ use flate2::bufread::MultiGzDecoder;
 use zip::ZipArchive;
 
 use super::{
-    Format, invalid,
+    Format,
+    endings::HEAD_BYTES,
+    invalid,
     sidecar::{self, Sidecar},
 };
 use crate::{
@@ -30,9 +32,27 @@ fn damaged(error: impl std::fmt::Display) -> TerrainError {
     ))
 }
 
+fn is_heightmap(format: &Format) -> bool {
+    format.is_read() && !matches!(format, Format::Zip | Format::Gzip)
+}
+
 fn heightmap_format(name: &Path) -> Option<Format> {
-    Format::named(name)
-        .filter(|format| format.is_read() && !matches!(format, Format::Zip | Format::Gzip))
+    Format::named(name).filter(is_heightmap)
+}
+
+fn format_by_content(stream: impl Read) -> Option<Format> {
+    let mut head = Vec::new();
+    stream.take(HEAD_BYTES as u64).read_to_end(&mut head).ok()?;
+    Format::from_content(&head).filter(is_heightmap)
+}
+
+/// Of an archive's files, those of the lowest rank count. Beside a DEM, a picture is its preview.
+fn rank(format: Format, name: &Path) -> (u8, bool) {
+    let kind = match format {
+        Format::Hgt | Format::Tiff | Format::Asc => 0,
+        _ => 3,
+    };
+    (kind, Format::named(name).is_none())
 }
 
 fn byte_limit(format: Format) -> u64 {
@@ -65,10 +85,16 @@ pub(super) fn gunzip(bytes: &[u8], name: Option<&Path>) -> Result<Entry> {
     let stored = stream.header().and_then(|header| header.filename());
     let stored = stored.map(|name| PathBuf::from(&*String::from_utf8_lossy(name)));
     let outer = name.into_iter().flat_map(|name| [name.with_extension(""), name.to_owned()]);
-    let (format, name) =
-        outer.chain(stored).find_map(|name| Some((heightmap_format(&name)?, name))).ok_or_else(
-            || invalid("the name does not say what is packed; name it as in N44W072.hgt.gz"),
-        )?;
+    let by_content = || {
+        let inner = name.map_or_else(PathBuf::new, |name| name.with_extension(""));
+        Some((format_by_content(MultiGzDecoder::new(bytes))?, inner))
+    };
+    let (format, name) = (outer.chain(stored))
+        .find_map(|name| Some((heightmap_format(&name)?, name)))
+        .or_else(by_content)
+        .ok_or_else(|| {
+            invalid("the name does not say what is packed; name it as in N44W072.hgt.gz")
+        })?;
     let length = measure(stream, byte_limit(format))?;
     Ok(Entry {
         name,
@@ -88,15 +114,20 @@ pub(super) fn unzip(bytes: &[u8]) -> Result<Entry> {
             (!is_hidden).then_some((index, name))
         })
         .collect();
+    let mut format_of = |index: usize, name: &Path| match name.extension() {
+        _ if Format::named(name).is_some() => heightmap_format(name),
+        // Masks and overviews are TIFF files too.
+        Some(ending) if ["msk", "ovr"].iter().any(|other| ending.eq_ignore_ascii_case(other)) => {
+            None
+        }
+        _ => format_by_content(archive.by_index(index).ok()?),
+    };
     let mut maps: Vec<_> = files
         .iter()
-        .filter_map(|(index, name)| Some((*index, heightmap_format(name)?, name.clone())))
+        .filter_map(|(index, name)| Some((*index, format_of(*index, name)?, name.clone())))
         .collect();
-    // Beside a DEM, a picture is its preview.
-    let is_dem = |format: Format| matches!(format, Format::Hgt | Format::Tiff | Format::Asc);
-    if maps.iter().any(|map| is_dem(map.1)) {
-        maps.retain(|map| is_dem(map.1));
-    }
+    let best = maps.iter().map(|map| rank(map.1, &map.2)).min();
+    maps.retain(|map| Some(rank(map.1, &map.2)) == best);
     let (index, format, name) = match &maps[..] {
         [only] => only.clone(),
         [] => return Err(invalid("the archive holds no heightmap; unpack it, and look for one")),

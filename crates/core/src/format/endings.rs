@@ -78,6 +78,9 @@ const SIGNATURES: [(Format, &[u8]); 9] = [
     (Format::Gzip, b"\x1f\x8b\x08"),
 ];
 
+/// Enough of a file to tell its format.
+pub(super) const HEAD_BYTES: usize = 64;
+
 impl Format {
     /// Whether a file's ending, in any letter case, makes it a preset and not one of these formats.
     pub fn is_preset(path: impl AsRef<Path>) -> bool {
@@ -114,11 +117,12 @@ impl Format {
         readable.flat_map(|(_, endings)| endings.iter().copied())
     }
 
-    pub(super) fn to_read(path: &Path) -> Result<Self> {
+    /// `head` is at least the first [`HEAD_BYTES`] of the file, or all of it.
+    pub(super) fn to_read(path: &Path, head: &[u8]) -> Result<Self> {
         if Self::is_preset(path) {
             return Err(invalid("this is a preset, not a heightmap; give it as --preset"));
         }
-        Self::named(path).ok_or_else(|| {
+        Self::named(path).or_else(|| Self::from_content(head)).ok_or_else(|| {
             invalid(format!(
                 "unknown ending; a heightmap can be {}. Save others as .tif or as a 16-bit .png",
                 listed(Self::is_read)
@@ -135,6 +139,21 @@ impl Format {
     /// The format that a file's first bytes announce.
     pub(super) fn from_signature(bytes: &[u8]) -> Option<Self> {
         SIGNATURES.iter().find(|(_, signature)| bytes.starts_with(signature)).map(|known| known.0)
+    }
+
+    /// Like `from_signature`, and also by beginnings that are too weak to overrule a known ending.
+    pub(super) fn from_content(bytes: &[u8]) -> Option<Self> {
+        let head = &bytes[..bytes.len().min(HEAD_BYTES)];
+        let text = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start();
+        let starts_with =
+            |key: &[u8; 5]| text.get(..5).is_some_and(|start| start.eq_ignore_ascii_case(key));
+        Self::from_signature(head).or(match head {
+            [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..] => Some(Self::Bmp),
+            [b'P', b'2' | b'3' | b'5' | b'6', gap, ..] if gap.is_ascii_whitespace() => {
+                Some(Self::Pgm)
+            }
+            _ => [b"ncols", b"nrows"].into_iter().any(starts_with).then_some(Self::Asc),
+        })
     }
 
     pub(super) fn ending(self) -> &'static str {

@@ -7,7 +7,9 @@ use std::{
 };
 
 use super::{
-    Export, Format, Imported, ReadOptions, invalid,
+    Export, Format, Imported, ReadOptions,
+    endings::HEAD_BYTES,
+    invalid,
     sidecar::{self, Sidecar},
 };
 use crate::{
@@ -97,6 +99,24 @@ fn read_sidecars(path: &Path) -> Result<Vec<Sidecar>> {
         .collect()
 }
 
+/// Refuses a file that is no heightmap before the whole of it is read.
+fn check_format(path: &Path) -> Result<()> {
+    if Format::named(path).is_some() || path.is_dir() {
+        return Ok(());
+    }
+    if !Format::is_preset(path) && !path.try_exists()? {
+        return Err(TerrainError::Io(
+            "unknown ending, and there is no such file; check its name and folder".into(),
+        ));
+    }
+    // A pipe can be read only once.
+    let mut head = Vec::new();
+    if path.is_file() {
+        File::open(path)?.take(HEAD_BYTES as u64).read_to_end(&mut head)?;
+    }
+    Format::to_read(path, &head).map(drop)
+}
+
 impl TerrainSettings {
     /// Reads a preset file.
     ///
@@ -116,14 +136,15 @@ impl TerrainSettings {
 }
 
 impl Imported {
-    /// Reads a heightmap file in the format that its ending names, with the sidecar files beside it.
+    /// Reads a heightmap file in the format that its ending or its first bytes name, with the
+    /// sidecar files beside it.
     ///
     /// # Errors
     /// As for [`read`](Self::read), or if the file cannot be read.
     pub fn load(path: impl AsRef<Path>, options: ReadOptions) -> Result<Self> {
         let path = path.as_ref();
-        Format::to_read(path).map_err(|error| error.in_file(path))?;
         let sidecars = read_sidecars(path)?;
+        check_format(path).map_err(|error| error.in_file(path))?;
         read_with(path, MAX_HEIGHTMAP_BYTES, |bytes| {
             Self::read_with_sidecars(bytes, path, &sidecars, options)
         })

@@ -46,11 +46,11 @@ impl Imported {
         Self::decode(bytes, format, None, &[], options)
     }
 
-    /// Reads a file's bytes in the format that its name ends in. The name also tells an `.hgt`
-    /// tile's latitude, and what a `.gz` holds.
+    /// Reads a file's bytes in the format that its name ends in, or else that its first bytes
+    /// announce. The name also tells an `.hgt` tile's latitude, and what a `.gz` holds.
     ///
     /// # Errors
-    /// As for [`read`](Self::read), or if the ending is not that of a heightmap.
+    /// As for [`read`](Self::read), or if neither is that of a heightmap.
     pub fn read_named(bytes: &[u8], name: impl AsRef<Path>, options: ReadOptions) -> Result<Self> {
         Self::read_with_sidecars(bytes, name.as_ref(), &[], options)
     }
@@ -70,7 +70,7 @@ impl Imported {
         sidecars: &[(PathBuf, Vec<u8>)],
         options: ReadOptions,
     ) -> Result<Self> {
-        Self::decode(bytes, Format::to_read(name)?, Some(name), sidecars, options)
+        Self::decode(bytes, Format::to_read(name, bytes)?, Some(name), sidecars, options)
     }
 
     fn decode(
