@@ -3,6 +3,7 @@
 #[cfg(feature = "archives")]
 mod archive;
 mod asc;
+mod bil;
 #[cfg(feature = "pictures")]
 mod bitmap;
 mod cell_size;

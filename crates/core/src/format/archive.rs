@@ -1,6 +1,7 @@
 //! One heightmap in a zip or gzip file.
 
 use std::{
+    collections::HashSet,
     io::{self, Cursor, Read},
     path::{Path, PathBuf},
 };
@@ -10,7 +11,7 @@ use zip::ZipArchive;
 
 use super::{
     Format,
-    endings::HEAD_BYTES,
+    endings::{HEAD_BYTES, has_ending},
     invalid,
     sidecar::{self, Sidecar},
 };
@@ -50,6 +51,7 @@ fn format_by_content(stream: impl Read) -> Option<Format> {
 fn rank(format: Format, name: &Path) -> (u8, bool) {
     let kind = match format {
         Format::Hgt | Format::Tiff | Format::Asc => 0,
+        Format::Bil => 1,
         _ => 3,
     };
     (kind, Format::named(name).is_none())
@@ -114,13 +116,19 @@ pub(super) fn unzip(bytes: &[u8]) -> Result<Entry> {
             (!is_hidden).then_some((index, name))
         })
         .collect();
-    let mut format_of = |index: usize, name: &Path| match name.extension() {
-        _ if Format::named(name).is_some() => heightmap_format(name),
-        // Masks and overviews are TIFF files too.
-        Some(ending) if ["msk", "ovr"].iter().any(|other| ending.eq_ignore_ascii_case(other)) => {
-            None
+    let headers: HashSet<_> = (files.iter())
+        .filter(|file| has_ending(&file.1, &[sidecar::HEADER]))
+        .map(|file| &file.1)
+        .collect();
+    let mut format_of = |index: usize, name: &Path| {
+        // Masks and overviews are TIFF files too, and a header may begin as a text grid does.
+        if Format::named(name).is_some()
+            || has_ending(name, &[sidecar::MASK, sidecar::HEADER, "ovr"])
+        {
+            return heightmap_format(name);
         }
-        _ => format_by_content(archive.by_index(index).ok()?),
+        let has_header = sidecar::paths(name).iter().any(|path| headers.contains(path));
+        format_by_content(archive.by_index(index).ok()?).or(has_header.then_some(Format::Bil))
     };
     let mut maps: Vec<_> = files
         .iter()

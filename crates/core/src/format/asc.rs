@@ -13,9 +13,6 @@ use crate::{
     sample::{Heightmap, MapSize},
 };
 
-/// Read as metres, a grid in degrees is at least this steep. No land is.
-const IMPOSSIBLE_SLOPE: f64 = 30.0;
-
 #[derive(Default)]
 struct Header {
     sides: [Option<f64>; 2],
@@ -53,10 +50,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Raster> {
     let mut raster = Raster::new(size, heights, Quantity::METRES);
     if let [Some(east), Some(south)] = header.cell {
         let (cell, corner) = ([east.abs(), south.abs()], header.corner.map(|at| at.unwrap_or(0.0)));
-        raster.cell = Some(match is_in_degrees(&raster, cell, corner) {
-            true => cell_size::from_degrees(cell, corner[1] + 0.5 * depth * cell[1]),
-            false => cell,
-        });
+        raster.cell = Some(cell_size::from_unknown_unit(&raster, cell, corner));
     }
     Ok(raster)
 }
@@ -129,22 +123,4 @@ fn not_a_number(text: &str, word: &str) -> TerrainError {
     invalid(format!(
         "line {line}: expected a number, but found {shown:?}; correct it, or export the grid again"
     ))
-}
-
-/// The format does not name its unit, but degrees fit on the globe and make land absurdly steep.
-fn is_in_degrees(raster: &Raster, cell: [f64; 2], [west, south]: [f64; 2]) -> bool {
-    let [across, down] = [0, 1].map(|axis| f64::from(raster.size.sides()[axis] - 1) * cell[axis]);
-    let on_globe =
-        west >= -361.0 && west + across <= 361.0 && south >= -91.0 && south + down <= 91.0;
-    // A grid that is not of any place.
-    let unplaced = [west, south] == [0.0; 2];
-    if !on_globe || (unplaced && cell[0] >= 0.5) {
-        return false;
-    }
-    let rows = raster.heights.chunks(raster.size.width as usize);
-    let rises = rows.flat_map(|row| row.windows(2)).map(|pair| f64::from(pair[0] - pair[1]).abs());
-    let (rise, count) = rises
-        .filter(|rise| rise.is_finite())
-        .fold((0.0, 0.0), |(sum, count), rise| (sum + rise, count + 1.0));
-    rise > IMPOSSIBLE_SLOPE * cell[0] * count || (!unplaced && cell[0] < 0.005)
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::invalid;
+use super::{invalid, sidecar};
 use crate::error::{Result, TerrainError};
 
 /// A file layout, named after its ending.
@@ -43,10 +43,13 @@ pub enum Format {
     Zip,
     /// A gzipped heightmap. Read only, with the `archives` feature.
     Gzip,
+    /// `.bil`, `.bip`, `.bsq` and `.flt`: samples that an ESRI or ENVI `.hdr` file beside them
+    /// describes. Read only, by path or from a zip archive.
+    Bil,
 }
 
 /// Each format with its endings, the usual one first.
-const ENDINGS: [(Format, &[&str]); 17] = [
+const ENDINGS: [(Format, &[&str]); 18] = [
     (Format::Png, &["png"]),
     (Format::Tiff, &["tif", "tiff", "gtif", "geotiff"]),
     (Format::Exr, &["exr"]),
@@ -56,6 +59,7 @@ const ENDINGS: [(Format, &[&str]); 17] = [
     (Format::Terr, &["terr"]),
     (Format::Hgt, &["hgt"]),
     (Format::Asc, &["asc"]),
+    (Format::Bil, &["bil", "bip", "bsq", "flt"]),
     (Format::Jpeg, &["jpg", "jpeg"]),
     (Format::Bmp, &["bmp"]),
     (Format::Tga, &["tga"]),
@@ -118,11 +122,17 @@ impl Format {
     }
 
     /// `head` is at least the first [`HEAD_BYTES`] of the file, or all of it.
-    pub(super) fn to_read(path: &Path, head: &[u8]) -> Result<Self> {
+    pub(super) fn to_read(path: &Path, head: &[u8], has_header: bool) -> Result<Self> {
         if Self::is_preset(path) {
             return Err(invalid("this is a preset, not a heightmap; give it as --preset"));
         }
-        Self::named(path).or_else(|| Self::from_content(head)).ok_or_else(|| {
+        if has_ending(path, &[sidecar::HEADER]) {
+            return Err(invalid(
+                "a .hdr file only describes a heightmap; open the .bil, .flt or other file of its name",
+            ));
+        }
+        let format = Self::named(path).or_else(|| Self::from_content(head));
+        format.or(has_header.then_some(Self::Bil)).ok_or_else(|| {
             invalid(format!(
                 "unknown ending; a heightmap can be {}. Save others as .tif or as a 16-bit .png",
                 listed(Self::is_read)
@@ -131,9 +141,7 @@ impl Format {
     }
 
     pub(super) fn named(path: &Path) -> Option<Self> {
-        let ending = path.extension()?;
-        let matches = |names: &[&str]| names.iter().any(|name| ending.eq_ignore_ascii_case(name));
-        ENDINGS.iter().find(|(_, names)| matches(names)).map(|known| known.0)
+        ENDINGS.iter().find(|(_, endings)| has_ending(path, endings)).map(|known| known.0)
     }
 
     /// The format that a file's first bytes announce.
@@ -212,6 +220,11 @@ impl Format {
         }
         if self.is_built() { Ok(self) } else { Err(self.unreadable()) }
     }
+}
+
+pub(super) fn has_ending(path: &Path, endings: &[&str]) -> bool {
+    path.extension()
+        .is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
 }
 
 /// Such as ".png, .tif or .exr".

@@ -100,7 +100,7 @@ fn read_sidecars(path: &Path) -> Result<Vec<Sidecar>> {
 }
 
 /// Refuses a file that is no heightmap before the whole of it is read.
-fn check_format(path: &Path) -> Result<()> {
+fn check_format(path: &Path, sidecars: &[Sidecar]) -> Result<()> {
     if Format::named(path).is_some() || path.is_dir() {
         return Ok(());
     }
@@ -114,7 +114,7 @@ fn check_format(path: &Path) -> Result<()> {
     if path.is_file() {
         File::open(path)?.take(HEAD_BYTES as u64).read_to_end(&mut head)?;
     }
-    Format::to_read(path, &head).map(drop)
+    Format::to_read(path, &head, sidecar::has_header(sidecars)).map(drop)
 }
 
 impl TerrainSettings {
@@ -137,14 +137,15 @@ impl TerrainSettings {
 
 impl Imported {
     /// Reads a heightmap file in the format that its ending or its first bytes name, with the
-    /// sidecar files beside it.
+    /// sidecar files beside it. A sidecar's path, such as that of a `.hdr`, opens its heightmap.
     ///
     /// # Errors
     /// As for [`read`](Self::read), or if the file cannot be read.
     pub fn load(path: impl AsRef<Path>, options: ReadOptions) -> Result<Self> {
-        let path = path.as_ref();
+        let owner = sidecar::owners(path.as_ref()).find(|file| file.is_file());
+        let path = owner.as_deref().unwrap_or(path.as_ref());
         let sidecars = read_sidecars(path)?;
-        check_format(path).map_err(|error| error.in_file(path))?;
+        check_format(path, &sidecars).map_err(|error| error.in_file(path))?;
         read_with(path, MAX_HEIGHTMAP_BYTES, |bytes| {
             Self::read_with_sidecars(bytes, path, &sidecars, options)
         })

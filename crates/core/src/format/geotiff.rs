@@ -10,7 +10,7 @@ use tiff::{
 };
 
 use super::{
-    cell_size,
+    cell_size::{self, EARTH_RADIUS, FOOT},
     gdal::{Metadata, RECORDED_UNIT},
     raster::{Quantity, Raster},
     text,
@@ -18,7 +18,6 @@ use super::{
 use crate::sample::MapSize;
 
 const GDAL_METADATA: u16 = 42_112;
-const EARTH_RADIUS: f64 = 6_378_137.0;
 
 // Keys of the GeoTIFF standard, and EPSG codes.
 const MODEL_TYPE: u16 = 1024;
@@ -33,7 +32,6 @@ const HEIGHT_UNIT: u16 = 4099;
 const WEB_MERCATOR: [u16; 3] = [3857, 3785, 3395];
 const HEIGHT_SYSTEMS_IN_FEET: [u16; 3] = [5702, 6360, 8228];
 const USER_DEFINED: u16 = 32_767;
-const FOOT: f64 = 0.3048;
 
 /// EPSG's units of length, with the metres in each.
 const UNITS: [(u16, f64); 4] = [(9001, 1.0), (9002, FOOT), (9003, 1200.0 / 3937.0), (9036, 1000.0)];
@@ -103,9 +101,8 @@ impl Georeference {
                 let planet = double(PLANET_RADIUS).map_or(1.0, |radius| radius / EARTH_RADIUS);
                 return cell_size::from_degrees(cell, middle).map(|metres| metres * planet);
             }
-            // Mercator's metres are true only at the equator.
-            let stretch = if is_mercator { libm::cosh(middle / EARTH_RADIUS) } else { 1.0 };
-            cell.map(|length| length * ground_unit / stretch)
+            let cell = cell.map(|length| length * ground_unit);
+            if is_mercator { cell_size::from_mercator(cell, middle) } else { cell }
         });
 
         let named_unit = metadata.unit_name.as_deref().and_then(|name| match name {
@@ -137,8 +134,7 @@ impl Georeference {
     /// A plain picture that is placed on the globe still has no heights in metres.
     pub fn apply(&self, raster: &mut Raster, is_picture: bool) {
         if self.is_south_up {
-            raster.heights.reverse();
-            raster.heights.chunks_mut(raster.size.width as usize).for_each(<[f32]>::reverse);
+            raster.flip_rows();
         }
         if is_picture && raster.quantity != Quantity::METRES {
             return;

@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{
-    Format, ReadOptions, asc, cell_size, hgt, invalid, png,
+    Format, ReadOptions, asc, bil, cell_size, hgt, invalid, png,
     raster::Raster,
     raw,
     sidecar::{self, Sidecar},
@@ -70,7 +70,8 @@ impl Imported {
         sidecars: &[(PathBuf, Vec<u8>)],
         options: ReadOptions,
     ) -> Result<Self> {
-        Self::decode(bytes, Format::to_read(name, bytes)?, Some(name), sidecars, options)
+        let format = Format::to_read(name, bytes, sidecar::has_header(sidecars))?;
+        Self::decode(bytes, format, Some(name), sidecars, options)
     }
 
     fn decode(
@@ -143,7 +144,8 @@ impl Imported {
 
 /// A file that says what it is is believed over its ending. Bare samples can begin with anything.
 fn true_format(bytes: &[u8], named: Format) -> Format {
-    let is_bare = named.is_headerless() || named == Format::Terr || !named.is_read();
+    let is_bare =
+        named.is_headerless() || matches!(named, Format::Terr | Format::Bil) || !named.is_read();
     Format::from_signature(bytes).filter(|_| !is_bare).unwrap_or(named)
 }
 
@@ -188,6 +190,7 @@ fn decode(
         Format::Hgt => hgt::read(bytes, name),
         Format::Terr => terr::read(bytes),
         Format::Asc => asc::read(bytes),
+        Format::Bil => bil::read(bytes, name, sidecars),
         #[cfg(feature = "tiff")]
         Format::Tiff => super::tiff::read(bytes, sidecars, options.encoding),
         #[cfg(feature = "exr")]

@@ -41,6 +41,15 @@ impl Raster {
         Self { size, heights, quantity, cell: None, recorded_unit: None, notes, detected }
     }
 
+    pub fn note_first_band(&mut self, bands: usize) {
+        self.notes.push(format!("the file has {bands} bands, and the first was taken for height"));
+    }
+
+    pub fn flip_rows(&mut self) {
+        self.heights.reverse();
+        self.heights.chunks_mut(self.size.width as usize).for_each(<[f32]>::reverse);
+    }
+
     pub fn finish(mut self, options: ReadOptions) -> Result<Imported> {
         if let Some(size) = options.size.filter(|&size| size != self.size) {
             return Err(invalid(format!(

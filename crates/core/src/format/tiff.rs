@@ -167,9 +167,7 @@ pub(super) fn read(
     let mut raster = Pixels { size, channels, depth, white, value }.heights(encoding)?;
     raster.notes.append(&mut notes);
     if bands > 2 && channels == 1 {
-        raster
-            .notes
-            .push(format!("the file has {bands} bands, and the first was taken for height"));
+        raster.note_first_band(bands);
     }
     voids::mark_untagged(&mut raster.heights, size.width as usize);
     georeference.apply(&mut raster, depth == Depth::Byte && channels > 1);
