@@ -32,6 +32,27 @@ fn zstd_is_read_in_padded_tiles_and_with_either_predictor() {
     }
 }
 
+#[test]
+fn big_endian_zstd_is_read() {
+    let data = zstd(&[500_u16, 7].map(u16::to_be_bytes).concat());
+    let length = data.len() as u16;
+    let tags = [
+        (256, 2),
+        (257, 1),
+        (BITS, 16),
+        (COMPRESSION, 50_000),
+        (PHOTOMETRIC, 1),
+        (273, 110),
+        (279, length),
+        (PREDICTOR, 2),
+    ];
+    let entries = tags.into_iter().flat_map(|(tag, value)| [tag, 3, 0, 1, value, 0]);
+    let words = [0x4d4d, 42, 0, 8, 8].into_iter().chain(entries).chain([0, 0]);
+    let bytes: Vec<u8> = words.flat_map(u16::to_be_bytes).chain(data).collect();
+    let read = Imported::read(&bytes, Format::Tiff, ReadOptions::default()).unwrap();
+    assert_eq!(read.heightmap.as_slice(), [500.0, 507.0]);
+}
+
 /// A frame with a window of 2 TB, whose blocks are each 128 KiB of sevens.
 fn zstd_runs(blocks: usize) -> Vec<u8> {
     let start = [0x28, 0xb5, 0x2f, 0xfd, 0, 0xf8];
