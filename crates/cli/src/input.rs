@@ -15,7 +15,7 @@ use crate::output::{Output, Scale};
 
 #[derive(clap::Args)]
 struct Input {
-    /// A .png, .tif, .exr, .r32, .r16, .raw, .terr, .hgt, .asc, .bil, .flt, .jpg, .bmp, .tga or .pgm file, or a .zip or .gz of one
+    /// A .png, .tif, .exr, .r32, .r16, .raw, .terr, .hgt, .asc, .xyz, .bil, .flt, .jpg, .bmp, .tga or .pgm file, or a .zip or .gz of one
     file: PathBuf,
     /// The size of a headerless file [default: worked out from the data]
     #[arg(long, value_name = "N|WxD")]

@@ -35,6 +35,7 @@ mod text;
 #[cfg(feature = "tiff")]
 mod tiff;
 mod voids;
+mod xyz;
 
 #[cfg(feature = "fs")]
 pub use self::file::replace_file;

@@ -52,6 +52,7 @@ fn rank(format: Format, name: &Path) -> (u8, bool) {
     let kind = match format {
         Format::Hgt | Format::Tiff | Format::Asc => 0,
         Format::Bil => 1,
+        Format::Xyz => 2,
         _ => 3,
     };
     (kind, Format::named(name).is_none())

@@ -1,15 +1,13 @@
 //! ESRI text grids: pairs of a key and a number, then the heights, the northernmost row first.
 
-use std::borrow::Cow;
-
 use super::{
     cell_size, invalid,
     raster::{Quantity, Raster},
-    text::{self, number},
+    text::{self, not_a_number, number},
     voids,
 };
 use crate::{
-    error::{Result, TerrainError},
+    error::Result,
     sample::{Heightmap, MapSize},
 };
 
@@ -22,11 +20,7 @@ struct Header {
 }
 
 pub(super) fn read(bytes: &[u8]) -> Result<Raster> {
-    // Plain text can be very long, and needs no copy.
-    let text = match str::from_utf8(bytes) {
-        Ok(text) if text.is_ascii() && !text.contains(['\0', '\u{1a}']) => Cow::Borrowed(text),
-        _ => Cow::Owned(text::decode(bytes)?),
-    };
+    let text = text::decode_long(bytes)?;
     let (header, body) = read_header(&text)?;
     let [Some(width), Some(depth)] = header.sides else {
         return Err(invalid(
@@ -113,14 +107,4 @@ fn read_heights(text: &str, body: &str, size: MapSize) -> Result<Vec<f32>> {
         heights.push(number(word).ok_or_else(|| not_a_number(text, word))? as f32);
     }
     Ok(heights)
-}
-
-/// `word` must be a slice of `text`.
-fn not_a_number(text: &str, word: &str) -> TerrainError {
-    let before = &text[..word.as_ptr().addr() - text.as_ptr().addr()];
-    let line = 1 + before.matches('\n').count().max(before.matches('\r').count());
-    let shown: String = word.chars().take(24).collect();
-    invalid(format!(
-        "line {line}: expected a number, but found {shown:?}; correct it, or export the grid again"
-    ))
 }

@@ -46,10 +46,12 @@ pub enum Format {
     /// `.bil`, `.bip`, `.bsq` and `.flt`: samples that an ESRI or ENVI `.hdr` file beside them
     /// describes. Read only, by path or from a zip archive.
     Bil,
+    /// A text grid with x, y and height on each line. Read only.
+    Xyz,
 }
 
 /// Each format with its endings, the usual one first.
-const ENDINGS: [(Format, &[&str]); 18] = [
+const ENDINGS: [(Format, &[&str]); 19] = [
     (Format::Png, &["png"]),
     (Format::Tiff, &["tif", "tiff", "gtif", "geotiff"]),
     (Format::Exr, &["exr"]),
@@ -60,6 +62,7 @@ const ENDINGS: [(Format, &[&str]); 18] = [
     (Format::Hgt, &["hgt"]),
     (Format::Asc, &["asc"]),
     (Format::Bil, &["bil", "bip", "bsq", "flt"]),
+    (Format::Xyz, &["xyz"]),
     (Format::Jpeg, &["jpg", "jpeg"]),
     (Format::Bmp, &["bmp"]),
     (Format::Tga, &["tga"]),

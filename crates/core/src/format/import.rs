@@ -10,7 +10,7 @@ use super::{
     raster::Raster,
     raw,
     sidecar::{self, Sidecar},
-    terr,
+    terr, xyz,
 };
 use crate::{
     error::Result,
@@ -190,6 +190,7 @@ fn decode(
         Format::Hgt => hgt::read(bytes, name),
         Format::Terr => terr::read(bytes),
         Format::Asc => asc::read(bytes),
+        Format::Xyz => xyz::read(bytes),
         Format::Bil => bil::read(bytes, name, sidecars),
         #[cfg(feature = "tiff")]
         Format::Tiff => super::tiff::read(bytes, sidecars, options.encoding),

@@ -1,5 +1,7 @@
 //! A file's bytes as text, its numbers, and the lines that a preset's fields are on.
 
+use std::borrow::Cow;
+
 use super::invalid;
 use crate::error::{Result, TerrainError};
 
@@ -24,6 +26,28 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String> {
     // A DOS end-of-file mark may follow the text.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ") + "\n")
+}
+
+/// Like [`decode`], but plain text is not copied, and so keeps its line endings.
+pub(super) fn decode_long(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    Ok(match str::from_utf8(bytes) {
+        Ok(text) if text.is_ascii() && !text.contains(['\0', '\u{1a}']) => Cow::Borrowed(text),
+        _ => Cow::Owned(decode(bytes)?),
+    })
+}
+
+/// The line, counted from 1, of `part`, which must be a slice of `text`.
+pub(super) fn line_of(text: &str, part: &str) -> usize {
+    let before = &text[..part.as_ptr().addr() - text.as_ptr().addr()];
+    1 + before.matches('\n').count().max(before.matches('\r').count())
+}
+
+/// `word` must be a slice of `text`.
+pub(super) fn not_a_number(text: &str, word: &str) -> TerrainError {
+    let (line, shown) = (line_of(text, word), word.chars().take(24).collect::<String>());
+    invalid(format!(
+        "line {line}: expected a number, but found {shown:?}; correct it, or export the grid again"
+    ))
 }
 
 /// A number as any locale or Fortran writes it. A word for no data is NaN.
