@@ -3,10 +3,13 @@
 
 use fractal_terrain::*;
 
-fn read(name: &str) -> Imported {
+fn attempt(name: &str) -> Result<Imported, TerrainError> {
     let folder = std::env::var("HEIGHTMAPS").expect("HEIGHTMAPS names the folder of real files");
-    let bytes = std::fs::read(format!("{folder}/{name}")).unwrap();
-    Imported::read_named(&bytes, name, ReadOptions::default()).unwrap()
+    Imported::load(format!("{folder}/{name}"), ReadOptions::default())
+}
+
+fn read(name: &str) -> Imported {
+    attempt(name).unwrap()
 }
 
 #[test]
@@ -47,6 +50,11 @@ fn real_files_from_games_and_surveys_are_read_with_no_more_notes_than_they_need(
         ("bmp_irrlicht.bmp", (256, 256), [1.0 / 255.0, 251.0 / 255.0], None),
         ("N00E011.hgt.zip", (1201, 1201), [105.0, 1023.0], None),
         ("raw_widened_500x289.raw", (500, 289), [0.0, 1.0], None),
+        ("WA.bil", (483, 643), [206.45, 427.45], None),
+        ("tif_masked.tif", (96, 80), [242.46, 277.57], Some("400 voids")),
+        ("dem.xyz", (10, 10), [1280.5, 1525.0], None),
+        ("tif_feet_roi.tif", (70, 100), [1008.6, 1264.9], None),
+        ("tif_linz_zstd.tiff", (64, 64), [2.0, 255.0], None),
     ] {
         let Imported { heightmap, notes, .. } = read(&format!("more/{name}"));
         let range = heightmap.range();
@@ -62,6 +70,8 @@ fn real_files_from_games_and_surveys_are_read_with_no_more_notes_than_they_need(
         unfinished.heightmap.range().min == -10.0 && unfinished.notes[0].starts_with("282 voids")
     );
     assert!(read("more/ramp_worldengine_small.png").notes[0].contains("not a heightmap"));
+    let lerc = attempt("more/tif_linz_lerc.tiff").unwrap_err().to_string();
+    assert!(lerc.contains("LERC compression") && lerc.contains("gdal_translate"), "{lerc}");
 }
 
 #[test]
@@ -96,4 +106,19 @@ fn real_pngs_read_in_every_form() {
     assert_eq!(map("basi0g08"), map("basn0g08"));
     assert_eq!(map("basi0g16"), map("basn0g16"));
     assert_eq!(map("basn0g02").range(), HeightRange::new(0.0, 1.0));
+}
+
+#[test]
+#[ignore = "needs the folder of real heightmaps"]
+fn real_surveys_have_their_cell_size_and_unit() {
+    for (name, cell, unit) in [
+        ("WA.bil", [5.002, 5.002], 1.0),
+        ("dem.xyz", [29.28, 29.97], 1.0),
+        ("tif_feet_roi.tif", [9.144, 9.144], 0.3048),
+    ] {
+        let imported = read(&format!("more/{name}"));
+        let found = imported.cell_size.unwrap();
+        assert!((0..2).all(|axis| (found[axis] - cell[axis]).abs() < 0.01), "{name}: {found:?}");
+        assert!((imported.height_unit.unwrap() - unit).abs() < 1e-5, "{name}");
+    }
 }
