@@ -1,7 +1,7 @@
 //! Presets and heightmaps as assets.
 
 use bevy::{
-    asset::{AssetLoader, AsyncReadExt, LoadContext, ReflectHandle, io::Reader},
+    asset::{AssetLoader, AssetPath, AsyncReadExt, LoadContext, ReflectHandle, io::Reader},
     prelude::*,
 };
 use fractal_terrain::{
@@ -82,7 +82,17 @@ impl AssetLoader for HeightmapLoader {
         context: &mut LoadContext<'_>,
     ) -> Result<HeightmapAsset, TerrainError> {
         let bytes = read_all(reader, MAX_HEIGHTMAP_BYTES).await?;
-        let imported = Imported::read_named(&bytes, context.path().path(), *options)?;
+        let name = context.path().path().to_owned();
+        let mut sidecars = Vec::new();
+        for path in Imported::sidecar_paths(&name) {
+            let source = context.path().source().clone_owned();
+            let asset = AssetPath::from_path_buf(path.clone()).with_source(source);
+            // Most are absent, which web servers report in many ways.
+            if let Ok(bytes) = context.read_asset_bytes(asset).await {
+                sidecars.push((path, bytes));
+            }
+        }
+        let imported = Imported::read_with_sidecars(&bytes, &name, &sidecars, *options)?;
         for note in &imported.notes {
             warn!("{}: {note}", context.path());
         }
@@ -91,6 +101,6 @@ impl AssetLoader for HeightmapLoader {
 
     /// Pictures, archives and `raw` are left to the game. A typed handle finds this loader for any ending.
     fn extensions(&self) -> &[&str] {
-        &["r32", "r16", "hgt", "terr", "asc"]
+        &["r32", "r16", "hgt", "terr", "asc", "bil", "xyz"]
     }
 }

@@ -31,12 +31,20 @@ pub struct OpenTerrainFile {
     pub options: ReadOptions,
     /// The file's contents, if they are at hand, as in a browser. Then `path` is only its name.
     pub bytes: Option<Arc<[u8]>>,
+    /// The files that describe `bytes`, such as the header of a `.bil`.
+    pub(crate) sidecars: Arc<Vec<(PathBuf, Vec<u8>)>>,
 }
 
 impl OpenTerrainFile {
     /// Opens `path` on the terrain `entity`.
     pub fn new(entity: Entity, path: impl Into<PathBuf>) -> Self {
-        Self { entity, path: path.into(), options: ReadOptions::default(), bytes: None }
+        Self {
+            entity,
+            path: path.into(),
+            options: ReadOptions::default(),
+            bytes: None,
+            sidecars: Arc::default(),
+        }
     }
 
     /// Sets [`options`](Self::options).
@@ -53,7 +61,7 @@ impl OpenTerrainFile {
 
     pub(crate) fn read_heightmap(&self) -> Result<Imported, TerrainError> {
         let Some(bytes) = &self.bytes else { return Imported::load(&self.path, self.options) };
-        Imported::read_named(bytes, &self.path, self.options)
+        Imported::read_with_sidecars(bytes, &self.path, &self.sidecars, self.options)
             .map_err(|error| error.in_file(&self.path))
     }
 

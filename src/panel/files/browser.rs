@@ -1,17 +1,42 @@
 //! Files that come and go through a browser.
 
-use std::path::Path;
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
-use fractal_terrain::TerrainError;
+use fractal_terrain::{Imported, TerrainError};
 use web_sys::{
     Blob, HtmlAnchorElement, Url,
     js_sys::{Array, Uint8Array},
     wasm_bindgen::{JsCast, JsValue},
 };
 
-const MAX_FILE_BYTES: u32 = 512 << 20;
+use crate::files::OpenTerrainFile;
 
-pub(super) async fn read(file: &rfd::FileHandle) -> Result<Vec<u8>, TerrainError> {
+const MAX_FILE_BYTES: u32 = 512 << 20;
+pub(super) const SIDECAR_ENDINGS: [&str; 4] = ["hdr", "prj", "msk", "xml"];
+
+/// A page cannot look beside a file, so its sidecars are selected with it.
+pub(super) async fn open(files: &[rfd::FileHandle]) -> Result<OpenTerrainFile, TerrainError> {
+    let names: Vec<PathBuf> = files.iter().map(|file| file.file_name().into()).collect();
+    let has_sidecars_only = |main: &usize| {
+        let sidecars = Imported::sidecar_paths(&names[*main]);
+        names.iter().all(|name| *name == names[*main] || sidecars.contains(name))
+    };
+    let Some(main) = (0..names.len()).find(has_sidecars_only) else {
+        let message = "select one file, with any of its own .hdr, .prj, .msk and .aux.xml files";
+        return Err(TerrainError::Data(message.into()));
+    };
+    let mut sidecars = Vec::new();
+    for index in (0..names.len()).filter(|&index| index != main) {
+        sidecars.push((names[index].clone(), read(&files[index]).await?));
+    }
+    let request = super::request(names[main].clone()).with_bytes(read(&files[main]).await?);
+    Ok(OpenTerrainFile { sidecars: Arc::new(sidecars), ..request })
+}
+
+async fn read(file: &rfd::FileHandle) -> Result<Vec<u8>, TerrainError> {
     if file.inner().size() > f64::from(MAX_FILE_BYTES) {
         let message = "a browser can open at most 512 MiB; split the map into tiles";
         return Err(TerrainError::Data(message.into()).in_file(file.file_name()));

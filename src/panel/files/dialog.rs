@@ -6,7 +6,7 @@ use bevy::tasks::{ConditionalSendFuture, IoTaskPool};
 use fractal_terrain::{Format, TerrainError};
 use rfd::AsyncFileDialog;
 
-use super::{Errand, request};
+use super::Errand;
 use crate::{files::OpenTerrainFile, task::Background};
 
 /// A browser hands over a file's bytes, and never its path.
@@ -38,14 +38,17 @@ pub(super) fn open(
         .map(str::to_owned)
         .chain(other.iter().map(|&ending| ending.into()));
     let endings: Vec<_> = endings.flat_map(|ending| [ending.to_uppercase(), ending]).collect();
-    let picked =
-        AsyncFileDialog::new().set_title("Open").add_filter("Terrain", &endings).pick_file();
+    let dialog = AsyncFileDialog::new().set_title("Open").add_filter("Terrain", &endings);
+    #[cfg(not(target_family = "wasm"))]
+    let picked = dialog.add_filter("All files", &["*"]).pick_file();
+    #[cfg(target_family = "wasm")]
+    let picked = dialog.add_filter("Sidecars", &super::browser::SIDECAR_ENDINGS).pick_files();
     waiting(async move {
-        let Some(file) = picked.await else { return Ok(None) };
+        let Some(picked) = picked.await else { return Ok(None) };
         #[cfg(not(target_family = "wasm"))]
-        let chosen = request(file.path());
+        let chosen = super::request(picked.path());
         #[cfg(target_family = "wasm")]
-        let chosen = request(file.file_name()).with_bytes(super::browser::read(&file).await?);
+        let chosen = super::browser::open(&picked).await?;
         Ok(Some(errand(chosen)))
     })
 }
