@@ -3,6 +3,8 @@
 mod brush;
 mod changes;
 mod checkpoints;
+mod envelope;
+mod hashes;
 mod index;
 mod line;
 mod list;
@@ -15,6 +17,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::{brush::Brush, changes::EditChanges, path::TerrainPath};
 pub(crate) use self::{
+    hashes::EditHashes,
     list::{Channel, EditList},
     mark::cuts_away,
     stored::Edits,

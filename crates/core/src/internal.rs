@@ -5,7 +5,7 @@ use crate::{
     error::Result,
     land::{Land, RayHit, SurfacePoint},
     layer::Layer,
-    mesh::{CoarseNeighbors, Patch},
+    mesh::{CoarseNeighbors, Patch, Walkable, Walker},
     sample::SampleWindow,
     scatter::{Place, ScatterRule},
     settings::TerrainSettings,
@@ -16,6 +16,7 @@ pub use crate::{
     land::Preview,
     mesh::{Misfit, MisfitBlock, WaterMesh},
     scatter::Canopy,
+    settings::EditBase,
     shading::{Coat, Coats, DetailMap, HorizonMap, Swatch},
 };
 
@@ -44,6 +45,7 @@ lend!(InnerLand for Land {
     fn preview(&self, windows: &[SampleWindow], hurried: bool) -> impl Future<Output = Preview> + Send;
     fn trace(&self, origin: [f64; 3], direction: [f64; 3], max_distance: f64, open: bool) -> Option<RayHit>;
     fn uncut_surface_at(&self, point: [f64; 2]) -> Option<(SurfacePoint, bool)>;
+    fn walkable_along(&self, walker: Walker, area: [[f64; 2]; 2], axes: [[f64; 3]; 3]) -> Result<Walkable>;
 });
 
 lend!(InnerPatch for Patch {

@@ -1,8 +1,10 @@
 //! The whole pipeline, and questions about its result.
 
+mod cache;
 mod markings;
 mod preparation;
 mod query;
+mod ray;
 mod relief;
 mod tile;
 mod water;
@@ -13,18 +15,19 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
+use self::{cache::QueryCache, relief::Relief};
 pub(crate) use self::{
     markings::{Painted, between},
     tile::on_triangles,
 };
 pub use self::{
     preparation::{Prepared, Preview},
-    query::{RayHit, SurfacePoint},
+    query::SurfacePoint,
+    ray::RayHit,
     water::{WaterKind, WaterPoint, WaterSurface},
 };
-use self::{relief::Relief, tile::TileCache};
 use crate::{
-    edit::{Channel, EditList},
+    edit::{Channel, EditChanges, EditList},
     error::Result,
     progress::{Progress, run_to_end},
     sample::{HeightRange, HeightSource, SampleWindow},
@@ -44,7 +47,7 @@ pub struct Land(Arc<Parts>);
 struct Parts {
     common: Arc<Common>,
     relief: Relief,
-    tiles: TileCache,
+    cache: QueryCache,
 }
 
 /// What a land shares with its previews.
@@ -53,6 +56,14 @@ struct Common {
     edits: EditList,
     paint: Paint,
     removed: OnceLock<HashSet<PlaceId>>,
+}
+
+impl Common {
+    /// `None` if the edits may differ anywhere.
+    fn edit_changes(&self, other: &Self) -> Option<EditChanges> {
+        let lists = [other, self].map(|common| (&common.edits, common.settings.all_edits()));
+        (lists[0].1.period == lists[1].1.period).then(|| EditChanges::new(lists))
+    }
 }
 
 impl Land {
@@ -144,7 +155,11 @@ impl Land {
             paint: Paint::new(&settings.surface, relief.range, relief.sea_height, beach),
             removed: OnceLock::new(),
         });
-        Self(Arc::new(Parts { common, relief, tiles: TileCache::default() }))
+        let kept = earlier.filter(|land| Arc::ptr_eq(&land.0.relief.source, &relief.source));
+        let cache = kept
+            .and_then(|land| Some(land.0.cache.outside(&common.edit_changes(&land.0.common)?)))
+            .unwrap_or_default();
+        Self(Arc::new(Parts { common, relief, cache }))
     }
 
     /// The settings that the land was made from.
@@ -193,10 +208,6 @@ impl Land {
     pub(crate) fn apply_edits(&self, window: SampleWindow, heights: &mut [f32]) {
         self.0.common.edits.apply(self.settings().all_edits(), Channel::Height, window, heights);
     }
-
-    fn tiles(&self) -> &TileCache {
-        &self.0.tiles
-    }
 }
 
 impl HeightSource for Land {
@@ -207,6 +218,11 @@ impl HeightSource for Land {
 
     fn range(&self) -> HeightRange {
         self.range()
+    }
+
+    /// An unfinished draft of eroded land has none, and nor has a custom source that gives none.
+    fn bounds(&self) -> Option<HeightRange> {
+        Some(self.0.common.edits.envelope.around(self.0.relief.source.bounds()?))
     }
 }
 

@@ -74,7 +74,7 @@ pub use self::{
     picture::{Picture, PictureKind},
     progress::Progress,
     sample::{CustomSource, HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
-    scatter::{Place, ScatterRule},
+    scatter::{AvoidedKind, Place, ScatterRule},
     settings::{PlaceId, Preset, TerrainSettings},
     shading::{LayerRule, LayerSet, LayerShares},
     shaping::{

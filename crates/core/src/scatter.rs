@@ -4,7 +4,13 @@ mod candidates;
 mod canopy;
 mod field;
 mod habitat;
+mod place;
+mod placement;
 mod places;
 mod rule;
 
-pub use self::{canopy::Canopy, places::Place, rule::ScatterRule};
+pub use self::{
+    canopy::Canopy,
+    place::Place,
+    rule::{AvoidedKind, ScatterRule},
+};

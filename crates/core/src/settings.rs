@@ -3,12 +3,13 @@
 mod built_in;
 mod map_detail;
 mod place_id;
+mod rebase;
 mod rust_code;
 mod stored;
 mod validate;
 
 pub(crate) use self::stored::FormatVersion;
-pub use self::{built_in::Preset, place_id::PlaceId};
+pub use self::{built_in::Preset, place_id::PlaceId, rebase::EditBase};
 use crate::{
     builders::builders,
     edit::{Brush, Edit, Edits, TerrainPath},

@@ -426,3 +426,10 @@ fn the_walkable_triangles_leave_out_cliffs_deep_water_and_holes() {
             .contains("in parts")
     );
 }
+
+#[test]
+fn a_path_that_cannot_be_laid_is_its_own_line() {
+    for points in [vec![], vec![[0.0; 3], [f64::INFINITY; 3]], vec![[0.0; 3], [1e15; 3]]] {
+        assert_eq!(TerrainPath::new(points.clone(), 4.0).line(), points);
+    }
+}

@@ -249,3 +249,41 @@ fn bad_rules_and_areas_are_refused_by_name() {
         Ok(Vec::new())
     );
 }
+
+#[test]
+fn a_small_part_of_a_wide_cell_has_the_places_of_the_whole() {
+    let grass = ScatterRule::new("grass").with_density(2.0).with_spacing(0.3);
+    let land = |spacing: f32| Land::new(&plain().settings().clone().with_spacing(spacing)).unwrap();
+    let whole = places(&land(100.0), &grass, [-1.0; 2], 2.0);
+    let (low, side) = ([-0.13, 0.41], 0.3);
+    let inside = |place: &&Place| (0..2).all(|k| (low[k]..low[k] + side).contains(&place.point[k]));
+    let part = places(&land(100.0), &grass, low, side);
+    assert!(part.len() > 1500 && whole.iter().filter(inside).eq(&part));
+
+    // 20 by 20 units, of a cell that has 200 million.
+    let count = places(&land(10_000.0), &grass, [7.3; 2], 0.002).len();
+    assert!((700..900).contains(&count), "{count}");
+}
+
+#[test]
+fn a_kind_that_avoids_another_loses_just_the_places_that_are_too_near() {
+    let (land, rocks) = (plain(), ScatterRule::new("rock").with_density(0.03));
+    let trees = places(&land, &oaks(), [-10.0; 2], 320.0);
+    let is_clear = |rock: &Place| trees.iter().all(|tree| distance(tree.point, rock.point) >= 2.5);
+    let all = places(&land, &rocks, [0.0; 2], 300.0);
+    let expected = Vec::from_iter(all.iter().copied().filter(is_clear));
+    assert!((all.len() / 2..all.len() * 3 / 4).contains(&expected.len()));
+
+    let felled =
+        land.settings().clone().with_removed(Vec::from_iter(trees.iter().map(|tree| tree.id)));
+    let apart = rocks.clone().with_avoid(&oaks(), 2.5);
+    for land in [land, Land::new(&felled).unwrap()] {
+        assert_eq!(places(&land, &apart, [0.0; 2], 300.0), expected);
+    }
+    for (rule, cause) in [
+        (rocks.clone().with_avoid(&oaks(), f32::NAN), "`avoid.distance` is NaN"),
+        (rocks.clone().with_avoid(&rocks, 1.0), "set `spacing`"),
+    ] {
+        assert!(rule.validate().unwrap_err().to_string().contains(cause));
+    }
+}

@@ -3,7 +3,7 @@
 use super::{Bounds, Channel, Edit, TerrainPath, mark, meets, within};
 use crate::{
     math::{lerp, smoothstep},
-    sample::SampleWindow,
+    sample::{HeightRange, SampleWindow},
 };
 
 /// Pieces of a line that share one bounding box.
@@ -15,6 +15,9 @@ pub(super) struct Line {
     stations: Vec<[f64; 3]>,
     /// Around each run of pieces.
     runs: Vec<Bounds>,
+    /// Around all of them.
+    extent: Bounds,
+    pub heights: HeightRange,
 }
 
 /// What the pieces near one sample say.
@@ -38,7 +41,13 @@ impl Line {
         let runs = (0..stations.len() - 1)
             .step_by(RUN)
             .map(|first| around(&stations[first..stations.len().min(first + RUN + 1)]));
-        Self { path: path.clone(), runs: runs.collect(), stations }
+        Self {
+            path: path.clone(),
+            runs: runs.collect(),
+            extent: around(&stations),
+            heights: HeightRange::around(stations.iter().map(|at| at[1] as f32)),
+            stations,
+        }
     }
 
     fn reach(&self, edit: &Edit) -> f32 {
@@ -57,8 +66,7 @@ impl Line {
     }
 
     pub fn bounds(&self, edit: &Edit) -> Bounds {
-        let corners = Vec::from_iter(self.runs.iter().flatten().map(|&[x, z]| [x, 0.0, z]));
-        self.grown(edit, around(&corners))
+        self.grown(edit, self.extent)
     }
 
     pub fn apply(&self, edit: &Edit, channel: Channel, window: SampleWindow, values: &mut [f32]) {

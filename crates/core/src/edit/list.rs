@@ -1,13 +1,17 @@
 //! Applying a list of marks, at a cost that does not grow with those that were applied before.
 
-use std::sync::{
-    Arc, OnceLock,
-    atomic::{AtomicU64, AtomicUsize, Ordering},
+use std::{
+    collections::{BTreeSet, HashSet},
+    sync::{
+        Arc, OnceLock,
+        atomic::{AtomicU64, Ordering},
+    },
 };
 
 use super::{
     Bounds, Brush, Edit, TerrainPath,
     checkpoints::Checkpoints,
+    envelope::Envelope,
     index::EditIndex,
     line::Line,
     meets,
@@ -60,9 +64,17 @@ pub(crate) struct EditList {
     lines: Vec<Arc<Line>>,
     /// The land before edits, which smoothing reads.
     ground: Arc<dyn HeightSource>,
-    /// For each smoothing mark, its place in the list and its goal. They are found in order.
+    /// For each smoothing mark, its place in the list and its goal, once that is needed.
     blurs: Vec<(usize, OnceLock<Arc<Blur>>)>,
-    blurs_found: AtomicUsize,
+    /// Of all the marks.
+    pub envelope: Envelope,
+}
+
+fn line_of<'a>(lines: &'a [Arc<Line>], mark: &Edit) -> Option<&'a Line> {
+    match mark.brush {
+        Brush::Path(number) => Some(&lines[number as usize]),
+        _ => None,
+    }
 }
 
 impl EditList {
@@ -76,9 +88,16 @@ impl EditList {
         let (shared, marks) =
             (earlier.map_or(0, |(_, before)| edits.shared_with(before)), edits.marks);
         let earlier = earlier.map(|(list, _)| list);
-        let (mut channels, mut blurs) = (0, Vec::new());
+        let line = |(number, path): (usize, &TerrainPath)| {
+            let known =
+                earlier.and_then(|list| list.lines.get(number)).filter(|line| line.path == *path);
+            known.cloned().unwrap_or_else(|| Arc::new(Line::new(path)))
+        };
+        let lines = Vec::from_iter(edits.paths.iter().enumerate().map(line));
+        let (mut channels, mut blurs, mut envelope) = (0, Vec::new(), Envelope::NONE);
         let same_ground = earlier.filter(|list| Arc::ptr_eq(&list.ground, ground));
         for (place, mark) in marks.iter().enumerate() {
+            envelope.add(mark, line_of(&lines, mark));
             let mut raise = |channel: Channel| channels |= 1 << channel.index();
             match mark.brush {
                 Brush::Hole => raise(Channel::Hole),
@@ -116,22 +135,17 @@ impl EditList {
             earlier.map(|list| (list.index.clone(), list.indexed.min(shared).min(indexable.len())));
         let (index, indexed) = kept
             .filter(|&(_, indexed)| indexable.len() - indexed <= LONGEST_TAIL)
-            .unwrap_or_else(|| (Arc::new(EditIndex::new(indexable)), indexable.len()));
-        let line = |(number, path): (usize, &TerrainPath)| {
-            let known =
-                earlier.and_then(|list| list.lines.get(number)).filter(|line| line.path == *path);
-            known.cloned().unwrap_or_else(|| Arc::new(Line::new(path)))
-        };
+            .unwrap_or_else(|| (Arc::new(EditIndex::new(indexable, &lines)), indexable.len()));
         Self {
             index,
             indexed,
             serials,
             checkpoints: earlier.map(|list| list.checkpoints.clone()).unwrap_or_default(),
             channels,
-            lines: edits.paths.iter().enumerate().map(line).collect(),
+            lines,
             ground: ground.clone(),
             blurs,
-            blurs_found: AtomicUsize::new(0),
+            envelope,
         }
     }
 
@@ -141,30 +155,50 @@ impl EditList {
     }
 
     pub(super) fn line(&self, mark: &Edit) -> Option<&Line> {
-        match mark.brush {
-            Brush::Path(number) => Some(&self.lines[number as usize]),
-            _ => None,
-        }
+        line_of(&self.lines, mark)
     }
 
     fn bounds(&self, mark: &Edit) -> Bounds {
         self.line(mark).map_or_else(|| mark.bounds(), |line| line.bounds(mark))
     }
 
+    /// Whether the mark changes any of the window's samples, as far as its bounds tell.
+    fn touches(&self, edits: Edits, mark: &Edit, window: SampleWindow) -> bool {
+        let bounds = self.bounds(mark);
+        copies(window, bounds, edits.period).any(|window| {
+            meets(window, bounds)
+                && self
+                    .line(mark)
+                    .is_none_or(|line| line.areas(mark).any(|area| meets(window, area)))
+        })
+    }
+
+    /// The places of the marks that may come into a window, in no order. A path may come up again.
+    fn near(&self, edits: Edits, window: SampleWindow) -> impl Iterator<Item = usize> {
+        let (count, lists) = (edits.marks.len(), self.index.near(window));
+        let indexed = lists.into_iter().flatten().map(|&place| place as usize);
+        indexed.filter(move |&place| place < self.indexed.min(count)).chain(self.indexed..count)
+    }
+
+    /// Of the marks that touch a window's samples.
+    pub fn envelope_in(&self, edits: Edits, window: SampleWindow) -> Envelope {
+        let mut envelope = Envelope::NONE;
+        for mark in self.near(edits, window).map(|place| &edits.marks[place]) {
+            if self.touches(edits, mark, window) {
+                envelope.add(mark, self.line(mark));
+            }
+        }
+        envelope
+    }
+
     /// The radius of each hole that may come into a window, even between its samples, and its
     /// centre in samples from the window's first.
     pub fn holes_near(&self, edits: Edits, window: SampleWindow) -> Vec<([f64; 2], f32)> {
-        let lists =
-            if self.has(Channel::Hole) { self.index.near(window) } else { return Vec::new() };
-        let indexed = lists
-            .into_iter()
-            .flatten()
-            .map(|&place| place as usize)
-            .filter(|&place| place < self.indexed);
-        let holes = indexed
-            .chain(self.indexed..edits.marks.len())
-            .map(|place| edits.marks[place])
-            .filter(|mark| mark.brush == Brush::Hole);
+        if !self.has(Channel::Hole) {
+            return Vec::new();
+        }
+        let marks = self.near(edits, window).map(|place| edits.marks[place]);
+        let holes = marks.filter(|mark| mark.brush == Brush::Hole);
         let seen = holes.flat_map(|mark| {
             copies(window, mark.bounds(), edits.period).map(move |window| {
                 ([0, 1].map(|axis| mark.center[axis] - window.origin()[axis] as f64), mark.radius)
@@ -175,10 +209,7 @@ impl EditList {
 
     pub fn apply(&self, edits: Edits, channel: Channel, window: SampleWindow, values: &mut [f32]) {
         let (lists, marks) = (self.index.near(window), edits.marks);
-        let touches = |&place: &usize| {
-            let bounds = self.bounds(&marks[place]);
-            copies(window, bounds, edits.period).any(|window| meets(window, bounds))
-        };
+        let touches = |&place: &usize| self.touches(edits, &marks[place], window);
         let replay = |first: usize, values: &mut [f32]| {
             let mut due: Vec<usize> =
                 (first.max(self.indexed)..marks.len()).filter(touches).collect();
@@ -190,6 +221,7 @@ impl EditList {
                 );
             }
             due.sort_unstable();
+            due.dedup();
             due.into_iter()
                 .for_each(|place| self.apply_mark(edits, place, channel, window, values));
         };
@@ -223,22 +255,43 @@ impl EditList {
         }
     }
 
-    /// Each needs those before it. Going in order keeps that from being a deep recursion.
+    fn blur_slot(&self, place: usize) -> &OnceLock<Arc<Blur>> {
+        &self.blurs[self.blurs.partition_point(|&(other, _)| other < place)].1
+    }
+
+    /// A goal needs those of the earlier smoothing marks in its window. Finding them from the first
+    /// on keeps a long stroke from being a deep recursion.
     fn blur(&self, edits: Edits, place: usize) -> &Blur {
-        let number = self.blurs.partition_point(|&(other, _)| other < place);
-        let find = |number: usize| {
-            let (place, blur) = &self.blurs[number];
-            let blur = blur.get_or_init(|| {
-                let (mark, before) =
-                    (&edits.marks[*place], Edits { marks: &edits.marks[..*place], ..edits });
-                let mut heights = self.ground.heights(Blur::window(mark));
-                self.apply(before, Channel::Height, Blur::window(mark), &mut heights);
+        let find = |place: usize| {
+            self.blur_slot(place).get_or_init(|| {
+                let (mark, window) = (&edits.marks[place], Blur::window(&edits.marks[place]));
+                let mut heights = self.ground.heights(window);
+                self.apply(edits.before(place), Channel::Height, window, &mut heights);
                 Arc::new(Blur::new(mark, &heights))
-            });
-            self.blurs_found.fetch_max(number + 1, Ordering::Relaxed);
-            blur
+            })
         };
-        (self.blurs_found.load(Ordering::Relaxed)..number).for_each(|earlier| _ = find(earlier));
-        find(number)
+        if self.blur_slot(place).get().is_none() {
+            self.lacking_blurs(edits, place).into_iter().for_each(|earlier| _ = find(earlier));
+        }
+        find(place)
+    }
+
+    /// The smoothing marks whose goals are not found yet and lead to that of the one at `last`.
+    fn lacking_blurs(&self, edits: Edits, last: usize) -> BTreeSet<usize> {
+        let (mut lacking, mut searched) = (BTreeSet::new(), HashSet::new());
+        let mut next = Some(last);
+        // From the latest back, so that one search of a window serves every mark that reads it.
+        while let Some(place) = next {
+            let window = Blur::window(&edits.marks[place]);
+            if searched.insert(window) {
+                lacking.extend(self.near(edits.before(place), window).filter(|&other| {
+                    matches!(edits.marks[other].brush, Brush::Smooth(_))
+                        && self.blur_slot(other).get().is_none()
+                        && self.touches(edits, &edits.marks[other], window)
+                }));
+            }
+            next = lacking.range(..place).next_back().copied();
+        }
+        lacking
     }
 }

@@ -91,8 +91,12 @@ impl TerrainPath {
             .sum()
     }
 
-    /// Points along the middle of a valid path, a few samples apart.
+    /// Points along the middle of the path, a few samples apart. One that is empty, not finite or
+    /// past [`MAX_PATH_LENGTH`] gives its own points.
     pub fn line(&self) -> Vec<[f64; 3]> {
+        if self.points.is_empty() || !(0.0..=MAX_PATH_LENGTH).contains(&self.length()) {
+            return self.points.clone();
+        }
         let mut knots = self.points.clone();
         knots.dedup_by(|b, a| distance([a[0], a[2]], [b[0], b[2]]) < 0.01);
         let place = |k: usize| [knots[k][0], knots[k][2]];

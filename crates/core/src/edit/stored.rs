@@ -18,6 +18,10 @@ pub(crate) struct Edits<'a> {
 }
 
 impl Edits<'_> {
+    pub(super) fn before(self, place: usize) -> Self {
+        Self { marks: &self.marks[..place], ..self }
+    }
+
     pub fn validate(self) -> Result<()> {
         let count = format_args!("{} long", self.marks.len());
         require(
@@ -96,7 +100,7 @@ pub(super) fn copies(
     [low, high]: Bounds,
     period: Option<[u32; 2]>,
 ) -> impl Iterator<Item = SampleWindow> {
-    let last = window.point(window.width - 1, window.depth - 1);
+    let last = window.last();
     let [columns, rows] = [0, 1].map(|axis| {
         let Some(period) = period.map(|period| i64::from(period[axis])) else { return (0..=0, 0) };
         let count =

@@ -2,6 +2,7 @@
 //!
 //! Level `l` is the lattice of every `2^l`-th map point. A pass makes one level from the one above.
 
+mod bounds;
 mod kernel;
 #[cfg(test)]
 mod reference;
@@ -20,6 +21,8 @@ pub(crate) struct DiamondSquare {
     /// The level of the start values: log2 of the feature size.
     top_level: u32,
     start: Start,
+    /// Holds every start value, given or random.
+    start_range: HeightRange,
     /// With none, the start values that are not given are 0.
     start_key: Option<u64>,
     passes: Vec<Pass>,
@@ -89,6 +92,7 @@ impl DiamondSquare {
         Self {
             top_level,
             start: recipe.start.clone(),
+            start_range: HeightRange::around(recipe.start.values().chain([-1.0, 1.0])),
             start_key,
             passes: passes.collect(),
             method: match (*recipe.generator == Generator::Midpoint, recipe.interpolation) {
@@ -178,10 +182,15 @@ impl HeightSource for DiamondSquare {
         // The passes are independent, so their variances add.
         let variance: f32 = self.passes.iter().map(|pass| pass.amplitude * pass.amplitude).sum();
         let reach = (1.0 + variance).sqrt();
-        let (min, max) = self
-            .start
-            .values()
-            .fold((-1.0_f32, 1.0_f32), |(min, max), value| (min.min(value), max.max(value)));
+        let HeightRange { min, max } = self.start_range;
         HeightRange::new(min + 1.0 - reach, max - 1.0 + reach)
+    }
+
+    fn bounds(&self) -> Option<HeightRange> {
+        Some(bounds::everywhere(self))
+    }
+
+    fn bounds_in(&self, area: SampleWindow) -> Option<HeightRange> {
+        Some(bounds::within(self, area))
     }
 }

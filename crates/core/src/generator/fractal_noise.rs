@@ -141,4 +141,14 @@ impl HeightSource for FractalNoise {
         let reach = 1.2 * variance.sqrt();
         HeightRange::new(-reach, reach)
     }
+
+    fn bounds(&self) -> Option<HeightRange> {
+        let sum: f32 = self.octaves.iter().map(|octave| octave.amplitude).sum();
+        let [low, high] = match self.fractal {
+            Fractal::Fbm => [-1.0, 1.0],
+            Fractal::Billow => [-0.6, 1.4],
+            Fractal::Ridged => [-0.7, 0.8],
+        };
+        Some(HeightRange::new(low * sum, high * sum))
+    }
 }

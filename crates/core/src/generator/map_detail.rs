@@ -136,6 +136,10 @@ impl HeightSource for DetailedMap {
     fn range(&self) -> HeightRange {
         self.map.range()
     }
+
+    fn bounds(&self) -> Option<HeightRange> {
+        self.map.bounds()
+    }
 }
 
 /// Taken from the second value, so that level ground stays exactly level.

@@ -74,7 +74,6 @@ impl Land {
 
     /// Where its edits differ from those of other land. `None` if that may be anywhere.
     pub(crate) fn edit_changes(&self, other: &Self) -> Option<EditChanges> {
-        let lists = [other, self].map(|land| (&land.0.common.edits, land.settings().all_edits()));
-        (lists[0].1.period == lists[1].1.period).then(|| EditChanges::new(lists))
+        self.0.common.edit_changes(&other.0.common)
     }
 }

@@ -6,7 +6,7 @@ use std::{
     sync::Arc,
 };
 
-use super::{Land, Parts, tile::TileCache};
+use super::{Land, Parts, cache::QueryCache};
 use crate::{
     error::{Result, require},
     limits::MAX_RIVER_TILES,
@@ -162,7 +162,11 @@ impl Land {
 
     fn in_form(&self, country: Country) -> Self {
         let relief = self.0.relief.in_form(country);
-        Self(Arc::new(Parts { common: self.0.common.clone(), relief, tiles: TileCache::default() }))
+        Self(Arc::new(Parts {
+            common: self.0.common.clone(),
+            relief,
+            cache: QueryCache::default(),
+        }))
     }
 
     fn cut_to_map(&self, window: SampleWindow) -> SampleWindow {

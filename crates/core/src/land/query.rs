@@ -1,13 +1,12 @@
-//! Heights and ray casts on the triangles of the full-detail mesh.
+//! Heights on the triangles of the full-detail mesh.
 
-use crate::{
-    land::{
-        Land,
-        tile::{BLOCK_CELLS, TILE_CELLS, TILE_LEVEL, Tile},
-    },
-    limits::{MAX_COORDINATE, MAX_HEIGHT, MAX_RAY_REACH},
-    sample::HeightRange,
+use std::sync::Arc;
+
+use super::{
+    Land,
+    tile::{TILE_CELLS, TILE_LEVEL, Tile},
 };
+use crate::limits::MAX_COORDINATE;
 
 /// A point on the land, in map units.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,27 +18,17 @@ pub struct SurfacePoint {
     pub gradient: [f64; 2],
 }
 
-/// Where a ray meets the land.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct RayHit {
-    /// The point is `origin + distance * direction`.
-    pub distance: f64,
-    /// The land there.
-    pub surface: SurfacePoint,
-}
-
 /// The part of the plane that can be queried.
 #[derive(Clone, Copy)]
-struct Extent {
-    low: f64,
-    high: [f64; 2],
+pub(super) struct Extent {
+    pub low: f64,
+    pub high: [f64; 2],
 }
 
 impl Extent {
     /// The tile that holds a point, and its last cell. A map's far border belongs to its last cell.
     #[inline]
-    fn tile_at(self, point: [f64; 2]) -> ([i64; 2], [usize; 2]) {
+    pub fn tile_at(self, point: [f64; 2]) -> ([i64; 2], [usize; 2]) {
         let axis = |axis: usize| {
             let (at, last) = (point[axis].max(self.low), self.high[axis] as i64 - 1);
             // Truncation and a correction: `floor` is a library call on baseline x86-64.
@@ -52,14 +41,14 @@ impl Extent {
     }
 }
 
-fn tile_corner(key: [i64; 2]) -> [f64; 2] {
+pub(super) fn tile_corner(key: [i64; 2]) -> [f64; 2] {
     [(key[0] << TILE_LEVEL) as f64, (key[1] << TILE_LEVEL) as f64]
 }
 
 impl Land {
     /// `None` if the map has no cells.
     #[inline]
-    fn extent(&self) -> Option<Extent> {
+    pub(super) fn extent(&self) -> Option<Extent> {
         if self.settings().endless {
             return Some(Extent { low: -MAX_COORDINATE, high: [MAX_COORDINATE; 2] });
         }
@@ -83,202 +72,12 @@ impl Land {
         let corner = tile_corner(key);
         let (x, z) = (x - corner[0], z - corner[1]);
         let ((height, gradient), is_open) = self
-            .tiles()
-            .with(self, key, |tile| (tile.surface(x, z, last_cell), tile.is_open(x, z, last_cell)));
+            .with_tile(key, |tile| (tile.surface(x, z, last_cell), tile.is_open(x, z, last_cell)));
         height.is_finite().then_some((SurfacePoint { height, gradient }, is_open))
     }
 
-    /// The first point where a ray meets the land, from above or below. It passes through holes.
-    ///
-    /// Distances count in lengths of `direction`. `max_distance` may be infinite: on an endless
-    /// map a ray ends after [`MAX_RAY_REACH`] samples. NaN anywhere gives `None`.
-    pub fn cast_ray(
-        &self,
-        origin: [f64; 3],
-        direction: [f64; 3],
-        max_distance: f64,
-    ) -> Option<RayHit> {
-        self.trace(origin, direction, max_distance, true)
-    }
-
-    /// Like [`cast_ray`](Self::cast_ray), but holes stop it unless they are `open`.
-    pub(crate) fn trace(
-        &self,
-        origin: [f64; 3],
-        direction: [f64; 3],
-        max_distance: f64,
-        open: bool,
-    ) -> Option<RayHit> {
-        let extent = self.extent()?;
-        let finite = origin.iter().chain(&direction).all(|value| value.is_finite());
-        if !finite || direction == [0.0; 3] || max_distance.is_nan() {
-            return None;
-        }
-        let top = 2.0 * f64::from(MAX_HEIGHT);
-        let bounds = [[extent.low, extent.high[0]], [-top, top], [extent.low, extent.high[1]]];
-        let (mut start, mut end) = (0.0_f64, max_distance);
-        for ((from, along), [low, high]) in origin.into_iter().zip(direction).zip(bounds) {
-            if along != 0.0 {
-                let (a, b) = ((low - from) / along, (high - from) / along);
-                (start, end) = (start.max(a.min(b)), end.min(a.max(b)));
-            } else if from < low || from > high {
-                return None;
-            }
-        }
-        if start > end || !end.is_finite() {
-            return None;
-        }
-
-        // Measuring from where the ray enters keeps precision, however far off it began.
-        let entry = [0, 1, 2].map(|axis| origin[axis] + start * direction[axis]);
-        if entry.iter().any(|at| at.abs() > 2.0 * MAX_COORDINATE) {
-            return None;
-        }
-        let length = (end - start).min(MAX_RAY_REACH / direction[0].abs().max(direction[2].abs()));
-        let mut march = March { entry, direction, above: None, open };
-        let borders =
-            [0, 2].map(|axis| Lines::new(entry[axis], direction[axis], TILE_CELLS as f64, 0.0));
-        let mut hit = pieces(borders, 0.0, length).find_map(|(from, to)| {
-            let middle = march.at(0.5 * (from + to));
-            let (key, last_cell) = extent.tile_at([middle[0], middle[2]]);
-            self.tiles().with(self, key, |tile| {
-                march.through(PlacedTile { tile, corner: tile_corner(key), last_cell }, from, to)
-            })
-        })?;
-        hit.distance += start;
-        Some(hit)
-    }
-}
-
-/// A tile, and where it lies on the map.
-#[derive(Clone, Copy)]
-struct PlacedTile<'a> {
-    tile: &'a Tile,
-    corner: [f64; 2],
-    last_cell: [usize; 2],
-}
-
-/// Follows the ray's height over the ground, which is straight between triangle edges.
-/// Watching only its sign leaves no gap between triangles for a ray to slip through.
-struct March {
-    entry: [f64; 3],
-    direction: [f64; 3],
-    above: Option<bool>,
-    /// Whether it passes through holes.
-    open: bool,
-}
-
-impl March {
     #[inline]
-    fn at(&self, distance: f64) -> [f64; 3] {
-        let [x, y, z] = self.entry;
-        [
-            x + distance * self.direction[0],
-            y + distance * self.direction[1],
-            z + distance * self.direction[2],
-        ]
+    pub(super) fn with_tile<T>(&self, key: [i64; 2], read: impl FnOnce(&Tile) -> T) -> T {
+        self.0.cache.tiles.with(key, |window| Arc::new(Tile::new(self, window)), |tile| read(tile))
     }
-
-    fn through(&mut self, placed: PlacedTile, from: f64, to: f64) -> Option<RayHit> {
-        let PlacedTile { tile, corner, .. } = placed;
-        if self.clears(tile.range?, from, to) {
-            return None;
-        }
-        let borders = [(0, 0), (2, 1)].map(|(axis, side)| {
-            Lines::new(
-                self.entry[axis] - corner[side],
-                self.direction[axis],
-                BLOCK_CELLS as f64,
-                from,
-            )
-        });
-        pieces(borders, from, to).find_map(|(from, to)| {
-            let [x, _, z] = self.at(0.5 * (from + to));
-            if self.clears(tile.block_range(x - corner[0], z - corner[1]), from, to) {
-                return None;
-            }
-            self.across_triangles(placed, from, to)
-        })
-    }
-
-    /// Whether the ray stays on its side of all these heights.
-    #[inline]
-    fn clears(&mut self, range: HeightRange, from: f64, to: f64) -> bool {
-        let (first, last) = (self.at(from)[1], self.at(to)[1]);
-        let over = first > f64::from(range.max) && last > f64::from(range.max);
-        let under = first < f64::from(range.min) && last < f64::from(range.min);
-        (over || under) && *self.above.get_or_insert(over) == over
-    }
-
-    fn across_triangles(&mut self, placed: PlacedTile, from: f64, to: f64) -> Option<RayHit> {
-        let PlacedTile { tile, corner, last_cell } = placed;
-        let (x, z) = (self.entry[0] - corner[0], self.entry[2] - corner[1]);
-        let [dx, dy, dz] = self.direction;
-        let ground = |distance: f64| tile.surface(x + distance * dx, z + distance * dz, last_cell);
-        let clearance = |distance: f64| self.entry[1] + distance * dy - ground(distance).0;
-        let hit = |distance: f64, inside: f64| RayHit {
-            distance,
-            surface: SurfacePoint { height: ground(distance).0, gradient: ground(inside).1 },
-        };
-
-        let mut before = clearance(from);
-        let mut above = self.above.unwrap_or(before > 0.0);
-        let is_solid = |distance: f64| {
-            !(self.open && tile.is_open(x + distance * dx, z + distance * dz, last_cell))
-        };
-        let mut crosses = |clearance: f64| {
-            clearance == 0.0 || std::mem::replace(&mut above, clearance > 0.0) != (clearance > 0.0)
-        };
-        if crosses(before) && is_solid(from) {
-            return Some(hit(from, from));
-        }
-        let edges = [(x, dx), (z, dz), (x + z, dx + dz)]
-            .map(|(at, along)| Lines::new(at, along, 1.0, from));
-        for (near, far) in pieces(edges, from, to) {
-            let after = clearance(far);
-            if crosses(after) && is_solid(0.5 * (near + far)) {
-                let share = if before == after { 0.0 } else { before / (before - after) };
-                return Some(hit(near + (far - near) * share, 0.5 * (near + far)));
-            }
-            before = after;
-        }
-        self.above = Some(above);
-        None
-    }
-}
-
-/// The distances at which a ray crosses evenly spaced parallel lines.
-struct Lines {
-    next: f64,
-    gap: f64,
-}
-
-impl Lines {
-    fn new(origin: f64, along: f64, spacing: f64, after: f64) -> Self {
-        if along == 0.0 {
-            return Self { next: f64::INFINITY, gap: f64::INFINITY };
-        }
-        let sign = along.signum();
-        let line = (((origin + after * along) * sign / spacing).floor() + 1.0) * spacing * sign;
-        Self { next: (line - origin) / along, gap: spacing / along.abs() }
-    }
-}
-
-/// Cuts `from..to` at every line. There is always at least one piece.
-fn pieces<const N: usize>(
-    mut lines: [Lines; N],
-    from: f64,
-    to: f64,
-) -> impl Iterator<Item = (f64, f64)> {
-    let mut near = Some(from);
-    std::iter::from_fn(move || {
-        let start = near?;
-        let end =
-            lines.iter().fold(to, |end, lines| if lines.next < end { lines.next } else { end });
-        for lines in lines.iter_mut().filter(|lines| lines.next <= end) {
-            lines.next += lines.gap;
-        }
-        near = (end < to).then_some(end);
-        Some((start, end))
-    })
 }

@@ -29,6 +29,8 @@ pub(crate) struct Relief {
     pub range: HeightRange,
     pub sea_height: Option<f32>,
     pub finished: bool,
+    /// Whether the range has the exact extremes of a bounded map.
+    is_exact: bool,
     /// The source again, if it has rivers.
     pub country: Option<Country>,
 }
@@ -62,15 +64,23 @@ impl Relief {
     ) -> Result<Self> {
         let source = Shaped::late(early, levels, &settings.shaping);
         let sea_height = settings.shaping.sea_level.map(|level| levels.at(level));
+        let unmeasured = |source: Arc<dyn HeightSource>| Self {
+            source,
+            range: levels,
+            sea_height,
+            finished: true,
+            is_exact: false,
+            country: None,
+        };
         if settings.endless {
-            return Ok(Self { source, range: levels, sea_height, finished: true, country: None });
+            return Ok(unmeasured(source));
         }
         // Detail stays within a heightmap's extremes, and may have billions of samples.
         if matches!(settings.generator, Generator::Heightmap(_))
             && settings.map_detail.is_some()
             && settings.shaping == Shaping::default()
         {
-            return Ok(Self { source, range: levels, sea_height, finished: true, country: None });
+            return Ok(unmeasured(source));
         }
         let size = settings.map_size();
         let finished =
@@ -80,7 +90,7 @@ impl Relief {
         let range =
             extremes(&*source, window, sample_cost(settings), &mut Pacer::new(&unwatched, 1))
                 .await?;
-        Ok(Self { source, range, sea_height, finished, country: None })
+        Ok(Self { source, range, sea_height, finished, is_exact: finished, country: None })
     }
 
     async fn with_rivers(settings: &TerrainSettings, country: Country) -> Result<Self> {
@@ -102,8 +112,14 @@ impl Relief {
             range,
             sea_height,
             finished: false,
+            is_exact: false,
             country: Some(country),
         })
+    }
+
+    /// The exact extremes of the map's samples, if they are known.
+    pub fn extremes(&self) -> Option<HeightRange> {
+        self.is_exact.then_some(self.range)
     }
 
     /// The same relief, with its heights from another form of its country.
@@ -129,6 +145,7 @@ impl Relief {
                 progress.set(tiles.len() as f32 / keys.len() as f32);
             }
             relief.range = extremes(&country, whole, RIVER_SAMPLE_COST, pacer).await?;
+            relief.is_exact = true;
         }
         Ok(relief)
     }
@@ -150,7 +167,14 @@ impl Relief {
             (self.source.clone(), cost)
         };
         let range = extremes(&*source, whole, cost, pacer).await?;
-        Ok(Self { source, range, sea_height: self.sea_height, finished: true, country: None })
+        Ok(Self {
+            source,
+            range,
+            sea_height: self.sea_height,
+            finished: true,
+            is_exact: true,
+            country: None,
+        })
     }
 }
 

@@ -1,9 +1,6 @@
 //! Small squares of full-detail heights, kept for queries.
 
-use std::{
-    array::from_fn,
-    sync::{OnceLock, PoisonError, RwLock},
-};
+use std::{array::from_fn, sync::OnceLock};
 
 use super::Land;
 use crate::{
@@ -18,12 +15,8 @@ pub(crate) const TILE_CELLS: usize = 1 << TILE_LEVEL;
 pub(crate) const BLOCK_CELLS: usize = 8;
 const BLOCKS: usize = TILE_CELLS / BLOCK_CELLS;
 const SIDE: usize = TILE_CELLS + 1;
-/// Any 64x64 tiles fit without a clash. Being prime, it also keeps apart bodies whose distance is
-/// a round number.
-const SLOTS: i64 = 4099;
 
 pub(crate) struct Tile {
-    key: [i64; 2],
     /// `None` if a height is not finite.
     pub range: Option<HeightRange>,
     block_ranges: OnceLock<[[HeightRange; BLOCKS]; BLOCKS]>,
@@ -32,15 +25,25 @@ pub(crate) struct Tile {
 }
 
 impl Tile {
+    #[cold]
+    pub fn new(land: &Land, window: SampleWindow) -> Self {
+        let mut heights = [0.0; SIDE * SIDE];
+        land.fill(window, &mut heights);
+        Self {
+            range: HeightRange::of(&heights).ok(),
+            block_ranges: OnceLock::new(),
+            heights,
+            holes: land.marking(Channel::Hole, window),
+        }
+    }
+
     /// The extremes of the block of cells that holds `(x, z)`.
     #[inline]
     pub fn block_range(&self, x: f64, z: f64) -> HeightRange {
         let measure = |i: usize, j: usize| {
             let rows = self.heights[j * BLOCK_CELLS * SIDE..].chunks(SIDE).take(BLOCK_CELLS + 1);
             let heights = rows.flat_map(|row| &row[i * BLOCK_CELLS..][..=BLOCK_CELLS]);
-            heights.fold(HeightRange::EMPTY, |range, &height| {
-                range.union(HeightRange::new(height, height))
-            })
+            HeightRange::around(heights.copied())
         };
         let ranges = self.block_ranges.get_or_init(|| from_fn(|j| from_fn(|i| measure(i, j))));
         let block = |at: f64| (at as u32 as usize / BLOCK_CELLS).min(BLOCKS - 1);
@@ -80,43 +83,4 @@ pub(crate) fn on_triangles(
         [corner(1, 1) - south, corner(1, 1) - east]
     };
     (east + (u - 1.0) * gradient[0] + v * gradient[1], gradient)
-}
-
-/// Each tile has one slot, so a look-up is one comparison and heights never pass 19 MB.
-#[derive(Default)]
-pub(crate) struct TileCache {
-    slots: OnceLock<Vec<RwLock<Option<Box<Tile>>>>>,
-}
-
-impl TileCache {
-    #[inline]
-    pub fn with<T>(&self, source: &Land, key: [i64; 2], read: impl FnOnce(&Tile) -> T) -> T {
-        let slots = self.slots.get_or_init(|| (0..SLOTS).map(|_| RwLock::default()).collect());
-        let slot = &slots[(key[0] + 64 * key[1]).rem_euclid(SLOTS) as usize];
-        if let Some(tile) = &*slot.read().unwrap_or_else(PoisonError::into_inner)
-            && tile.key == key
-        {
-            return read(tile);
-        }
-        let tile = make_tile(source, key);
-        let result = read(&tile);
-        *slot.write().unwrap_or_else(PoisonError::into_inner) = Some(tile);
-        result
-    }
-}
-
-#[cold]
-fn make_tile(source: &Land, key: [i64; 2]) -> Box<Tile> {
-    let [x, z] = key.map(|at| at << TILE_LEVEL);
-    let window = SampleWindow { x, z, width: SIDE, depth: SIDE, step: 1 };
-    let mut tile = Box::new(Tile {
-        key,
-        range: None,
-        block_ranges: OnceLock::new(),
-        heights: [0.0; SIDE * SIDE],
-        holes: source.marking(Channel::Hole, window),
-    });
-    source.fill(window, &mut tile.heights);
-    tile.range = HeightRange::of(&tile.heights).ok();
-    tile
 }

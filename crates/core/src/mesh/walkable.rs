@@ -15,7 +15,7 @@ use crate::{
 pub struct Walker {
     /// The steepest slope, from 0 to 90 degrees. Default 35.
     pub max_slope: f32,
-    /// The deepest water, in the terrain's own units. It may be infinite. Default 0.5.
+    /// The deepest water, in the terrain's own units, or the world's in a game. It may be infinite. Default 0.5.
     pub max_depth: f32,
     /// Samples between vertices: a power of two up to 256. At the default of 1 the triangles are those
     /// of queries and colliders. A larger one is quicker, and may miss a narrow stream or hole.
@@ -57,11 +57,22 @@ impl Land {
     /// # Errors
     /// If the walker is invalid, a corner is NaN or past [`MAX_COORDINATE`], or the area has more than
     /// [`MAX_BAKED_SAMPLES`] at its step.
-    pub fn walkable(
+    pub fn walkable(&self, walker: Walker, low: [f64; 2], high: [f64; 2]) -> Result<Walkable> {
+        let [across, up] = [self.settings().spacing, self.settings().height_scale].map(f64::from);
+        self.walkable_along(
+            walker,
+            [low, high],
+            [[across, 0.0, 0.0], [0.0, up, 0.0], [0.0, 0.0, across]],
+        )
+    }
+
+    /// Like [`walkable`](Self::walkable), with slopes and depths judged in a space where the map's x,
+    /// height and z run along these axes.
+    pub(crate) fn walkable_along(
         &self,
         walker: Walker,
-        mut low: [f64; 2],
-        mut high: [f64; 2],
+        [mut low, mut high]: [[f64; 2]; 2],
+        axes: [[f64; 3]; 3],
     ) -> Result<Walkable> {
         let (settings, step) = (self.settings(), f64::from(walker.step));
         require_within("max_slope", walker.max_slope, 0.0, 90.0)?;
@@ -106,17 +117,19 @@ impl Land {
             let [x, z] = patch.point(index % width, index / width);
             [x as f64, patch.height(index % width, index / width).into(), z as f64]
         };
+        let per_height = axes[1].iter().map(|part| part * part).sum::<f64>().sqrt() as f32;
         let is_shallow = |&index: &usize| {
-            (levels[index] - vertex(index)[1] as f32) * settings.height_scale <= walker.max_depth
+            (levels[index] - vertex(index)[1] as f32) * per_height <= walker.max_depth
         };
         let is_gentle = |corners: [usize; 3]| {
             let [a, b, c] = corners.map(vertex);
-            let [u, v] = [b, c].map(|to| {
-                [to[0] - a[0], (to[1] - a[1]) * f64::from(settings.steepness()), to[2] - a[2]]
+            let [u, v]: [[f64; 3]; 2] = [b, c].map(|to| {
+                [0, 1, 2].map(|k| (0..3).map(|axis| (to[axis] - a[axis]) * axes[axis][k]).sum())
             });
             let [x, y, z] = [0, 1, 2]
                 .map(|k| u[(k + 1) % 3] * v[(k + 2) % 3] - u[(k + 2) % 3] * v[(k + 1) % 3]);
-            libm::atan2((x * x + z * z).sqrt(), y).to_degrees() <= walker.max_slope.into()
+            // A mirror turns a triangle over.
+            libm::atan2((x * x + z * z).sqrt(), y.abs()).to_degrees() <= walker.max_slope.into()
         };
         let (mut walkable, mut places) = (Walkable::default(), vec![None; levels.len()]);
         for corners in patch.triangles(CoarseNeighbors::default(), |index| index) {

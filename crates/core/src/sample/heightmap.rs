@@ -105,6 +105,10 @@ impl HeightSource for Heightmap {
     fn range(&self) -> HeightRange {
         self.range
     }
+
+    fn bounds(&self) -> Option<HeightRange> {
+        Some(self.range)
+    }
 }
 
 impl PartialEq for Heightmap {

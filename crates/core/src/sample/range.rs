@@ -86,6 +86,26 @@ impl HeightRange {
     pub(crate) fn union(self, other: Self) -> Self {
         Self::new(self.min.min(other.min), self.max.max(other.max))
     }
+
+    pub(crate) fn intersection(self, other: Self) -> Self {
+        Self::new(self.min.max(other.min), self.max.min(other.max))
+    }
+
+    /// The smallest range that holds these heights.
+    pub(crate) fn around(heights: impl IntoIterator<Item = f32>) -> Self {
+        heights
+            .into_iter()
+            .fold(Self::EMPTY, |range, height| range.union(Self::new(height, height)))
+    }
+
+    pub(crate) fn padded(self, margin: f32) -> Self {
+        Self::new(self.min - margin, self.max + margin)
+    }
+
+    /// Holds any weighted mean of heights in this range, if the weights' magnitudes add up to `gain`.
+    pub(crate) fn with_overshoot(self, gain: f32) -> Self {
+        self.padded(0.5 * (gain - 1.0) * self.span())
+    }
 }
 
 /// As `--range` takes it: `MIN,MAX`, with every digit.

@@ -35,6 +35,18 @@ pub trait HeightSource: Send + Sync + 'static {
         HeightRange::new(-1.0, 1.0)
     }
 
+    /// A range that no height lies outside of, if one is known. Rays skip the air above it, so
+    /// without one a ray into the sky over endless land samples all the land that it passes.
+    fn bounds(&self) -> Option<HeightRange> {
+        None
+    }
+
+    /// Like [`bounds`](Self::bounds), for the map points from the window's first to its last.
+    #[doc(hidden)]
+    fn bounds_in(&self, _area: SampleWindow) -> Option<HeightRange> {
+        self.bounds()
+    }
+
     /// The window's heights in a new buffer.
     fn heights(&self, window: SampleWindow) -> Vec<f32> {
         let mut heights = vec![0.0; window.samples()];

@@ -93,6 +93,24 @@ impl SampleWindow {
         [self.x.wrapping_add(i as i64 * self.step), self.z.wrapping_add(j as i64 * self.step)]
     }
 
+    /// The map point of the last sample.
+    pub(crate) fn last(self) -> [i64; 2] {
+        self.point(self.width - 1, self.depth - 1)
+    }
+
+    /// Map points from the first sample to the last, along the longer side.
+    pub(crate) fn span(self) -> i64 {
+        (self.width.max(self.depth) as i64 - 1) * self.step
+    }
+
+    /// The smallest window of this step, a power of two, whose cells hold all of this one.
+    pub(crate) fn covered_at(self, step: i64) -> Self {
+        let ([x, z], last) = (self.origin().map(|at| at & -step), self.last());
+        let [width, depth] = [last[0].wrapping_sub(x), last[1].wrapping_sub(z)]
+            .map(|extent| (extent / step) as usize + 2);
+        Self { x, z, width, depth, step }
+    }
+
     /// The window with `border` more samples on every side.
     pub(crate) fn padded(self, border: usize) -> Self {
         let reach = border as i64 * self.step;

@@ -6,7 +6,7 @@
 
 use std::f64::consts::PI;
 
-use crate::generator::hash::mix;
+use crate::{edit::Bounds, generator::hash::mix};
 
 /// Log2 of the samples across the coarsest lattice's cells.
 const TOP_LEVEL: i32 = 16;
@@ -46,25 +46,30 @@ impl Pattern {
         -libm::expm1(-rank * self.room()) / self.room()
     }
 
-    /// The points below a rank, from `corner` up to but not at `corner + size`.
-    pub fn points(self, corner: [i64; 2], size: [f64; 2], below: f64) -> Vec<Candidate> {
+    /// The points below a rank, from `low` up to but not at `high`, both in samples from `corner`.
+    pub fn points(
+        self,
+        corner: [i64; 2],
+        area @ [low, high]: Bounds,
+        below: f64,
+    ) -> Vec<Candidate> {
         let mut all = Vec::new();
         let (mut level, mut first_rank) = (TOP_LEVEL, 0.0);
         while first_rank < below {
             let width = libm::ldexp(1.0, level);
             let ranks = POINTS_IN_A_CELL as f64 / (width * width);
-            self.visit_level(level, corner, size, |id, at| {
+            self.visit_level(level, corner, area, |id, at| {
                 let rank = first_rank + ranks * f64::from(id as u16) / 65_536.0;
                 all.extend((rank < below).then_some(Candidate { id, at, rank }));
             });
             (level, first_rank) = (level - 1, first_rank + ranks);
         }
-        let inside = |point: &Candidate| (0..2).all(|k| (0.0..size[k]).contains(&point.at[k]));
+        let inside = |point: &Candidate| (0..2).all(|k| (low[k]..high[k]).contains(&point.at[k]));
         if self.spacing == 0.0 {
             all.retain(inside);
             return all;
         }
-        let crowd = Crowd::new(&all, self.spacing, size);
+        let crowd = Crowd::new(&all, self.spacing, area);
         all.iter().copied().filter(|point| inside(point) && crowd.has_room_for(point)).collect()
     }
 
@@ -73,7 +78,7 @@ impl Pattern {
         self,
         level: i32,
         corner: [i64; 2],
-        size: [f64; 2],
+        [low, high]: Bounds,
         mut visit: impl FnMut(u64, [f64; 2]),
     ) {
         let width = libm::ldexp(1.0, level);
@@ -82,14 +87,15 @@ impl Pattern {
             0.. => (at >> level, (at & ((1 << level) - 1)) as f64),
             _ => (at.wrapping_shl(level.unsigned_abs()), 0.0),
         });
-        let cells = |within: f64, size: f64| {
-            ((within - self.spacing) / width).floor() as i64
-                ..((within + size + self.spacing) / width).ceil() as i64
+        let (low, high) = (low.map(|at| at - self.spacing), high.map(|at| at + self.spacing));
+        let cells = |within: f64, axis: usize| {
+            ((within + low[axis]) / width).floor() as i64
+                ..((within + high[axis]) / width).ceil() as i64
         };
         let level_key = mix(self.key ^ u64::from(level.cast_unsigned()));
-        for j in cells(z_in, size[1]) {
+        for j in cells(z_in, 1) {
             let row_key = mix(level_key ^ z.wrapping_add(j).cast_unsigned());
-            for i in cells(x_in, size[0]) {
+            for i in cells(x_in, 0) {
                 let cell_key = mix(row_key ^ x.wrapping_add(i).cast_unsigned());
                 for number in 0..POINTS_IN_A_CELL {
                     let id = mix(cell_key.wrapping_add(number));
@@ -98,7 +104,7 @@ impl Pattern {
                         (i as f64 + share(id >> 16)) * width - x_in,
                         (j as f64 + share(id >> 40)) * width - z_in,
                     ];
-                    if (0..2).all(|k| at[k] >= -self.spacing && at[k] < size[k] + self.spacing) {
+                    if (0..2).all(|k| (low[k]..high[k]).contains(&at[k])) {
                         visit(id, at);
                     }
                 }
@@ -111,6 +117,7 @@ impl Pattern {
 struct Crowd<'a> {
     points: &'a [Candidate],
     spacing: f64,
+    low: [f64; 2],
     width: f64,
     columns: usize,
     /// For each square its last point, and for each point the one before it.
@@ -121,11 +128,12 @@ struct Crowd<'a> {
 impl<'a> Crowd<'a> {
     const NONE: u32 = u32::MAX;
 
-    fn new(points: &'a [Candidate], spacing: f64, size: [f64; 2]) -> Self {
+    fn new(points: &'a [Candidate], spacing: f64, [low, high]: Bounds) -> Self {
+        let size = [0, 1].map(|axis| high[axis] - low[axis]);
         let width = spacing.max(size[0].max(size[1]) / (points.len() as f64 + 1.0).sqrt());
         let [columns, rows] = size.map(|size| ((size + 2.0 * spacing) / width) as usize + 4);
         let last = vec![Self::NONE; columns * rows];
-        let mut crowd = Self { points, spacing, width, columns, last, before: Vec::new() };
+        let mut crowd = Self { points, spacing, low, width, columns, last, before: Vec::new() };
         for (number, point) in (0..).zip(points) {
             let square = crowd.square(point);
             crowd.before.push(std::mem::replace(&mut crowd.last[square], number));
@@ -134,7 +142,8 @@ impl<'a> Crowd<'a> {
     }
 
     fn square(&self, point: &Candidate) -> usize {
-        let [i, j] = point.at.map(|at| ((at + self.spacing) / self.width) as usize + 1);
+        let [i, j] =
+            [0, 1].map(|k| ((point.at[k] - self.low[k] + self.spacing) / self.width) as usize + 1);
         j * self.columns + i
     }
 

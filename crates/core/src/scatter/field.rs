@@ -7,15 +7,6 @@ pub(super) struct Field {
     pub values: Vec<f32>,
 }
 
-/// The smallest lattice of this step, a power of two, whose cells hold all of a window.
-pub(super) fn lattice_over(window: SampleWindow, step: i64) -> SampleWindow {
-    let [x, z] = window.origin().map(|at| at & -step);
-    let last = window.point(window.width - 1, window.depth - 1);
-    let [width, depth] = [last[0].wrapping_sub(x), last[1].wrapping_sub(z)]
-        .map(|extent| (extent / step) as usize + 2);
-    SampleWindow { x, z, width, depth, step }
-}
-
 impl Field {
     pub fn new(window: SampleWindow, values: impl FnOnce(SampleWindow) -> Vec<f32>) -> Self {
         Self { window, values: values(window) }

@@ -2,10 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{
-    ScatterRule,
-    field::{Field, lattice_over},
-};
+use super::{ScatterRule, field::Field};
 use crate::{
     error::Result,
     generator::{Edges, Generator, Interpolation, Recipe, Start},
@@ -141,7 +138,7 @@ impl Habitat {
     pub fn outlook(&self, area: SampleWindow, in_full: bool) -> Outlook {
         let lattice = |reach: f32| {
             let step = 1 << ((reach / SHORE_DETAIL) as i64).max(1).ilog2();
-            lattice_over(area, step.max(area.step))
+            area.covered_at(step.max(area.step))
         };
         let fresh = self.near_fresh_water.zip(self.land.country()).map(|(reach, country)| {
             Field::new(lattice(reach), |window| {
@@ -154,7 +151,7 @@ impl Habitat {
             Field::new(lattice(reach), |window| self.distances_to_sea(window, sea, reach))
         });
         let woods = self.woods.as_ref().map(|woods| {
-            let lattice = lattice_over(area, woods.step.max(area.step));
+            let lattice = area.covered_at(woods.step.max(area.step));
             (Field::new(lattice, |window| woods.noise.heights(window)), woods.edge)
         });
         let waters = self.near_fresh_water.or(self.near_sea);

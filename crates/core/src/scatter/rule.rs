@@ -49,7 +49,26 @@ pub struct ScatterRule {
     pub lean: f32,
     /// The colour of its woods from afar, in sRGB. The ground takes it on, so they reach the horizon.
     pub canopy: Option<[f32; 3]>,
+    /// Up to 16 other kinds to keep away from. Its things that are too near one of theirs are left
+    /// out, and no others move. Default none.
+    // Scenes that were saved before there was this field lack it.
+    #[cfg_attr(feature = "reflect", reflect(default))]
+    pub avoid: Vec<AvoidedKind>,
 }
+
+/// A kind that another keeps away from; see [`ScatterRule::with_avoid`].
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[cfg_attr(feature = "reflect", reflect(no_field_bounds), type_path = "fractal_terrain")]
+#[non_exhaustive]
+pub struct AvoidedKind {
+    /// Where it grows. All its places count, also those that are removed or that it avoids itself.
+    pub rule: ScatterRule,
+    /// The least level distance from each of its things, from 0.001 to 100.
+    pub distance: f32,
+}
+
+const MAX_AVOIDED: usize = 16;
 
 builders!(ScatterRule {
     with_name => name: impl Into<String>,
@@ -90,7 +109,16 @@ impl ScatterRule {
             tint: 0.0,
             lean: 0.0,
             canopy: None,
+            avoid: Vec::new(),
         }
+    }
+
+    /// Adds to [`avoid`](Self::avoid): none of this kind stands within `distance` of one of `other`.
+    #[must_use]
+    pub fn with_avoid(mut self, other: &Self, distance: f32) -> Self {
+        self.avoid
+            .push(AvoidedKind { rule: Self { avoid: Vec::new(), ..other.clone() }, distance });
+        self
     }
 
     /// Checks the rule.
@@ -114,6 +142,12 @@ impl ScatterRule {
         require_within("lean", self.lean, 0.0, 1.0)?;
         for channel in self.canopy.into_iter().flatten() {
             require_within("canopy", channel, 0.0, 1.0)?;
+        }
+        require_within("avoid", self.avoid.len(), 0, MAX_AVOIDED)?;
+        for AvoidedKind { rule, distance } in &self.avoid {
+            require(rule.name != self.name, "avoid", "the kind itself", "others; set `spacing`")?;
+            require_within("avoid.distance", *distance, 0.001, 100.0)?;
+            rule.validate()?;
         }
         require(
             self.layers.iter().all(|layer| !matches!(layer, Layer::Own(MAX_LAYERS..))),

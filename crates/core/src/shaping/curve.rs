@@ -55,6 +55,11 @@ impl Curve {
         Self { pieces }
     }
 
+    /// The levels of its points. It only rises or only falls from each to the next.
+    pub fn knots(&self) -> impl Iterator<Item = f32> {
+        self.pieces.iter().map(|piece| piece.origin)
+    }
+
     /// Tries every piece on a block of levels: with so few pieces, that beats a search.
     #[inline(always)]
     pub fn apply(&self, levels: &mut [f32]) {

@@ -16,14 +16,49 @@ enum Stage {
     SeaBed { level: f32, depth: f32 },
 }
 
+/// The level that the middle of an island is lifted towards 1 by, so that every seed has one.
+const ISLAND_LIFT: f32 = 0.25;
+
+#[inline(always)]
+fn crest(level: f32) -> f32 {
+    let fold = (1.0 - (2.0 * level - 1.0).abs()).max(0.0);
+    fold * fold
+}
+
 impl Stage {
+    /// Holds all that the stage makes of these levels.
+    fn bounds(&self, levels: HeightRange) -> HeightRange {
+        let (HeightRange { min, max }, mut extremes) = (levels, vec![levels.min, levels.max]);
+        match *self {
+            Self::Ridges(amount) => {
+                let crests = HeightRange::around([min, max, 0.5_f32.max(min).min(max)].map(crest));
+                return HeightRange::new(
+                    lerp(min, crests.min, amount),
+                    lerp(max, crests.max, amount),
+                );
+            }
+            Self::Island { .. } => {
+                return HeightRange::around([
+                    0.0,
+                    lerp(min, 1.0, ISLAND_LIFT),
+                    lerp(max, 1.0, ISLAND_LIFT),
+                ]);
+            }
+            Self::Curve(ref curve) => {
+                extremes.extend(curve.knots().filter(|knot| (min..max).contains(knot)))
+            }
+            Self::Terraces(_) | Self::SeaBed { .. } => {}
+        }
+        self.apply(SampleWindow::whole((extremes.len() as u32, 1).into()), &mut extremes);
+        HeightRange::around(extremes)
+    }
+
     #[inline(always)]
     fn apply(&self, window: SampleWindow, levels: &mut [f32]) {
         match *self {
             Self::Ridges(amount) => {
                 for level in levels {
-                    let crest = (1.0 - (2.0 * *level - 1.0).abs()).max(0.0);
-                    *level = lerp(*level, crest * crest, amount);
+                    *level = lerp(*level, crest(*level), amount);
                 }
             }
             Self::Curve(ref curve) => curve.apply(levels),
@@ -31,8 +66,7 @@ impl Stage {
                 for (point, level) in window.points().zip(levels) {
                     let [x, z] = [0, 1].map(|axis| point[axis] as f32 / radius[axis] - 1.0);
                     let land = smoothstep(0.0, share, 1.0 - (x * x + z * z).sqrt());
-                    // The middle is lifted, so that every seed has an island.
-                    *level = lerp(*level, 1.0, 0.25) * land;
+                    *level = lerp(*level, 1.0, ISLAND_LIFT) * land;
                 }
             }
             Self::Terraces(Terraces { count, sharpness }) => {
@@ -91,6 +125,13 @@ impl Shaped {
         Self::wrap(source, range, stages)
     }
 
+    fn shaped_bounds(&self, heights: HeightRange) -> HeightRange {
+        let level = |height: f32| (height - self.range.min) / self.range.span().max(1e-12);
+        let levels = HeightRange::new(level(heights.min), level(heights.max));
+        let levels = self.stages.iter().fold(levels, |levels, stage| stage.bounds(levels));
+        HeightRange::new(self.range.at(levels.min), self.range.at(levels.max))
+    }
+
     fn wrap<const N: usize>(
         source: Arc<dyn HeightSource>,
         range: HeightRange,
@@ -126,5 +167,13 @@ impl HeightSource for Shaped {
 
     fn range(&self) -> HeightRange {
         self.range
+    }
+
+    fn bounds(&self) -> Option<HeightRange> {
+        Some(self.shaped_bounds(self.source.bounds()?))
+    }
+
+    fn bounds_in(&self, area: SampleWindow) -> Option<HeightRange> {
+        Some(self.shaped_bounds(self.source.bounds_in(area)?))
     }
 }

@@ -6,6 +6,7 @@
 
 mod atlas;
 mod basin;
+mod bounds;
 mod cache;
 mod channel;
 mod country;

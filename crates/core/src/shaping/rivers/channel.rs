@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     math::{lerp, smoothstep},
-    sample::SampleWindow,
+    sample::{HeightRange, SampleWindow},
 };
 
 /// A piece of valley floor or lake, in cells from the corner of a tile.
@@ -155,6 +155,15 @@ impl Reaches {
         &self.all
     }
 
+    /// Holds the levels and the beds of the water within `margin` of the lattice, and between its points.
+    pub fn bounds(&self, lattice: &Lattice, margin: f32) -> HeightRange {
+        let near = self.near(lattice, margin + lattice.step);
+        HeightRange::around(near.flat_map(|reach| {
+            let [from, to] = reach.ends.map(|end| end.level);
+            [from.max(to), from.min(to) - bed_depth(reach.widest())]
+        }))
+    }
+
     /// Those whose water may lie within `margin` of a point of the lattice.
     fn near<'a>(&'a self, lattice: &'a Lattice, margin: f32) -> impl Iterator<Item = &'a Reach> {
         let last = [
@@ -265,6 +274,11 @@ pub(super) fn wetness(
 pub(super) const BANK: f32 = 1.25;
 pub(super) const DRAFT_BANK: f32 = 0.6 * PLOT_CELLS;
 
+/// Cells from the surface down to the bed, at so many cells from the water's edge.
+fn bed_depth(inside: f32) -> f32 {
+    0.45 * inside / (1.0 + 6.0 * inside).sqrt()
+}
+
 /// Cuts beds into the ground, and shapes it into banks for `bank` cells beside them.
 pub(super) fn carve(
     reaches: &Reaches,
@@ -292,7 +306,7 @@ pub(super) fn carve(
     }
     for (height, (Wetness { inside, level, .. }, sum, weights)) in heights.iter_mut().zip(found) {
         if inside > 0.0 {
-            let bed = level - 0.45 * inside / (1.0 + 6.0 * inside).sqrt();
+            let bed = level - bed_depth(inside);
             // Under the sea, a river only ever deepens the bed.
             *height = if level < 0.0 { bed.min(*height) } else { bed };
         } else if weights > 0.0 {

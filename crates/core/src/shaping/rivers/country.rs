@@ -3,7 +3,7 @@
 use std::{collections::HashMap, ops::Range, sync::Arc};
 
 use super::{
-    Rivers,
+    Rivers, bounds,
     channel::{Lattice, Reach, Wetness, wetness},
     course::RiverLine,
     fields::Fields,
@@ -21,6 +21,9 @@ use crate::{
 };
 
 type Key = [i64; 2];
+
+/// Samples across the largest area whose bounds come from its tiles.
+const MOST_SPAN_FROM_TILES: i64 = 128;
 
 /// Land with rivers. Clones and other forms of it share their work.
 #[derive(Clone)]
@@ -80,6 +83,11 @@ impl Country {
 
     fn fields(&self) -> &Fields {
         &self.watershed.fields
+    }
+
+    fn in_heights(&self, cells: HeightRange) -> HeightRange {
+        let per_cell = self.fields().scale.height_per_cell;
+        HeightRange::new(cells.min * per_cell, cells.max * per_cell)
     }
 
     /// In samples, as are the next two.
@@ -325,5 +333,22 @@ impl HeightSource for Country {
     fn range(&self) -> HeightRange {
         let height = 32.0 * self.fields().scale.height_per_cell;
         HeightRange::new(-0.25 * height, 1.75 * height)
+    }
+
+    fn bounds(&self) -> Option<HeightRange> {
+        Some(self.in_heights(bounds::everywhere(self.fields())))
+    }
+
+    /// Only a small area is worth making its tiles for.
+    fn bounds_in(&self, area: SampleWindow) -> Option<HeightRange> {
+        let fields = self.fields();
+        if area.span() > MOST_SPAN_FROM_TILES {
+            return Some(self.in_heights(bounds::from_sketch(fields, area)));
+        }
+        let mut keys = self.keys(area.covered_at(1));
+        let cells = keys.try_fold(HeightRange::EMPTY, |range, key| {
+            Some(range.union(bounds::from_tile(&*self.tile(key)?, fields, area)))
+        });
+        Some(self.in_heights(cells?))
     }
 }

@@ -50,6 +50,14 @@ pub(super) fn ruggedness(area: Area, heights: &[f32], step: f32) -> Vec<u8> {
     amounts
 }
 
+/// Out of 255: even level ground has this much.
+const LEAST_RUGGEDNESS: f32 = 3.0;
+
+/// Cells of fine detail for each step of ruggedness.
+fn detail_amplitude(fields: &Fields) -> f32 {
+    lerp(0.02, 0.12, fields.roughness) / 255.0
+}
+
 /// Where one sample lies among the points of a tile, along one axis.
 struct Taps {
     /// The first of the four points around it.
@@ -67,6 +75,17 @@ impl Tile {
             + self.sea.len()
     }
 
+    /// Cells from the water's edge to the top of its bank.
+    pub(super) fn bank(&self, fields: &Fields) -> f32 {
+        if self.area.level == fields.scale.cell { BANK } else { DRAFT_BANK }
+    }
+
+    /// The most cells by which fine detail moves ground of this ruggedness.
+    pub(super) fn most_detail(fields: &Fields, ruggedness: u8) -> f32 {
+        let noise = fields.detail.bounds().map_or(f32::INFINITY, |bounds| bounds.max);
+        noise * (LEAST_RUGGEDNESS + f32::from(ruggedness)) * detail_amplitude(fields)
+    }
+
     fn taps(&self, window: SampleWindow, axis: usize) -> Vec<Taps> {
         let start = window.origin()[axis].wrapping_sub(self.area.first[axis] << self.area.level);
         let taps = |index: usize| {
@@ -82,7 +101,7 @@ impl Tile {
     pub(super) fn heights(&self, window: SampleWindow, fields: &Fields) -> Vec<f32> {
         let (columns, rows, width) = (self.taps(window, 0), self.taps(window, 1), self.area.width);
         let (first, end) = (columns[0].first, columns[columns.len() - 1].first + 4);
-        let amplitude = lerp(0.02, 0.12, fields.roughness) / 255.0;
+        let amplitude = detail_amplitude(fields);
         let mut heights = fields.detail.heights(window);
         let mut line = vec![0.0; end - first];
         for (row, heights) in rows.iter().zip(heights.chunks_exact_mut(window.width)) {
@@ -98,13 +117,12 @@ impl Tile {
                 let along = |row: &[u8]| {
                     lerp(row[column.first + 1].into(), row[column.first + 2].into(), column.share)
                 };
-                let rugged = 3.0 + lerp(along(near), along(far), row.share);
+                let rugged = LEAST_RUGGEDNESS + lerp(along(near), along(far), row.share);
                 *height = (at[0] * wa + at[1] * wb)
                     + (at[2] * wc + at[3] * wd)
                     + *height * rugged * amplitude;
             }
         }
-        let bank = if self.area.level == fields.scale.cell { BANK } else { DRAFT_BANK };
         // Drowned flood plains would be ankle deep for a long way out.
         if fields.sea_depth.is_some() {
             heights
@@ -115,7 +133,7 @@ impl Tile {
         carve(
             &self.reaches,
             &Lattice::new(window, self.corner, fields),
-            bank,
+            self.bank(fields),
             fields,
             &mut heights,
         );
