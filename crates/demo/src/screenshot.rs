@@ -32,6 +32,8 @@ pub fn plugin(app: &mut App) {
     if app.world().resource::<Options>().screenshot.is_none() {
         return;
     }
+    // With the wind and the waves stopped, the same flags give the same picture.
+    app.world_mut().resource_mut::<Time<Virtual>>().pause();
     let quiet = QuietFrames::default();
     app.sub_app_mut(RenderApp)
         .insert_resource(quiet.clone())
