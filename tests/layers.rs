@@ -178,6 +178,30 @@ fn images_with_no_mipmaps_do_not_shimmer_and_a_flat_normal_map_is_flat() {
 
 #[test]
 #[ignore = "needs a graphics adapter"]
+fn a_16_bit_grey_image_draws_as_the_same_one_in_8_bits() {
+    let mut studio = Studio::new(|_| {});
+    let terrain = studio.app.spawn(ramp());
+    let grey = |x: u32, y: u32| (40 + 5 * x + 60 * (y / 8 % 2)) as u8;
+    let narrow = image(&mut studio, 32, |x, y| [grey(x, y), grey(x, y), grey(x, y), 255]);
+    let texels = (0..32 * 32).flat_map(|index| [grey(index % 32, index / 32); 2]).collect();
+    let size = Extent3d { width: 32, height: 32, depth_or_array_layers: 1 };
+    let wide = Image::new(size, TextureDimension::D2, texels, TextureFormat::R16Uint, default());
+    let wide = studio.app.world_mut().resource_mut::<Assets<Image>>().add(wide);
+    let white = image(&mut studio, 32, |_, _| [255; 4]);
+    let [narrow, wide, white] = [narrow, wide, white].map(|map| {
+        let layer = TerrainLayer::new(map.clone()).with_roughness(map.clone()).with_height(map);
+        let material =
+            TerrainMaterial::default().with_layer(layer.with_heights(0.5, 1.0).with_scale(30.0));
+        studio.app.world_mut().entity_mut(terrain).insert(material);
+        studio.look(Vec3::Y * 100.0, Vec3::ZERO, Vec3::Z);
+        studio.picture()
+    });
+    assert!(studio.app.heard().failed.is_empty());
+    assert!(difference(&narrow, &wide) < 0.2 && difference(&narrow, &white) > 10.0);
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
 fn a_changed_image_shows() {
     let mut studio = Studio::new(|_| {});
     let [red, blue] = [[255, 0, 0, 255], [0, 0, 255, 255]].map(|color| {

@@ -13,7 +13,10 @@ use bevy::{
     },
 };
 
-use super::atlas::{Atlas, FORMATS, Slot};
+use super::{
+    atlas::{Atlas, FORMATS, Slot},
+    outfit::is_grey_16,
+};
 use crate::engine::shader;
 
 pub(super) fn plugin(app: &mut App) {
@@ -53,15 +56,23 @@ impl Orders {
 struct Baker {
     layout: BindGroupLayoutDescriptor,
     pipeline: CachedRenderPipelineId,
+    /// Stands in for each source that is not of whole numbers.
+    no_integers: TextureView,
 }
 
-fn queue_pipeline(pipelines: Res<PipelineCache>, server: Res<AssetServer>, mut commands: Commands) {
-    let source = texture_2d(TextureSampleType::Float { filterable: false });
+fn queue_pipeline(
+    pipelines: Res<PipelineCache>,
+    server: Res<AssetServer>,
+    device: Res<RenderDevice>,
+    mut commands: Commands,
+) {
+    let floats = texture_2d(TextureSampleType::Float { filterable: false });
+    let integers = texture_2d(TextureSampleType::Uint);
     let layout = BindGroupLayoutDescriptor::new(
         "terrain_bake",
         &BindGroupLayoutEntries::sequential(
             ShaderStages::FRAGMENT,
-            (source, source, source, source),
+            (floats, floats, floats, floats, integers, integers, integers, integers),
         ),
     );
     let shader = server.load(shader("bake"));
@@ -76,7 +87,21 @@ fn queue_pipeline(pipelines: Res<PipelineCache>, server: Res<AssetServer>, mut c
         }),
         ..default()
     });
-    commands.insert_resource(Baker { layout, pipeline });
+    let no_integers = device.create_texture(&TextureDescriptor {
+        label: Some("terrain_bake_no_integers"),
+        size: default(),
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: TextureDimension::D2,
+        format: TextureFormat::R16Uint,
+        usage: TextureUsages::TEXTURE_BINDING,
+        view_formats: &[],
+    });
+    commands.insert_resource(Baker {
+        layout,
+        pipeline,
+        no_integers: no_integers.create_view(&default()),
+    });
 }
 
 /// Tells the shader what each source is, in the bits that `bake.wgsl` names.
@@ -84,10 +109,12 @@ fn recipe(slot: &Slot, sources: [Option<&GpuImage>; 4]) -> u32 {
     let traits = sources.map(|source| {
         let format = source.map(|source| source.texture_descriptor.format);
         format.map_or(0, |format| {
-            1 | u32::from(format.is_srgb()) << 1 | u32::from(format.components() == 1) << 2
+            1 | u32::from(format.is_srgb()) << 1
+                | u32::from(format.components() == 1) << 2
+                | u32::from(is_grey_16(format)) << 3
         })
     });
-    traits.iter().rev().fold(u32::from(slot.built_in), |bits, traits| bits << 3 | traits)
+    traits.iter().rev().fold(u32::from(slot.built_in), |bits, traits| bits << 4 | traits)
 }
 
 fn bake(
@@ -109,11 +136,18 @@ fn bake(
         let mut encoder = device.create_command_encoder(&default());
         for (layer, slot) in (0..).zip(&atlas.slots) {
             let sources = slot.images.each_ref().map(|image| images.get(image.as_ref()?));
-            let [a, b, c, d] = sources.map(|source| &source.unwrap_or(&fallback.d2).texture_view);
+            let views = |integers: bool| {
+                let fits =
+                    |source: &&GpuImage| is_grey_16(source.texture_descriptor.format) == integers;
+                let blank = if integers { &baker.no_integers } else { &fallback.d2.texture_view };
+                sources
+                    .map(|source| source.filter(fits).map_or(blank, |source| &source.texture_view))
+            };
+            let ([a, b, c, d], [e, f, g, h]) = (views(false), views(true));
             let bindings = device.create_bind_group(
                 None,
                 &pipelines.get_bind_group_layout(&baker.layout),
-                &BindGroupEntries::sequential((a, b, c, d)),
+                &BindGroupEntries::sequential((a, b, c, d, e, f, g, h)),
             );
             let mipmaps = arrays[0].texture_descriptor.mip_level_count;
             for mipmap in 0..mipmaps {

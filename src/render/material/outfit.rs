@@ -6,7 +6,7 @@ use bevy::{
     asset::LoadState,
     ecs::entity_disabling::Disabled,
     prelude::*,
-    render::render_resource::{TextureDimension, TextureSampleType},
+    render::render_resource::{TextureDimension, TextureFormat, TextureSampleType},
 };
 use fractal_terrain::{Layer, LayerSet, TerrainError};
 
@@ -35,20 +35,22 @@ impl TerrainLayer {
     }
 }
 
+/// Bevy loads a 16-bit grey PNG as whole numbers, with or without alpha.
+pub(super) fn is_grey_16(format: TextureFormat) -> bool {
+    matches!(format, TextureFormat::R16Uint | TextureFormat::Rg16Uint)
+}
+
 /// Why a shader cannot read an image, if it cannot.
 fn check(image: &Image) -> Result<(), String> {
     let image = &image.texture_descriptor;
     let is_flat = image.dimension == TextureDimension::D2 && image.size.depth_or_array_layers == 1;
-    match image.format.sample_type(None, None) {
-        Some(TextureSampleType::Float { .. }) if is_flat => Ok(()),
-        Some(TextureSampleType::Float { .. }) => {
-            Err("it must be one flat image, not a stack".into())
-        }
-        _ => Err(format!(
-            "a shader cannot read {:?} as colours; save it with 8 bits a channel",
-            image.format
-        )),
+    let is_float =
+        matches!(image.format.sample_type(None, None), Some(TextureSampleType::Float { .. }));
+    if !is_float && !is_grey_16(image.format) {
+        let format = image.format;
+        return Err(format!("a shader cannot read {format:?} as colours; save it as a PNG"));
     }
+    is_flat.then_some(()).ok_or_else(|| "it must be one flat image, not a stack".into())
 }
 
 impl Outfit {

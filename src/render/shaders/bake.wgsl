@@ -4,11 +4,17 @@
 @group(0) @binding(1) var normals: texture_2d<f32>;
 @group(0) @binding(2) var roughnesses: texture_2d<f32>;
 @group(0) @binding(3) var heights: texture_2d<f32>;
+// The same four, where they are 16-bit grey.
+@group(0) @binding(4) var colors_16: texture_2d<u32>;
+@group(0) @binding(5) var normals_16: texture_2d<u32>;
+@group(0) @binding(6) var roughnesses_16: texture_2d<u32>;
+@group(0) @binding(7) var heights_16: texture_2d<u32>;
 
-// Each source has three bits of the orders.
+// Each source has four bits of the orders.
 const GIVEN: u32 = 1u;
 const SRGB: u32 = 2u;
 const GREY: u32 = 4u;
+const GREY_16: u32 = 8u;
 const MOST_TAPS: f32 = 24.0;
 
 struct Corner {
@@ -28,10 +34,20 @@ fn vertex(@builtin(vertex_index) index: u32) -> Corner {
     return Corner(vec4(f32(corner & 1u) * 4.0 - 1.0, f32(corner & 2u) * 2.0 - 1.0, 0.0, 1.0), index / 3u);
 }
 
+fn size_of(source: texture_2d<f32>, grey: texture_2d<u32>, traits: u32) -> vec2<f32> {
+    return select(vec2<f32>(textureDimensions(source)), vec2<f32>(textureDimensions(grey)), (traits & GREY_16) != 0u);
+}
+
 // Bevy loads every picture as sRGB unless it is told not to. For `data`, that is undone.
-fn texel(source: texture_2d<f32>, at: vec2<f32>, traits: u32, data: bool) -> vec4<f32> {
-    let size = vec2<f32>(textureDimensions(source));
-    var value = textureLoad(source, vec2<i32>(fract((floor(at) + 0.5) / size) * size), 0);
+fn texel(source: texture_2d<f32>, grey: texture_2d<u32>, at: vec2<f32>, traits: u32, data: bool) -> vec4<f32> {
+    let size = size_of(source, grey, traits);
+    let wrapped = vec2<i32>(fract((floor(at) + 0.5) / size) * size);
+    if (traits & GREY_16) != 0u {
+        let stored = f32(textureLoad(grey, wrapped, 0).r) / 65535.0;
+        let decoded = select(pow((stored + 0.055) / 1.055, 2.4), stored / 12.92, stored < 0.04045);
+        return vec4(vec3(select(decoded, stored, data)), 1.0);
+    }
+    var value = textureLoad(source, wrapped, 0);
     if data && (traits & SRGB) != 0u {
         value = vec4(select(1.055 * pow(value.rgb, vec3(1.0 / 2.4)) - 0.055, 12.92 * value.rgb, value.rgb < vec3(0.0031308)), value.a);
     }
@@ -39,12 +55,12 @@ fn texel(source: texture_2d<f32>, at: vec2<f32>, traits: u32, data: bool) -> vec
 }
 
 // The mean of the source under one texel of a mipmap with this side.
-fn mean(source: texture_2d<f32>, position: vec2<f32>, side: f32, traits: u32, data: bool) -> vec4<f32> {
-    let span = vec2<f32>(textureDimensions(source)) / side;
+fn mean(source: texture_2d<f32>, grey: texture_2d<u32>, position: vec2<f32>, side: f32, traits: u32, data: bool) -> vec4<f32> {
+    let span = size_of(source, grey, traits) / side;
     if max(span.x, span.y) < 1.0 {
         let at = position * span - 0.5;
-        let upper = mix(texel(source, at, traits, data), texel(source, at + vec2(1.0, 0.0), traits, data), fract(at.x));
-        let lower = mix(texel(source, at + vec2(0.0, 1.0), traits, data), texel(source, at + 1.0, traits, data), fract(at.x));
+        let upper = mix(texel(source, grey, at, traits, data), texel(source, grey, at + vec2(1.0, 0.0), traits, data), fract(at.x));
+        let lower = mix(texel(source, grey, at + vec2(0.0, 1.0), traits, data), texel(source, grey, at + 1.0, traits, data), fract(at.x));
         return mix(upper, lower, fract(at.y));
     }
     let taps = min(ceil(span), vec2(MOST_TAPS));
@@ -53,7 +69,7 @@ fn mean(source: texture_2d<f32>, position: vec2<f32>, side: f32, traits: u32, da
         for (var i = 0.5; i < taps.x; i += 1.0) {
             // Where some texels are skipped, the taps are scattered so that no stripe falls between them.
             let scatter = select(vec2(0.0), fract(vec2(i + j * 7.0, j + i * 5.0) * 0.618034) - 0.5, span > taps);
-            sum += texel(source, (floor(position) + (vec2(i, j) + scatter) / taps) * span, traits, data);
+            sum += texel(source, grey, (floor(position) + (vec2(i, j) + scatter) / taps) * span, traits, data);
         }
     }
     return sum / (taps.x * taps.y);
@@ -62,17 +78,17 @@ fn mean(source: texture_2d<f32>, position: vec2<f32>, side: f32, traits: u32, da
 @fragment
 fn fragment(in: Corner) -> Baked {
     let side = f32(1u << (in.orders & 15u));
-    let traits = vec4(in.orders) >> vec4(4u, 7u, 10u, 13u);
-    var out = Baked(mean(colors, in.position.xy, side, traits.x, false), vec4(0.5, 0.5, 1.0, 1.0));
+    let traits = vec4(in.orders) >> vec4(4u, 8u, 12u, 16u);
+    var out = Baked(mean(colors, colors_16, in.position.xy, side, traits.x, false), vec4(0.5, 0.5, 1.0, 1.0));
     if (traits.y & GIVEN) != 0u {
-        out.normal = vec4(mean(normals, in.position.xy, side, traits.y, true).xy, 1.0, 1.0);
+        out.normal = vec4(mean(normals, normals_16, in.position.xy, side, traits.y, true).xy, 1.0, 1.0);
     }
     if (traits.z & GIVEN) != 0u {
-        out.normal.z = mean(roughnesses, in.position.xy, side, traits.z, true).g;
+        out.normal.z = mean(roughnesses, roughnesses_16, in.position.xy, side, traits.z, true).g;
     }
     if (traits.w & GIVEN) != 0u {
-        out.color.a = mean(heights, in.position.xy, side, traits.w, true).r;
-    } else if (in.orders >> 16u) == 0u {
+        out.color.a = mean(heights, heights_16, in.position.xy, side, traits.w, true).r;
+    } else if (in.orders >> 20u) == 0u {
         out.color.a = 0.25 + 0.5 * sqrt(dot(out.color.rgb, vec3(0.3, 0.5, 0.2)));
     }
     return out;
