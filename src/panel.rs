@@ -24,6 +24,7 @@ mod widgets;
 
 use bevy::{
     camera::{NormalizedRenderTarget, RenderTarget},
+    ecs::entity::{Entities, EntityHashMap},
     prelude::*,
     window::PrimaryWindow,
 };
@@ -32,8 +33,8 @@ use fractal_terrain::{TerrainSettings, internal::InnerLayers};
 
 pub use self::sun::PanelSun;
 use self::{
-    brush::BrushTool, generator::SeedField, heightmap::HeightmapControls, input::PanelInput,
-    map::MapPicture, plants::Plants, tabs::Tab,
+    brush::BrushTool, generator::SeedField, heightmap::HeightmapControls, history::History,
+    input::PanelInput, map::MapPicture, plants::Plants, tabs::Tab,
 };
 use crate::{
     scatter::TerrainScatter,
@@ -94,6 +95,8 @@ struct Controls {
     map: MapPicture,
     heightmap: HeightmapControls,
     brush: BrushTool,
+    /// Those of the terrains that are not selected.
+    histories: EntityHashMap<History>,
     plants: Plants,
     /// The rotation of the light that has [`PanelSun`].
     sun: Option<Quat>,
@@ -106,6 +109,23 @@ struct Controls {
 struct FirstSettings(TerrainSettings);
 
 impl Controls {
+    /// Starts afresh on another terrain. Each keeps its history for as long as it exists.
+    fn select(&mut self, terrain: Entity, exists: impl Fn(Entity) -> bool) {
+        let Self { terrain: earlier, tab, brush, mut histories, .. } = std::mem::take(self);
+        histories.extend(earlier.map(|earlier| (earlier, brush.history)));
+        histories.retain(|&entity, _| exists(entity));
+        self.brush.history = histories.remove(&terrain).unwrap_or_default();
+        (self.terrain, self.tab, self.histories) = (Some(terrain), tab, histories);
+    }
+
+    #[cfg(feature = "fs")]
+    fn history_of(&mut self, terrain: Entity) -> &mut History {
+        match self.terrain == Some(terrain) {
+            true => &mut self.brush.history,
+            false => self.histories.entry(terrain).or_default(),
+        }
+    }
+
     fn ui(
         &mut self,
         ui: &mut egui::Ui,
@@ -201,6 +221,7 @@ fn show(
         &TerrainStatus,
         Option<&FirstSettings>,
     )>,
+    entities: &Entities,
     mut commands: Commands,
 ) {
     let mut names = Vec::new();
@@ -255,7 +276,7 @@ fn show(
             return;
         };
         if controls.terrain != Some(selected) {
-            *controls = Controls { terrain: Some(selected), tab: controls.tab, ..default() };
+            controls.select(selected, |entity| entities.contains_spawned(entity));
         }
         // Editing copies keeps change detection quiet while nothing changes.
         let (mut settings, mut new_detail) = (terrain.0.clone(), *detail);

@@ -37,10 +37,10 @@ pub(super) fn plugin(app: &mut App) {
         |event: On<TerrainFileOpened>,
          terrains: Query<&Terrain>,
          mut controls: ResMut<Controls>| {
-            if let Some(terrain) =
-                terrains.get(event.entity).ok().filter(|_| controls.terrain == Some(event.entity))
-            {
-                controls.brush.history.note_replacement(&event.replaced, terrain);
+            if let Ok(terrain) = terrains.get(event.entity) {
+                controls.history_of(event.entity).note_replacement(&event.replaced, terrain);
+            }
+            if controls.terrain == Some(event.entity) {
                 controls.files.notice = (!event.notes.is_empty())
                     .then(|| Ok(format!("Opened: {}.", event.notes.join("; "))));
             }

@@ -1,30 +1,35 @@
 //! Undo and redo for edits that the game may change too.
 
-use fractal_terrain::{Edit, Heightmap, TerrainPath, TerrainSettings};
+use fractal_terrain::{Brush, Edit, TerrainPath, TerrainSettings};
 
 enum Step {
-    /// One change to the end of the list, with the paths and stamps from before it.
+    /// One change to the end of the list, and to some paths. Stamps stay, so that their numbers do.
     Marks {
         kept: usize,
         removed: Vec<Edit>,
         added: Vec<Edit>,
-        paths: Vec<TerrainPath>,
-        stamps: Vec<Heightmap>,
+        /// What was under each of these numbers before, in their order.
+        paths: Vec<(usize, Option<TerrainPath>)>,
     },
-    /// The settings that a preset, a reset or a file replaced.
-    Replacement(Box<TerrainSettings>),
+    /// The settings that a preset, a reset or a file replaced, and the count of stamps that it left.
+    Replacement { earlier: Box<TerrainSettings>, stamps: usize },
 }
 
 impl Step {
-    /// One that keeps so many marks, and has added none yet.
-    fn marks(settings: &TerrainSettings, kept: usize) -> Self {
-        let (paths, stamps) = (settings.paths.clone(), settings.stamps.clone());
+    /// One that keeps so many marks, has added none yet, and may change these paths.
+    fn marks(
+        settings: &TerrainSettings,
+        kept: usize,
+        paths: impl IntoIterator<Item = usize>,
+    ) -> Self {
         Self::Marks {
             kept,
             removed: settings.edits[kept..].to_vec(),
             added: Vec::new(),
-            paths,
-            stamps,
+            paths: paths
+                .into_iter()
+                .map(|number| (number, settings.paths.get(number).cloned()))
+                .collect(),
         }
     }
 
@@ -32,21 +37,34 @@ impl Step {
     fn fits(&self, edits: &[Edit]) -> bool {
         match self {
             Self::Marks { kept, added, .. } => edits.get(*kept..) == Some(added),
-            Self::Replacement(_) => true,
+            Self::Replacement { .. } => true,
         }
     }
 
     /// Takes the step back, and turns it into the step that takes that back.
     fn revert(mut self, settings: &mut TerrainSettings) -> Self {
         match &mut self {
-            Self::Marks { kept, removed, added, paths, stamps } => {
+            Self::Marks { kept, removed, added, paths } => {
                 settings.edits.truncate(*kept);
                 settings.edits.extend(&*removed);
                 std::mem::swap(removed, added);
-                std::mem::swap(paths, &mut settings.paths);
-                std::mem::swap(stamps, &mut settings.stamps);
+                let current =
+                    paths.iter().map(|&(number, _)| (number, settings.paths.get(number).cloned()));
+                let current = Vec::from_iter(current);
+                for (number, path) in std::mem::replace(paths, current) {
+                    match (path, settings.paths.get_mut(number)) {
+                        (Some(path), Some(slot)) => *slot = path,
+                        (Some(path), None) => settings.paths.push(path),
+                        (None, _) => settings.paths.truncate(number),
+                    }
+                }
             }
-            Self::Replacement(earlier) => std::mem::swap(&mut **earlier, settings),
+            Self::Replacement { earlier, stamps } => {
+                std::mem::swap(&mut **earlier, settings);
+                // Those that were opened since stay at hand.
+                earlier.stamps.iter().skip(*stamps).for_each(|stamp| _ = settings.add_stamp(stamp));
+                *stamps = settings.stamps.len();
+            }
         }
         self
     }
@@ -65,7 +83,12 @@ impl History {
     }
 
     pub fn begin_stroke(&mut self, settings: &TerrainSettings) {
-        self.record(Step::marks(settings, settings.edits.len()));
+        self.record(Step::marks(settings, settings.edits.len(), []));
+    }
+
+    /// Begins a stroke that stores a path under this number, or changes the one that is there.
+    pub fn begin_path_stroke(&mut self, settings: &TerrainSettings, number: usize) {
+        self.record(Step::marks(settings, settings.edits.len(), [number]));
     }
 
     /// Counts all that was added since the stroke began as part of it.
@@ -76,7 +99,7 @@ impl History {
     }
 
     pub fn clear(&mut self, settings: &mut TerrainSettings) {
-        self.record(Step::marks(settings, 0));
+        self.record(Step::marks(settings, 0, 0..settings.paths.len()));
         (settings.edits, settings.paths) = (Vec::new(), Vec::new());
     }
 
@@ -84,15 +107,19 @@ impl History {
     pub fn note_replacement(&mut self, before: &TerrainSettings, after: &TerrainSettings) {
         let survives = after.edits.starts_with(&before.edits)
             && after.paths.starts_with(&before.paths)
+            && after.stamps.starts_with(&before.stamps)
             && after.removed.starts_with(&before.removed);
         if !survives {
-            self.record(Step::Replacement(Box::new(before.clone())));
+            self.record(Step::Replacement {
+                earlier: Box::new(before.clone()),
+                stamps: after.stamps.len(),
+            });
         }
     }
 
     /// Whether the last thing done was to replace edits.
     pub fn has_replaced(&self) -> bool {
-        matches!(self.done.last(), Some(Step::Replacement(_)))
+        matches!(self.done.last(), Some(Step::Replacement { .. }))
     }
 
     pub fn can_undo(&self, edits: &[Edit]) -> bool {
@@ -103,9 +130,12 @@ impl History {
     pub fn undo(&mut self, settings: &mut TerrainSettings) {
         match self.done.pop_if(|step| step.fits(&settings.edits)) {
             Some(step) => self.undone.push(step.revert(settings)),
-            None if settings.edits.is_empty() => {}
             None => {
-                self.undone.push(Step::marks(settings, settings.edits.len() - 1));
+                let Some(last) = settings.edits.last() else { return };
+                // The game's next path may take this one's number.
+                let path =
+                    if let Brush::Path(number) = last.brush { Some(number as usize) } else { None };
+                self.undone.push(Step::marks(settings, settings.edits.len() - 1, path));
                 settings.edits.pop();
             }
         }
@@ -123,7 +153,7 @@ impl History {
 
 #[cfg(test)]
 mod tests {
-    use fractal_terrain::Brush;
+    use fractal_terrain::Heightmap;
 
     use super::*;
 
@@ -151,6 +181,28 @@ mod tests {
         history.redo(&mut settings);
         history.redo(&mut settings);
         assert_eq!(settings, marks(5..8));
+    }
+
+    #[test]
+    fn undo_leaves_the_stamps_and_paths_that_it_did_not_make() {
+        let (mut history, mut settings) = (History::default(), marks(0..0));
+        settings.add_path(TerrainPath::new([[0.0; 3], [9.0; 3]], 2.0), 1.0);
+        let mut expected = settings.clone();
+        stroke(&mut history, &mut settings, marks(0..3));
+        let map = Heightmap::new(2, vec![1.0; 4]).unwrap();
+        for settings in [&mut settings, &mut expected] {
+            settings.add_stamp(&map);
+            settings.paths[0].width = 7.0;
+        }
+        history.undo(&mut settings);
+        assert_eq!(settings, expected);
+
+        history.note_replacement(&settings, &marks(0..0));
+        settings = marks(0..0);
+        let opened_later = Heightmap::new(2, vec![2.0; 4]).unwrap();
+        settings.add_stamp(&opened_later);
+        history.undo(&mut settings);
+        assert_eq!(settings, expected.with_stamps([map, opened_later]));
     }
 
     #[test]

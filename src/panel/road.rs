@@ -2,15 +2,18 @@
 
 use bevy::{math::DVec3, prelude::*};
 use bevy_egui::egui::{self, Color32, Ui};
-use fractal_terrain::{Brush, Edit, Land, Layer, TerrainError, TerrainPath, TerrainSettings};
+use fractal_terrain::{Brush, Land, Layer, TerrainError, TerrainPath, TerrainSettings};
 
 use super::{
     brush::layer_choice,
     history::History,
-    sculpt::{Pointer, add},
+    sculpt::Pointer,
     widgets::{optional, slider},
 };
-use crate::terrain::Terrain;
+use crate::{
+    ground::{add_path, free_path_number},
+    terrain::Terrain,
+};
 
 /// How near a press must be to a point to take hold of it, on screen.
 const GRIP: f32 = 12.0;
@@ -106,7 +109,7 @@ impl RoadTool {
             self.current.filter(|&number| self.style != before && number < settings.paths.len())
         {
             if !std::mem::replace(&mut self.restyling, true) {
-                history.begin_stroke(settings);
+                history.begin_path_stroke(settings, number);
             }
             self.style.put_on(&mut settings.paths[number]);
         }
@@ -148,7 +151,7 @@ impl RoadTool {
             });
         } else if let Some((drag, (_, number, shift))) = self.drag.as_mut().zip(current) {
             if drag.pressed_at.take_if(|start| start.distance(pointer.cursor) > 3.0).is_some() {
-                history.begin_stroke(terrain);
+                history.begin_path_stroke(terrain, number);
             }
             if let Some(hit) = pointer.hit(&drag.ground).filter(|_| drag.pressed_at.is_none()) {
                 reshape(terrain, number, |points| {
@@ -177,18 +180,16 @@ impl RoadTool {
         history: &mut History,
     ) -> Result<(), TerrainError> {
         if let Some((number, shift)) = current {
-            history.begin_stroke(terrain);
+            history.begin_path_stroke(terrain, number);
             return reshape(terrain, number, |points| points.push((point - shift).into()));
         }
         let Some(first) = self.first.replace(point.into()) else { return Ok(()) };
         let (mut path, number) =
-            (TerrainPath::new([first, point.into()], 1.0), terrain.paths.len());
+            (TerrainPath::new([first, point.into()], 1.0), free_path_number(terrain));
         self.style.put_on(&mut path);
         path.validate()?;
-        history.begin_stroke(terrain);
-        terrain.paths.push(path);
-        add(terrain, Edit::new([0.0; 2], 1.5 * self.style.width, Brush::Path(number as u32)))
-            .inspect_err(|_| _ = terrain.paths.pop())?;
+        history.begin_path_stroke(terrain, number);
+        add_path(terrain, number, path, 1.5 * self.style.width)?;
         history.extend_stroke(&terrain.edits);
         (self.first, self.current) = (None, Some(number));
         Ok(())

@@ -8,13 +8,16 @@ use bevy::{
     window::PrimaryWindow,
 };
 use bevy_egui::{EguiContexts, egui};
-use fractal_terrain::{Brush, Edit, Land, TerrainError, TerrainSettings, internal::InnerLand};
+use fractal_terrain::{Brush, Edit, Land, TerrainError, internal::InnerLand};
 
 use super::{
     Controls,
     brush::{BrushTool, Tool},
 };
-use crate::terrain::{Placement, Terrain, TerrainStatus};
+use crate::{
+    ground::add_edit,
+    terrain::{Placement, Terrain, TerrainStatus},
+};
 
 /// Seconds between the marks of one stroke.
 const MARK_INTERVAL: f64 = 0.05;
@@ -80,11 +83,6 @@ impl Pointer<'_> {
     }
 }
 
-/// A bad mark is refused here: in the list it would block every later change.
-pub(super) fn add(settings: &mut TerrainSettings, edit: Edit) -> Result<(), TerrainError> {
-    crate::ground::check_room(settings, &edit).map(|()| settings.edits.push(edit))
-}
-
 impl BrushTool {
     fn work(
         &mut self,
@@ -131,11 +129,11 @@ impl BrushTool {
             Tool::Stamp | Tool::Path => {
                 stroke.next_mark = f64::INFINITY;
                 let edit = self.stamp.edit(terrain, hit, radius, per_sample);
-                return add(terrain, edit);
+                return add_edit(terrain, edit);
             }
         };
         stroke.last_center = Some(hit.xz());
-        add(terrain, Edit::new(hit.xz().into(), radius, brush))
+        add_edit(terrain, Edit::new(hit.xz().into(), radius, brush))
     }
 }
 

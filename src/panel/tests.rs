@@ -193,6 +193,22 @@ fn undo_redo_and_clear_restore_the_same_edits() {
 }
 
 #[test]
+fn each_terrain_keeps_its_own_history() {
+    let [first, second] = [1, 2].map(|index| Entity::from_raw_u32(index).unwrap());
+    let edited = TerrainSettings::default().with_edits([Edit::new([0.0; 2], 5.0, Brush::Hole); 3]);
+    let mut harness = panel(edited.clone(), &["Brush"]);
+    harness.state_mut().controls.select(first, |_| true);
+    click(&mut harness, "Clear");
+    for (terrain, can_undo) in [(second, false), (first, true)] {
+        harness.state_mut().controls.select(terrain, |_| true);
+        harness.step();
+        assert_eq!(harness.get_by_label("Undo").accesskit_node().is_disabled(), !can_undo);
+    }
+    click(&mut harness, "Undo");
+    assert_eq!(harness.state().settings, edited);
+}
+
+#[test]
 fn saving_asks_before_it_replaces_a_file() {
     bevy::tasks::IoTaskPool::get_or_init(default);
     let folder = tempfile::tempdir().unwrap();

@@ -71,6 +71,7 @@ impl Saving {
         let mut export = Export::new(format, draft.overview(u32::MAX));
         export.picture = self.picture.filter(|_| format == Format::Png);
         export.cell_size = Some([settings.spacing / settings.height_scale; 2]);
+        export.height_unit = Some(settings.height_scale);
         export.validate()?;
         let land = draft.finish(&Progress::default())?;
         let range = export.fit_range(&land)?;
