@@ -9,6 +9,8 @@ use bevy::prelude::*;
 
 pub(crate) use self::links::AssetLinks;
 #[cfg(feature = "fs")]
+pub(crate) use self::open::Opening;
+#[cfg(feature = "fs")]
 pub use self::open::{OpenTerrainFile, TerrainFileOpened};
 pub use self::{
     links::{TerrainHeightmap, TerrainPreset},

@@ -1,5 +1,6 @@
 //! The land under a game's feet: queries, edits and colliders.
 
+mod edit_queue;
 mod layers;
 mod navigation;
 #[cfg(any(feature = "avian", feature = "rapier"))]
@@ -12,9 +13,9 @@ mod water;
 use bevy::prelude::*;
 
 #[cfg(any(feature = "avian", feature = "rapier"))]
-pub use self::physics::{GroundLiftDisabled, NeedsGround, TerrainCollider};
+pub use self::physics::{GroundLiftDisabled, NeedsGround, ScatterCollider, TerrainCollider};
 #[cfg(feature = "panel")]
-pub(crate) use self::sculpt::check_room;
+pub(crate) use self::sculpt::{add_edit, add_path, free_path_number};
 pub use self::{
     navigation::GroundChanged,
     query::{Ground, GroundPoint, TerrainGround},
@@ -24,7 +25,7 @@ pub use self::{
 
 pub(crate) fn plugin(app: &mut App) {
     app.add_plugins((
-        sculpt::plugin,
+        edit_queue::plugin,
         navigation::plugin,
         prepare::plugin,
         #[cfg(any(feature = "avian", feature = "rapier"))]

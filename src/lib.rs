@@ -101,7 +101,7 @@ mod internal {}
 #[cfg(feature = "fs")]
 pub use self::files::{OpenTerrainFile, TerrainFileOpened};
 #[cfg(any(feature = "avian", feature = "rapier"))]
-pub use self::ground::{GroundLiftDisabled, NeedsGround, TerrainCollider};
+pub use self::ground::{GroundLiftDisabled, NeedsGround, ScatterCollider, TerrainCollider};
 #[cfg(feature = "panel")]
 pub use self::panel::{PanelSun, TerrainPanel, TerrainPanelPlugin};
 pub use self::{
@@ -119,8 +119,8 @@ pub use self::{
     },
     streaming::{ChunkReady, TerrainChunk},
     terrain::{
-        PrepareGround, ScatterStats, Terrain, TerrainDetail, TerrainFailed, TerrainOrigin,
-        TerrainReady, TerrainStats, TerrainStatus, TerrainViewer,
+        PrepareGround, ScatterShape, ScatterStats, Terrain, TerrainDetail, TerrainFailed,
+        TerrainOrigin, TerrainReady, TerrainStats, TerrainStatus, TerrainViewer,
     },
 };
 

@@ -64,6 +64,9 @@ fn is_in_use(
     !scatters.is_empty()
         || !herbarium.is_empty()
         || growers.iter().any(|(grower, status)| {
-            !grower.is_idle() || status.woods.is_some() || status.awaits_scatter
+            !grower.is_idle()
+                || status.woods.is_some()
+                || !status.solids.is_empty()
+                || status.awaits_scatter
         })
 }

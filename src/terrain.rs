@@ -11,11 +11,14 @@ mod origin;
 mod parts;
 mod placement;
 mod presence;
+mod solids;
 mod status;
 mod woods;
 
 use bevy::{ecs::entity_disabling::Disabled, prelude::*, transform::helper::TransformHelper};
 
+#[cfg(any(feature = "avian", feature = "rapier"))]
+pub(crate) use self::demand::MAX_BODY_REACH;
 #[cfg(feature = "avian")]
 pub(crate) use self::parts::CloningPart;
 pub use self::{
@@ -24,17 +27,19 @@ pub use self::{
     detail::{TerrainDetail, TerrainViewer},
     events::{TerrainFailed, TerrainReady},
     origin::TerrainOrigin,
+    solids::ScatterShape,
     status::{ScatterStats, TerrainStats, TerrainStatus},
 };
 pub(crate) use self::{
-    demand::{Demand, Viewer, prepare_all},
-    difference::Difference,
+    demand::{Demand, Disc, Urgency, Viewer, prepare_all},
+    difference::{Difference, PlaceChanges},
     inherit::inherit,
     lens::Lens,
     origin::{Anchored, map_center},
     parts::{PartOf, Parts, TerrainPart, despawn_copies, open_books, part_of},
     placement::Placement,
     presence::Presence,
+    solids::SolidKind,
     woods::Woods,
 };
 use crate::{

@@ -144,3 +144,19 @@ fn a_bad_mark_is_refused_and_blocks_nothing() {
     app.settle();
     assert_eq!((app.heard().failed.len(), app.land(terrain).settings().edits.len()), (1, 1));
 }
+
+#[test]
+fn an_edit_overtakes_a_refinement_that_waits_for_a_fade() {
+    let mut app = app();
+    // With the clock stopped no fade ever ends.
+    app.insert_resource(bevy::time::TimeUpdateStrategy::ManualDuration(default()));
+    let hills = Terrain::default().with_endless(true).with_roughness(0.7);
+    let terrain = app.spawn((hills, TerrainMaterial::default()));
+    app.spawn((TerrainViewer, Transform::from_xyz(0.0, 30.0, 0.0)));
+    app.run_until(|app| {
+        let stats = app.status(terrain).stats();
+        stats.chunks > 60 && stats.tasks == 0 && stats.pending_chunks > 0
+    });
+    app.world_mut().trigger(EditTerrain::new(terrain, Vec3::ZERO, 5.0, Brush::Raise(1.0)));
+    app.run_until(|app| app.land(terrain).settings().edits.len() == 1);
+}

@@ -196,3 +196,47 @@ fn of_several_terrains_the_highest_or_the_nearest_answers() {
         [(high, 9.0), (low, 1.0), (low, 1.0)].map(Some)
     );
 }
+
+#[test]
+fn the_sea_is_still_there_over_a_hole_in_its_bed() {
+    for tilt in [0.0, 0.1] {
+        let mut app = app();
+        let sea = Terrain::default()
+            .with_source(Formula(|_, _| -0.5))
+            .with_shaping(Shaping::default().with_sea_level(0.5));
+        let terrain = app.spawn((sea, Transform::from_rotation(Quat::from_rotation_x(tilt))));
+        app.settle();
+        let before = app.ground(|ground| ground.water(Vec3::ZERO).unwrap());
+        app.world_mut().trigger(EditTerrain::new(terrain, Vec3::ZERO, 9.0, Brush::Hole));
+        app.settle();
+        assert_eq!(
+            app.ground(|ground| (ground.height(Vec3::ZERO), ground.water(Vec3::ZERO))),
+            (None, Some(before))
+        );
+    }
+}
+
+#[test]
+fn walkers_go_by_the_worlds_slopes_and_depths() {
+    let ramp = Terrain::default().with_source(Formula(|x, _| 0.5 * x)).with_height_scale(1.0);
+    // Under 0.4 of water.
+    let ford = Terrain::default()
+        .with_source(Formula(|_, _| -0.025))
+        .with_shaping(Shaping::default().with_sea_level(0.5));
+    for (land, place, is_walkable) in [
+        (&ramp, Transform::IDENTITY, true),
+        (&ramp, Transform::from_scale(vec3(1.0, 3.0, 1.0)), false),
+        (&ramp, Transform::from_scale(vec3(-3.0, 3.0, 1.0)), true),
+        (&ramp, Transform::from_rotation(Quat::from_rotation_z(0.2)), false),
+        (&ford, Transform::IDENTITY, true),
+        (&ford, Transform::from_scale(Vec3::splat(2.0)), false),
+    ] {
+        let mut app = app();
+        let terrain = app.spawn((land.clone(), place));
+        app.settle();
+        let area = Rect::new(-9.0, -9.0, 9.0, 9.0);
+        let found = app
+            .ground(move |ground| ground.of(terrain).unwrap().walkable(default(), area).unwrap());
+        assert_eq!(!found.triangles.is_empty(), is_walkable, "{place:?}");
+    }
+}

@@ -177,6 +177,23 @@ fn ground_is_ready_near_viewers_and_bodies_and_wherever_a_game_asks() {
 }
 
 #[test]
+fn a_wide_request_for_ground_does_not_hold_up_that_under_the_viewer() {
+    let mut app = app_with(default(), TerrainPlugin::default().with_meshes(false));
+    let terrain = app.spawn(Terrain::from(Preset::Highlands));
+    let viewer = app.spawn((TerrainViewer, PrepareGround::default().with_radius(9000.0)));
+    let prepared = |app: &mut App, at: Vec3| app.ground(move |ground| ground.is_prepared(at));
+    let (corner, away) = (Vec3::splat(9000.0), Vec3::X * -50_000.0);
+    app.run_until(|app| app.status(terrain).land().is_some_and(Land::is_finished));
+    assert!(prepared(&mut app, Vec3::ZERO) && !prepared(&mut app, corner));
+    app.world_mut().entity_mut(viewer).remove::<TerrainViewer>();
+    app.spawn((TerrainViewer, Transform::from_translation(away)));
+    app.run_until(|app| prepared(app, away));
+    assert!(!prepared(&mut app, corner));
+    app.settle();
+    assert!(prepared(&mut app, corner));
+}
+
+#[test]
 fn the_largest_map_and_the_furthest_view_settle() {
     let mut terrain = Terrain::default().with_feature_size(256).with_size(65_537);
     terrain.add_rivers();

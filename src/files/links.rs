@@ -2,14 +2,15 @@
 
 use bevy::{
     asset::{AssetLoadFailedEvent, LoadState, UntypedAssetId},
-    ecs::entity_disabling::Disabled,
+    ecs::{component::Components, entity_disabling::Disabled},
     prelude::*,
 };
-use fractal_terrain::{TerrainError, TerrainSettings};
+use fractal_terrain::{TerrainError, TerrainSettings, internal::EditBase};
 
 use super::{HeightmapAsset, PresetAsset};
 use crate::{
     config::TerrainSystems,
+    engine::OnInsert,
     terrain::{Terrain, TerrainStatus},
 };
 
@@ -17,6 +18,7 @@ pub(super) fn plugin(app: &mut App) {
     app.register_type::<AssetLinks>()
         .register_type::<TerrainPreset>()
         .register_type::<TerrainHeightmap>()
+        .add_observer(note_new_preset)
         .add_systems(
             PostUpdate,
             (follow::<TerrainPreset>, follow::<TerrainHeightmap>)
@@ -26,6 +28,9 @@ pub(super) fn plugin(app: &mut App) {
 }
 
 /// Sets this entity's [`Terrain`] from a preset, when that loads and whenever it reloads.
+///
+/// Edits and removed things that the game has added stay on top of the file's own. Giving the
+/// terrain another file drops those that it has by then.
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component, Default, Clone)]
 #[require(Terrain, AssetLinks)]
@@ -55,6 +60,13 @@ pub(crate) struct AssetLinks {
     applied: [Option<Source>; 2],
     /// The spacing and height scale, where they were fitted to a heightmap and not chosen.
     fitted: [Option<f32>; 2],
+    /// The preset that the terrain's edits belong to, loaded or not.
+    // Scenes that were saved before there were these two lack them.
+    #[reflect(default)]
+    edited: Option<Source>,
+    /// The edits that are not the game's own: that preset's, or an earlier one's until it loads.
+    #[reflect(default)]
+    base: EditBase,
 }
 
 /// What tells an asset from others, in this run and in a later one.
@@ -101,6 +113,50 @@ impl AssetLinks {
     pub fn are_loading(&self) -> bool {
         self.phases.contains(&Phase::Loading)
     }
+
+    /// Whether the terrain's settings are yet to come from one of these, even if it was only just given.
+    pub fn await_any(
+        &self,
+        preset: Option<&TerrainPreset>,
+        heightmap: Option<&TerrainHeightmap>,
+    ) -> bool {
+        self.awaits(preset) || self.awaits(heightmap)
+    }
+
+    fn awaits<L: Link>(&self, link: Option<&L>) -> bool {
+        let is_given_up = self.phases[L::SLOT] == Phase::Failed { holds_back: false };
+        link.is_some_and(|link| !self.has_applied(link) && !is_given_up)
+    }
+
+    fn has_applied<L: Link>(&self, link: &L) -> bool {
+        self.applied[L::SLOT].as_ref().is_some_and(|source| source.is(link.handle()))
+    }
+
+    /// Has the edits that are `outdated` go with the next preset, unless that is the same file again.
+    fn switch_preset(&mut self, preset: &TerrainPreset, outdated: impl FnOnce(&Self) -> EditBase) {
+        if !self.edited.as_ref().is_some_and(|source| source.is(&preset.0)) {
+            (self.base, self.edited) = (outdated(self), Some(Source::of(&preset.0)));
+        }
+    }
+}
+
+/// Edits that come with a preset, or before a terrain has shown anything, are a save being restored.
+fn note_new_preset(
+    event: OnInsert<TerrainPreset>,
+    mut terrains: Query<
+        (&TerrainPreset, &Terrain, &TerrainStatus, &mut AssetLinks),
+        Allow<Disabled>,
+    >,
+    components: &Components,
+) {
+    let Ok((preset, terrain, status, mut links)) = terrains.get_mut(event.entity) else { return };
+    let comes_with_edits = components
+        .component_id::<Terrain>()
+        .is_some_and(|id| event.trigger().components.contains(&id));
+    links.bypass_change_detection().switch_preset(preset, |links| {
+        let is_first = links.edited.is_none() && status.land.is_none();
+        if comes_with_edits || is_first { default() } else { EditBase::of(terrain) }
+    });
 }
 
 /// A component that ties a terrain to an asset.
@@ -110,6 +166,8 @@ trait Link: Component {
     const SLOT: usize;
     fn handle(&self) -> &Handle<Self::Asset>;
     fn apply(asset: &Self::Asset, settings: &mut TerrainSettings, links: &mut AssetLinks);
+    /// The component has changed. With `restored`, a scene or a clone has just given the links.
+    fn note_change(&self, _settings: &TerrainSettings, _links: &mut AssetLinks, _restored: bool) {}
 }
 
 impl Link for TerrainPreset {
@@ -121,10 +179,15 @@ impl Link for TerrainPreset {
     }
 
     fn apply(preset: &PresetAsset, settings: &mut TerrainSettings, links: &mut AssetLinks) {
-        settings.clone_from(preset);
+        *settings = links.base.rebase(settings, preset);
+        links.base = EditBase::of(preset);
         // A heightmap beside the preset must go on top again.
         (links.phases[TerrainHeightmap::SLOT], links.fitted) = (Phase::Loading, [None; 2]);
         links.applied[TerrainHeightmap::SLOT] = None;
+    }
+
+    fn note_change(&self, settings: &TerrainSettings, links: &mut AssetLinks, restored: bool) {
+        links.switch_preset(self, |_| if restored { default() } else { EditBase::of(settings) });
     }
 }
 
@@ -165,12 +228,14 @@ fn follow<L: Link>(
         // Nothing here marks the links as changed, so a change comes from a clone or a scene.
         let restored = links.is_changed();
         let links = links.bypass_change_detection();
-        let is_applied = |link: &Ref<L>| {
-            links.applied[L::SLOT].as_ref().is_some_and(|source| source.is(link.handle()))
-        };
+        if let Some(link) = link.as_ref().filter(|link| link.is_changed()) {
+            link.note_change(&terrain, links, restored);
+        }
         let held_back = links.hold_back();
         let mut phase = match links.phases[L::SLOT] {
-            _ if link.as_ref().is_none_or(|link| restored && is_applied(link)) => Phase::Applied,
+            _ if link.as_ref().is_none_or(|link| restored && links.has_applied(&**link)) => {
+                Phase::Applied
+            }
             _ if link.as_ref().is_some_and(Ref::is_changed) => Phase::Loading,
             Phase::Failed { .. } if terrain.is_changed() => Phase::Failed { holds_back: false },
             phase => phase,

@@ -98,8 +98,9 @@ enum Contents {
     Heightmap(TerrainSettings, Vec<String>),
 }
 
+/// On a terrain whose file is being read.
 #[derive(Component)]
-struct Opening(Option<Background<Contents>>);
+pub(crate) struct Opening(Option<Background<Contents>>);
 
 fn start(event: On<OpenTerrainFile>, mut commands: Commands) {
     let request = event.event().clone();

@@ -1,7 +1,7 @@
 //! What a navigation mesh is made from, and when to make it again.
 
 use bevy::{math::DVec2, prelude::*};
-use fractal_terrain::{Land, TerrainError, Walkable, Walker};
+use fractal_terrain::{Land, TerrainError, Walkable, Walker, internal::InnerLand};
 
 use super::TerrainGround;
 use crate::{
@@ -38,18 +38,22 @@ fn corners([low, high]: [DVec2; 2]) -> [DVec2; 4] {
 
 impl TerrainGround<'_> {
     /// The triangles that an agent can walk on in a rectangle of the world's x and z, whatever is on
-    /// screen. They are in world space, and cover a little more. Slopes are judged in the terrain's own space.
+    /// screen. They are in world space, and cover a little more. Slopes and depths are the world's.
     ///
     /// # Errors
     /// As for [`Land::walkable`].
     pub fn walkable(&self, walker: Walker, area: Rect) -> Result<Walkable<Vec3>, TerrainError> {
-        let Placement { world_from_map, map_from_world } = self.placement;
+        let Placement { world_from_map, map_from_world, .. } = self.placement;
         let on_map = corners([area.min, area.max].map(|at| at.as_dvec2())).map(|at| {
             map_from_world.transform_point3(at.extend(world_from_map.translation.y).xzy()).xz()
         });
         let [low, high] =
             [DVec2::min, DVec2::max].map(|pick| on_map.into_iter().fold(on_map[0], pick));
-        let mut walkable = self.land.walkable(walker, low.into(), high.into())?;
+        let mut walkable = self.land.walkable_along(
+            walker,
+            [low.into(), high.into()],
+            world_from_map.matrix3.to_cols_array_2d(),
+        )?;
         if world_from_map.matrix3.determinant() < 0.0 {
             walkable.triangles.iter_mut().for_each(|triangle| triangle.reverse());
         }

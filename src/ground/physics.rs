@@ -2,24 +2,29 @@
 
 #[cfg(feature = "avian")]
 mod avian;
+mod engine;
 mod footing;
 mod lift;
 #[cfg(feature = "rapier")]
 mod rapier;
 mod shape;
+mod things;
 mod tiles;
+
+use std::sync::Arc;
 
 use bevy::{
     ecs::{entity_disabling::Disabled, lifecycle::HookContext, world::DeferredWorld},
     prelude::*,
     transform::helper::TransformHelper,
 };
+use fractal_terrain::PlaceId;
 
 use self::{footing::Footing, tiles::Tiles};
 use crate::{
     config::TerrainSystems,
     engine::{OnAdd, OnRemove},
-    terrain::{Demand, Terrain},
+    terrain::{Demand, Disc, Terrain},
 };
 
 pub(super) fn plugin(app: &mut App) {
@@ -62,15 +67,19 @@ fn demand_ground(
     mut demand: ResMut<Demand>,
 ) {
     let place = |(body, needs): (Entity, &NeedsGround)| {
-        Some((transforms.compute_global_transform(body).ok()?.translation(), needs.radius))
+        let center = transforms.compute_global_transform(body).ok()?.translation();
+        Some(Disc { center, radius: needs.radius })
     };
-    demand.others.extend(bodies.iter().filter_map(place));
+    demand.bodies = bodies.iter().filter_map(place).collect();
 }
 
 /// Keeps full-detail terrain colliders around this entity, wherever the cameras are.
 ///
 /// They are made just before each physics step, so from a terrain's first result on, no step lacks
 /// ground. They take their `Friction`, `Restitution` and collision layers or groups from the terrain.
+///
+/// Scattered things around it become near, as around a viewer, and with
+/// [`TerrainScatter::solid`](crate::TerrainScatter::solid) they get colliders too.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Default, Clone)]
 #[require(Transform)]
@@ -109,6 +118,19 @@ pub struct GroundLiftDisabled;
 #[component(on_insert = on_insert)]
 #[non_exhaustive]
 pub struct TerrainCollider;
+
+/// On a [`TerrainCollider`] that is a solid tree or rock. What draws it is another entity, whose
+/// [`Scattered`](crate::Scattered) has the same id.
+#[derive(Component, Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ScatterCollider {
+    /// The terrain.
+    pub terrain: Entity,
+    /// The name of its kind.
+    pub kind: Arc<str>,
+    /// Its lasting name.
+    pub id: PlaceId,
+}
 
 #[cfg_attr(not(feature = "avian"), expect(unused_mut, unused_variables))]
 fn on_insert(mut world: DeferredWorld, context: HookContext) {

@@ -1,12 +1,12 @@
 //! Keeping the ground ready wherever it is in [`Demand`].
 
 use bevy::{prelude::*, transform::helper::TransformHelper};
-use fractal_terrain::{Land, Prepared, SampleWindow};
+use fractal_terrain::{Land, Prepared, SampleWindow, TerrainError};
 
 use crate::{
     config::TerrainSystems,
     task::{Background, Workers},
-    terrain::{Demand, TerrainOrigin, TerrainStatus, prepare_all},
+    terrain::{Demand, TerrainOrigin, TerrainStatus, Urgency, prepare_all},
 };
 
 pub(super) fn plugin(app: &mut App) {
@@ -16,12 +16,43 @@ pub(super) fn plugin(app: &mut App) {
     );
 }
 
-#[derive(Component)]
+/// Each urgency has a task of its own, so that a viewer never waits for a wide area.
+#[derive(Component, Default)]
 struct Preparation {
-    land: Land,
-    areas: Vec<SampleWindow>,
+    now: Lane,
+    later: Lane,
+}
+
+#[derive(Default)]
+struct Lane {
+    /// What the latest task was given.
+    order: Option<(Land, Vec<SampleWindow>)>,
     task: Option<Background<Vec<Prepared>>>,
     kept: Vec<Prepared>,
+}
+
+impl Lane {
+    fn collect(&mut self) -> Result<(), TerrainError> {
+        if let Some(prepared) = Background::take_result(&mut self.task) {
+            self.kept = prepared?;
+        }
+        Ok(())
+    }
+
+    /// Says whether these areas are still to be made ready.
+    fn follow(&mut self, land: &Land, areas: Vec<SampleWindow>, workers: Option<&Workers>) -> bool {
+        if areas.is_empty() {
+            *self = default();
+            return false;
+        }
+        let order = (land.clone(), areas);
+        let is_news = self.order.as_ref() != Some(&order);
+        if let Some(workers) = workers.filter(|_| is_news && self.task.is_none()) {
+            let (land, areas) = self.order.insert(order).clone();
+            self.task = Some(workers.spawn(async move { prepare_all(&land, areas).await }));
+        }
+        is_news || self.task.is_some()
+    }
 }
 
 fn prepare(
@@ -37,37 +68,29 @@ fn prepare(
             .land()
             .filter(|land| land.is_finished() && land.settings().shaping.rivers.is_some())
             .cloned();
-        let (land, mut preparation) = match (land, preparation) {
-            (Some(land), Some(preparation)) => (land, preparation),
-            (Some(land), None) => {
-                commands.entity(entity).try_insert(Preparation {
-                    land,
-                    areas: Vec::new(),
-                    task: None,
-                    kept: Vec::new(),
-                });
-                continue;
+        let is_wide_due = match (land, preparation, transforms.compute_global_transform(entity)) {
+            (Some(land), Some(mut preparation), Ok(transform)) => {
+                let Preparation { now, later } = &mut *preparation;
+                if let Err(error) = now.collect().and(later.collect()) {
+                    status.fail(entity, error, &mut commands);
+                }
+                let areas = |urgency: Urgency| demand.areas(&land, origin, transform, urgency);
+                let workers = (!status.awaits_first_view).then_some(&*workers);
+                now.follow(&land, areas(Urgency::Now), workers);
+                later.follow(&land, areas(Urgency::Later), workers)
             }
-            (None, Some(_)) => {
+            (Some(land), None, Ok(transform)) => {
+                commands.entity(entity).try_insert(Preparation::default());
+                !demand.areas(&land, origin, transform, Urgency::Later).is_empty()
+            }
+            (None, Some(_), _) => {
                 commands.entity(entity).try_remove::<Preparation>();
-                continue;
+                false
             }
-            (None, None) => continue,
+            _ => false,
         };
-        match Background::take_result(&mut preparation.task) {
-            Some(Ok(prepared)) => preparation.kept = prepared,
-            Some(Err(error)) => status.fail(entity, error, &mut commands),
-            None => {}
-        }
-        let Ok(transform) = transforms.compute_global_transform(entity) else { continue };
-        let areas = demand.areas(&land, origin, transform);
-        if preparation.task.is_none()
-            && !status.awaits_first_view
-            && (preparation.areas != areas || preparation.land != land)
-        {
-            (preparation.land, preparation.areas) = (land.clone(), areas.clone());
-            let work = async move { prepare_all(&land, areas).await };
-            preparation.task = Some(workers.spawn(work));
+        if status.awaits_ground != is_wide_due {
+            status.awaits_ground = is_wide_due;
         }
     }
 }

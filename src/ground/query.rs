@@ -5,7 +5,9 @@ use bevy::{
     math::{DVec3, Vec3Swizzles},
     prelude::*,
 };
-use fractal_terrain::{Land, LayerSet, SampleWindow, SurfacePoint, limits::MAX_RAY_REACH};
+use fractal_terrain::{
+    Land, LayerSet, SampleWindow, SurfacePoint, internal::InnerLand, limits::MAX_RAY_REACH,
+};
 
 use crate::terrain::{Placement, TerrainStatus};
 
@@ -131,11 +133,17 @@ impl<'a> TerrainGround<'a> {
     /// As [`Ground::cast_ray`].
     pub fn cast_ray(&self, ray: Ray3d, max_distance: f32) -> Option<GroundPoint> {
         let found =
-            self.trace(ray.origin.as_dvec3(), ray.direction.as_dvec3(), max_distance.into())?;
+            self.trace(ray.origin.as_dvec3(), ray.direction.as_dvec3(), max_distance.into(), true)?;
         Some(self.in_world(found))
     }
 
     pub(super) fn under(&self, position: Vec3) -> Option<(DVec3, SurfacePoint)> {
+        self.probe(position, true)
+    }
+
+    /// The map point straight above or below a position. Holes count as ground unless they are `open`.
+    #[inline]
+    pub(super) fn probe(&self, position: Vec3, open: bool) -> Option<(DVec3, SurfacePoint)> {
         if position.is_nan() {
             return None;
         }
@@ -143,11 +151,16 @@ impl<'a> TerrainGround<'a> {
             (&self.placement.map_from_world, position.with_y(0.0).as_dvec3());
         let up = map_from_world.matrix3.y_axis;
         if up.x != 0.0 || up.z != 0.0 {
-            return self.trace(level.with_y(self.clear_height(level)), DVec3::NEG_Y, f64::INFINITY);
+            return self.trace(
+                level.with_y(self.clear_height(level)),
+                DVec3::NEG_Y,
+                f64::INFINITY,
+                open,
+            );
         }
         let point = map_from_world.transform_point3(level);
-        let surface = self.land.surface_at([point.x, point.z])?;
-        Some((point.with_y(surface.height), surface))
+        let (surface, is_hole) = self.land.uncut_surface_at([point.x, point.z])?;
+        (!(open && is_hole)).then_some((point.with_y(surface.height), surface))
     }
 
     /// A world height over `level` from which a ray straight down is sure to reach tilted land.
@@ -167,10 +180,11 @@ impl<'a> TerrainGround<'a> {
         origin: DVec3,
         direction: DVec3,
         max_distance: f64,
+        open: bool,
     ) -> Option<(DVec3, SurfacePoint)> {
         let origin = self.placement.map_from_world.transform_point3(origin);
         let direction = self.placement.map_from_world.transform_vector3(direction);
-        let hit = self.land.cast_ray(origin.into(), direction.into(), max_distance)?;
+        let hit = self.land.trace(origin.into(), direction.into(), max_distance, open)?;
         Some(((origin + direction * hit.distance).with_y(hit.surface.height), hit.surface))
     }
 

@@ -1,20 +1,17 @@
 //! Edits in world units.
 
-use bevy::{ecs::entity_disabling::Disabled, prelude::*};
+use bevy::prelude::*;
 use fractal_terrain::{
     Brush, Edit, Layer, TerrainError, TerrainPath, TerrainSettings, internal::InnerSettings,
     limits::MAX_EDITS,
 };
 
-use crate::terrain::{Placement, Terrain, TerrainStatus};
-
-pub(super) fn plugin(app: &mut App) {
-    app.add_observer(mark).add_observer(lay);
-}
+use crate::terrain::Placement;
 
 /// Trigger this to mark a terrain with a brush or a stamp, in world units.
 ///
-/// It adds one [`Edit`] to the terrain's `edits`. Popping that undoes it exactly.
+/// It adds one [`Edit`] to the terrain's `edits`. Popping that undoes it exactly. While the terrain
+/// has no land yet, or waits for a file, edits wait too and keep their order.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -23,8 +20,9 @@ pub(super) fn plugin(app: &mut App) {
 ///     commands.trigger(EditTerrain::new(hit.terrain, hit.position, 8.0, Brush::Lower(3.0)));
 /// }
 /// ```
-#[derive(EntityEvent, Clone, Copy, Debug)]
+#[derive(EntityEvent, Clone, Copy, Debug, Reflect)]
 #[non_exhaustive]
+#[type_path = "bevy_fractal_terrain"]
 pub struct EditTerrain {
     /// The terrain.
     pub entity: Entity,
@@ -42,8 +40,12 @@ impl EditTerrain {
         Self { entity, position, radius, brush }
     }
 
-    fn in_map_units(&self, units: Units) -> Result<Edit, TerrainError> {
-        let Units { placement, across, up } = units;
+    pub(super) fn apply(
+        &self,
+        settings: &mut TerrainSettings,
+        placement: Placement,
+    ) -> Result<(), TerrainError> {
+        let units @ Units { across, up, .. } = Units::new(placement);
         let level = |height: f32| units.on_map(self.position.with_y(height))[1] as f32;
         let turned = |turn: f32| {
             let way = placement
@@ -77,14 +79,15 @@ impl EditTerrain {
             unitless => unitless,
         };
         let [x, _, z] = units.on_map(self.position);
-        Ok(Edit::new([x, z], self.radius / across, brush))
+        add_edit(settings, Edit::new([x, z], self.radius / across, brush))
     }
 }
 
 /// Trigger this to lay a road or a ramp through some points, in world units.
 ///
 /// It adds one [`Edit`] to the terrain's `edits`, and a [`TerrainPath`] to its `paths`. Popping the
-/// edit undoes it exactly.
+/// edit undoes it exactly, and the next path takes the place of a last one that no edit names. It
+/// waits as [`EditTerrain`] does.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -93,8 +96,9 @@ impl EditTerrain {
 ///     commands.trigger(LayPath::new(from.terrain, [from.position, to.position], 6.0).with_layer(Layer::Scree));
 /// }
 /// ```
-#[derive(EntityEvent, Clone, Debug)]
+#[derive(EntityEvent, Clone, Debug, Reflect)]
 #[non_exhaustive]
+#[type_path = "bevy_fractal_terrain"]
 pub struct LayPath {
     /// The terrain.
     pub entity: Entity,
@@ -140,6 +144,19 @@ impl LayPath {
     pub fn with_clears_plants(self, clears_plants: bool) -> Self {
         Self { clears_plants, ..self }
     }
+
+    pub(super) fn apply(
+        &self,
+        settings: &mut TerrainSettings,
+        placement: Placement,
+    ) -> Result<(), TerrainError> {
+        let units = Units::new(placement);
+        let points = Vec::from_iter(self.points.iter().map(|&point| units.on_map(point)));
+        let mut path = TerrainPath::new(points, self.width / units.across)
+            .with_clears_plants(self.clears_plants);
+        path.layer = self.layer;
+        add_path(settings, free_path_number(settings), path, self.shoulder / units.across)
+    }
 }
 
 /// The world's lengths of one sample, and of a height of 1.
@@ -151,18 +168,13 @@ struct Units {
 }
 
 impl Units {
-    fn of(status: &TerrainStatus) -> Result<Self, TerrainError> {
-        let placement = status.placement.ok_or_else(|| {
-            TerrainError::Data(
-                "the terrain has no land to edit yet; wait for `TerrainReady`".into(),
-            )
-        })?;
+    fn new(placement: Placement) -> Self {
         let axes = placement.world_from_map.matrix3;
-        Ok(Self {
+        Self {
             placement,
             across: (axes.x_axis.length() * axes.z_axis.length()).sqrt() as f32,
             up: axes.y_axis.length() as f32,
-        })
+        }
     }
 
     fn on_map(self, position: Vec3) -> [f64; 3] {
@@ -171,7 +183,7 @@ impl Units {
 }
 
 /// A bad mark is refused beforehand: in the list it would block every later change.
-pub(crate) fn check_room(settings: &TerrainSettings, edit: &Edit) -> Result<(), TerrainError> {
+pub(crate) fn add_edit(settings: &mut TerrainSettings, edit: Edit) -> Result<(), TerrainError> {
     if settings.edits.len() >= MAX_EDITS {
         return Err(TerrainError::setting(
             "edits",
@@ -179,39 +191,27 @@ pub(crate) fn check_room(settings: &TerrainSettings, edit: &Edit) -> Result<(), 
             format_args!("at most {MAX_EDITS} long"),
         ));
     }
-    settings.validate_edit(edit)
+    settings.validate_edit(&edit).map(|()| settings.edits.push(edit))
 }
 
-type Terrains<'w, 's> =
-    Query<'w, 's, (&'static mut Terrain, &'static mut TerrainStatus), Allow<Disabled>>;
-
-fn mark(event: On<EditTerrain>, mut terrains: Terrains, mut commands: Commands) {
-    let Ok((mut terrain, mut status)) = terrains.get_mut(event.entity) else { return };
-    let edit = Units::of(&status).and_then(|units| event.in_map_units(units));
-    match edit.and_then(|edit| check_room(&terrain, &edit).map(|()| edit)) {
-        Ok(edit) => terrain.edits.push(edit),
-        Err(error) => status.fail(event.entity, error, &mut commands),
-    }
-}
-
-fn lay(event: On<LayPath>, mut terrains: Terrains, mut commands: Commands) {
-    let Ok((mut terrain, mut status)) = terrains.get_mut(event.entity) else { return };
-    let laid = Units::of(&status).and_then(|units| {
-        let points = Vec::from_iter(event.points.iter().map(|&point| units.on_map(point)));
-        let mut path = TerrainPath::new(points, event.width / units.across)
-            .with_clears_plants(event.clears_plants);
-        path.layer = event.layer;
-        let edit = Edit::new(
-            [0.0; 2],
-            event.shoulder / units.across,
-            Brush::Path(terrain.paths.len() as u32),
-        );
-        terrain.paths.push(path);
-        check_room(&terrain, &edit)
-            .map(|()| terrain.edits.push(edit))
-            .inspect_err(|_| _ = terrain.paths.pop())
+/// The number after that of the last path that an edit names.
+pub(crate) fn free_path_number(settings: &TerrainSettings) -> usize {
+    let after = settings.edits.iter().filter_map(|edit| match edit.brush {
+        Brush::Path(number) => Some(number as usize + 1),
+        _ => None,
     });
-    if let Err(error) = laid {
-        status.fail(event.entity, error, &mut commands);
-    }
+    after.max().unwrap_or(0).min(settings.paths.len())
+}
+
+/// Stores a path under a [free number](free_path_number) and lays it, or else changes nothing.
+pub(crate) fn add_path(
+    settings: &mut TerrainSettings,
+    number: usize,
+    path: TerrainPath,
+    shoulder: f32,
+) -> Result<(), TerrainError> {
+    let slot = number..settings.paths.len().min(number + 1);
+    let unused = Vec::from_iter(settings.paths.splice(slot, [path]));
+    add_edit(settings, Edit::new([0.0; 2], shoulder, Brush::Path(number as u32)))
+        .inspect_err(|_| _ = settings.paths.splice(number..=number, unused))
 }

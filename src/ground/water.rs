@@ -15,7 +15,7 @@ pub struct GroundWater {
     pub kind: WaterKind,
     /// The height of its surface.
     pub height: f32,
-    /// From the surface down to the ground.
+    /// From the surface down to the ground, or over a hole to where that was.
     pub depth: f32,
     /// The current, in units a second.
     pub flow: Vec3,
@@ -69,7 +69,7 @@ impl Ground<'_, '_> {
 impl TerrainGround<'_> {
     /// As [`Ground::water`].
     pub fn water(&self, position: Vec3) -> Option<GroundWater> {
-        let (bed, _) = self.under(position)?;
+        let (bed, _) = self.probe(position, false)?;
         let (water, world_from_map) =
             (self.land.water_at([bed.x, bed.z])?, &self.placement.world_from_map);
         Some(GroundWater {

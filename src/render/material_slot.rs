@@ -61,33 +61,44 @@ impl TerrainAppExt for App {
     }
 }
 
-type PutOn = fn(&mut EntityCommands, UntypedHandle);
+/// How to give an entity one type of material, and to take that away.
+#[derive(Clone, Copy)]
+struct MaterialType {
+    insert: fn(&mut EntityCommands, UntypedHandle),
+    remove: fn(&mut EntityCommands),
+}
 
 /// The types of material that the plugin can give to an entity.
 #[derive(Resource, Default)]
-pub(crate) struct MaterialTypes(HashMap<TypeId, PutOn>);
+pub(crate) struct MaterialTypes(HashMap<TypeId, MaterialType>);
 
 /// A material of one of those types.
 pub(crate) struct Wearable {
     pub handle: UntypedHandle,
-    put_on: PutOn,
+    material_type: MaterialType,
 }
 
 impl MaterialTypes {
     fn add<M: Material>(&mut self) {
-        self.0.insert(TypeId::of::<M>(), |entity, handle| {
-            _ = entity.insert(MeshMaterial3d::<M>(handle.typed()))
-        });
+        let material_type = MaterialType {
+            insert: |entity, handle| _ = entity.try_insert(MeshMaterial3d::<M>(handle.typed())),
+            remove: |entity| _ = entity.try_remove::<MeshMaterial3d<M>>(),
+        };
+        self.0.insert(TypeId::of::<M>(), material_type);
     }
 
     pub fn wearable(&self, handle: UntypedHandle) -> Option<Wearable> {
-        Some(Wearable { put_on: *self.0.get(&handle.type_id())?, handle })
+        Some(Wearable { material_type: *self.0.get(&handle.type_id())?, handle })
     }
 }
 
 impl Wearable {
     pub fn put_on(&self, entity: &mut EntityCommands) {
-        (self.put_on)(entity, self.handle.clone());
+        (self.material_type.insert)(entity, self.handle.clone());
+    }
+
+    pub fn remove_from(&self, entity: &mut EntityCommands) {
+        (self.material_type.remove)(entity);
     }
 }
 

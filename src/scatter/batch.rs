@@ -71,8 +71,11 @@ impl Contents {
         let (settings, [corner, _]) = (land.settings(), square.bounds());
         let stand = |place: &Place| {
             let order = Some(place.rank.sqrt()).filter(|&order| order <= wish.fullness)?;
+            let drawn =
+                footing.filter(|_| !wish.exact).map(|footing| footing.height(place.point.into()));
+            // A near thing outlasts the chunk under it.
             let height =
-                footing.map_or(Some(place.height), |footing| footing.height(place.point.into()))?;
+                drawn.unwrap_or(Some(place.height)).or(wish.dress.near.then_some(place.height))?;
             // A coarse chunk may dip into the sea where the land does not.
             let is_dry = wish.dress.near || land.sea_height().is_none_or(|sea| height > sea);
             let offset = (DVec2::from(place.point) - corner).as_vec2() * settings.spacing;

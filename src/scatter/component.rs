@@ -1,9 +1,9 @@
 use bevy::prelude::*;
 use bevy_world_serialization::WorldAsset;
-use fractal_terrain::{Layer, ScatterRule};
+use fractal_terrain::{AvoidedKind, Layer, ScatterRule};
 
 use super::natural;
-use crate::flora::Species;
+use crate::{flora::Species, terrain::ScatterShape};
 
 /// What grows on this terrain. The default is woods, bushes, grass and boulders that suit its
 /// palette, and needs no assets.
@@ -32,6 +32,11 @@ pub struct TerrainScatter {
     pub density: f32,
     /// The wind that moves the built-in plants, along the terrain's x and z, up to 50 units a second.
     pub wind: Vec2,
+    /// Whether the kinds that have a [`shape`](ScatterKind::shape) get colliders around each body with
+    /// `NeedsGround`. It needs the `avian` or `rapier` feature. Default `false`.
+    // Scenes that were saved before there was this field lack it, as they do a kind's last two.
+    #[reflect(default)]
+    pub solid: bool,
 }
 
 impl Default for TerrainScatter {
@@ -48,6 +53,7 @@ impl TerrainScatter {
             enabled: true,
             density: 1.0,
             wind: vec2(3.0, 1.5),
+            solid: false,
         }
     }
 
@@ -78,9 +84,23 @@ impl TerrainScatter {
         Self { wind, ..self }
     }
 
-    /// The rule that one of its kinds grows by, at its [`density`](Self::density).
+    /// Sets [`solid`](Self::solid).
+    #[must_use]
+    pub fn with_solid(self, solid: bool) -> Self {
+        Self { solid, ..self }
+    }
+
+    /// The rule that one of its kinds grows by, at its [`density`](Self::density). Where that avoids
+    /// another of its kinds, it has the other's rule as it is now.
     pub fn rule_of(&self, kind: &ScatterKind) -> ScatterRule {
-        kind.rule.clone().with_density(kind.rule.density * self.density)
+        let mut rule = kind.rule.clone().with_density(kind.rule.density * self.density);
+        for AvoidedKind { rule: avoided, .. } in &mut rule.avoid {
+            if let Some(other) = self.kinds.iter().find(|other| other.rule.name == avoided.name) {
+                *avoided = other.rule.clone().with_density(other.rule.density * self.density);
+                avoided.avoid.clear();
+            }
+        }
+        rule
     }
 }
 
@@ -97,6 +117,17 @@ pub struct ScatterKind {
     /// Within this distance of a viewer, and a little more, each is an entity with
     /// [`Scattered`](super::Scattered). It counts up to the first form's reach. Default 100.
     pub near: f32,
+    /// What bodies collide with, if the scatter is [`solid`](TerrainScatter::solid). The built-in
+    /// trees and boulders have one. Default none.
+    #[reflect(default)]
+    pub shape: Option<ScatterShape>,
+    /// Whether it casts shadows. No kind does on a terrain with `NotShadowCaster`. Default `true`.
+    #[reflect(default = "yes")]
+    pub shadows: bool,
+}
+
+fn yes() -> bool {
+    true
 }
 
 /// What a kind looks like up to some distance.
@@ -181,6 +212,8 @@ impl ScatterKind {
             rule: ScatterRule::new(name),
             forms: vec![ScatterForm { model, reach: 400.0 }],
             near: 100.0,
+            shape: None,
+            shadows: true,
         }
     }
 
@@ -202,5 +235,24 @@ impl ScatterKind {
     #[must_use]
     pub fn with_near(self, near: f32) -> Self {
         Self { near, ..self }
+    }
+
+    /// Sets [`shape`](Self::shape).
+    #[must_use]
+    pub fn with_shape(self, shape: ScatterShape) -> Self {
+        Self { shape: Some(shape), ..self }
+    }
+
+    /// Sets [`shadows`](Self::shadows).
+    #[must_use]
+    pub fn with_shadows(self, shadows: bool) -> Self {
+        Self { shadows, ..self }
+    }
+
+    /// Leaves out those of its things that are within `distance` of one of `other`; see
+    /// [`ScatterRule::avoid`].
+    #[must_use]
+    pub fn with_avoid(self, other: &Self, distance: f32) -> Self {
+        Self { rule: self.rule.with_avoid(&other.rule, distance), ..self }
     }
 }

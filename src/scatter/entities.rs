@@ -108,7 +108,8 @@ impl PlotEntities {
             });
             let meshes = Vec::from_iter(meshes);
             self.planter.budget -= 3 + contents.things.len() as isize / 16;
-            let kept = self.shown.get(&square).is_some_and(|bed| bed.dress == wish.dress);
+            let serves = |bed: &Bed| (bed.dress, bed.wardrobe.id) == (wish.dress, kind.wardrobe.id);
+            let kept = self.shown.get(&square).is_some_and(serves);
             let mut bed = kept.then(|| self.shown.remove(&square)).flatten().unwrap_or_else(|| {
                 let anchor = Anchored::new(square.bounds()[0], site.settings);
                 let plot = (
@@ -119,9 +120,20 @@ impl PlotEntities {
                     Visibility::Hidden,
                 );
                 let (entity, wardrobe) = (site.commands.spawn(plot).id(), kind.wardrobe.clone());
-                Bed { entity, dress: wish.dress, wardrobe, things: default(), batches: default() }
+                Bed::new(entity, wish.dress, wardrobe)
             });
-            self.planter.plant(&mut bed, &kind, contents.things, site);
+            let mut things = contents.things;
+            if wish.dress.near && !kept {
+                for (&other, donor) in self
+                    .shown
+                    .iter()
+                    .filter(|(other, bed)| bed.dress.near && other.overlaps(square))
+                {
+                    let known = things.extract_if(.., |thing| donor.things.contains_key(&thing.id));
+                    bed.inherited.extend(known.map(|thing| (other, thing)));
+                }
+            }
+            self.planter.plant(&mut bed, &kind, things, site);
             if kept {
                 self.meshes.push((square, meshes));
                 self.shown.insert(square, bed);
@@ -134,7 +146,15 @@ impl PlotEntities {
     }
 
     /// Shows all that was prepared, in place of what it covers.
-    pub fn show(&mut self, gone: &[Square], kinds: &[Kind], commands: &mut Commands) {
+    pub fn show(&mut self, gone: &[Square], kinds: &[Kind], site: &mut Site) {
+        for bed in self.coming.iter_mut().filter_map(|(_, bed)| bed.as_mut()) {
+            for (square, thing) in std::mem::take(&mut bed.inherited) {
+                if let Some(donor) = self.shown.get_mut(&square) {
+                    self.planter.transplant(thing, donor, bed, site);
+                }
+            }
+        }
+        let commands = &mut *site.commands;
         for &square in gone {
             self.remove(square, commands);
         }
@@ -161,7 +181,17 @@ impl PlotEntities {
         }
     }
 
-    pub fn remove(&mut self, square: Square, commands: &mut Commands) {
+    /// Takes what is left of a damaged plot's meshes away. Its things keep their entities.
+    pub fn strip(&mut self, square: Square, intact: &Intact, commands: &mut Commands) {
+        match self.shown.get_mut(&square).filter(|bed| intact.contains(bed.entity)) {
+            Some(bed) => {
+                bed.batches.drain(..).for_each(|(batch, _)| commands.entity(batch).try_despawn())
+            }
+            None => self.remove(square, commands),
+        }
+    }
+
+    fn remove(&mut self, square: Square, commands: &mut Commands) {
         if let Some(bed) = self.shown.remove(&square) {
             self.retire(&bed, commands);
         }
@@ -196,8 +226,8 @@ impl PlotEntities {
             .values_mut()
             .chain(self.coming.iter_mut().filter_map(|(_, bed)| bed.as_mut()))
         {
-            if let Some((entity, _)) = bed.things.remove(&id) {
-                commands.entity(entity).try_despawn();
+            if let Some(planted) = bed.things.remove(&id) {
+                commands.entity(planted.entity).try_despawn();
             }
         }
     }

@@ -13,7 +13,7 @@ pub(super) fn plugin(app: &mut App) {
 }
 
 /// One thing on a terrain. It is on the entity of each near one, which lasts for as long as it stays
-/// near: through changes of level, edits and origin shifts. The plugin sets its `Transform`.
+/// near: through edits, origin shifts, and any change in how it is drawn. The plugin sets its `Transform`.
 #[derive(Component, Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Scattered {

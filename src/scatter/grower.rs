@@ -2,21 +2,23 @@
 
 use std::{sync::Arc, time::Duration};
 
-use bevy::prelude::*;
+use bevy::{platform::collections::HashSet, prelude::*};
 use fractal_terrain::{Land, PlaceId, TerrainError};
 
 use super::{
     bed::Site,
     entities::{Intact, PlotEntities},
     job::{Growth, Job, Scene, Stand},
-    kind::Kind,
-    plan::{Eye, Ranges},
+    kind::{Kind, RenderFlags},
+    plan::{Eye, Focus, Ranges},
 };
 use crate::{
     config::TerrainPlugin,
     streaming::{Handoff, Streamer, Uploads},
     task::{Background, Workers},
-    terrain::{Demand, ScatterStats, Terrain, TerrainDetail, TerrainOrigin, TerrainStatus},
+    terrain::{
+        Demand, Placement, ScatterStats, Terrain, TerrainDetail, TerrainOrigin, TerrainStatus,
+    },
 };
 
 /// New land has the threads to itself until it is sharp, or for this long.
@@ -29,12 +31,18 @@ const REPLAN_SHARE: f32 = 0.25;
 pub(super) struct Grower {
     /// Those that can grow. Others are loading, or were refused.
     pub kinds: Arc<[Kind]>,
+    /// The ids of their wardrobes whose assets have changed since.
+    pub outdated: HashSet<u64>,
+    /// The terrain's, when its kinds were last resolved.
+    pub flags: Option<RenderFlags>,
     pub is_loading: bool,
     pub refusal: Option<TerrainError>,
     /// The finished land that things stand on, and for how long it has had its shape.
     ground: Option<(Land, Duration)>,
     /// What the latest job was given.
-    planned: Option<(Scene, Vec<Eye>)>,
+    planned: Option<(Scene, Focus)>,
+    /// With no viewer, as while a menu has the cameras off, it keeps the last ones.
+    focus: Focus,
     next: Next,
     shown: Option<Arc<Stand>>,
     /// The stand before that one, for the next job to free.
@@ -72,6 +80,7 @@ impl Grower {
         if kept.is_none() {
             self.entities.clear(commands);
             (self.planned, self.next, self.shown, self.spent, self.stats) = default();
+            self.focus = default();
         }
         let age = kept.map_or(Duration::ZERO, |(_, age)| age.saturating_add(passed));
         self.ground = land.map(|land| (land.clone(), age));
@@ -85,8 +94,8 @@ impl Grower {
         self.entities.abandon(commands);
         (self.planned, self.next) = default();
         for square in damaged {
-            self.entities.remove(square, commands);
-            self.shown.iter_mut().for_each(|shown| _ = Arc::make_mut(shown).plots.remove(&square));
+            self.entities.strip(square, intact, commands);
+            self.shown.iter_mut().for_each(|shown| Arc::make_mut(shown).invalidate(square));
         }
     }
 
@@ -100,27 +109,38 @@ impl Grower {
         if let Next::Arriving(growth) = &mut self.next
             && self.entities.prepare(&mut growth.filled, handoff, site)
         {
-            self.entities.show(&growth.gone, &self.kinds, site.commands);
+            self.entities.show(&growth.gone, &self.kinds, site);
             self.stats = growth.stand.plots.values().map(|plot| plot.stats).sum();
             (self.spent, self.next) = (self.shown.replace(growth.stand.clone()), Next::Idle);
         }
         Ok(())
     }
 
-    fn has_work(&self, scene: &Scene, eyes: &[Eye]) -> bool {
-        let Some((planned, earlier)) = &self.planned else { return true };
+    /// Takes this frame's viewers and bodies, and says whether a job is due.
+    fn follow(&mut self, demand: &Demand, placement: &Placement, scene: &Scene) -> bool {
         let settings = scene.land.settings();
-        let grains = scene
+        let ranges = scene
             .kinds
             .iter()
-            .map(|kind| Ranges::new(&kind.wardrobe, settings, scene.view_distance).grain());
-        let stride = f64::from(
-            REPLAN_SHARE * grains.filter(|&grain| grain > 0.0).fold(f32::MAX, f32::min)
-                / settings.spacing,
+            .map(|kind| Ranges::new(&kind.wardrobe, settings, scene.view_distance));
+        let stride = |applies: fn(&Ranges) -> bool| {
+            let grain =
+                ranges.clone().filter(applies).map(|ranges| ranges.grain).reduce(f32::min)?;
+            Some(f64::from(REPLAN_SHARE * grain / settings.spacing))
+        };
+        let eyes = Vec::from_iter(
+            demand.viewers.iter().filter_map(|viewer| Eye::new(viewer, placement, settings)),
         );
+        if !eyes.is_empty() {
+            self.focus.eyes = eyes;
+        }
+        match stride(|ranges| ranges.near > 0.0) {
+            Some(stride) => self.focus.place_bodies(&demand.bodies, placement, stride),
+            None => self.focus.bodies.clear(),
+        }
+        let Some((planned, earlier)) = &self.planned else { return true };
         planned != scene
-            || eyes.len() != earlier.len()
-            || eyes.iter().zip(earlier).any(|(now, &then)| now.distance_from(then) > stride)
+            || self.focus.has_left(earlier, stride(|ranges| ranges.grain > 0.0).unwrap_or(f64::MAX))
             || (matches!(self.next, Next::Idle)
                 && self.shown.as_ref().is_some_and(|shown| !shown.complete))
     }
@@ -172,6 +192,7 @@ pub(super) fn grow(
                 terrain,
                 origin,
                 settings,
+                exists: &|entity: Entity| intact.contains(entity),
                 materials: &mut materials,
                 commands: &mut commands,
             };
@@ -182,9 +203,6 @@ pub(super) fn grow(
                     &mut commands,
                 );
             }
-            let eyes = Vec::from_iter(
-                demand.viewers.iter().filter_map(|viewer| Eye::new(viewer, &placement, settings)),
-            );
             let scene = Scene {
                 land: land.clone(),
                 drawn: streamer.drawn().filter(|_| options.meshes),
@@ -192,7 +210,7 @@ pub(super) fn grow(
                 kinds: grower.kinds.clone(),
                 view_distance: detail.view_distance,
             };
-            waits = !grower.is_working() && grower.has_work(&scene, &eyes);
+            waits = !grower.is_working() && grower.follow(&demand, &placement, &scene);
             if waits
                 && !status.awaits_first_view
                 && (status.settled || age > HEAD_START || grower.shown.is_some())
@@ -200,9 +218,10 @@ pub(super) fn grow(
                 let is_pending =
                     |id: &PlaceId| wanted.removed.contains(id) && !settings.removed.contains(id);
                 grower.entities.planter.felled.retain(is_pending);
-                grower.planned = Some((scene.clone(), eyes.clone()));
+                let focus = grower.focus.clone();
+                grower.planned = Some((scene.clone(), focus.clone()));
                 let job =
-                    Job { scene, eyes, shown: grower.shown.clone(), workers: workers.clone() };
+                    Job { scene, focus, shown: grower.shown.clone(), workers: workers.clone() };
                 let spent = grower.spent.take();
                 grower.next = Next::Building(workers.spawn(async move {
                     drop(spent);

@@ -8,27 +8,23 @@ use bevy::{
     prelude::*,
     tasks::futures_lite::future::yield_now,
 };
-use fractal_terrain::{
-    Land, LayerSet, Place, PlaceId, SampleWindow, ScatterRule, TerrainError, internal::InnerLand,
-};
+use fractal_terrain::{Land, LayerSet, Place, ScatterRule, TerrainError, internal::InnerLand};
 
 use super::{
     batch::Contents,
     kind::Kind,
-    plan::{Eye, Planner, Ranges, Square, Wish},
+    plan::{Focus, Planner, Ranges, Square, Wish},
 };
 use crate::{
     streaming::{Drawn, Footing},
     task::Workers,
-    terrain::{Difference, ScatterStats},
+    terrain::{PlaceChanges, ScatterStats},
 };
 
 /// About the work of one job for each thread, in samples, unless much more is waiting. A job shows only when it is whole.
 const ALLOWANCE: f64 = 2e6;
 /// What a thing costs to place, and again to draw, in samples.
 const THING_COST: f64 = 40.0;
-/// Samples from an edit at which it may change the layers.
-const EDIT_REACH: f32 = 20.0;
 
 /// All that a job goes by, but for the viewers.
 #[derive(Clone, PartialEq)]
@@ -53,6 +49,7 @@ pub(super) struct Stand {
 #[derive(Clone)]
 pub(super) struct Plot {
     wish: Wish,
+    wardrobe: u64,
     /// `None` once they are out of date.
     places: Option<Arc<Vec<Place>>>,
     footing: Arc<Footing>,
@@ -75,7 +72,7 @@ pub(super) struct Growth {
 
 pub(super) struct Job {
     pub scene: Scene,
-    pub eyes: Vec<Eye>,
+    pub focus: Focus,
     pub shown: Option<Arc<Stand>>,
     pub workers: Workers,
 }
@@ -92,39 +89,30 @@ struct Order {
 impl Stand {
     /// The plots, less the places that no longer hold in a new scene.
     fn reviewed(&self, scene: &Scene) -> HashMap<Square, Plot> {
-        let (before, after) = (&self.scene.land, &scene.land);
-        let difference = Difference::between(before, after);
-        let (was, is) = (&before.settings().removed, &after.settings().removed);
-        let felled: Option<HashSet<PlaceId>> =
-            is.strip_prefix(&was[..]).map(|ids| ids.iter().copied().collect());
+        let changes = PlaceChanges::between(&self.scene.land, &scene.land);
         let holds = |square: Square, places: &[Place]| {
-            let [old, new] = [&self.scene, scene].map(|scene| scene.kind(square));
-            let (kind, felled) = (
-                new.filter(|_| old == new && self.scene.layers == scene.layers)?,
-                felled.as_ref()?,
-            );
-            let reach = EDIT_REACH
-                + 2.0 * (kind.rule.near_sea.unwrap_or(0.0) / after.settings().spacing).min(1024.0);
-            let side = square.width() as u32 + 2 * reach as u32 + 1;
-            let around =
-                SampleWindow::new((square.corner() - reach as i64).into(), side, 1).ok()?;
-            Some(
-                !difference.touches(around)
-                    && (felled.is_empty()
-                        || !places.iter().any(|place| felled.contains(&place.id))),
-            )
+            let [old, new] =
+                [&self.scene, scene].map(|scene| scene.kind(square).map(|kind| &kind.rule));
+            new.filter(|_| old == new && self.scene.layers == scene.layers).is_some_and(|rule| {
+                !changes.touch(rule, square.bounds(), places.iter().map(|place| place.id))
+            })
         };
         let mut plots = self.plots.clone();
         for (&square, plot) in &mut plots {
-            plot.places.take_if(|places| holds(square, places) != Some(true));
+            plot.places.take_if(|places| !holds(square, places));
         }
         plots
+    }
+
+    /// Has the next job fill a plot again.
+    pub fn invalidate(&mut self, square: Square) {
+        self.plots.get_mut(&square).into_iter().for_each(|plot| plot.places = None);
     }
 }
 
 impl Scene {
     fn kind(&self, square: Square) -> Option<&Kind> {
-        self.kinds.iter().find(|kind| kind.wardrobe.id == square.wardrobe)
+        self.kinds.iter().find(|kind| kind.id == square.kind)
     }
 }
 
@@ -137,7 +125,7 @@ fn known_places(
     if let Some(plot) = plots.get(&square) {
         return Some(vec![plot.places.clone()?]);
     }
-    let depth = depth.checked_sub(1).filter(|_| square.level > 0)?;
+    let depth = depth.checked_sub(1)?;
     let parts: Option<Vec<_>> =
         square.children().into_iter().map(|child| known_places(plots, child, depth)).collect();
     Some(parts?.concat())
@@ -146,7 +134,7 @@ fn known_places(
 impl Order {
     fn cost(&self, spacing: f32) -> f64 {
         let ScatterRule { density, cover, .. } = *self.kind.rule;
-        let samples = (self.square.width() as f64).powi(2);
+        let samples = self.square.width().powi(2);
         let things = samples * f64::from(spacing * spacing * density * cover);
         THING_COST * things + if self.known.is_some() { 0.0 } else { samples + THING_COST * things }
     }
@@ -180,6 +168,7 @@ impl Order {
         .await;
         let plot = Plot {
             wish,
+            wardrobe: kind.wardrobe.id,
             places: Some(Arc::new(places)),
             footing: Arc::new(footing),
             stats: contents.stats,
@@ -195,11 +184,11 @@ impl Job {
         let footing = scene.drawn.as_ref().map(Drawn::footing).unwrap_or_default();
         let shown = |square: Square| plots.get(&square).map(|plot| plot.wish);
         let (planner, mut wishes) =
-            (Planner::new(settings, &footing, &shown, &self.eyes), HashMap::new());
-        for Kind { wardrobe, .. } in scene.kinds.iter() {
+            (Planner::new(settings, &footing, &shown, &self.focus), HashMap::new());
+        for kind in scene.kinds.iter() {
             planner.plan(
-                wardrobe,
-                Ranges::new(wardrobe, settings, scene.view_distance),
+                kind,
+                Ranges::new(&kind.wardrobe, settings, scene.view_distance),
                 &mut wishes,
             );
             yield_now().await;
@@ -212,14 +201,13 @@ impl Job {
                 footing.under(square.bounds()),
                 square.lineage().find_map(|square| plots.get_key_value(&square)),
             );
+            let Some(kind) = scene.kind(square) else { continue };
             let is_current = plots.get(&square).is_some_and(|plot| {
-                plot.wish == wish
-                    && plot
-                        .places
-                        .as_ref()
-                        .is_some_and(|places| places.is_empty() || *plot.footing == under)
+                let is_seated = wish.exact || *plot.footing == under;
+                (plot.wish, plot.wardrobe) == (wish, kind.wardrobe.id)
+                    && plot.places.as_ref().is_some_and(|places| places.is_empty() || is_seated)
             });
-            if let Some(kind) = scene.kind(square).filter(|_| !is_current) {
+            if !is_current {
                 let known = known_places(&plots, cover.map_or(square, |(&cover, _)| cover), 2);
                 let order = Order { square, wish, kind: kind.clone(), known, footing: under };
                 groups.entry(cover.map_or(square, |(&cover, _)| cover)).or_default().push(order);
@@ -229,7 +217,7 @@ impl Job {
         // Near things come first, and then the plots that are largest on screen.
         groups.sort_by_cached_key(|(square, group)| {
             let is_far = group.iter().all(|order| !order.wish.dress.near);
-            (is_far, (planner.distance(*square) / square.width() as f64).to_bits())
+            (is_far, (planner.distance(*square) / square.width()).to_bits())
         });
         let backlog: f64 = groups
             .iter()
@@ -242,7 +230,8 @@ impl Job {
             HashSet::new(),
         );
         for (square, group) in groups {
-            if allowance > 0.0 {
+            // A near plot must come with the going of any that it takes entities from.
+            if allowance > 0.0 || group.iter().any(|order| order.wish.dress.near) {
                 allowance -= group.iter().map(|order| order.cost(settings.spacing)).sum::<f64>();
                 orders.extend(group);
             } else {

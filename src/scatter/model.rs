@@ -48,10 +48,9 @@ impl Look {
         }
     }
 
-    /// Whether it was made from this asset, and must be made again if that changes.
+    /// Whether it was made from this mesh, and must be made again if that changes.
     pub fn uses(&self, asset: UntypedAssetId) -> bool {
-        let uses = |piece: &Piece| asset == piece.mesh.id() || asset == piece.material.handle.id();
-        matches!(self, Self::Own(pieces, _) if pieces.iter().any(uses))
+        matches!(self, Self::Own(pieces, _) if pieces.iter().any(|piece| asset == piece.mesh.id()))
     }
 }
 

@@ -2,7 +2,7 @@
 //! of saved worlds.
 
 use super::{ScatterKind, ScatterModel};
-use crate::flora::Species;
+use crate::{flora::Species, terrain::ScatterShape};
 
 pub(super) fn kinds() -> Vec<ScatterKind> {
     let riverside = kind(Species::Broadleaf)
@@ -29,6 +29,7 @@ pub(super) fn kind(species: Species) -> ScatterKind {
     };
     match species {
         Species::Conifer => named("conifer", 130.0, 5000.0)
+            .with_shape(ScatterShape::Trunk { radius: 0.3, height: 14.0 })
             .with_density(0.012)
             .with_spacing(4.0)
             .with_green_belt([0.07, 0.82])
@@ -40,6 +41,7 @@ pub(super) fn kind(species: Species) -> ScatterKind {
             .with_lean(0.04)
             .with_canopy([0.1, 0.165, 0.085]),
         Species::Broadleaf => named("broadleaf", 130.0, 5000.0)
+            .with_shape(ScatterShape::Trunk { radius: 0.4, height: 8.0 })
             .with_density(0.0075)
             .with_spacing(5.5)
             .with_green_belt([0.0, 0.32])
@@ -69,6 +71,7 @@ pub(super) fn kind(species: Species) -> ScatterKind {
             .with_tint(0.16)
             .with_lean(0.8),
         Species::Boulder => named("boulder", 70.0, 700.0)
+            .with_shape(ScatterShape::Ball { radius: 0.8 })
             .with_density(0.003)
             .with_spacing(3.0)
             .with_slopes([4.0, 42.0])

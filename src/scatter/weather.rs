@@ -43,7 +43,7 @@ pub(super) fn update(
         let horizon = streamer.fade.as_ref().and_then(|fade| fade.to.horizon.as_ref());
         let horizon = array_or_blank(horizon.map(|chart| &chart.image));
         for kind in grower.kinds.iter() {
-            let Ranges { near, thinning, reach } =
+            let Ranges { near, thinning, reach, .. } =
                 Ranges::new(&kind.wardrobe, settings, detail.view_distance);
             for look in &kind.wardrobe.looks {
                 let Look::BuiltIn(flora, handles) = look else { continue };

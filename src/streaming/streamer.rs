@@ -23,6 +23,9 @@ use crate::{
 
 /// A move of more than this share of the view distance, between two plans, is a teleport.
 const TELEPORT_SHARE: f64 = 0.25;
+/// The refinements in a row that edits may cancel. The next gets through, or detail would never come
+/// while a game keeps digging.
+const MOST_OVERTAKEN: u32 = 16;
 
 /// At most one layout is under way, and one land is being finished. Settings that change
 /// meanwhile only replace the request, so work never queues up and the last setting wins.
@@ -37,6 +40,8 @@ pub(crate) struct Streamer {
     prepared: Vec<Prepared>,
     finishing: Option<Finishing>,
     next: Next,
+    /// The refinements that edits have cancelled since one was shown.
+    overtaken: u32,
     /// What the latest job was given.
     planned: Option<(View, TerrainDetail, Look, Option<Arc<Woods>>)>,
     shown: Option<Arc<Layout>>,
@@ -109,14 +114,28 @@ impl Streamer {
         if !earlier.as_ref().is_some_and(|earlier| earlier.same_relief(settings)) {
             self.finishing = None;
         }
-        if let Some(earlier) = earlier.filter(|earlier| !earlier.same_but_for_edits(settings)) {
-            // A restyle must get to the screen too, while only more of them follow.
-            let restyles = same_chunks(&earlier, settings);
-            self.next.cancel_if(|purpose| {
-                !(purpose.is_first_view() || restyles && purpose == Purpose::Restyle)
-            });
+        match earlier {
+            Some(earlier) if earlier.same_but_for_edits(settings) => self.make_way_for_edit(),
+            Some(earlier) => {
+                // A restyle must get to the screen too, while only more of them follow.
+                let restyles = same_chunks(&earlier, settings);
+                self.next.cancel_if(|purpose| {
+                    !(purpose.is_first_view() || restyles && purpose == Purpose::Restyle)
+                });
+            }
+            None => {}
         }
         Ok(true)
+    }
+
+    fn make_way_for_edit(&mut self) {
+        let is_slow = match &self.next {
+            Next::Arriving(_, arrival) if arrival.change.morphs && self.is_fading() => true,
+            next => next.purpose() == Some(Purpose::Refinement),
+        };
+        if is_slow && self.overtaken < MOST_OVERTAKEN {
+            (self.next, self.overtaken) = (Next::Idle, self.overtaken + 1);
+        }
     }
 
     fn phase(&self) -> Option<Phase> {
@@ -172,6 +191,9 @@ impl Streamer {
             Next::Arriving(purpose, mut arrival) => {
                 // A morph starts from where the last one ends.
                 if arrival.advance(handoff) && !(arrival.change.morphs && self.is_fading()) {
+                    if purpose == Purpose::Refinement {
+                        self.overtaken = 0;
+                    }
                     return Some(arrival);
                 }
                 self.next = Next::Arriving(purpose, arrival);

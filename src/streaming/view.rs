@@ -10,7 +10,9 @@ use fractal_terrain::{
 
 use crate::{
     streaming::quadtree::{CHUNK_TRIANGLES, Extent, Eye, Goal},
-    terrain::{Demand, Lens, TerrainDetail, TerrainOrigin, Viewer, map_center, prepare_all},
+    terrain::{
+        Demand, Lens, TerrainDetail, TerrainOrigin, Urgency, Viewer, map_center, prepare_all,
+    },
 };
 
 /// Samples that a viewer moves before chunks are planned again.
@@ -36,7 +38,7 @@ pub(super) struct Needs(pub Demand, pub TerrainOrigin, pub GlobalTransform);
 
 impl Needs {
     pub async fn prepare(&self, land: &Land) -> Result<Vec<Prepared>, TerrainError> {
-        prepare_all(land, self.0.areas(land, self.1, self.2)).await
+        prepare_all(land, self.0.areas(land, self.1, self.2, Urgency::Now)).await
     }
 }
 

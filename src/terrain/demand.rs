@@ -9,6 +9,8 @@ use super::{Lens, Placement, TerrainOrigin, TerrainViewer};
 const MARGIN: f64 = 48.0;
 /// The most gullies around one entity.
 const MAX_REACH: f64 = 1024.0;
+/// The furthest that ground is kept around one body, in samples.
+pub(crate) const MAX_BODY_REACH: f64 = 512.0;
 
 /// Has the ground around this entity made in the background, and keeps it, so that queries there
 /// never wait. Only land with rivers needs that, and viewers and bodies do it by themselves.
@@ -38,8 +40,24 @@ impl PrepareGround {
 pub(crate) struct Demand {
     /// Those that are marked, or else the active cameras.
     pub viewers: Vec<Viewer>,
-    /// Each with its radius.
-    pub others: Vec<(Vec3, f32)>,
+    pub bodies: Vec<Disc>,
+    /// Those that have [`PrepareGround`].
+    requests: Vec<Disc>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Disc {
+    pub center: Vec3,
+    pub radius: f32,
+}
+
+/// How soon ground is needed.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Urgency {
+    /// Right around each viewer, body and request. New land is shown only once this is ready.
+    Now,
+    /// The rest of each request, which holds nothing up.
+    Later,
 }
 
 #[derive(Clone, Copy)]
@@ -53,7 +71,7 @@ pub(super) fn gather(
     viewers: Query<Entity, With<TerrainViewer>>,
     cameras: Query<(Entity, &Camera), With<Camera3d>>,
     lenses: Query<(&Camera, Option<&Projection>)>,
-    others: Query<(Entity, &PrepareGround)>,
+    requests: Query<(Entity, &PrepareGround)>,
     transforms: TransformHelper,
     mut demand: ResMut<Demand>,
 ) {
@@ -72,8 +90,9 @@ pub(super) fn gather(
     let stand_ins = cameras.iter().filter(|(_, camera)| camera.is_active && viewers.is_empty());
     demand.viewers =
         viewers.iter().chain(stand_ins.map(|(entity, _)| entity)).filter_map(viewer).collect();
-    demand.others =
-        others.iter().filter_map(|(entity, wish)| Some((position(entity)?, wish.radius))).collect();
+    let disc =
+        |(entity, &PrepareGround { radius })| Some(Disc { center: position(entity)?, radius });
+    demand.requests = requests.iter().filter_map(disc).collect();
 }
 
 impl Demand {
@@ -83,6 +102,7 @@ impl Demand {
         land: &Land,
         origin: TerrainOrigin,
         transform: GlobalTransform,
+        urgency: Urgency,
     ) -> Vec<SampleWindow> {
         let settings = land.settings();
         let (Some(gully), Some(placement)) =
@@ -91,10 +111,9 @@ impl Demand {
             return Vec::new();
         };
         let stride = 16.0 * gully;
-        let area = |(position, radius): (Vec3, f32)| {
-            let point = placement.map_from_world.transform_point3(position.as_dvec3()).xz();
-            let reach = (f64::from(radius.max(0.0)) * placement.samples_per_unit())
-                .min(MAX_REACH * gully)
+        let area = |Disc { center, radius }: Disc, most: f64| {
+            let point = placement.map_from_world.transform_point3(center.as_dvec3()).xz();
+            let reach = (f64::from(radius.max(0.0)) * placement.samples_per_unit()).min(most)
                 + MARGIN * gully;
             let (mut low, mut high) = (point - reach, point + reach);
             if !settings.endless {
@@ -114,12 +133,21 @@ impl Demand {
                 .ok()
             })?
         };
-        let places = self
-            .viewers
-            .iter()
-            .map(|viewer| (viewer.position, 0.0))
-            .chain(self.others.iter().copied());
-        let mut areas: Vec<_> = places.filter_map(area).collect();
+        let mut areas: Vec<_> = match urgency {
+            Urgency::Now => {
+                let viewers =
+                    self.viewers.iter().map(|viewer| Disc { center: viewer.position, radius: 0.0 });
+                let points =
+                    viewers.chain(self.requests.iter().copied()).filter_map(|disc| area(disc, 0.0));
+                points
+                    .chain(self.bodies.iter().filter_map(|&body| area(body, MAX_BODY_REACH)))
+                    .collect()
+            }
+            Urgency::Later => {
+                let wide = self.requests.iter().filter(|request| request.radius > 0.0);
+                wide.filter_map(|&request| area(request, MAX_REACH * gully)).collect()
+            }
+        };
         areas.sort_unstable_by_key(|area| (area.origin(), area.samples()));
         areas.dedup();
         areas

@@ -1,5 +1,6 @@
+use bevy::{math::DVec2, platform::collections::HashSet};
 use fractal_terrain::{
-    Brush, Land, SampleWindow,
+    Brush, Land, PlaceId, SampleWindow, ScatterRule,
     internal::{EditChanges, InnerLand},
 };
 
@@ -55,5 +56,60 @@ impl Difference {
             Self::Everywhere => true,
             Self::Edits(changes) => changes.touches(window),
         }
+    }
+}
+
+/// Samples from an edit at which it may change the layers.
+const LAYER_REACH: f32 = 20.0;
+/// The furthest that a kind looks for the sea, in samples.
+const MOST_SEA_REACH: f32 = 1024.0;
+
+/// Where the scattered things of two lands may differ.
+pub(crate) struct PlaceChanges {
+    difference: Difference,
+    /// Those that are newly removed. `None` if any has come back.
+    removed: Option<HashSet<PlaceId>>,
+    spacing: f32,
+}
+
+impl PlaceChanges {
+    pub fn between(old: &Land, new: &Land) -> Self {
+        let (was, is) = (&old.settings().removed, &new.settings().removed);
+        let removed = if old == new { Some(&[][..]) } else { is.strip_prefix(&was[..]) };
+        Self {
+            difference: Difference::between(old, new),
+            removed: removed.map(|ids| ids.iter().copied().collect()),
+            spacing: new.settings().spacing,
+        }
+    }
+
+    /// Samples from an edit at which it may change a kind's places.
+    fn reach(&self, rule: &ScatterRule) -> f32 {
+        let own =
+            LAYER_REACH + 2.0 * (rule.near_sea.unwrap_or(0.0) / self.spacing).min(MOST_SEA_REACH);
+        let avoided =
+            rule.avoid.iter().map(|other| self.reach(&other.rule) + other.distance / self.spacing);
+        avoided.fold(own, f32::max)
+    }
+
+    /// Whether a kind that had these things between two map points may now have others there.
+    pub fn touch(
+        &self,
+        rule: &ScatterRule,
+        [low, high]: [DVec2; 2],
+        mut ids: impl Iterator<Item = PlaceId>,
+    ) -> bool {
+        let reach = f64::from(self.reach(rule));
+        let (first, last) = ((low - reach).floor(), (high + reach).ceil());
+        let size = (last - first + 1.0).as_uvec2().to_array();
+        let is_edited = match SampleWindow::new(first.as_i64vec2().into(), size, 1) {
+            Ok(around) => self.difference.touches(around),
+            Err(_) => {
+                !matches!(&self.difference, Difference::Edits(changes) if changes.areas.is_empty())
+            }
+        };
+        let is_felled =
+            |removed: &HashSet<_>| !removed.is_empty() && ids.any(|id| removed.contains(&id));
+        is_edited || self.removed.as_ref().is_none_or(is_felled)
     }
 }

@@ -12,6 +12,9 @@ use super::origin::{TerrainOrigin, map_center};
 pub(crate) struct Placement {
     pub world_from_map: DAffine3,
     pub map_from_world: DAffine3,
+    /// What it was worked out from.
+    pub origin: TerrainOrigin,
+    pub transform: GlobalTransform,
 }
 
 impl Placement {
@@ -28,7 +31,12 @@ impl Placement {
             * DAffine3::from_scale(scale.as_dvec3())
             * DAffine3::from_translation(-DVec3::new(anchor.x, 0.0, anchor.y));
         let map_from_world = world_from_map.inverse();
-        map_from_world.is_finite().then_some(Self { world_from_map, map_from_world })
+        map_from_world.is_finite().then_some(Self {
+            world_from_map,
+            map_from_world,
+            origin,
+            transform,
+        })
     }
 
     /// The most samples that one unit of the world can span.

@@ -3,7 +3,7 @@ use std::{iter::Sum, sync::Arc, time::Duration};
 use bevy::{math::DVec3, prelude::*};
 use fractal_terrain::{Land, LayerSet, TerrainError};
 
-use crate::terrain::{Placement, TerrainFailed, Woods};
+use crate::terrain::{Placement, SolidKind, TerrainFailed, Woods};
 
 /// What a terrain shows now, and what it is still working on. The plugin keeps it up to date.
 #[derive(Component, Debug, Default)]
@@ -16,6 +16,9 @@ pub struct TerrainStatus {
     pub(crate) awaits_textures: bool,
     pub(crate) layers: LayerSet,
     pub(crate) woods: Option<Arc<Woods>>,
+    pub(crate) solids: Arc<[SolidKind]>,
+    /// The wide area of a `PrepareGround` is being made.
+    pub(crate) awaits_ground: bool,
     pub(crate) awaits_scatter: bool,
     pub(crate) scatter: ScatterStats,
     /// Other work waits meanwhile, so that the view has the thread to itself.
@@ -80,7 +83,7 @@ impl TerrainStatus {
 
     /// Whether work was left at the end of the last frame, or none has been done yet.
     pub fn is_busy(&self) -> bool {
-        !self.settled || self.awaits_textures || self.awaits_scatter
+        !self.settled || self.awaits_textures || self.awaits_ground || self.awaits_scatter
     }
 
     /// How far erosion, or measuring a large map, has come, from 0 to 1.

@@ -1,4 +1,5 @@
 mod lifting;
 mod solid;
+mod woods;
 
 use super::{engine, support};

@@ -10,10 +10,12 @@ use bevy::{
 };
 
 use super::{
-    NeedsGround, OtherEngine, TerrainCollider, footing,
+    NeedsGround, OtherEngine, TerrainCollider,
+    engine::{Engine, Need},
+    footing,
     lift::{Body, Bulk, Surveyor},
     shape::Triangles,
-    tiles::{self, Engine, Keeper, Need, Tiles},
+    tiles::{self, Keeper, Tiles},
 };
 use crate::{
     config::TerrainSystems,
@@ -72,6 +74,14 @@ impl Engine for Avian<'_, '_> {
     fn collider(Triangles { vertices, indices }: Triangles) -> Result<Collider, String> {
         Collider::try_trimesh_with_config(vertices, indices, TrimeshFlags::FIX_INTERNAL_EDGES)
             .map_err(|error| error.to_string())
+    }
+
+    fn capsule(end: Vec3, radius: f32) -> Collider {
+        if end == Vec3::ZERO {
+            Collider::sphere(radius)
+        } else {
+            Collider::capsule_endpoints(radius, Vec3::ZERO, end)
+        }
     }
 
     fn add(tile: &mut EntityCommands, collider: Collider, local: Transform, world: Transform) {

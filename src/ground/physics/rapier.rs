@@ -8,10 +8,12 @@ use bevy::{
 use bevy_rapier3d::{parry::bounding_volume::BoundingVolume, prelude::*};
 
 use super::{
-    NeedsGround, OtherEngine, TerrainCollider, footing,
+    NeedsGround, OtherEngine, TerrainCollider,
+    engine::{Engine, Need},
+    footing,
     lift::{Body, Bulk, Surveyor},
     shape::Triangles,
-    tiles::{self, Engine, Keeper, Need, Tiles},
+    tiles::{self, Keeper, Tiles},
 };
 use crate::{
     config::TerrainSystems,
@@ -131,6 +133,14 @@ impl Engine for Rapier<'_, '_> {
     fn collider(Triangles { vertices, indices }: Triangles) -> Result<Collider, String> {
         Collider::trimesh_with_flags(vertices, indices, TriMeshFlags::FIX_INTERNAL_EDGES)
             .map_err(|error| error.to_string())
+    }
+
+    fn capsule(end: Vec3, radius: f32) -> Collider {
+        if end == Vec3::ZERO {
+            Collider::ball(radius)
+        } else {
+            Collider::capsule(Vec3::ZERO, end, radius)
+        }
     }
 
     fn add(tile: &mut EntityCommands, collider: Collider, _: Transform, world: Transform) {

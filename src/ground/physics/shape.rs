@@ -28,6 +28,16 @@ impl Frame {
         Self { tile_scale: scale.recip(), rotation, stretch: stretch.as_dmat3() }
     }
 
+    /// A vector in the terrain's own space, in a tile's.
+    pub fn stretched(&self, vector: Vec3) -> Vec3 {
+        (self.stretch * vector.as_dvec3()).as_vec3()
+    }
+
+    /// The mean by which level lengths are stretched.
+    pub fn level_scale(&self) -> f32 {
+        (self.stretch.x_axis.length() * self.stretch.z_axis.length()).sqrt() as f32
+    }
+
     /// Whether tiles made for one serve the other.
     pub fn has_shape_of(&self, other: &Self) -> bool {
         let size = self
