@@ -1,5 +1,7 @@
 //! Random actions, and then the same land as a fresh start.
 
+#[path = "soak/play.rs"]
+mod play;
 mod support;
 
 use std::{collections::HashSet, path::Path};
@@ -280,6 +282,7 @@ fn soak(seed: u64, actions: usize) {
                 let density = *[0.0, 1.0, 3.0, f32::NAN].choose(&mut random).unwrap();
                 let scatter = TerrainScatter::new(kinds)
                     .with_density(density)
+                    .with_solid(random.random())
                     .with_enabled(random.random_bool(0.8));
                 app.world_mut().entity_mut(terrain).insert(scatter);
             }
@@ -307,6 +310,10 @@ fn soak(seed: u64, actions: usize) {
         app.ground(move |ground| {
             (
                 ground.cast_ray(Ray3d::new(near, Dir3::NEG_Y), 1e3),
+                ground.cast_ray(
+                    Ray3d::new(near, Dir3::from_xyz(1.0, 4.0, 0.3).unwrap()),
+                    f32::INFINITY,
+                ),
                 ground.water(near),
                 ground.layers(near),
             )
@@ -372,10 +379,16 @@ fn short() {
 }
 
 #[test]
+fn short_in_play() {
+    (0..3).for_each(|seed| play::soak(seed, 150));
+}
+
+#[test]
 #[ignore = "the long form of `short`"]
 fn hundred_thousand_actions() {
     for seed in 90..100 {
-        soak(seed, 10_000);
+        soak(seed, 9_000);
+        play::soak(seed, 1_000);
         println!("seed {seed} passed");
     }
 }
