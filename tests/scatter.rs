@@ -487,7 +487,7 @@ fn a_scene_with_a_model_that_has_no_path_is_saved_and_says_what_it_lost() {
 }
 
 #[test]
-fn the_demos_first_view_has_under_three_million_triangles() {
+fn the_demos_first_view_keeps_to_its_count_of_triangles() {
     let mut app = app();
     let detail = TerrainDetail::default().with_view_distance(14_000.0);
     let terrain = app.spawn((Terrain::from(Preset::Highlands), detail, TerrainScatter::default()));
@@ -495,5 +495,5 @@ fn the_demos_first_view_has_under_three_million_triangles() {
     app.settle();
     let (land, things) = (app.status(terrain).stats(), app.status(terrain).scatter_stats());
     println!("{} chunks of {} triangles; {things:?}", land.chunks, land.triangles);
-    assert!(things.things > 50_000 && land.triangles + things.triangles < 3_000_000);
+    assert!(things.things > 50_000 && land.triangles < 660_000 && things.triangles < 180_000);
 }
