@@ -11,7 +11,7 @@ use bevy::{
     prelude::*,
     tasks::{AsyncComputeTaskPool, TaskPoolBuilder},
 };
-use bevy_fractal_terrain::{ScatterStats, TerrainSystems, prelude::*};
+use bevy_fractal_terrain::{Land, ScatterStats, TerrainSystems, prelude::*};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
@@ -346,6 +346,37 @@ fn sculpting() {
     }
 }
 
+/// Queries that pass much land and touch little, each on land that is new but for the ground under it.
+fn far_queries() {
+    let mut random = Pcg64::seed_from_u64(1);
+    let settings = Preset::Highlands.settings();
+    for degrees in [10.0_f64, 20.0, 45.0] {
+        let rays = (0..41).map(|_| {
+            let land = Land::new(&settings).expect("it is a preset");
+            let [x, z] = [(); 2].map(|()| random.random_range(-1e5..1e5));
+            let ground = land.surface_at([x, z]).expect("it is endless").height.max(0.0);
+            let way = Vec2::from_angle(random.random_range(0.0..std::f32::consts::TAU)).as_dvec2();
+            let rise =
+                degrees.to_radians().tan() * f64::from(settings.spacing / settings.height_scale);
+            let started = Instant::now();
+            black_box(land.cast_ray([x, ground + 0.1, z], [way.x, rise, way.y], f64::INFINITY));
+            started.elapsed()
+        });
+        report(&format!("an endless ray, {degrees}° up"), rays.collect());
+    }
+    for brush in [Brush::Raise(0.1), Brush::Smooth(1.0)] {
+        let marks = (0..32).map(|n| Edit::new([4000.0 * f64::from(n), 0.0], 12.0, brush));
+        let edited = settings.clone().with_edits(Vec::from_iter(marks));
+        let window = SampleWindow::new([4000 * 31 - 16, -16], 33, 1).expect("it is small");
+        let windows = (0..5).map(|_| {
+            let (land, started) = (Land::new(&edited).expect("they are valid"), Instant::now());
+            black_box(land.heights(window));
+            started.elapsed()
+        });
+        report(&format!("a window at the last of 32 marks of {brush:?}"), windows.collect());
+    }
+}
+
 /// With no threads, all the work is main-thread time.
 fn sliced() {
     for preset in [Preset::Alpine, Preset::Highlands] {
@@ -472,6 +503,7 @@ fn main() {
         ("water", water),
         ("drag", drags),
         ("sculpt", sculpting),
+        ("far-queries", far_queries),
         ("sliced", sliced),
     ] {
         if named.is_empty() || named.iter().any(|word| word == name) {
