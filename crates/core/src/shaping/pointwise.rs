@@ -129,6 +129,8 @@ impl Shaped {
         let level = |height: f32| (height - self.range.min) / self.range.span().max(1e-12);
         let levels = HeightRange::new(level(heights.min), level(heights.max));
         let levels = self.stages.iter().fold(levels, |levels, stage| stage.bounds(levels));
+        // A curve may round to just past its value at a knot.
+        let levels = levels.padded(1e-5);
         HeightRange::new(self.range.at(levels.min), self.range.at(levels.max))
     }
 
