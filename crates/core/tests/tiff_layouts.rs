@@ -55,7 +55,7 @@ fn big_endian_zstd_is_read() {
 
 /// A frame with a window of 2 TB, whose blocks are each 128 KiB of sevens.
 fn zstd_runs(blocks: usize) -> Vec<u8> {
-    let start = [0x28, 0xb5, 0x2f, 0xfd, 0, 0xf8];
+    let start = [0x28, 0xb5, 0x2f, 0xfd, 0, 0x88];
     [&start[..], &[2, 0, 16, 7].repeat(blocks - 1), &[3, 0, 16, 7]].concat()
 }
 

@@ -79,7 +79,7 @@ fn decode(
         .map_err(decode_error)
 }
 
-/// Stops at the first block that passes `limit` bytes, whatever window the frame asks for.
+/// Stops at the first block that passes `limit` bytes, however large the frame's window is.
 fn decompress_zstd(mut data: &[u8], limit: usize) -> Result<Vec<u8>> {
     let mut decoder = FrameDecoder::new();
     decoder.init(&mut data).map_err(damaged)?;
