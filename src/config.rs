@@ -79,3 +79,7 @@ pub enum TerrainSystems {
 /// Before [`TerrainSystems::Load`]: puts right what the game has done to terrains and their parts.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Upkeep;
+
+/// After [`TerrainSystems::Load`]: applies the edits that were waiting for their terrain.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ApplyEdits;

@@ -10,7 +10,7 @@ use super::{EditTerrain, LayPath, TerrainGround};
 #[cfg(feature = "fs")]
 use crate::files::Opening;
 use crate::{
-    config::TerrainSystems,
+    config::ApplyEdits,
     engine::OnRemove,
     files::{AssetLinks, TerrainHeightmap, TerrainPreset},
     terrain::{Placement, Terrain, TerrainOrigin, TerrainStatus},
@@ -30,7 +30,7 @@ pub(super) fn plugin(app: &mut App) {
         .add_observer(|event: OnRemove<Terrain>, mut commands: Commands| {
             commands.entity(event.entity).try_remove::<EditQueue>();
         })
-        .add_systems(PostUpdate, drain.after(TerrainSystems::Load).before(TerrainSystems::Stream));
+        .add_systems(PostUpdate, drain.in_set(ApplyEdits));
 }
 
 /// The edits that wait, the oldest first. It is cloned and saved with its terrain.

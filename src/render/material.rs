@@ -26,14 +26,15 @@ use self::ground::GroundMaterial;
 pub(super) use self::water::{Rippled, WaterMaterial};
 pub(crate) use self::{backdrop::Backdrop, blank::array_or_blank, dressing::Dressing};
 use super::{material_slot::supply_material, rivers, water as sea};
-use crate::{config::TerrainSystems, engine::add_shaders, streaming::Shaded};
+use crate::{
+    config::{ApplyEdits, TerrainSystems},
+    engine::add_shaders,
+    streaming::Shaded,
+};
 
 pub(super) fn plugin(app: &mut App) {
     app.register_type::<TerrainMaterial>()
-        .add_systems(
-            PostUpdate,
-            outfit::choose.after(TerrainSystems::Load).before(TerrainSystems::Stream),
-        )
+        .add_systems(PostUpdate, outfit::choose.after(ApplyEdits).before(TerrainSystems::Stream))
         .add_observer(outfit::forget);
     if !app.is_plugin_added::<PbrPlugin>() {
         return;
