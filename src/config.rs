@@ -69,16 +69,18 @@ pub enum TerrainSystems {
     /// Transforms and origin shifts are followed. After this, queries answer for this frame's land.
     Place,
     /// Materials, water and textures are brought up to date.
+    #[doc(alias("materials"))]
     Dress,
     /// Chunks take their terrain's material, render layers and shadow settings.
     Inherit,
     /// [`ChunkReady`](crate::ChunkReady) and [`TerrainReady`](crate::TerrainReady) are triggered.
+    #[doc(alias("events"))]
     Announce,
 }
 
 /// Before [`TerrainSystems::Load`]: puts right what the game has done to terrains and their parts.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Upkeep;
+pub(crate) struct RepairSet;
 
 /// After [`TerrainSystems::Load`]: applies the edits that were waiting for their terrain.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]

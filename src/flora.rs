@@ -1,9 +1,9 @@
 //! The built-in trees, grass and rocks: their meshes and images, all generated.
 
+mod canvas;
 mod impostor;
-mod paintings;
-mod shape;
-mod sheet;
+mod plant_mesh;
+mod textures;
 mod trees;
 mod undergrowth;
 
@@ -12,18 +12,20 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
 pub(crate) use self::{
-    paintings::{GRASS_COLOR, STONE_COLOR},
-    shape::{ATTRIBUTES, Shape, Vertex},
+    impostor::Impostors,
+    plant_mesh::{ATTRIBUTES, PlantMesh, PlantVertex},
+    textures::{GRASS_COLOR, STONE_COLOR},
 };
 
 /// Shapes of each species. The impostors' atlas has a row for each.
 pub(crate) const VARIANTS: usize = 4;
 
-/// A thing that the plugin can draw with no assets. Sizes suit a world in metres.
+/// An instance that the plugin can draw with no assets. Sizes suit a world in metres.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Reflect)]
 #[reflect(Clone)]
 #[non_exhaustive]
 #[type_path = "bevy_fractal_terrain"]
+#[doc(alias("foliage"))]
 pub enum Species {
     /// A spruce about 16 high, on a trunk about 0.3 in radius.
     Conifer,
@@ -38,41 +40,44 @@ pub enum Species {
 }
 
 /// All that it takes to draw one species.
-pub(crate) struct Specimen {
-    pub shapes: Vec<Shape>,
-    pub sheet: Image,
-    /// Colours and normals. Grass has none, since it grows only near.
-    pub impostors: Option<[Image; 2]>,
+pub(crate) struct SpeciesData {
+    pub variants: Vec<PlantMesh>,
+    pub texture: Image,
+    /// Grass has none, since it grows only near.
+    pub impostors: Option<Impostors<Image>>,
     /// The radius and the half height of a cylinder that holds every shape.
     pub extent: Vec2,
 }
 
-impl Specimen {
-    pub async fn grow(species: Species) -> Self {
-        let dice = &mut Dice(Pcg32::seed_from_u64(species as u64));
-        let shape = |variant: usize| match species {
-            Species::Conifer => trees::conifer(dice),
-            Species::Broadleaf => trees::broadleaf(dice),
-            Species::Bush => trees::bush(dice),
-            Species::Grass => undergrowth::tuft(variant == 0, dice),
-            Species::Boulder => undergrowth::boulder(dice),
+impl SpeciesData {
+    pub async fn generate(species: Species) -> Self {
+        let random = &mut Random(Pcg32::seed_from_u64(species as u64));
+        let plant_mesh = |variant: usize| match species {
+            Species::Conifer => trees::conifer(random),
+            Species::Broadleaf => trees::broadleaf(random),
+            Species::Bush => trees::bush(random),
+            Species::Grass => undergrowth::tuft(variant == 0, random),
+            Species::Boulder => undergrowth::boulder(random),
         };
-        let shapes: Vec<Shape> = (0..VARIANTS).map(shape).collect();
-        let corners = shapes.iter().flat_map(|shape| &shape.vertices).map(|vertex| vertex.position);
+        let variants: Vec<PlantMesh> = (0..VARIANTS).map(plant_mesh).collect();
+        let corners = variants
+            .iter()
+            .flat_map(|plant_mesh| &plant_mesh.vertices)
+            .map(|vertex| vertex.position);
         let extent =
             corners.fold(Vec2::ZERO, |most, at| most.max(vec2(at.xz().length(), 0.5 * at.y)));
-        let sheet = paintings::paint(species, dice).await;
+        let texture = textures::paint(species, random).await;
         let impostors = match species {
             Species::Grass => None,
-            _ => Some(impostor::bake(&shapes, &sheet, extent).await),
+            _ => Some(impostor::bake(&variants, &texture, extent).await),
         };
-        Self { shapes, sheet: sheet.into_image(true, 8, 0.35).await, impostors, extent }
+        Self { variants, texture: texture.into_image(true, 8, 0.35).await, impostors, extent }
     }
 }
 
-struct Dice(Pcg32);
+struct Random(Pcg32);
 
-impl Dice {
+impl Random {
     fn between(&mut self, low: f32, high: f32) -> f32 {
         low.lerp(high, self.0.random())
     }

@@ -11,6 +11,7 @@ mod history;
 mod input;
 mod map;
 mod plants;
+mod pointer;
 mod road;
 mod sculpt;
 mod shaping;
@@ -24,7 +25,10 @@ mod widgets;
 
 use bevy::{
     camera::{NormalizedRenderTarget, RenderTarget},
-    ecs::entity::{Entities, EntityHashMap},
+    ecs::{
+        entity::{Entities, EntityHashMap},
+        system::SystemParam,
+    },
     prelude::*,
     window::PrimaryWindow,
 };
@@ -203,6 +207,86 @@ impl Controls {
     }
 }
 
+/// The components that the controls change.
+#[derive(SystemParam)]
+struct Targets<'w, 's> {
+    terrains: Query<
+        'w,
+        's,
+        (
+            Entity,
+            Option<&'static Name>,
+            &'static mut Terrain,
+            &'static mut TerrainDetail,
+            &'static TerrainStatus,
+            Option<&'static FirstSettings>,
+        ),
+    >,
+    scatters: Query<'w, 's, &'static mut TerrainScatter>,
+    suns: Query<'w, 's, &'static mut Transform, With<PanelSun>>,
+    workers: Option<Res<'w, Workers>>,
+    entities: &'w Entities,
+    commands: Commands<'w, 's>,
+}
+
+impl Targets<'_, '_> {
+    fn note_first_settings(&mut self) {
+        for (entity, .., status, first) in &self.terrains {
+            if let (None, Some(land)) = (first, status.land()) {
+                self.commands.entity(entity).try_insert(FirstSettings(land.settings().clone()));
+            }
+        }
+    }
+
+    fn names(&self) -> Vec<(Entity, String)> {
+        let mut names = Vec::from_iter(self.terrains.iter().map(|(entity, name, ..)| {
+            (entity, name.map_or_else(|| format!("Terrain {entity}"), Name::to_string))
+        }));
+        names.sort_by_key(|(entity, _)| entity.index_u32());
+        names
+    }
+
+    /// The controls edit copies, which keeps change detection quiet while nothing changes.
+    fn edit(&mut self, ui: &mut egui::Ui, selected: Entity, controls: &mut Controls) {
+        let Ok((_, _, mut terrain, mut detail, status, first)) = self.terrains.get_mut(selected)
+        else {
+            return;
+        };
+        if controls.terrain != Some(selected) {
+            controls.select(selected, |entity| self.entities.contains_spawned(entity));
+        }
+        let (mut settings, mut new_detail) = (terrain.0.clone(), *detail);
+        let sun = self.suns.iter_mut().next();
+        controls.sun = sun.as_ref().map(|sun| sun.rotation);
+        let scatter = self.scatters.get_mut(selected).ok();
+        let plants = scatter
+            .as_ref()
+            .map(|scatter| Plants { enabled: scatter.enabled, density: scatter.density });
+        controls.plants = plants.unwrap_or_default();
+        let workers = self.workers.as_deref().cloned().unwrap_or_default();
+        controls.ui(
+            ui,
+            &mut settings,
+            &mut new_detail,
+            status,
+            first.map(|first| &first.0),
+            &workers,
+        );
+        terrain.set_if_neq(Terrain(settings));
+        detail.set_if_neq(new_detail);
+        if controls.plants != plants.unwrap_or_default() {
+            let Plants { enabled, density } = controls.plants;
+            match scatter {
+                Some(mut scatter) => (scatter.enabled, scatter.density) = (enabled, density),
+                None => _ = self.commands.entity(selected).try_insert(TerrainScatter::default()),
+            }
+        }
+        if let Some((sun, rotation)) = sun.zip(controls.sun) {
+            sun.map_unchanged(|sun| &mut sun.rotation).set_if_neq(rotation);
+        }
+    }
+}
+
 fn show(
     mut contexts: EguiContexts,
     holder: Query<(Entity, &Camera, &RenderTarget), With<PrimaryEguiContext>>,
@@ -210,31 +294,13 @@ fn show(
     mut panel: ResMut<TerrainPanel>,
     mut controls: ResMut<Controls>,
     mut input: ResMut<PanelInput>,
-    workers: Option<Res<Workers>>,
-    mut suns: Query<&mut Transform, With<PanelSun>>,
-    mut scatters: Query<&mut TerrainScatter>,
-    mut terrains: Query<(
-        Entity,
-        Option<&Name>,
-        &mut Terrain,
-        &mut TerrainDetail,
-        &TerrainStatus,
-        Option<&FirstSettings>,
-    )>,
-    entities: &Entities,
-    mut commands: Commands,
+    mut targets: Targets,
 ) {
-    let mut names = Vec::new();
-    for (entity, name, _, _, status, first) in &terrains {
-        names.push((entity, name.map_or_else(|| format!("Terrain {entity}"), Name::to_string)));
-        if let (None, Some(land)) = (first, status.land()) {
-            commands.entity(entity).try_insert(FirstSettings(land.settings().clone()));
-        }
-    }
-    names.sort_by_key(|(entity, _)| entity.index_u32());
+    targets.note_first_settings();
+    let names = targets.names();
     let selected = panel
         .selected
-        .filter(|&entity| terrains.contains(entity))
+        .filter(|&entity| targets.terrains.contains(entity))
         .or(names.first().map(|named| named.0));
     let (Ok(context), Some(mut selected), true) = (contexts.ctx_mut(), selected, panel.visible)
     else {
@@ -272,41 +338,7 @@ fn show(
                 &choices,
             );
         }
-        let Ok((_, _, mut terrain, mut detail, status, first)) = terrains.get_mut(selected) else {
-            return;
-        };
-        if controls.terrain != Some(selected) {
-            controls.select(selected, |entity| entities.contains_spawned(entity));
-        }
-        // Editing copies keeps change detection quiet while nothing changes.
-        let (mut settings, mut new_detail) = (terrain.0.clone(), *detail);
-        let sun = suns.iter_mut().next();
-        controls.sun = sun.as_ref().map(|sun| sun.rotation);
-        let scatter = scatters.get_mut(selected).ok();
-        let plants = scatter
-            .as_ref()
-            .map(|scatter| Plants { enabled: scatter.enabled, density: scatter.density });
-        controls.plants = plants.unwrap_or_default();
-        controls.ui(
-            ui,
-            &mut settings,
-            &mut new_detail,
-            status,
-            first.map(|first| &first.0),
-            &workers.as_deref().cloned().unwrap_or_default(),
-        );
-        terrain.set_if_neq(Terrain(settings));
-        detail.set_if_neq(new_detail);
-        if controls.plants != plants.unwrap_or_default() {
-            let Plants { enabled, density } = controls.plants;
-            match scatter {
-                Some(mut scatter) => (scatter.enabled, scatter.density) = (enabled, density),
-                None => _ = commands.entity(selected).try_insert(TerrainScatter::default()),
-            }
-        }
-        if let Some((sun, rotation)) = sun.zip(controls.sun) {
-            sun.map_unchanged(|sun| &mut sun.rotation).set_if_neq(rotation);
-        }
+        targets.edit(ui, selected, &mut controls);
     });
     if panel.selected != Some(selected) {
         panel.selected = Some(selected);
@@ -319,6 +351,6 @@ fn show(
     }
     #[cfg(feature = "fs")]
     if let Some(request) = controls.files.take_request(selected) {
-        commands.trigger(request);
+        targets.commands.trigger(request);
     }
 }

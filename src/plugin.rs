@@ -4,7 +4,7 @@ use bevy::{
 };
 
 use crate::{
-    config::{ApplyEdits, TerrainPlugin, TerrainSystems, Upkeep},
+    config::{ApplyEdits, RepairSet, TerrainPlugin, TerrainSystems},
     files, ground, render, scatter, streaming, task, terrain,
 };
 
@@ -18,7 +18,7 @@ impl Plugin for TerrainPlugin {
         if !app.world().contains_resource::<Assets<Mesh>>() {
             app.init_asset::<Mesh>();
         }
-        let sets = (Upkeep, Load, ApplyEdits, Stream, Place, Dress, Inherit, Announce).chain();
+        let sets = (RepairSet, Load, ApplyEdits, Stream, Place, Dress, Inherit, Announce).chain();
         app.insert_resource(self.clone())
             .configure_sets(
                 PostUpdate,

@@ -1,12 +1,12 @@
 //! How the land looks: materials, water and images of the map.
 
+mod fresh_water;
 mod material;
 mod material_slot;
 mod plant;
-mod rivers;
+mod sea;
 mod textures;
-mod water;
-mod water_skin;
+mod water_materials;
 
 use bevy::{
     camera::visibility::RenderLayers,
@@ -15,17 +15,17 @@ use bevy::{
 };
 use bevy_picking::Pickable;
 
+use self::{fresh_water::FreshWater, sea::SeaPlane};
 pub(crate) use self::{
-    material::{Dressing, array_or_blank},
-    material_slot::{MaterialTypes, Wearable},
-    plant::{PlantMaterial, PlantMode, PlantUniform, plant_tag},
+    material::{MaterialState, array_or_blank},
+    material_slot::{ErasedMaterial, MaterialTypes},
+    plant::{PlantMaterial, PlantMode, PlantTag, PlantUniform},
 };
 pub use self::{
     material::{TerrainLayer, TerrainMaterial},
     material_slot::TerrainAppExt,
     textures::{TerrainImages, TerrainTextures},
 };
-use self::{rivers::FreshWater, water::WaterSheet};
 use crate::{config::TerrainSystems, streaming::TerrainChunk, terrain::inherit};
 
 pub(crate) fn plugin(app: &mut App) {
@@ -33,23 +33,23 @@ pub(crate) fn plugin(app: &mut App) {
         material_slot::plugin,
         material::plugin,
         plant::plugin,
-        water::plugin,
-        rivers::plugin,
+        sea::plugin,
+        fresh_water::plugin,
         textures::plugin,
     ))
     .add_systems(
         PostUpdate,
         (
             inherit::<RenderLayers, TerrainChunk>,
-            inherit::<RenderLayers, WaterSheet>,
+            inherit::<RenderLayers, SeaPlane>,
             inherit::<Pickable, TerrainChunk>,
-            inherit::<Pickable, WaterSheet>,
+            inherit::<Pickable, SeaPlane>,
             inherit::<Pickable, FreshWater>,
             inherit::<RenderLayers, FreshWater>,
             inherit::<NotShadowReceiver, FreshWater>,
             inherit::<NotShadowCaster, TerrainChunk>,
             inherit::<NotShadowReceiver, TerrainChunk>,
-            inherit::<NotShadowReceiver, WaterSheet>,
+            inherit::<NotShadowReceiver, SeaPlane>,
             inherit::<MeshMaterial3d<StandardMaterial>, TerrainChunk>,
         )
             .in_set(TerrainSystems::Inherit),

@@ -1,23 +1,32 @@
 //! Trees, grass and rocks.
 //!
-//! Each kind has a quadtree of square *plots*, which owes nothing to the chunks'. A task
-//! [plans](plan) them and [fills](job) a few at a time. Near things become [entities], and far ones are
-//! [merged](batch) into one mesh for each plot.
+//! Each kind has a quadtree of square [cells](cell), apart from that of the chunks. A [task](job)
+//! [plans](planner) them and builds a few at a time. Near instances become [entities], and far ones
+//! are [merged](batch) into one mesh for each cell.
+//!
+//! The built-in kinds, with their LOD distances, are in [`default_kinds`]. [`lod`] has the rest of the LOD rules.
 
 mod batch;
-mod bed;
+mod cell;
+mod cell_entities;
 mod component;
+mod default_kinds;
 mod entities;
 mod events;
-mod grower;
-mod herbarium;
+mod focus;
 mod job;
-mod kind;
+mod lod;
 mod model;
-mod natural;
-mod plan;
+mod planner;
+mod plant_uniforms;
 mod query;
-mod weather;
+mod removal;
+mod resolve;
+mod spawner;
+mod species_cache;
+mod streamer;
+mod tints;
+mod validate;
 
 use bevy::prelude::*;
 
@@ -25,25 +34,26 @@ pub use self::{
     component::{ScatterForm, ScatterKind, ScatterModel, TerrainScatter},
     events::{RemoveScattered, ScatterReady, Scattered},
 };
-use self::{entities::PlotPart, grower::Grower};
+use self::{entities::CellPart, streamer::ScatterStreamer};
 use crate::{
+    compat::OnRemove,
     config::TerrainSystems,
-    engine::OnRemove,
-    terrain::{Terrain, TerrainStatus, open_books},
+    terrain::{Terrain, TerrainStatus, init_state},
 };
 
 pub(crate) fn plugin(app: &mut App) {
     app.register_type::<TerrainScatter>()
-        .init_resource::<herbarium::Herbarium>()
-        .add_plugins((events::plugin, entities::plugin))
+        .init_resource::<species_cache::SpeciesCache>()
+        .add_plugins(entities::plugin)
+        .add_observer(removal::remove)
         .add_systems(
             PostUpdate,
             (
-                open_books::<Grower, PlotPart>,
-                herbarium::tend,
-                kind::resolve,
-                grower::grow,
-                weather::update,
+                init_state::<ScatterStreamer, CellPart>,
+                species_cache::update,
+                resolve::resolve,
+                streamer::stream,
+                plant_uniforms::update,
             )
                 .chain()
                 .run_if(is_in_use)
@@ -51,21 +61,21 @@ pub(crate) fn plugin(app: &mut App) {
                 .before(TerrainSystems::Announce),
         )
         .add_observer(|event: OnRemove<Terrain>, mut commands: Commands| {
-            commands.entity(event.entity).try_remove::<Grower>();
+            commands.entity(event.entity).try_remove::<ScatterStreamer>();
         });
 }
 
-/// The last scatter's books are closed in the frames after it goes.
+/// The systems go on for a few frames after the last scatter goes, to clean up.
 fn is_in_use(
     scatters: Query<(), With<TerrainScatter>>,
-    growers: Query<(&Grower, &TerrainStatus)>,
-    herbarium: Res<herbarium::Herbarium>,
+    streamers: Query<(&ScatterStreamer, &TerrainStatus)>,
+    cache: Res<species_cache::SpeciesCache>,
 ) -> bool {
     !scatters.is_empty()
-        || !herbarium.is_empty()
-        || growers.iter().any(|(grower, status)| {
-            !grower.is_idle()
-                || status.woods.is_some()
+        || !cache.is_empty()
+        || streamers.iter().any(|(streamer, status)| {
+            !streamer.is_idle()
+                || status.canopy_rules.is_some()
                 || !status.solids.is_empty()
                 || status.awaits_scatter
         })

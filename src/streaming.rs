@@ -1,26 +1,26 @@
 //! Keeps each terrain's chunks in step with its settings and its viewers.
 //!
-//! A terrain goes round one loop. A task [plans and builds](job) the next layout, its meshes are
-//! [handed over](handoff) within a budget, and then all of them are shown in one frame. The screen
-//! only ever has a whole layout, so it has no holes, cracks or mixed settings. A shaded layout
-//! then [fades](fade) in from the one before it.
+//! A *layout* is a whole set of chunks that fit together. A [task](job) builds the next one, its meshes
+//! are [uploaded](uploader) within a budget for each frame, and then all of them are shown in one frame.
+//! So the screen has no holes, cracks or mixed settings. A shaded layout then [morphs](fade) in from the
+//! one before it. [`split_rules`] says when a chunk splits.
 
-mod charts;
 mod chunk;
-mod drawn;
 mod entities;
+mod error_cache;
 mod fade;
-mod handoff;
 mod job;
 mod layout;
+mod map_textures;
 mod meshes;
 mod morph;
-mod plan;
 mod quadtree;
+mod rendered_surface;
 mod request;
+mod split_rules;
 mod streamer;
-mod survey;
-mod upload;
+mod upload_tracker;
+mod uploader;
 mod view;
 
 use std::time::Duration;
@@ -30,43 +30,48 @@ use bevy::{prelude::*, transform::helper::TransformHelper};
 pub use self::chunk::{ChunkReady, TerrainChunk};
 pub(crate) use self::{
     chunk::ChunkWater,
-    drawn::{Drawn, Footing},
     entities::retire,
-    fade::{Fade, Shaded, Shading},
-    handoff::Handoff,
-    layout::Chart,
+    fade::{Fade, LayoutTextures, WantsShading},
+    layout::MapTexture,
     meshes::mesh_bytes,
-    streamer::Streamer,
-    upload::{Receipt, Uploads},
+    rendered_surface::{RenderedLayout, RenderedSurface},
+    streamer::ChunkStreamer,
+    upload_tracker::{UploadFence, UploadTracker},
+    uploader::Uploader,
 };
 use self::{
-    entities::Intact,
-    view::{Needs, View},
+    entities::IntactChunks,
+    view::{GroundNeeds, View},
 };
 use crate::{
+    compat::OnRemove,
     config::{TerrainPlugin, TerrainSystems},
-    engine::OnRemove,
     files::AssetLinks,
     task::Workers,
     terrain::{
-        Demand, Presence, Terrain, TerrainDetail, TerrainOrigin, TerrainReady, TerrainStatus,
-        open_books,
+        Activation, Demand, Terrain, TerrainDetail, TerrainOrigin, TerrainReady, TerrainStatus,
+        init_state,
     },
 };
 
 pub(crate) fn plugin(app: &mut App) {
-    app.add_plugins(upload::plugin)
+    app.add_plugins(upload_tracker::plugin)
         .add_systems(
             PostUpdate,
             (
-                (entities::despawn_retired, open_books::<Streamer, TerrainChunk>, stream, mend)
+                (
+                    entities::despawn_retired,
+                    init_state::<ChunkStreamer, TerrainChunk>,
+                    stream,
+                    repair,
+                )
                     .chain()
                     .in_set(TerrainSystems::Stream),
                 announce.in_set(TerrainSystems::Announce),
             ),
         )
         .add_observer(|event: OnRemove<Terrain>, mut commands: Commands| {
-            commands.entity(event.entity).try_remove::<Streamer>();
+            commands.entity(event.entity).try_remove::<ChunkStreamer>();
         });
 }
 
@@ -75,10 +80,10 @@ fn stream(
         Entity,
         Ref<Terrain>,
         Ref<TerrainDetail>,
-        Ref<Presence>,
+        Ref<Activation>,
         &TerrainOrigin,
-        (Option<&AssetLinks>, Has<Shaded>),
-        &mut Streamer,
+        (Option<&AssetLinks>, Has<WantsShading>),
+        &mut ChunkStreamer,
         &mut TerrainStatus,
     )>,
     transforms: TransformHelper,
@@ -86,7 +91,7 @@ fn stream(
     mut meshes: ResMut<Assets<Mesh>>,
     mut images: ResMut<Assets<Image>>,
     time: Option<Res<Time<Real>>>,
-    uploads: Res<Uploads>,
+    uploads: Res<UploadTracker>,
     demand: Res<Demand>,
     workers: Res<Workers>,
     mut commands: Commands,
@@ -96,7 +101,7 @@ fn stream(
     // The count tells at once, and the messages when as many were added as removed.
     let any_removed = changes.read().any(|change| matches!(change, AssetEvent::Removed { .. }))
         || meshes.len() < *mesh_count;
-    let mut handoff = Handoff {
+    let mut uploader = Uploader {
         meshes: &mut meshes,
         images: &mut images,
         uploads: &uploads,
@@ -107,12 +112,12 @@ fn stream(
     let mut terrains: Vec<_> = terrains.iter_mut().collect();
     *turn = (*turn + 1).checked_rem(terrains.len()).unwrap_or(0);
     terrains.rotate_left(*turn);
-    for (entity, terrain, detail, presence, &origin, (links, shaded), mut streamer, mut status) in
+    for (entity, terrain, detail, activation, &origin, (links, shaded), mut streamer, mut status) in
         terrains
     {
         let held_back = links.is_some_and(AssetLinks::hold_back);
         let mut errors = Vec::new();
-        let unseen = presence.is_changed() || streamer.is_added();
+        let unseen = activation.is_changed() || streamer.is_added();
         if !held_back && (unseen || terrain.is_changed() || detail.is_changed()) {
             match streamer.request(&terrain, *detail) {
                 Ok(false) => {}
@@ -123,27 +128,27 @@ fn stream(
         if let Some(fade) = &mut streamer.fade {
             fade.advance(time.as_ref().map_or(Duration::MAX, |time| time.delta()));
         }
-        if (any_removed && streamer.entities.lack_a_mesh(handoff.meshes))
-            || streamer.fade.as_ref().is_some_and(|fade| fade.lacks_an_image(handoff.images))
+        if (any_removed && streamer.entities.lack_a_mesh(uploader.meshes))
+            || streamer.fade.as_ref().is_some_and(|fade| fade.lacks_an_image(uploader.images))
         {
             streamer.start_over(&mut commands);
         }
         errors.extend(streamer.collect());
-        if let Some(arrival) = streamer.hand_over(&mut handoff) {
-            streamer.show(arrival, entity, origin, &mut commands);
+        if let Some(upload) = streamer.upload_next(&mut uploader) {
+            streamer.show(upload, entity, origin, &mut commands);
         }
         if let Some(land) = streamer.land().filter(|&land| status.land.as_ref() != Some(land)) {
             status.land = Some(land.clone());
         }
         if let Ok(transform) = transforms.compute_global_transform(entity) {
-            let needs = || Needs(demand.clone(), origin, transform);
+            let needs = || GroundNeeds { demand: demand.clone(), origin, transform };
             streamer.start_layout(
                 View::new(&demand.viewers, transform, origin),
                 needs,
                 &workers,
                 options.meshes,
                 shaded,
-                status.woods.as_ref(),
+                status.canopy_rules.as_ref(),
             );
             streamer.start_finishing(needs, &workers);
         }
@@ -160,20 +165,20 @@ fn stream(
     *mesh_count = meshes.len();
 }
 
-fn mend(
-    mut terrains: Query<(Entity, &TerrainOrigin, &mut Streamer)>,
-    intact: Intact,
+fn repair(
+    mut terrains: Query<(Entity, &TerrainOrigin, &mut ChunkStreamer)>,
+    intact: IntactChunks,
     mut commands: Commands,
 ) {
     for (terrain, &origin, mut streamer) in &mut terrains {
-        streamer.entities.mend(&intact, terrain, origin, &mut commands);
+        streamer.entities.repair(&intact, terrain, origin, &mut commands);
     }
 }
 
 /// Sends the events of this frame's changes, once queries answer for the new land.
-fn announce(mut terrains: Query<(Entity, &mut Streamer)>, mut commands: Commands) {
+fn announce(mut terrains: Query<(Entity, &mut ChunkStreamer)>, mut commands: Commands) {
     for (entity, mut streamer) in &mut terrains {
-        for event in streamer.entities.take_news() {
+        for event in streamer.entities.take_events() {
             commands.trigger(event);
         }
         if let Some(land) = streamer.take_ready() {

@@ -1,7 +1,7 @@
 //! Background work whose panics become errors.
 
+mod parallel;
 mod slices;
-mod spread;
 
 use std::{
     panic::AssertUnwindSafe,
@@ -14,7 +14,7 @@ use bevy::{
 };
 use fractal_terrain::TerrainError;
 
-use self::slices::{Slices, Slot, lock};
+use self::slices::{TaskSlot, TimeSlicer, lock};
 use crate::config::{TerrainPlugin, TerrainSystems};
 
 type Outcome<T> = Result<T, TerrainError>;
@@ -26,10 +26,10 @@ pub(crate) fn plugin(app: &mut App) {
         app.insert_resource(Workers::Pool);
         return;
     }
-    let slices = Arc::<Slices>::default();
-    app.insert_resource(Workers::MainThread(slices.clone())).add_systems(
+    let slicer = Arc::<TimeSlicer>::default();
+    app.insert_resource(Workers::MainThread(slicer.clone())).add_systems(
         PostUpdate,
-        (move |options: Res<TerrainPlugin>| slices.run(options.time_per_frame))
+        (move |options: Res<TerrainPlugin>| slicer.run(options.time_per_frame))
             .after(TerrainSystems::Load)
             .before(TerrainSystems::Stream),
     );
@@ -41,28 +41,28 @@ pub(crate) enum Workers {
     #[default]
     Pool,
     /// With no threads, Bevy would run a task to its end inside one frame.
-    MainThread(Arc<Slices>),
+    MainThread(Arc<TimeSlicer>),
 }
 
 impl Workers {
     pub fn spawn<T: Send + 'static>(
         &self,
         work: impl Future<Output = Outcome<T>> + Send + 'static,
-    ) -> Background<T> {
+    ) -> BackgroundTask<T> {
         match self {
-            Self::Pool => Background::spawn(AsyncComputeTaskPool::get(), work),
-            Self::MainThread(slices) => Background::Sliced(slices.add(guarded(work))),
+            Self::Pool => BackgroundTask::spawn(AsyncComputeTaskPool::get(), work),
+            Self::MainThread(slicer) => BackgroundTask::Sliced(slicer.add(catch_panics(work))),
         }
     }
 }
 
 /// Dropping it cancels the work at its next `await`.
-pub(crate) enum Background<T> {
+pub(crate) enum BackgroundTask<T> {
     Pooled(Task<Outcome<T>>),
-    Sliced(Arc<Mutex<Slot<Outcome<T>>>>),
+    Sliced(Arc<Mutex<TaskSlot<Outcome<T>>>>),
 }
 
-async fn guarded<T>(work: impl Future<Output = Outcome<T>>) -> Outcome<T> {
+async fn catch_panics<T>(work: impl Future<Output = Outcome<T>>) -> Outcome<T> {
     AssertUnwindSafe(work).catch_unwind().await.unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
@@ -70,13 +70,13 @@ async fn guarded<T>(work: impl Future<Output = Outcome<T>>) -> Outcome<T> {
     })
 }
 
-impl<T: Send + 'static> Background<T> {
+impl<T: Send + 'static> BackgroundTask<T> {
     pub fn spawn(pool: &TaskPool, work: impl Future<Output = Outcome<T>> + Send + 'static) -> Self {
         Self::Pooled(pool.spawn(async {
             // The system often wakes a worker on the core of the thread that woke it, in that thread's
             // place. This gives the frame its core back.
             std::thread::yield_now();
-            guarded(work).await
+            catch_panics(work).await
         }))
     }
 

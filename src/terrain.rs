@@ -1,5 +1,8 @@
 //! The terrain entity: its settings, its status, its events and its place in the world.
 
+mod activation;
+mod anchor;
+mod canopy;
 mod component;
 mod demand;
 mod detail;
@@ -10,10 +13,8 @@ mod lens;
 mod origin;
 mod parts;
 mod placement;
-mod presence;
 mod solids;
 mod status;
-mod woods;
 
 use bevy::{ecs::entity_disabling::Disabled, prelude::*, transform::helper::TransformHelper};
 
@@ -21,6 +22,19 @@ use bevy::{ecs::entity_disabling::Disabled, prelude::*, transform::helper::Trans
 pub(crate) use self::demand::MAX_BODY_REACH;
 #[cfg(feature = "avian")]
 pub(crate) use self::parts::CloningPart;
+pub(crate) use self::{
+    activation::Activation,
+    anchor::Anchored,
+    canopy::CanopyRules,
+    demand::{Demand, Disc, Urgency, Viewer, prepare_all},
+    difference::{LandDiff, ScatterDiff},
+    inherit::inherit,
+    lens::Lens,
+    origin::map_center,
+    parts::{PartOf, Parts, TerrainPart, despawn_copies, init_state, part_of},
+    placement::Placement,
+    solids::SolidKind,
+};
 pub use self::{
     component::Terrain,
     demand::PrepareGround,
@@ -30,21 +44,9 @@ pub use self::{
     solids::ScatterShape,
     status::{ScatterStats, TerrainStats, TerrainStatus},
 };
-pub(crate) use self::{
-    demand::{Demand, Disc, Urgency, Viewer, prepare_all},
-    difference::{Difference, PlaceChanges},
-    inherit::inherit,
-    lens::Lens,
-    origin::{Anchored, map_center},
-    parts::{PartOf, Parts, TerrainPart, despawn_copies, open_books, part_of},
-    placement::Placement,
-    presence::Presence,
-    solids::SolidKind,
-    woods::Woods,
-};
 use crate::{
-    config::{TerrainSystems, Upkeep},
-    engine::OnRemove,
+    compat::OnRemove,
+    config::{RepairSet, TerrainSystems},
 };
 
 pub(crate) fn plugin(app: &mut App) {
@@ -59,15 +61,15 @@ pub(crate) fn plugin(app: &mut App) {
             PostUpdate,
             (
                 (
-                    presence::restore_required,
-                    presence::call_roll,
+                    component::restore_required,
+                    activation::detect_reenabled,
                     despawn_copies,
-                    parts::mend_hierarchy,
+                    parts::repair_hierarchy,
                     demand::gather,
                 )
                     .chain()
-                    .in_set(Upkeep),
-                (origin::move_anchored, place_terrains).chain().in_set(TerrainSystems::Place),
+                    .in_set(RepairSet),
+                (anchor::move_anchored, place_terrains).chain().in_set(TerrainSystems::Place),
             ),
         )
         .add_observer(

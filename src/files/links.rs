@@ -9,8 +9,8 @@ use fractal_terrain::{TerrainError, TerrainSettings, internal::EditBase};
 
 use super::{HeightmapAsset, PresetAsset};
 use crate::{
+    compat::OnInsert,
     config::TerrainSystems,
-    engine::OnInsert,
     terrain::{Terrain, TerrainStatus},
 };
 
@@ -53,9 +53,9 @@ pub struct TerrainHeightmap(pub Handle<HeightmapAsset>);
 #[reflect(Component, Default, Clone)]
 #[type_path = "bevy_fractal_terrain"]
 pub(crate) struct AssetLinks {
-    /// One for each [`Link`].
+    /// One for each [`AssetLink`].
     #[reflect(ignore, clone)]
-    phases: [Phase; 2],
+    phases: [LinkPhase; 2],
     /// The assets that the settings came from.
     applied: [Option<Source>; 2],
     /// The spacing and height scale, where they were fitted to a heightmap and not chosen.
@@ -92,7 +92,7 @@ impl Source {
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Phase {
+enum LinkPhase {
     #[default]
     Applied,
     Loading,
@@ -105,13 +105,13 @@ enum Phase {
 impl AssetLinks {
     /// Whether to wait, so that default land does not flash up first.
     pub fn hold_back(&self) -> bool {
-        self.phases
-            .iter()
-            .any(|phase| matches!(phase, Phase::Loading | Phase::Failed { holds_back: true }))
+        self.phases.iter().any(|phase| {
+            matches!(phase, LinkPhase::Loading | LinkPhase::Failed { holds_back: true })
+        })
     }
 
     pub fn are_loading(&self) -> bool {
-        self.phases.contains(&Phase::Loading)
+        self.phases.contains(&LinkPhase::Loading)
     }
 
     /// Whether the terrain's settings are yet to come from one of these, even if it was only just given.
@@ -123,12 +123,12 @@ impl AssetLinks {
         self.awaits(preset) || self.awaits(heightmap)
     }
 
-    fn awaits<L: Link>(&self, link: Option<&L>) -> bool {
-        let is_given_up = self.phases[L::SLOT] == Phase::Failed { holds_back: false };
+    fn awaits<L: AssetLink>(&self, link: Option<&L>) -> bool {
+        let is_given_up = self.phases[L::SLOT] == LinkPhase::Failed { holds_back: false };
         link.is_some_and(|link| !self.has_applied(link) && !is_given_up)
     }
 
-    fn has_applied<L: Link>(&self, link: &L) -> bool {
+    fn has_applied<L: AssetLink>(&self, link: &L) -> bool {
         self.applied[L::SLOT].as_ref().is_some_and(|source| source.is(link.handle()))
     }
 
@@ -160,7 +160,7 @@ fn note_new_preset(
 }
 
 /// A component that ties a terrain to an asset.
-trait Link: Component {
+trait AssetLink: Component {
     type Asset: Asset;
     /// Its place in [`AssetLinks::phases`].
     const SLOT: usize;
@@ -170,7 +170,7 @@ trait Link: Component {
     fn note_change(&self, _settings: &TerrainSettings, _links: &mut AssetLinks, _restored: bool) {}
 }
 
-impl Link for TerrainPreset {
+impl AssetLink for TerrainPreset {
     type Asset = PresetAsset;
     const SLOT: usize = 0;
 
@@ -182,7 +182,7 @@ impl Link for TerrainPreset {
         *settings = links.base.rebase(settings, preset);
         links.base = EditBase::of(preset);
         // A heightmap beside the preset must go on top again.
-        (links.phases[TerrainHeightmap::SLOT], links.fitted) = (Phase::Loading, [None; 2]);
+        (links.phases[TerrainHeightmap::SLOT], links.fitted) = (LinkPhase::Loading, [None; 2]);
         links.applied[TerrainHeightmap::SLOT] = None;
     }
 
@@ -191,7 +191,7 @@ impl Link for TerrainPreset {
     }
 }
 
-impl Link for TerrainHeightmap {
+impl AssetLink for TerrainHeightmap {
     type Asset = HeightmapAsset;
     const SLOT: usize = 1;
 
@@ -211,7 +211,7 @@ impl Link for TerrainHeightmap {
     }
 }
 
-fn follow<L: Link>(
+fn follow<L: AssetLink>(
     mut terrains: Query<
         (Entity, Option<Ref<L>>, &mut Terrain, &mut TerrainStatus, &mut AssetLinks),
         Allow<Disabled>,
@@ -234,13 +234,15 @@ fn follow<L: Link>(
         let held_back = links.hold_back();
         let mut phase = match links.phases[L::SLOT] {
             _ if link.as_ref().is_none_or(|link| restored && links.has_applied(&**link)) => {
-                Phase::Applied
+                LinkPhase::Applied
             }
-            _ if link.as_ref().is_some_and(Ref::is_changed) => Phase::Loading,
-            Phase::Failed { .. } if terrain.is_changed() => Phase::Failed { holds_back: false },
+            _ if link.as_ref().is_some_and(Ref::is_changed) => LinkPhase::Loading,
+            LinkPhase::Failed { .. } if terrain.is_changed() => {
+                LinkPhase::Failed { holds_back: false }
+            }
             phase => phase,
         };
-        if phase != Phase::Applied || link.is_none() {
+        if phase != LinkPhase::Applied || link.is_none() {
             links.applied[L::SLOT] = None;
         }
         if let Some(handle) = link.as_deref().map(L::handle) {
@@ -250,16 +252,18 @@ fn follow<L: Link>(
                 .rfind(|failure| failure.id == id)
                 .map(|failure| failure.error.to_string());
             let due =
-                phase != Phase::Applied || changes.iter().any(|change| change.is_modified(id));
+                phase != LinkPhase::Applied || changes.iter().any(|change| change.is_modified(id));
             if let Some(asset) = assets.get(id).filter(|_| due) {
                 L::apply(asset, &mut terrain, links);
                 links.applied[L::SLOT] = Some(Source::of(handle));
-                (phase, status.error) = (Phase::Applied, None);
-            } else if phase == Phase::Loading
+                (phase, status.error) = (LinkPhase::Applied, None);
+            } else if phase == LinkPhase::Loading
                 && let LoadState::Failed(error) = server.load_state(id)
             {
-                (phase, failure) =
-                    (Phase::Failed { holds_back: status.land.is_none() }, Some(error.to_string()));
+                (phase, failure) = (
+                    LinkPhase::Failed { holds_back: status.land.is_none() },
+                    Some(error.to_string()),
+                );
             }
             if let Some(message) = failure {
                 status.fail(entity, TerrainError::Data(message), &mut commands);

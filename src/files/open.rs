@@ -6,14 +6,14 @@ use bevy::{prelude::*, tasks::IoTaskPool};
 use fractal_terrain::{Format, Imported, ReadOptions, TerrainError, TerrainSettings};
 
 use crate::{
-    config::{TerrainSystems, Upkeep},
-    task::Background,
+    config::{RepairSet, TerrainSystems},
+    task::BackgroundTask,
     terrain::{Terrain, TerrainStatus},
 };
 
 pub(super) fn plugin(app: &mut App) {
     app.add_observer(start)
-        .add_systems(PostUpdate, finish.after(Upkeep).before(TerrainSystems::Load));
+        .add_systems(PostUpdate, finish.after(RepairSet).before(TerrainSystems::Load));
 }
 
 /// Trigger this to read a preset or a heightmap from anywhere on disk, in the background.
@@ -65,10 +65,10 @@ impl OpenTerrainFile {
             .map_err(|error| error.in_file(&self.path))
     }
 
-    fn read(&self) -> Result<Contents, TerrainError> {
+    fn read(&self) -> Result<FileContents, TerrainError> {
         if !Format::is_preset(&self.path) {
             let imported = self.read_heightmap()?;
-            return Ok(Contents::Heightmap(imported.settings(), imported.notes));
+            return Ok(FileContents::Heightmap(imported.settings(), imported.notes));
         }
         let settings = match &self.bytes {
             Some(bytes) => {
@@ -76,7 +76,7 @@ impl OpenTerrainFile {
             }
             None => TerrainSettings::load(&self.path),
         };
-        settings.map(Contents::Preset)
+        settings.map(FileContents::Preset)
     }
 }
 
@@ -92,7 +92,7 @@ pub struct TerrainFileOpened {
     pub replaced: Arc<TerrainSettings>,
 }
 
-enum Contents {
+enum FileContents {
     Preset(TerrainSettings),
     /// The settings fitted to it, and its notes.
     Heightmap(TerrainSettings, Vec<String>),
@@ -100,11 +100,11 @@ enum Contents {
 
 /// On a terrain whose file is being read.
 #[derive(Component)]
-pub(crate) struct Opening(Option<Background<Contents>>);
+pub(crate) struct Opening(Option<BackgroundTask<FileContents>>);
 
 fn start(event: On<OpenTerrainFile>, mut commands: Commands) {
     let request = event.event().clone();
-    let task = Background::spawn(IoTaskPool::get(), async move { request.read() });
+    let task = BackgroundTask::spawn(IoTaskPool::get(), async move { request.read() });
     commands.entity(event.entity).try_insert(Opening(Some(task)));
 }
 
@@ -113,12 +113,12 @@ fn finish(
     mut commands: Commands,
 ) {
     for (entity, mut opening, mut terrain, mut status) in &mut terrains {
-        let Some(result) = Background::take_result(&mut opening.0) else { continue };
+        let Some(result) = BackgroundTask::take_result(&mut opening.0) else { continue };
         commands.entity(entity).try_remove::<Opening>();
         status.error = None;
         let (settings, notes) = match result {
-            Ok(Contents::Preset(settings)) => (settings, Vec::new()),
-            Ok(Contents::Heightmap(settings, notes)) => {
+            Ok(FileContents::Preset(settings)) => (settings, Vec::new()),
+            Ok(FileContents::Heightmap(settings, notes)) => {
                 let mut surface = terrain.surface.clone();
                 surface.water = None;
                 (settings.with_surface(surface), notes)

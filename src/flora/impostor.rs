@@ -3,7 +3,7 @@
 
 use bevy::{prelude::*, tasks::futures_lite::future::yield_now};
 
-use super::{Shape, VARIANTS, sheet::Sheet};
+use super::{PlantMesh, VARIANTS, canvas::Canvas};
 
 /// Texels along a picture's side. Each is the mean of four.
 const SIDE: u32 = 128;
@@ -14,14 +14,24 @@ const VIEWS: u32 = 4;
 const VIEW_STEP: f32 = 0.44;
 const FIRST_VIEW: f32 = 0.1;
 
-/// Colours, and normals in the picture's own axes.
-pub(super) async fn bake(shapes: &[Shape], sheet: &Sheet, extent: Vec2) -> [Image; 2] {
-    let blurred = sheet.halved().halved();
-    let mut atlases = [(); 2].map(|()| Sheet::new(uvec2(VIEWS, VARIANTS as u32) * SIDE));
-    for (row, shape) in (0..).zip(shapes) {
+/// Two atlases, each an image `I`, with a row for each shape and a column for each view.
+pub(crate) struct Impostors<I> {
+    pub colors: I,
+    /// In the picture's own axes.
+    pub normals: I,
+}
+
+pub(super) async fn bake(
+    variants: &[PlantMesh],
+    texture: &Canvas,
+    extent: Vec2,
+) -> Impostors<Image> {
+    let blurred = texture.halved().halved();
+    let mut atlases = [(); 2].map(|()| Canvas::new(uvec2(VIEWS, VARIANTS as u32) * SIDE));
+    for (row, plant_mesh) in (0..).zip(variants) {
         for view in 0..VIEWS {
             let pictures =
-                draw(shape, &blurred, extent, FIRST_VIEW + VIEW_STEP * view as f32).await;
+                draw(plant_mesh, &blurred, extent, FIRST_VIEW + VIEW_STEP * view as f32).await;
             for (atlas, picture) in atlases.iter_mut().zip(pictures) {
                 for (index, texel) in (0..).zip(picture.halved().texels) {
                     atlas.set(uvec2(view, row) * SIDE + uvec2(index % SIDE, index / SIDE), texel);
@@ -30,16 +40,24 @@ pub(super) async fn bake(shapes: &[Shape], sheet: &Sheet, extent: Vec2) -> [Imag
         }
     }
     let [colors, normals] = atlases;
-    [colors.into_image(true, 6, 0.05).await, normals.into_image(false, 6, 0.0).await]
+    Impostors {
+        colors: colors.into_image(true, 6, 0.05).await,
+        normals: normals.into_image(false, 6, 0.0).await,
+    }
 }
 
-async fn draw(shape: &Shape, sheet: &Sheet, extent: Vec2, elevation: f32) -> [Sheet; 2] {
+async fn draw(
+    plant_mesh: &PlantMesh,
+    texture: &Canvas,
+    extent: Vec2,
+    elevation: f32,
+) -> [Canvas; 2] {
     let (size, turn) = (UVec2::splat(2 * SIDE), Quat::from_rotation_x(elevation));
     let half = vec2(extent.x, extent.y * elevation.cos() + extent.x * elevation.sin());
-    let mut pictures = [(); 2].map(|()| Sheet::new(size));
+    let mut pictures = [(); 2].map(|()| Canvas::new(size));
     let mut depths = vec![f32::MIN; size.element_product() as usize];
-    for (number, corners) in shape.indices.as_chunks::<3>().0.iter().enumerate() {
-        let [a, b, c] = corners.map(|index| shape.vertices[index as usize]);
+    for (number, corners) in plant_mesh.indices.as_chunks::<3>().0.iter().enumerate() {
+        let [a, b, c] = corners.map(|index| plant_mesh.vertices[index as usize]);
         let seen = [a, b, c].map(|vertex| turn * (vertex.position - Vec3::Y * extent.y));
         let [p, q, r] =
             seen.map(|at| (at.xy() / half * vec2(0.5, -0.5) * FILL + 0.5) * size.as_vec2());
@@ -60,7 +78,7 @@ async fn draw(shape: &Shape, sheet: &Sheet, extent: Vec2, elevation: f32) -> [Sh
                 if !shares.cmpge(Vec3::ZERO).all() || depth < *nearest {
                     continue;
                 }
-                let texel = sheet.get(a.uv * shares.x + b.uv * shares.y + c.uv * shares.z);
+                let texel = texture.get(a.uv * shares.x + b.uv * shares.y + c.uv * shares.z);
                 // What is under the ground must not show over a slope that falls away.
                 let height = shares.dot(vec3(a.position.y, b.position.y, c.position.y));
                 if texel.w > 0.25 && height > -0.05 * extent.y {

@@ -5,41 +5,42 @@ use std::f32::consts::PI;
 use bevy::prelude::*;
 
 use super::{
-    Dice,
-    shape::{LEFT, RIGHT, Shape, Vertex},
+    Random,
+    plant_mesh::{LEFT, PlantMesh, PlantVertex, RIGHT},
 };
 
 /// Three cards that lean outwards, so that it is full from above too.
-pub(super) fn tuft(in_flower: bool, dice: &mut Dice) -> Shape {
-    let mut shape = Shape::default();
+pub(super) fn tuft(in_flower: bool, random: &mut Random) -> PlantMesh {
+    let mut plant_mesh = PlantMesh::default();
     for number in 0..3 {
-        let out = Vec2::from_angle(number as f32 * PI / 1.5 + dice.around(0.4)).extend(0.0).xzy();
+        let out = Vec2::from_angle(number as f32 * PI / 1.5 + random.around(0.4)).extend(0.0).xzy();
         let half = if in_flower && number == 0 { RIGHT } else { LEFT };
-        let (height, lean) = (dice.between(0.42, 0.6), dice.between(0.15, 0.35));
-        shape.grid([2, 2], |column, row| {
+        let (height, lean) = (random.between(0.42, 0.6), random.between(0.15, 0.35));
+        plant_mesh.grid([2, 2], |column, row| {
             let (across, up) = (column as f32, row as f32);
-            Vertex {
+            PlantVertex {
                 position: out.cross(Vec3::Y) * (across - 0.5) * (0.85 + 0.2 * up)
                     + out * (lean * up - 0.05)
                     + Vec3::Y * (height * up - 0.04),
                 // It is lit as the ground is, so that it blends in where it ends.
                 normal: (Vec3::Y + 0.2 * out * up).normalize(),
-                looseness: up,
+                flutter_weight: up,
                 uv: half[0] + half[1] * vec2(across, 1.0 - up),
                 shade: Vec3::ONE,
                 ..default()
             }
         });
     }
-    shape
+    plant_mesh
 }
 
 /// A ball with slices cut off it.
-pub(super) fn boulder(dice: &mut Dice) -> Shape {
+pub(super) fn boulder(random: &mut Random) -> PlantMesh {
     const SIDE: u32 = 8;
     let cuts: Vec<(Vec3, f32)> =
-        (0..16).map(|_| (dice.direction(), dice.between(0.55, 0.95))).collect();
-    let stretch = vec3(dice.between(1.0, 1.25), dice.between(0.7, 0.95), dice.between(0.8, 1.0));
+        (0..16).map(|_| (random.direction(), random.between(0.55, 0.95))).collect();
+    let stretch =
+        vec3(random.between(1.0, 1.25), random.between(0.7, 0.95), random.between(0.8, 1.0));
     let surface = |way: Vec3| {
         let way = way.normalize();
         // A high power takes nearly the nearest cut alone, and rounds the edges a little.
@@ -47,17 +48,17 @@ pub(super) fn boulder(dice: &mut Dice) -> Shape {
             cuts.iter().map(|&(normal, depth)| (normal.dot(way).max(0.0) / depth).powi(48));
         way * (0.01 + powers.sum::<f32>()).powf(-1.0 / 48.0) * stretch
     };
-    let mut shape = Shape::default();
+    let mut plant_mesh = PlantMesh::default();
     for face in [Vec3::X, Vec3::Y, Vec3::Z, Vec3::NEG_X, Vec3::NEG_Y, Vec3::NEG_Z] {
         let (right, up) = face.any_orthonormal_pair();
-        shape.grid([SIDE; 2], |column, row| {
+        plant_mesh.grid([SIDE; 2], |column, row| {
             let share = uvec2(column, row).as_vec2() / (SIDE - 1) as f32;
             let way = face + right * (2.0 * share.x - 1.0) + up * (2.0 * share.y - 1.0);
             let (a, b) = way.normalize().any_orthonormal_pair();
             let [along, across] =
                 [a, b].map(|by| surface(way + 0.03 * by) - surface(way - 0.03 * by));
             let position = surface(way) + Vec3::Y * 0.22;
-            Vertex {
+            PlantVertex {
                 position,
                 normal: along.cross(across).normalize(),
                 uv: LEFT[0] + LEFT[1] * share,
@@ -66,5 +67,5 @@ pub(super) fn boulder(dice: &mut Dice) -> Shape {
             }
         });
     }
-    shape
+    plant_mesh
 }

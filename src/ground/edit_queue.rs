@@ -10,8 +10,8 @@ use super::{EditTerrain, LayPath, TerrainGround};
 #[cfg(feature = "fs")]
 use crate::files::Opening;
 use crate::{
+    compat::OnRemove,
     config::ApplyEdits,
-    engine::OnRemove,
     files::{AssetLinks, TerrainHeightmap, TerrainPreset},
     terrain::{Placement, Terrain, TerrainOrigin, TerrainStatus},
 };
@@ -22,10 +22,10 @@ const ROUNDING: f32 = 1e-5;
 pub(super) fn plugin(app: &mut App) {
     app.register_type::<EditQueue>()
         .add_observer(|event: On<EditTerrain>, mut editor: Editor| {
-            editor.submit(event.entity, Action::Mark(*event.event(), None));
+            editor.submit(event.entity, EditAction::Mark(*event.event(), None));
         })
         .add_observer(|event: On<LayPath>, mut editor: Editor| {
-            editor.submit(event.entity, Action::Path(event.event().clone()));
+            editor.submit(event.entity, EditAction::Path(event.event().clone()));
         })
         .add_observer(|event: OnRemove<Terrain>, mut commands: Commands| {
             commands.entity(event.entity).try_remove::<EditQueue>();
@@ -43,7 +43,7 @@ struct EditQueue(Vec<QueuedEdit>);
 #[derive(Clone, Reflect)]
 #[type_path = "bevy_fractal_terrain"]
 struct QueuedEdit {
-    action: Action,
+    action: EditAction,
     origin: TerrainOrigin,
     transform: GlobalTransform,
 }
@@ -51,13 +51,13 @@ struct QueuedEdit {
 #[derive(Clone, Reflect)]
 #[type_path = "bevy_fractal_terrain"]
 #[type_name = "QueuedAction"]
-enum Action {
+enum EditAction {
     /// With the heightmap of a stamp, whose number a file may take meanwhile.
     Mark(EditTerrain, Option<Heightmap>),
     Path(LayPath),
 }
 
-impl Action {
+impl EditAction {
     fn position(&self) -> Option<Vec3> {
         match self {
             Self::Mark(mark, _) => Some(mark.position),
@@ -78,13 +78,13 @@ impl QueuedEdit {
             TerrainError::Data("the edit has no place on the land; give the terrain a finite transform with no scale of 0".into())
         })?;
         match self.action {
-            Action::Mark(mut mark, stamp) => {
+            EditAction::Mark(mut mark, stamp) => {
                 if let (Brush::Stamp { map, .. }, Some(stamp)) = (&mut mark.brush, stamp) {
                     *map = settings.add_stamp(&stamp);
                 }
                 mark.apply(settings, placement)
             }
-            Action::Path(path) => path.apply(settings, placement),
+            EditAction::Path(path) => path.apply(settings, placement),
         }
     }
 }
@@ -128,14 +128,15 @@ impl Editor<'_, '_> {
     }
 
     fn global_transform(&self, entity: Entity) -> GlobalTransform {
-        let lineage = std::iter::successors(self.transforms.get(entity).ok(), |(_, parent)| {
-            self.transforms.get((*parent)?.parent()).ok()
-        });
-        let global = lineage.map(|(&transform, _)| GlobalTransform::from(transform));
+        let self_and_ancestors =
+            std::iter::successors(self.transforms.get(entity).ok(), |(_, parent)| {
+                self.transforms.get((*parent)?.parent()).ok()
+            });
+        let global = self_and_ancestors.map(|(&transform, _)| GlobalTransform::from(transform));
         global.reduce(|within, parent| parent * within).unwrap_or_default()
     }
 
-    fn submit(&mut self, entity: Entity, action: Action) {
+    fn submit(&mut self, entity: Entity, action: EditAction) {
         let (awaits_file, transform) = (self.awaits_file(entity), self.global_transform(entity));
         let Ok((mut terrain, status, origin)) = self.terrains.get_mut(entity) else { return };
         let mut edit =

@@ -6,7 +6,7 @@ use fractal_terrain::{Land, TerrainError, Walkable, Walker, internal::InnerLand}
 use super::TerrainGround;
 use crate::{
     config::TerrainSystems,
-    terrain::{Difference, Placement, TerrainStatus},
+    terrain::{LandDiff, Placement, TerrainStatus},
 };
 
 pub(super) fn plugin(app: &mut App) {
@@ -16,6 +16,7 @@ pub(super) fn plugin(app: &mut App) {
 /// A terrain's finished ground is new, has been edited, or has moved. Queries already answer for it.
 #[derive(EntityEvent, Clone, Debug)]
 #[non_exhaustive]
+#[doc(alias("dirty region"))]
 pub struct GroundChanged {
     /// The terrain.
     pub entity: Entity,
@@ -63,10 +64,13 @@ impl TerrainGround<'_> {
 
 /// What the game last heard of. It is neither cloned nor saved.
 #[derive(Component)]
-struct Announced(Land, Placement);
+struct Announced {
+    land: Land,
+    placement: Placement,
+}
 
 fn areas(before: &Announced, land: &Land, placement: Placement) -> Option<Vec<Rect>> {
-    let Difference::Edits(changes) = Difference::in_shape(&before.0, land) else { return None };
+    let LandDiff::Edits(changes) = LandDiff::in_shape(&before.land, land) else { return None };
     let in_world = |&[low, high]: &[[f64; 2]; 2]| {
         // A moved vertex tilts the triangles around it.
         let corners = corners([DVec2::from(low) - 1.0, DVec2::from(high) + 1.0]).into_iter();
@@ -77,7 +81,7 @@ fn areas(before: &Announced, land: &Land, placement: Placement) -> Option<Vec<Re
             area.union_point(placement.world_from_map.transform_point3(point).xz().as_vec2())
         })
     };
-    (before.1 == placement && (changes.period.is_none() || changes.areas.is_empty()))
+    (before.placement == placement && (changes.period.is_none() || changes.areas.is_empty()))
         .then(|| changes.areas.iter().map(in_world).collect())
 }
 
@@ -94,11 +98,14 @@ fn announce(
             }
             continue;
         };
-        if before.as_ref().is_some_and(|before| (&before.0, before.1) == (land, placement)) {
+        if before
+            .as_ref()
+            .is_some_and(|before| (&before.land, before.placement) == (land, placement))
+        {
             continue;
         }
         let areas = before.and_then(|before| areas(&before, land, placement));
-        commands.entity(entity).try_insert(Announced(land.clone(), placement));
+        commands.entity(entity).try_insert(Announced { land: land.clone(), placement });
         if areas.as_ref().is_none_or(|areas| !areas.is_empty()) {
             commands.trigger(GroundChanged { entity, areas });
         }

@@ -2,13 +2,13 @@
 
 #[cfg(feature = "avian")]
 mod avian;
-mod engine;
-mod footing;
+mod backend;
+mod instances;
 mod lift;
 #[cfg(feature = "rapier")]
 mod rapier;
+mod records;
 mod shape;
-mod things;
 mod tiles;
 
 use std::sync::Arc;
@@ -20,27 +20,27 @@ use bevy::{
 };
 use fractal_terrain::PlaceId;
 
-use self::{footing::Footing, tiles::Tiles};
+use self::{records::GroundRecords, tiles::ColliderTiles};
 use crate::{
+    compat::{OnAdd, OnRemove},
     config::TerrainSystems,
-    engine::{OnAdd, OnRemove},
     terrain::{Demand, Disc, Terrain},
 };
 
 pub(super) fn plugin(app: &mut App) {
     app.register_type::<NeedsGround>()
         .register_type::<GroundLiftDisabled>()
-        .register_type::<Footing>()
+        .register_type::<GroundRecords>()
         .add_observer(|event: OnRemove<Terrain>, mut commands: Commands| {
-            commands.entity(event.entity).try_remove::<Tiles>();
+            commands.entity(event.entity).try_remove::<ColliderTiles>();
         })
         .add_observer(
             |event: OnAdd<Disabled>,
-             terrains: Query<&Tiles, Allow<Disabled>>,
+             terrains: Query<&ColliderTiles, Allow<Disabled>>,
              mut commands: Commands| {
                 if let Ok(tiles) = terrains.get(event.entity) {
                     tiles.despawn(&mut commands);
-                    commands.entity(event.entity).try_remove::<Tiles>();
+                    commands.entity(event.entity).try_remove::<ColliderTiles>();
                 }
             },
         )
@@ -78,13 +78,14 @@ fn demand_ground(
 /// They are made just before each physics step, so from a terrain's first result on, no step lacks
 /// ground. They take their `Friction`, `Restitution` and collision layers or groups from the terrain.
 ///
-/// Scattered things around it become near, as around a viewer, and with
+/// Scattered instances around it become near, as around a viewer, and with
 /// [`TerrainScatter::solid`](crate::TerrainScatter::solid) they get colliders too.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Default, Clone)]
 #[require(Transform)]
 #[non_exhaustive]
 #[type_path = "bevy_fractal_terrain::physics"]
+#[doc(alias("collider", "physics"))]
 pub struct NeedsGround {
     /// The distance to cover, in world units, up to 512 samples. Speed adds to it. Default 8.
     pub radius: f32,
@@ -111,6 +112,7 @@ impl NeedsGround {
 #[derive(Component, Clone, Copy, Debug, Default, Reflect)]
 #[reflect(Component, Default, Clone)]
 #[type_path = "bevy_fractal_terrain"]
+#[doc(alias("depenetration"))]
 pub struct GroundLiftDisabled;
 
 /// Marks a collider that is part of its parent terrain.

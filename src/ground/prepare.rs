@@ -5,7 +5,7 @@ use fractal_terrain::{Land, Prepared, SampleWindow, TerrainError};
 
 use crate::{
     config::TerrainSystems,
-    task::{Background, Workers},
+    task::{BackgroundTask, Workers},
     terrain::{Demand, TerrainOrigin, TerrainStatus, Urgency, prepare_all},
 };
 
@@ -19,21 +19,21 @@ pub(super) fn plugin(app: &mut App) {
 /// Each urgency has a task of its own, so that a viewer never waits for a wide area.
 #[derive(Component, Default)]
 struct Preparation {
-    now: Lane,
-    later: Lane,
+    now: PrepareTask,
+    later: PrepareTask,
 }
 
 #[derive(Default)]
-struct Lane {
+struct PrepareTask {
     /// What the latest task was given.
-    order: Option<(Land, Vec<SampleWindow>)>,
-    task: Option<Background<Vec<Prepared>>>,
+    request: Option<(Land, Vec<SampleWindow>)>,
+    task: Option<BackgroundTask<Vec<Prepared>>>,
     kept: Vec<Prepared>,
 }
 
-impl Lane {
+impl PrepareTask {
     fn collect(&mut self) -> Result<(), TerrainError> {
-        if let Some(prepared) = Background::take_result(&mut self.task) {
+        if let Some(prepared) = BackgroundTask::take_result(&mut self.task) {
             self.kept = prepared?;
         }
         Ok(())
@@ -45,13 +45,13 @@ impl Lane {
             *self = default();
             return false;
         }
-        let order = (land.clone(), areas);
-        let is_news = self.order.as_ref() != Some(&order);
-        if let Some(workers) = workers.filter(|_| is_news && self.task.is_none()) {
-            let (land, areas) = self.order.insert(order).clone();
+        let request = (land.clone(), areas);
+        let has_changed = self.request.as_ref() != Some(&request);
+        if let Some(workers) = workers.filter(|_| has_changed && self.task.is_none()) {
+            let (land, areas) = self.request.insert(request).clone();
             self.task = Some(workers.spawn(async move { prepare_all(&land, areas).await }));
         }
-        is_news || self.task.is_some()
+        has_changed || self.task.is_some()
     }
 }
 

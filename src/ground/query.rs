@@ -30,12 +30,14 @@ use crate::terrain::{Placement, TerrainStatus};
 /// # bevy::ecs::system::assert_is_system(stand);
 /// ```
 #[derive(SystemParam)]
+#[doc(alias("raycast", "height query"))]
 pub struct Ground<'w, 's> {
     terrains: Query<'w, 's, (Entity, &'static TerrainStatus)>,
 }
 
 /// One terrain's part of [`Ground`].
 #[derive(Clone, Copy, Debug)]
+#[doc(alias("raycast"))]
 pub struct TerrainGround<'a> {
     pub(super) entity: Entity,
     pub(crate) land: &'a Land,
@@ -56,7 +58,7 @@ pub struct GroundPoint {
 }
 
 impl GroundPoint {
-    /// The angle between the ground and the level, in radians.
+    /// The angle between the ground and the horizontal, in radians.
     pub fn slope(&self) -> f32 {
         self.normal.xz().length().atan2(self.normal.y)
     }
@@ -147,31 +149,31 @@ impl<'a> TerrainGround<'a> {
         if position.is_nan() {
             return None;
         }
-        let (map_from_world, level) =
+        let (map_from_world, horizontal) =
             (&self.placement.map_from_world, position.with_y(0.0).as_dvec3());
         let up = map_from_world.matrix3.y_axis;
         if up.x != 0.0 || up.z != 0.0 {
             return self.trace(
-                level.with_y(self.clear_height(level)),
+                horizontal.with_y(self.clear_height(horizontal)),
                 DVec3::NEG_Y,
                 f64::INFINITY,
                 open,
             );
         }
-        let point = map_from_world.transform_point3(level);
-        let (surface, is_hole) = self.land.uncut_surface_at([point.x, point.z])?;
+        let point = map_from_world.transform_point3(horizontal);
+        let (surface, is_hole) = self.land.surface_ignoring_holes([point.x, point.z])?;
         (!(open && is_hole)).then_some((point.with_y(surface.height), surface))
     }
 
-    /// A world height over `level` from which a ray straight down is sure to reach tilted land.
-    fn clear_height(&self, level: DVec3) -> f64 {
+    /// A world height over `horizontal` from which a ray straight down is sure to reach tilted land.
+    fn clear_height(&self, horizontal: DVec3) -> f64 {
         if !self.land.settings().endless {
             return 1e9;
         }
         // Half of a ray's reach above where the vertical meets the map's plane.
         let map_from_world = &self.placement.map_from_world;
         let up = map_from_world.matrix3.y_axis;
-        let plane = -map_from_world.transform_point3(level).y / up.y;
+        let plane = -map_from_world.transform_point3(horizontal).y / up.y;
         plane + (0.5 * MAX_RAY_REACH / up.xz().abs().max_element()).min(1e9)
     }
 

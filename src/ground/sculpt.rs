@@ -23,6 +23,7 @@ use crate::terrain::Placement;
 #[derive(EntityEvent, Clone, Copy, Debug, Reflect)]
 #[non_exhaustive]
 #[type_path = "bevy_fractal_terrain"]
+#[doc(alias("sculpt", "deform"))]
 pub struct EditTerrain {
     /// The terrain.
     pub entity: Entity,
@@ -45,8 +46,8 @@ impl EditTerrain {
         settings: &mut TerrainSettings,
         placement: Placement,
     ) -> Result<(), TerrainError> {
-        let units @ Units { across, up, .. } = Units::new(placement);
-        let level = |height: f32| units.on_map(self.position.with_y(height))[1] as f32;
+        let units @ MapUnits { across, up, .. } = MapUnits::new(placement);
+        let map_height = |height: f32| units.on_map(self.position.with_y(height))[1] as f32;
         let turned = |turn: f32| {
             let way = placement
                 .map_from_world
@@ -57,19 +58,19 @@ impl EditTerrain {
             Brush::Raise(amount) => Brush::Raise(amount / up),
             Brush::Lower(amount) => Brush::Lower(amount / up),
             Brush::Flatten { height, strength } => {
-                Brush::Flatten { height: level(height), strength }
+                Brush::Flatten { height: map_height(height), strength }
             }
             Brush::Level { size, turn, height } => Brush::Level {
                 size: size.map(|side| side / across),
                 turn: turned(turn),
-                height: level(height),
+                height: map_height(height),
             },
             Brush::Stamp { map, size, turn, height, base } => Brush::Stamp {
                 map,
                 size: size.map(|side| side / across),
                 turn: turned(turn),
                 height: height / up,
-                base: base.map(level),
+                base: base.map(map_height),
             },
             Brush::Path(_) => {
                 return Err(TerrainError::Data(
@@ -99,18 +100,19 @@ impl EditTerrain {
 #[derive(EntityEvent, Clone, Debug, Reflect)]
 #[non_exhaustive]
 #[type_path = "bevy_fractal_terrain"]
+#[doc(alias("road", "spline"))]
 pub struct LayPath {
     /// The terrain.
     pub entity: Entity,
     /// Two or more. The path has their heights, and an even grade from each to the next.
     pub points: Vec<Vec3>,
-    /// The width of its level part.
+    /// The width of its flat part.
     pub width: f32,
     /// The width of the slope on each side. By default, the path's own.
     pub shoulder: f32,
     /// What to paint it with. Default none.
     pub layer: Option<Layer>,
-    /// Whether it keeps scattered things off. Default `true`.
+    /// Whether it keeps scattered instances off. Default `true`.
     pub clears_plants: bool,
 }
 
@@ -150,7 +152,7 @@ impl LayPath {
         settings: &mut TerrainSettings,
         placement: Placement,
     ) -> Result<(), TerrainError> {
-        let units = Units::new(placement);
+        let units = MapUnits::new(placement);
         let points = Vec::from_iter(self.points.iter().map(|&point| units.on_map(point)));
         let mut path = TerrainPath::new(points, self.width / units.across)
             .with_clears_plants(self.clears_plants);
@@ -161,13 +163,13 @@ impl LayPath {
 
 /// The world's lengths of one sample, and of a height of 1.
 #[derive(Clone, Copy)]
-struct Units {
+struct MapUnits {
     placement: Placement,
     across: f32,
     up: f32,
 }
 
-impl Units {
+impl MapUnits {
     fn new(placement: Placement) -> Self {
         let axes = placement.world_from_map.matrix3;
         Self {

@@ -24,6 +24,7 @@ pub struct GroundWater {
 /// A whole river, from its spring or lake to its mouth, in world space.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias("centerline"))]
 pub struct RiverCourse {
     /// The terrain.
     pub terrain: Entity,

@@ -1,14 +1,14 @@
 //! The tools that edit the land, and their controls.
 
+use bevy::math::DVec2;
 use bevy_egui::egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
 use fractal_terrain::{Edges, Layer, TerrainSettings};
 
 use super::{
     history::History,
     road::RoadTool,
-    sculpt::Stroke,
     stamp::StampTool,
-    widgets::{choice, only_if, slider},
+    widgets::{layer_choice, only_if, slider},
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,6 +43,13 @@ const TOOLS: [(Option<Tool>, &str, &str); 13] = [
     (Some(Tool::RestorePlants), "Regrow", "Lets them back."),
 ];
 
+pub(super) struct Stroke {
+    /// The height that flattening aims for.
+    pub first_height: f32,
+    pub next_mark: f64,
+    pub last_center: Option<DVec2>,
+}
+
 pub(super) struct BrushTool {
     pub tool: Option<Tool>,
     /// Whether the brush's controls show. A hidden brush must not take the game's clicks.
@@ -71,17 +78,6 @@ impl Default for BrushTool {
             history: History::default(),
         }
     }
-}
-
-/// `own` is the count of the game's own layers.
-pub(super) fn layer_choice(ui: &mut Ui, layer: &mut Layer, own: usize) {
-    let names = Layer::all().filter_map(|layer| match layer {
-        Layer::Own(number) => (number < own).then(|| (layer, format!("Layer {number}"))),
-        _ => Some((layer, format!("{layer:?}"))),
-    });
-    let names = Vec::from_iter(names);
-    let choices = Vec::from_iter(names.iter().map(|(layer, name)| (*layer, name.as_str())));
-    choice(ui, "Layer", "What to paint with.", layer, &choices);
 }
 
 impl BrushTool {

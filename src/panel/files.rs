@@ -14,13 +14,13 @@ use bevy_egui::egui::{self, Ui};
 use fractal_terrain::{Heightmap, Land, TerrainError, TerrainSettings};
 
 use self::{
-    reading::Reading,
-    saving::{KINDS, Kind, PRESET, Saving},
+    reading::ReadOptionFields,
+    saving::{PRESET, SAVE_FORMATS, SaveFormat, Saving},
 };
 use super::{Controls, widgets::choice};
 use crate::{
     files::{OpenTerrainFile, TerrainFileOpened},
-    task::Background,
+    task::BackgroundTask,
     terrain::Terrain,
 };
 
@@ -49,7 +49,7 @@ pub(super) fn plugin(app: &mut App) {
 }
 
 /// What is to be done with a file.
-enum Errand {
+enum FileAction {
     Open(OpenTerrainFile),
     Stamp(OpenTerrainFile),
     Save(PathBuf),
@@ -62,19 +62,19 @@ fn request(path: impl Into<PathBuf>) -> OpenTerrainFile {
 
 pub(super) struct Files {
     path: String,
-    kind: Kind,
-    reading: Reading,
+    save_format: SaveFormat,
+    reading: ReadOptionFields,
     /// Whether the path is typed, and not chosen in the system's dialog.
     #[cfg(feature = "dialogs")]
     pub typing: bool,
-    choosing: Option<Background<Option<Errand>>>,
+    choosing: Option<BackgroundTask<Option<FileAction>>>,
     /// Whether the user has been asked about replacing the file at `path`.
     asking: bool,
-    saving: Option<Background<String>>,
+    saving: Option<BackgroundTask<String>>,
     to_open: Option<OpenTerrainFile>,
     /// The latest file that anyone tried to open.
     last: Option<OpenTerrainFile>,
-    stamp: Option<Background<Heightmap>>,
+    stamp: Option<BackgroundTask<Heightmap>>,
     notice: Option<Result<String, TerrainError>>,
 }
 
@@ -82,7 +82,7 @@ impl Default for Files {
     fn default() -> Self {
         Self {
             path: "my.terrain.ron".into(),
-            kind: PRESET,
+            save_format: PRESET,
             reading: default(),
             #[cfg(feature = "dialogs")]
             typing: !dialog::is_available(),
@@ -104,19 +104,19 @@ impl Files {
 
     /// The heightmap that was opened as a stamp, once it is read.
     pub fn take_stamp(&mut self) -> Option<Heightmap> {
-        let map = Background::take_result(&mut self.stamp)?;
+        let map = BackgroundTask::take_result(&mut self.stamp)?;
         self.notice = Some(map.clone().map(|_| "Now click on the land to stamp it.".into()));
         map.ok()
     }
 
     /// Goes on with what was begun, and says how it ended. This needs no tab open.
     pub fn follow_up(&mut self, ui: &mut Ui, settings: &TerrainSettings, land: Option<&Land>) {
-        match Background::take_result(&mut self.choosing) {
-            Some(Ok(Some(errand))) => self.run(errand, settings, land),
+        match BackgroundTask::take_result(&mut self.choosing) {
+            Some(Ok(Some(action))) => self.run(action, settings, land),
             Some(Err(error)) => self.notice = Some(Err(error)),
             _ => {}
         }
-        self.notice = Background::take_result(&mut self.saving).or(self.notice.take());
+        self.notice = BackgroundTask::take_result(&mut self.saving).or(self.notice.take());
         let (text, color) = match &self.notice {
             Some(Ok(message)) => (message.clone(), ui.visuals().strong_text_color()),
             Some(Err(error)) => (error.to_string(), ui.visuals().error_fg_color),
@@ -129,56 +129,57 @@ impl Files {
     }
 
     pub fn ui(&mut self, ui: &mut Ui, settings: &TerrainSettings, land: Option<&Land>) {
-        let before = (self.path.clone(), self.kind);
+        let before = self.save_format;
         let tip = "What Save writes. The file's ending has the last word.";
-        choice(ui, "Save as", tip, &mut self.kind, KINDS);
-        if self.kind != before.1 {
+        choice(ui, "Save as", tip, &mut self.save_format, SAVE_FORMATS);
+        if self.save_format != before {
             let stem = Path::new(self.path.trim_end_matches(".terrain.ron")).with_extension("");
-            self.path = format!("{}.{}", stem.display(), self.kind.0);
+            self.path = format!("{}.{}", stem.display(), self.save_format.ending);
         }
-        self.asking &= self.kind == before.1;
+        self.asking &= self.save_format == before;
 
-        let errand = if self.saving.is_some() {
+        let action = if self.saving.is_some() {
             ui.horizontal(|ui| (ui.spinner(), ui.label("Saving")));
             None
         } else {
             self.buttons(ui)
         };
-        let again = self.reading.ui(ui, self.last.as_ref()).map(Errand::Open);
-        if let Some(errand) = errand.or(again) {
-            self.run(errand, settings, land);
+        let again = self.reading.ui(ui, self.last.as_ref()).map(FileAction::Open);
+        if let Some(action) = action.or(again) {
+            self.run(action, settings, land);
         }
     }
 
     #[cfg(not(feature = "dialogs"))]
-    fn buttons(&mut self, ui: &mut Ui) -> Option<Errand> {
+    fn buttons(&mut self, ui: &mut Ui) -> Option<FileAction> {
         self.typed_path(ui)
     }
 
     #[cfg(feature = "dialogs")]
-    fn buttons(&mut self, ui: &mut Ui) -> Option<Errand> {
-        let errand = if self.typing { self.typed_path(ui) } else { None };
+    fn buttons(&mut self, ui: &mut Ui) -> Option<FileAction> {
+        let action = if self.typing { self.typed_path(ui) } else { None };
         if !self.typing {
             ui.horizontal(|ui| {
                 if self.choosing.is_some() {
                     ui.disable();
                 }
                 if ui.button("Save…").on_hover_text("Writes a file.").clicked() {
-                    self.choosing = Some(dialog::save(Path::new(&self.path), self.kind.0));
+                    self.choosing =
+                        Some(dialog::save(Path::new(&self.path), self.save_format.ending));
                 } else if ui.button("Open…").on_hover_text(OPEN_TIP).clicked() {
-                    self.choosing = Some(dialog::open(&["ron"], Errand::Open));
+                    self.choosing = Some(dialog::open(&["ron"], FileAction::Open));
                 } else if ui.button("Open as stamp…").on_hover_text(STAMP_TIP).clicked() {
-                    self.choosing = Some(dialog::open(&[], Errand::Stamp));
+                    self.choosing = Some(dialog::open(&[], FileAction::Stamp));
                 }
             });
         }
         if dialog::HAS_PATHS {
             ui.checkbox(&mut self.typing, "Type a path").on_hover_text("In place of a dialog.");
         }
-        errand
+        action
     }
 
-    fn typed_path(&mut self, ui: &mut Ui) -> Option<Errand> {
+    fn typed_path(&mut self, ui: &mut Ui) -> Option<FileAction> {
         ui.horizontal(|ui| {
             let field = ui.add(egui::TextEdit::singleline(&mut self.path).desired_width(240.0));
             self.asking &= !field.changed();
@@ -193,37 +194,39 @@ impl Files {
                 ui.label("That file exists.");
                 let replace = ui.button("Replace").clicked();
                 self.asking = !ui.button("Cancel").clicked() && !replace;
-                return replace.then_some(Errand::Save(path));
+                return replace.then_some(FileAction::Save(path));
             }
             let tip = "Writes the file, and asks before replacing one.";
             if ui.button("Save").on_hover_text(tip).clicked() {
                 self.asking = path.exists();
-                (!self.asking).then_some(Errand::Save(path))
+                (!self.asking).then_some(FileAction::Save(path))
             } else if ui.button("Open").on_hover_text(OPEN_TIP).clicked() {
-                Some(Errand::Open(request(path)))
+                Some(FileAction::Open(request(path)))
             } else {
                 let stamp = ui.button("Open as stamp").on_hover_text(STAMP_TIP).clicked();
-                stamp.then(|| Errand::Stamp(request(path)))
+                stamp.then(|| FileAction::Stamp(request(path)))
             }
         });
         buttons.inner
     }
 
-    fn run(&mut self, errand: Errand, settings: &TerrainSettings, land: Option<&Land>) {
+    fn run(&mut self, action: FileAction, settings: &TerrainSettings, land: Option<&Land>) {
         self.notice = None;
-        match (errand, self.reading.options()) {
-            (Errand::Save(path), _) => {
+        match (action, self.reading.options()) {
+            (FileAction::Save(path), _) => {
                 self.path = path.display().to_string();
-                let saving = Saving::new(path, self.kind, settings, land);
+                let saving = Saving::new(path, self.save_format, settings, land);
                 let save = async move { saving.save() };
-                self.saving = Some(Background::spawn(IoTaskPool::get(), save));
+                self.saving = Some(BackgroundTask::spawn(IoTaskPool::get(), save));
             }
             (_, Err(error)) => self.notice = Some(Err(error)),
-            (Errand::Open(file), Ok(options)) => self.to_open = Some(file.with_options(options)),
-            (Errand::Stamp(file), Ok(options)) => {
+            (FileAction::Open(file), Ok(options)) => {
+                self.to_open = Some(file.with_options(options))
+            }
+            (FileAction::Stamp(file), Ok(options)) => {
                 let read =
                     async move { Ok(file.with_options(options).read_heightmap()?.heightmap) };
-                self.stamp = Some(Background::spawn(IoTaskPool::get(), read));
+                self.stamp = Some(BackgroundTask::spawn(IoTaskPool::get(), read));
             }
         }
     }

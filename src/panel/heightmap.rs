@@ -4,16 +4,16 @@ use bevy_egui::egui::Ui;
 use fractal_terrain::{Generator, Heightmap, MapDetail, TerrainError, TerrainSettings};
 
 use super::widgets::{optional, power_slider, slider};
-use crate::task::{Background, Workers};
+use crate::task::{BackgroundTask, Workers};
 
 #[derive(Default)]
 pub(super) struct HeightmapControls {
     /// The map that the rest is about.
     subject: Option<Heightmap>,
-    counting: Option<Background<Option<u32>>>,
+    counting: Option<BackgroundTask<Option<u32>>>,
     /// The count of its levels, if they are few enough to show.
     levels: Option<u32>,
-    smoothing: Option<Background<Heightmap>>,
+    smoothing: Option<BackgroundTask<Heightmap>>,
     refusal: Option<TerrainError>,
 }
 
@@ -33,10 +33,10 @@ impl HeightmapControls {
             let counting = Some(workers.spawn(async move { Ok(counted.terrace_levels()) }));
             *self = Self { subject: Some(map.clone()), counting, ..Self::default() };
         }
-        if let Some(levels) = Background::take_result(&mut self.counting) {
+        if let Some(levels) = BackgroundTask::take_result(&mut self.counting) {
             self.levels = levels.unwrap_or_default();
         }
-        if let Some(Ok(smooth)) = Background::take_result(&mut self.smoothing) {
+        if let Some(Ok(smooth)) = BackgroundTask::take_result(&mut self.smoothing) {
             *map = smooth;
         }
         let Some(levels) = self.levels else { return };

@@ -45,7 +45,7 @@ pub(super) fn plugin(app: &mut App) {
 
 #[derive(Resource, Default)]
 pub(super) struct PanelInput {
-    claim: Option<Claim>,
+    claim: Option<InputClaim>,
     /// Whether the last press was on the panel or on one of its pop-ups.
     engaged: bool,
     held_pointer: bool,
@@ -53,7 +53,7 @@ pub(super) struct PanelInput {
 
 /// What the panel laid claim to when it was last drawn.
 #[derive(Clone, Copy)]
-struct Claim {
+struct InputClaim {
     camera: Entity,
     window: Entity,
     /// In physical pixels. The cursor is tested against this when input comes, because egui's own
@@ -63,7 +63,7 @@ struct Claim {
     holds_keyboard: bool,
 }
 
-impl Claim {
+impl InputClaim {
     /// Whether a pointer at this physical position is the panel's.
     fn takes(&self, position: Option<Vec2>, cursor: &CursorOptions) -> bool {
         let free = cursor.visible && cursor.grab_mode != CursorGrabMode::Locked;
@@ -93,7 +93,7 @@ impl PanelInput {
             context.memory(|memory| memory.focused()).and_then(|id| context.read_response(id));
         let focused = focused.filter(|widget| widget.layer_id == panel.layer_id);
         let area = panel.rect * context.pixels_per_point();
-        self.claim = Some(Claim {
+        self.claim = Some(InputClaim {
             camera,
             window,
             area: Rect::new(area.min.x, area.min.y, area.max.x, area.max.y),
@@ -165,14 +165,14 @@ fn absorb_mouse(
 /// What a pointer over the panel hits. It hides all below it, and gets no events itself.
 #[derive(Component)]
 #[require(Pickable { should_block_lower: true, is_hoverable: false })]
-struct Shield;
+struct PickingBlocker;
 
 /// Picking reads the window's own events, so the panel answers it as a backend would.
 fn shield_from_picking(
     input: Res<PanelInput>,
     pointers: Query<(&PointerId, &PointerLocation)>,
     windows: Query<(&Window, &CursorOptions)>,
-    shields: Query<Entity, With<Shield>>,
+    shields: Query<Entity, With<PickingBlocker>>,
     mut hits: MessageWriter<PointerHits>,
     mut commands: Commands,
 ) {
@@ -183,7 +183,8 @@ fn shield_from_picking(
     {
         let in_window = matches!(location.target, NormalizedRenderTarget::Window(target) if target.entity() == claim.window);
         if in_window && claim.takes(Some(location.position * window.scale_factor()), cursor) {
-            let shield = shields.iter().next().unwrap_or_else(|| commands.spawn(Shield).id());
+            let shield =
+                shields.iter().next().unwrap_or_else(|| commands.spawn(PickingBlocker).id());
             let hit = HitData::new(claim.camera, 0.0, None, None);
             hits.write(PointerHits::new(pointer, vec![(shield, hit)], f32::MAX));
         }

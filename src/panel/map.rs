@@ -6,7 +6,7 @@ use fractal_terrain::{
     Land, Picture, PictureKind, SampleWindow, TerrainError, internal::InnerLand,
 };
 
-use crate::task::{Background, Workers};
+use crate::task::{BackgroundTask, Workers};
 
 const SIDE: f32 = 120.0;
 
@@ -28,7 +28,7 @@ async fn draw(land: &Land, window: SampleWindow) -> Result<ColorImage, TerrainEr
 pub(super) struct MapPicture {
     /// A texture belongs to one context, and a new camera brings a new one.
     subject: Option<(Land, egui::Context)>,
-    task: Option<Background<ColorImage>>,
+    task: Option<BackgroundTask<ColorImage>>,
     texture: Option<TextureHandle>,
 }
 
@@ -38,7 +38,7 @@ impl MapPicture {
             *self = Self::default();
         }
         // A failure is the terrain's own, and is reported from there.
-        if let Some(Ok(image)) = Background::take_result(&mut self.task) {
+        if let Some(Ok(image)) = BackgroundTask::take_result(&mut self.task) {
             self.texture =
                 Some(ui.ctx().load_texture("terrain map", image, TextureOptions::LINEAR));
         }

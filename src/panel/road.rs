@@ -5,10 +5,9 @@ use bevy_egui::egui::{self, Color32, Ui};
 use fractal_terrain::{Brush, Land, Layer, TerrainError, TerrainPath, TerrainSettings};
 
 use super::{
-    brush::layer_choice,
     history::History,
-    sculpt::Pointer,
-    widgets::{optional, slider},
+    pointer::MapPointer,
+    widgets::{layer_choice, optional, slider},
 };
 use crate::{
     ground::{add_path, free_path_number},
@@ -19,7 +18,7 @@ use crate::{
 const GRIP: f32 = 12.0;
 
 pub(super) struct RoadTool {
-    style: Style,
+    style: PathStyle,
     /// The first point of a path that has no second yet.
     first: Option<[f64; 3]>,
     /// The path that clicks go on with.
@@ -30,7 +29,7 @@ pub(super) struct RoadTool {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-struct Style {
+struct PathStyle {
     width: f32,
     layer: Option<Layer>,
     clears_plants: bool,
@@ -46,23 +45,34 @@ struct Drag {
 
 impl Default for RoadTool {
     fn default() -> Self {
-        let style = Style { width: 4.0, layer: Some(Layer::Scree), clears_plants: true };
+        let style = PathStyle { width: 4.0, layer: Some(Layer::Scree), clears_plants: true };
         Self { style, first: None, current: None, drag: None, restyling: false }
     }
 }
 
-impl Style {
-    fn put_on(self, path: &mut TerrainPath) {
+impl PathStyle {
+    fn apply_to(self, path: &mut TerrainPath) {
         (path.width, path.layer, path.clears_plants) = (self.width, self.layer, self.clears_plants);
     }
 }
 
-/// Each path that is laid: the place of its edit, its own place, and what its points are moved by.
-fn laid(settings: &TerrainSettings) -> impl Iterator<Item = (usize, usize, DVec3)> {
+/// A path that an edit lays.
+#[derive(Clone, Copy)]
+struct LaidPath {
+    /// Its edit's index, and its own.
+    place: usize,
+    number: usize,
+    /// What its points are moved by.
+    shift: DVec3,
+}
+
+fn laid(settings: &TerrainSettings) -> impl Iterator<Item = LaidPath> {
     settings.edits.iter().enumerate().filter_map(|(place, edit)| match edit.brush {
-        Brush::Path(number) if (number as usize) < settings.paths.len() => {
-            Some((place, number as usize, DVec3::new(edit.center[0], 0.0, edit.center[1])))
-        }
+        Brush::Path(number) if (number as usize) < settings.paths.len() => Some(LaidPath {
+            place,
+            number: number as usize,
+            shift: DVec3::new(edit.center[0], 0.0, edit.center[1]),
+        }),
         _ => None,
     })
 }
@@ -111,21 +121,21 @@ impl RoadTool {
             if !std::mem::replace(&mut self.restyling, true) {
                 history.begin_path_stroke(settings, number);
             }
-            self.style.put_on(&mut settings.paths[number]);
+            self.style.apply_to(&mut settings.paths[number]);
         }
     }
 
     pub fn work(
         &mut self,
-        pointer: &Pointer,
+        pointer: &MapPointer,
         terrain: &mut Mut<Terrain>,
         history: &mut History,
     ) -> Result<(), TerrainError> {
         // An undo may have taken the path away.
-        let current = laid(terrain).find(|&(_, number, _)| Some(number) == self.current);
-        self.current = current.map(|(_, number, _)| number);
+        let current = laid(terrain).find(|path| Some(path.number) == self.current);
+        self.current = current.map(|path| path.number);
         let (grasped, hit) = (self.draw_points(pointer, terrain), pointer.hit(pointer.land));
-        let last = current.and_then(|(_, number, shift)| {
+        let last = current.and_then(|LaidPath { number, shift, .. }| {
             Some(DVec3::from(*terrain.paths[number].points.last()?) + shift)
         });
         if let (Some(from), Some(to), None) =
@@ -135,11 +145,11 @@ impl RoadTool {
         }
         self.restyling &= !pointer.pressed;
 
-        if let Some((place, number, point)) = grasped.filter(|_| pointer.pressed) {
+        if let Some((LaidPath { place, number, .. }, point)) = grasped.filter(|_| pointer.pressed) {
             let (TerrainPath { width, layer, clears_plants, .. }, mut under) =
                 (&terrain.paths[number], pointer.land.settings().clone());
             (self.style, self.current, self.first) = (
-                Style { width: *width, layer: *layer, clears_plants: *clears_plants },
+                PathStyle { width: *width, layer: *layer, clears_plants: *clears_plants },
                 Some(number),
                 None,
             );
@@ -149,7 +159,8 @@ impl RoadTool {
                 ground: pointer.land.redraft(&under)?,
                 pressed_at: Some(pointer.cursor),
             });
-        } else if let Some((drag, (_, number, shift))) = self.drag.as_mut().zip(current) {
+        } else if let Some((drag, LaidPath { number, shift, .. })) = self.drag.as_mut().zip(current)
+        {
             if drag.pressed_at.take_if(|start| start.distance(pointer.cursor) > 3.0).is_some() {
                 history.begin_path_stroke(terrain, number);
             }
@@ -162,12 +173,7 @@ impl RoadTool {
                 })?;
             }
         } else if let Some(hit) = hit.filter(|_| pointer.pressed) {
-            self.add_point(
-                hit,
-                current.map(|(_, number, shift)| (number, shift)),
-                terrain,
-                history,
-            )?;
+            self.add_point(hit, current, terrain, history)?;
         }
         Ok(())
     }
@@ -175,18 +181,18 @@ impl RoadTool {
     fn add_point(
         &mut self,
         point: DVec3,
-        current: Option<(usize, DVec3)>,
+        current: Option<LaidPath>,
         terrain: &mut Mut<Terrain>,
         history: &mut History,
     ) -> Result<(), TerrainError> {
-        if let Some((number, shift)) = current {
+        if let Some(LaidPath { number, shift, .. }) = current {
             history.begin_path_stroke(terrain, number);
             return reshape(terrain, number, |points| points.push((point - shift).into()));
         }
         let Some(first) = self.first.replace(point.into()) else { return Ok(()) };
         let (mut path, number) =
             (TerrainPath::new([first, point.into()], 1.0), free_path_number(terrain));
-        self.style.put_on(&mut path);
+        self.style.apply_to(&mut path);
         path.validate()?;
         history.begin_path_stroke(terrain, number);
         add_path(terrain, number, path, 1.5 * self.style.width)?;
@@ -195,23 +201,21 @@ impl RoadTool {
         Ok(())
     }
 
-    /// Returns the point under the mouse: the place of its edit, that of its path, and its own.
+    /// Returns the path under the mouse, and the index of its point there.
     fn draw_points(
         &self,
-        pointer: &Pointer,
+        pointer: &MapPointer,
         settings: &TerrainSettings,
-    ) -> Option<(usize, usize, usize)> {
+    ) -> Option<(LaidPath, usize)> {
         let dot = |at: egui::Pos2, color: Color32| {
             _ = pointer.painter.circle(at, 5.0, color, (1.5, Color32::BLACK))
         };
         let mut grasped = None;
-        for (place, number, shift) in laid(settings) {
+        for path @ LaidPath { number, shift, .. } in laid(settings) {
             for (index, &point) in settings.paths[number].points.iter().enumerate() {
                 let Some(at) = pointer.on_screen(DVec3::from(point) + shift) else { continue };
                 dot(at, if self.current == Some(number) { Color32::GOLD } else { Color32::WHITE });
-                grasped = (at.distance(pointer.cursor) < GRIP)
-                    .then_some((place, number, index))
-                    .or(grasped);
+                grasped = (at.distance(pointer.cursor) < GRIP).then_some((path, index)).or(grasped);
             }
         }
         self.first

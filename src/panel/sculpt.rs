@@ -1,93 +1,27 @@
 //! Editing with the mouse. All of it is in map units.
 
-use std::f64::consts::TAU;
-
-use bevy::{
-    math::{DVec2, DVec3},
-    prelude::*,
-    window::PrimaryWindow,
-};
+use bevy::{prelude::*, window::PrimaryWindow};
 use bevy_egui::{EguiContexts, egui};
-use fractal_terrain::{Brush, Edit, Land, TerrainError, internal::InnerLand};
+use fractal_terrain::{Brush, Edit, TerrainError};
 
 use super::{
     Controls,
-    brush::{BrushTool, Tool},
+    brush::{BrushTool, Stroke, Tool},
+    pointer::MapPointer,
 };
 use crate::{
     ground::add_edit,
-    terrain::{Placement, Terrain, TerrainStatus},
+    terrain::{Terrain, TerrainStatus},
 };
 
 /// Seconds between the marks of one stroke.
 const MARK_INTERVAL: f64 = 0.05;
-/// How far the mouse reaches, in samples.
-const REACH: f64 = 8192.0;
-
-pub(super) struct Stroke {
-    /// The height that flattening aims for.
-    first_height: f32,
-    next_mark: f64,
-    last_center: Option<DVec2>,
-}
-
-/// The mouse over one terrain, and the means to draw on that.
-pub(super) struct Pointer<'a> {
-    pub land: &'a Land,
-    pub pressed: bool,
-    pub cursor: egui::Pos2,
-    pub painter: egui::Painter,
-    placement: Placement,
-    camera: (&'a Camera, &'a GlobalTransform),
-    ray: Ray3d,
-    points_per_pixel: f32,
-}
-
-impl Pointer<'_> {
-    /// Where it points on some land. Holes count as ground, so that they can be filled.
-    pub fn hit(&self, land: &Land) -> Option<DVec3> {
-        let origin = self.placement.map_from_world.transform_point3(self.ray.origin.as_dvec3());
-        let direction =
-            self.placement.map_from_world.transform_vector3(self.ray.direction.as_dvec3());
-        let hit = land.trace(
-            origin.into(),
-            direction.into(),
-            REACH / self.placement.samples_per_unit(),
-            false,
-        )?;
-        Some((origin + direction * hit.distance).with_y(hit.surface.height))
-    }
-
-    pub fn on_screen(&self, point: DVec3) -> Option<egui::Pos2> {
-        let position = self.placement.world_from_map.transform_point3(point).as_vec3();
-        let pixel = self.camera.0.world_to_viewport(self.camera.1, position).ok()?;
-        Some(egui::pos2(pixel.x, pixel.y) * self.points_per_pixel)
-    }
-
-    pub fn draw(&self, points: impl Iterator<Item = DVec3>) {
-        let line = Vec::from_iter(points.filter_map(|point| self.on_screen(point)));
-        self.painter.line(line.clone(), (4.0, egui::Color32::from_black_alpha(140)));
-        self.painter.line(line, (2.0, egui::Color32::WHITE));
-    }
-
-    /// Draws a closed line on the ground. `offset` takes a direction from its middle.
-    fn outline(&self, middle: DVec3, offset: impl Fn(DVec2) -> DVec2) {
-        self.draw((0..=64).map(|step| {
-            let point = middle.xz() + offset(DVec2::from_angle(f64::from(step) * TAU / 64.0));
-            let height = self
-                .land
-                .uncut_surface_at(point.into())
-                .map_or(middle.y, |(surface, _)| surface.height);
-            point.extend(height).xzy()
-        }));
-    }
-}
 
 impl BrushTool {
     fn work(
         &mut self,
         tool: Tool,
-        pointer: &Pointer,
+        pointer: &MapPointer,
         terrain: &mut Mut<Terrain>,
         now: f64,
     ) -> Result<(), TerrainError> {
@@ -165,7 +99,7 @@ pub(super) fn follow_mouse(
             .filter(|(camera, _)| under_cursor(camera))
             .max_by_key(|(camera, _)| camera.order)?;
         let points_per_pixel = window.scale_factor() / context.pixels_per_point();
-        Some(Pointer {
+        Some(MapPointer {
             land: status.land()?,
             pressed,
             cursor: egui::pos2(cursor.x, cursor.y) * points_per_pixel,

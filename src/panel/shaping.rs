@@ -1,6 +1,6 @@
 use bevy::utils::default;
 use bevy_egui::egui::Ui;
-use fractal_terrain::TerrainSettings;
+use fractal_terrain::{Shaping, TerrainSettings};
 
 use super::{
     generator::can_bake,
@@ -51,20 +51,7 @@ fn rivers(ui: &mut Ui, settings: &mut TerrainSettings) {
     }
 }
 
-pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
-    let (bakes, bounded) = (can_bake(settings), !settings.endless);
-    rivers(ui, settings);
-    let shaping = &mut settings.shaping;
-    let dry = shaping.rivers.is_none();
-    let no_bake = if dry { "This needs a bounded map of at most 4097x4097." } else { WITH_RIVERS };
-    slider(
-        ui,
-        "Ridges",
-        "Folds the middle heights up into sharp crests.",
-        &mut shaping.ridges,
-        0.0..=1.0,
-    );
-
+fn height_curve(ui: &mut Ui, shaping: &mut Shaping) {
     let mut curve = Some(std::mem::take(&mut shaping.curve)).filter(|points| !points.is_empty());
     let straight = [0.0, 0.25, 0.5, 0.75, 1.0].map(|level| [level; 2]).to_vec();
     optional(
@@ -86,7 +73,62 @@ pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
         },
     );
     shaping.curve = curve.unwrap_or_default();
+}
 
+fn erosion(ui: &mut Ui, shaping: &mut Shaping) {
+    slider(ui, "Smoothing", "Blurs away the finest bumps.", &mut shaping.smoothing, 0..=32);
+    optional(
+        ui,
+        "Erosion",
+        "Running water wears the land down.",
+        &mut shaping.erosion,
+        default(),
+        |ui, erosion| {
+            slider(ui, "Strength", "How deep the rivers cut.", &mut erosion.strength, 0.0..=1.0);
+            power_slider(
+                ui,
+                "Valley width",
+                "How broad the main valleys are.",
+                &mut erosion.valley_width,
+                0..=6,
+                0,
+            );
+        },
+    );
+    optional(
+        ui,
+        "Thermal erosion",
+        "Steep slopes crumble into scree.",
+        &mut shaping.thermal,
+        default(),
+        |ui, thermal| {
+            slider(
+                ui,
+                "Slope",
+                "The steepest slope that holds, in degrees.",
+                &mut thermal.slope,
+                0.0..=85.0,
+            );
+            slider(ui, "Passes", "How far the scree travels.", &mut thermal.passes, 0..=200);
+        },
+    );
+}
+
+pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
+    let (bakes, bounded) = (can_bake(settings), !settings.endless);
+    rivers(ui, settings);
+    let shaping = &mut settings.shaping;
+    let dry = shaping.rivers.is_none();
+    let no_bake = if dry { "This needs a bounded map of at most 4097x4097." } else { WITH_RIVERS };
+    slider(
+        ui,
+        "Ridges",
+        "Folds the middle heights up into sharp crests.",
+        &mut shaping.ridges,
+        0.0..=1.0,
+    );
+
+    height_curve(ui, shaping);
     only_if(ui, bounded, "An endless map has no shore to sink.", |ui| {
         slider(
             ui,
@@ -96,50 +138,7 @@ pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
             0.0..=1.0,
         );
     });
-    only_if(ui, bakes && dry, no_bake, |ui| {
-        slider(ui, "Smoothing", "Blurs away the finest bumps.", &mut shaping.smoothing, 0..=32);
-        optional(
-            ui,
-            "Erosion",
-            "Running water wears the land down.",
-            &mut shaping.erosion,
-            default(),
-            |ui, erosion| {
-                slider(
-                    ui,
-                    "Strength",
-                    "How deep the rivers cut.",
-                    &mut erosion.strength,
-                    0.0..=1.0,
-                );
-                power_slider(
-                    ui,
-                    "Valley width",
-                    "How broad the main valleys are.",
-                    &mut erosion.valley_width,
-                    0..=6,
-                    0,
-                );
-            },
-        );
-        optional(
-            ui,
-            "Thermal erosion",
-            "Steep slopes crumble into scree.",
-            &mut shaping.thermal,
-            default(),
-            |ui, thermal| {
-                slider(
-                    ui,
-                    "Slope",
-                    "The steepest slope that holds, in degrees.",
-                    &mut thermal.slope,
-                    0.0..=85.0,
-                );
-                slider(ui, "Passes", "How far the scree travels.", &mut thermal.passes, 0..=200);
-            },
-        );
-    });
+    only_if(ui, bakes && dry, no_bake, |ui| erosion(ui, shaping));
     only_if(ui, dry, WITH_RIVERS, |ui| {
         optional(
             ui,

@@ -10,7 +10,7 @@ use fractal_terrain::{Brush, Edit, Heightmap, TerrainSettings};
 use super::widgets::{choice, slider};
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Shape {
+enum StampShape {
     #[default]
     Site,
     Volcano,
@@ -19,7 +19,7 @@ enum Shape {
 }
 
 pub(super) struct StampTool {
-    shape: Shape,
+    shape: StampShape,
     degrees: f32,
     /// In radii of the brush.
     height: f32,
@@ -28,7 +28,7 @@ pub(super) struct StampTool {
 
 impl Default for StampTool {
     fn default() -> Self {
-        Self { shape: Shape::Site, degrees: 0.0, height: 0.5, replaces: false }
+        Self { shape: StampShape::Site, degrees: 0.0, height: 0.5, replaces: false }
     }
 }
 
@@ -47,7 +47,7 @@ fn volcano() -> Heightmap {
 impl StampTool {
     #[cfg(feature = "fs")]
     pub fn choose(&mut self, stored: u32) {
-        self.shape = Shape::Stored(stored);
+        self.shape = StampShape::Stored(stored);
     }
 
     pub fn ui(&mut self, ui: &mut Ui, settings: &TerrainSettings) {
@@ -58,12 +58,15 @@ impl StampTool {
                 .enumerate()
                 .map(|(number, map)| format!("Stamp {number}, {}", map.size())),
         );
-        let stored = (0..).zip(&names).map(|(number, name)| (Shape::Stored(number), name.as_str()));
+        let stored =
+            (0..).zip(&names).map(|(number, name)| (StampShape::Stored(number), name.as_str()));
         let choices = Vec::from_iter(
-            [(Shape::Site, "Level site"), (Shape::Volcano, "Volcano")].into_iter().chain(stored),
+            [(StampShape::Site, "Level site"), (StampShape::Volcano, "Volcano")]
+                .into_iter()
+                .chain(stored),
         );
         if choices.iter().all(|(shape, _)| *shape != self.shape) {
-            self.shape = Shape::Site;
+            self.shape = StampShape::Site;
         }
         choice(
             ui,
@@ -73,7 +76,7 @@ impl StampTool {
             &choices,
         );
         slider(ui, "Turn", "In degrees.", &mut self.degrees, 0.0..=360.0);
-        if self.shape != Shape::Site {
+        if self.shape != StampShape::Site {
             slider(
                 ui,
                 "Rise",
@@ -102,9 +105,9 @@ impl StampTool {
     ) -> Edit {
         let (turn, ground) = (self.degrees.to_radians(), at.y as f32);
         let map = match self.shape {
-            Shape::Site => None,
-            Shape::Volcano => Some(settings.add_stamp(&volcano())),
-            Shape::Stored(number) => Some(number),
+            StampShape::Site => None,
+            StampShape::Volcano => Some(settings.add_stamp(&volcano())),
+            StampShape::Stored(number) => Some(number),
         };
         let brush =
             map.map_or(Brush::Level { size: [2.0 * radius; 2], turn, height: ground }, |map| {

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use bevy_egui::egui::{self, Slider, SliderClamping, Ui, emath::Numeric};
+use fractal_terrain::Layer;
 
 pub(super) fn section(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
     egui::CollapsingHeader::new(title).show_unindented(ui, contents);
@@ -111,13 +112,24 @@ pub(super) fn only_if(ui: &mut Ui, enabled: bool, reason: &str, contents: impl F
     }
 }
 
-/// A slider for one of some rising levels, which cannot pass its neighbours.
-pub(super) fn between(ui: &mut Ui, tip: &str, level: &mut f32, [low, high]: [f32; 2]) {
+/// A slider for one of some rising values, which cannot pass its neighbours.
+pub(super) fn between(ui: &mut Ui, tip: &str, value: &mut f32, [low, high]: [f32; 2]) {
     if ui
-        .add(Slider::new(level, 0.0..=1.0).clamping(SliderClamping::Edits).max_decimals(3))
+        .add(Slider::new(value, 0.0..=1.0).clamping(SliderClamping::Edits).max_decimals(3))
         .on_hover_text(tip)
         .changed()
     {
-        *level = level.min(high).max(low);
+        *value = value.min(high).max(low);
     }
+}
+
+/// `own` is the count of the game's own layers.
+pub(super) fn layer_choice(ui: &mut Ui, layer: &mut Layer, own: usize) {
+    let names = Layer::all().filter_map(|layer| match layer {
+        Layer::Own(number) => (number < own).then(|| (layer, format!("Layer {number}"))),
+        _ => Some((layer, format!("{layer:?}"))),
+    });
+    let names = Vec::from_iter(names);
+    let choices = Vec::from_iter(names.iter().map(|(layer, name)| (*layer, name.as_str())));
+    choice(ui, "Layer", "What to paint with.", layer, &choices);
 }

@@ -1,18 +1,24 @@
-//! The built-in material: layered ground, levels of detail that morph, and moving water.
+//! The built-in material: layered ground, LODs that morph, and moving water.
+//!
+//! Which texture lies where is decided in the core's `shading/built_in_rules.rs`. [`uniforms`] passes
+//! those rules on to `layers.wgsl`.
 
-mod atlas;
-mod backdrop;
+mod array_cache;
 mod bake;
 mod blank;
 mod component;
-mod dressing;
 mod ground;
-mod outfit;
+mod horizon;
+mod layer_arrays;
+mod resolved_layers;
+mod state;
 mod tag;
+mod uniforms;
 mod water;
 
 use bevy::{
     asset::ReflectHandle,
+    mesh::MeshTag,
     pbr::PbrPlugin,
     prelude::*,
     render::{
@@ -22,20 +28,24 @@ use bevy::{
 };
 
 pub use self::component::{TerrainLayer, TerrainMaterial};
-use self::ground::GroundMaterial;
-pub(super) use self::water::{Rippled, WaterMaterial};
-pub(crate) use self::{backdrop::Backdrop, blank::array_or_blank, dressing::Dressing};
-use super::{material_slot::supply_material, rivers, water as sea};
+use self::ground::{ChunkMaterialKey, GroundMaterial};
+pub(super) use self::water::{WaterMaterial, WaterMaterialHandle};
+pub(crate) use self::{blank::array_or_blank, horizon::HorizonUniform, state::MaterialState};
+use super::material_slot::{OwnMaterial, supply_material};
 use crate::{
+    compat::{Found, add_shaders},
     config::{ApplyEdits, TerrainSystems},
-    engine::add_shaders,
-    streaming::Shaded,
+    streaming::{ChunkStreamer, WantsShading},
+    terrain::Parts,
 };
 
 pub(super) fn plugin(app: &mut App) {
     app.register_type::<TerrainMaterial>()
-        .add_systems(PostUpdate, outfit::choose.after(ApplyEdits).before(TerrainSystems::Stream))
-        .add_observer(outfit::forget);
+        .add_systems(
+            PostUpdate,
+            resolved_layers::choose.after(ApplyEdits).before(TerrainSystems::Stream),
+        )
+        .add_observer(resolved_layers::forget);
     if !app.is_plugin_added::<PbrPlugin>() {
         return;
     }
@@ -49,26 +59,22 @@ pub(super) fn plugin(app: &mut App) {
     if app.get_sub_app(RenderApp).is_none() {
         return;
     }
-    app.add_plugins((atlas::plugin, bake::plugin)).add_systems(
+    app.add_plugins((array_cache::plugin, bake::plugin)).add_systems(
         PostUpdate,
         (
             blank::supply.in_set(TerrainSystems::Dress),
-            ask_for_shading.after(outfit::choose).before(TerrainSystems::Stream),
+            ask_for_shading.after(resolved_layers::choose).before(TerrainSystems::Stream),
             (
-                dressing::undress,
-                dressing::update,
-                backdrop::update,
-                ground::dress_chunks,
+                remove_material,
+                state::update,
+                state::update_horizon,
+                ground::update_chunks,
                 water::update,
             )
                 .chain()
                 .in_set(TerrainSystems::Dress)
-                .after(atlas::draw_swatches)
+                .after(array_cache::generate_textures)
                 .before(supply_material),
-            water::follow_chunks
-                .in_set(TerrainSystems::Dress)
-                .after(rivers::follow_chunks)
-                .before(sea::despawn_damaged),
         ),
     );
 }
@@ -90,10 +96,35 @@ pub(super) fn add_material<M: Material<Data: PartialEq + Eq + std::hash::Hash + 
 }
 
 fn ask_for_shading(
-    terrains: Query<Entity, (With<TerrainMaterial>, Without<Shaded>)>,
+    terrains: Query<Entity, (With<TerrainMaterial>, Without<WantsShading>)>,
     mut commands: Commands,
 ) {
     for terrain in &terrains {
-        commands.entity(terrain).try_insert(Shaded).try_insert_if_new(Dressing::default());
+        commands
+            .entity(terrain)
+            .try_insert(WantsShading)
+            .try_insert_if_new(MaterialState::default());
+    }
+}
+
+/// The material stays until the meshes are plain again.
+fn remove_material(
+    terrains: Query<
+        (Entity, Option<&Parts>, Option<&ChunkStreamer>),
+        (With<MaterialState>, Without<WantsShading>),
+    >,
+    with_material: Query<Entity, With<ChunkMaterialKey>>,
+    mut commands: Commands,
+) {
+    for (terrain, parts, streamer) in &terrains {
+        if streamer.is_some_and(|streamer| streamer.fade.is_some()) {
+            continue;
+        }
+        commands.entity(terrain).try_remove::<(MaterialState, WaterMaterialHandle, OwnMaterial)>();
+        for part in with_material.iter_many(parts.into_iter().flat_map(Parts::iter)).found() {
+            commands
+                .entity(part)
+                .try_remove::<(ChunkMaterialKey, MeshTag, MeshMaterial3d<GroundMaterial>)>();
+        }
     }
 }

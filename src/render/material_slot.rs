@@ -11,10 +11,10 @@ use bevy::{
 use fractal_terrain::TerrainError;
 
 use crate::{
+    compat::OnRemove,
     config::TerrainSystems,
-    engine::OnRemove,
     streaming::TerrainChunk,
-    terrain::{Presence, Terrain, TerrainStatus, inherit},
+    terrain::{Activation, Terrain, TerrainStatus, inherit},
 };
 
 pub(super) fn plugin(app: &mut App) {
@@ -26,20 +26,23 @@ pub(super) fn plugin(app: &mut App) {
         PostUpdate,
         (
             supply_material.in_set(TerrainSystems::Dress),
-            report_missing_textures::<StandardMaterial>.in_set(Report),
+            report_missing_textures::<StandardMaterial>.in_set(ReportMissingTextures),
         ),
     )
-    .configure_sets(PostUpdate, Report.in_set(TerrainSystems::Inherit).ambiguous_with(Report));
+    .configure_sets(
+        PostUpdate,
+        ReportMissingTextures.in_set(TerrainSystems::Inherit).ambiguous_with(ReportMissingTextures),
+    );
 }
 
 /// Its systems may report in any order.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
-struct Report;
+struct ReportMissingTextures;
 
 /// Lets a game draw terrain with its own [`Material`] type.
 pub trait TerrainAppExt {
     /// From now on, a `MeshMaterial3d<M>` on a terrain reaches its chunks, in place of the
-    /// `StandardMaterial` that they would get, and scattered things can have one. The game still adds `MaterialPlugin::<M>`.
+    /// `StandardMaterial` that they would get, and scattered instances can have one. The game still adds `MaterialPlugin::<M>`.
     fn add_terrain_material<M: Material>(&mut self) -> &mut Self;
 }
 
@@ -52,7 +55,7 @@ impl TerrainAppExt for App {
         self.add_systems(
             PostUpdate,
             (
-                report_missing_textures::<M>.in_set(Report),
+                report_missing_textures::<M>.in_set(ReportMissingTextures),
                 claim::<M>.in_set(TerrainSystems::Dress).before(supply_material),
                 inherit::<MeshMaterial3d<M>, TerrainChunk>.in_set(TerrainSystems::Inherit),
             ),
@@ -73,7 +76,7 @@ struct MaterialType {
 pub(crate) struct MaterialTypes(HashMap<TypeId, MaterialType>);
 
 /// A material of one of those types.
-pub(crate) struct Wearable {
+pub(crate) struct ErasedMaterial {
     pub handle: UntypedHandle,
     material_type: MaterialType,
 }
@@ -87,13 +90,13 @@ impl MaterialTypes {
         self.0.insert(TypeId::of::<M>(), material_type);
     }
 
-    pub fn wearable(&self, handle: UntypedHandle) -> Option<Wearable> {
-        Some(Wearable { material_type: *self.0.get(&handle.type_id())?, handle })
+    pub fn erase(&self, handle: UntypedHandle) -> Option<ErasedMaterial> {
+        Some(ErasedMaterial { material_type: *self.0.get(&handle.type_id())?, handle })
     }
 }
 
-impl Wearable {
-    pub fn put_on(&self, entity: &mut EntityCommands) {
+impl ErasedMaterial {
+    pub fn insert_on(&self, entity: &mut EntityCommands) {
         (self.material_type.insert)(entity, self.handle.clone());
     }
 
@@ -169,15 +172,15 @@ pub(crate) fn supply_material(
 
 /// Bevy does not draw a material that lacks a texture, and says so only in its log.
 fn report_missing_textures<M: Material>(
-    mut terrains: Query<(Entity, Ref<MeshMaterial3d<M>>, Ref<Presence>, &mut TerrainStatus)>,
+    mut terrains: Query<(Entity, Ref<MeshMaterial3d<M>>, Ref<Activation>, &mut TerrainStatus)>,
     materials: Option<Res<Assets<M>>>,
     server: Res<AssetServer>,
     mut failures: MessageReader<UntypedAssetLoadFailedEvent>,
     mut commands: Commands,
 ) {
     let any_failed = failures.read().count() > 0;
-    for (entity, handle, presence, mut status) in &mut terrains {
-        if (any_failed || handle.is_changed() || presence.is_changed())
+    for (entity, handle, activation, mut status) in &mut terrains {
+        if (any_failed || handle.is_changed() || activation.is_changed())
             && let Some(material) = materials.as_ref().and_then(|materials| materials.get(&*handle))
         {
             material.visit_dependencies(&mut |texture| {

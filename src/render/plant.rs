@@ -11,9 +11,9 @@ use bevy::{
     shader::ShaderRef,
 };
 
-use super::material::{Backdrop, add_material};
+use super::material::{HorizonUniform, add_material};
 use crate::{
-    engine::{add_shaders, mesh_tag, shader},
+    compat::{add_shaders, mesh_tag, shader},
     flora::ATTRIBUTES,
 };
 
@@ -43,9 +43,13 @@ pub(crate) struct PlantMaterial {
 /// Mirrors `Plant` in `plant_bindings.wgsl`, which explains the fields.
 #[derive(ShaderType, Clone, Copy, PartialEq)]
 pub(crate) struct PlantUniform {
-    pub backdrop: Backdrop,
-    pub distances: Vec4,
-    pub wind: Vec4,
+    pub horizon_uniform: HorizonUniform,
+    pub swap_start: f32,
+    pub swap_end: f32,
+    pub thinning_start: f32,
+    pub thinning_end: f32,
+    pub wind: Vec3,
+    pub flexibility: f32,
     pub extent: Vec2,
     pub mode: u32,
 }
@@ -58,10 +62,26 @@ pub(crate) enum PlantMode {
     Impostors,
 }
 
-/// A mesh that `swaps` gives way to its other form, and one that `thins` loses things with distance.
-pub(crate) fn plant_tag(tint: Vec3, swaps: bool, thins: bool) -> MeshTag {
-    let [red, green, blue] = (tint * 128.0 + 0.5).as_u8vec3().to_array();
-    mesh_tag(u32::from_be_bytes([u8::from(swaps) | u8::from(thins) << 1, red, green, blue]))
+/// What a plant's `MeshTag` holds. `plant_vertex.wgsl` unpacks it.
+#[derive(Clone, Copy)]
+pub(crate) struct PlantTag {
+    pub tint: Vec3,
+    /// It cross-fades between its mesh and its impostor.
+    pub swaps: bool,
+    /// It loses instances with distance.
+    pub thins: bool,
+}
+
+impl PlantTag {
+    pub const PLAIN: Self = Self { tint: Vec3::ONE, swaps: false, thins: false };
+    const SWAPS: u32 = 1 << 24;
+    const THINS: u32 = 1 << 25;
+
+    pub fn pack(self) -> MeshTag {
+        let [red, green, blue] = (self.tint * 128.0 + 0.5).as_u8vec3().to_array();
+        let flags = u32::from(self.swaps) * Self::SWAPS + u32::from(self.thins) * Self::THINS;
+        mesh_tag(flags | u32::from_be_bytes([0, red, green, blue]))
+    }
 }
 
 impl Material for PlantMaterial {

@@ -9,10 +9,10 @@ use bevy::{
 use fractal_terrain::{Land, Picture, PictureKind, TerrainError, internal::InnerLand};
 
 use crate::{
+    compat::OnRemove,
     config::TerrainSystems,
-    engine::OnRemove,
     render::material_slot::supply_material,
-    task::{Background, Workers},
+    task::{BackgroundTask, Workers},
     terrain::TerrainStatus,
 };
 
@@ -23,10 +23,10 @@ pub(super) fn plugin(app: &mut App) {
     app.register_type::<TerrainTextures>()
         .add_systems(
             PostUpdate,
-            (hire_painters, paint).chain().in_set(TerrainSystems::Dress).before(supply_material),
+            (init_image_state, paint).chain().in_set(TerrainSystems::Dress).before(supply_material),
         )
         .add_observer(|event: OnRemove<TerrainTextures>, mut commands: Commands| {
-            commands.entity(event.entity).try_remove::<(Painter, TerrainImages)>();
+            commands.entity(event.entity).try_remove::<(ImageState, TerrainImages)>();
         });
 }
 
@@ -58,6 +58,7 @@ impl TerrainTextures {
 /// terrain changes. On endless land they show the part within the terrain's `size`.
 #[derive(Component, Clone, Debug)]
 #[non_exhaustive]
+#[doc(alias("splat map", "normal map"))]
 pub struct TerrainImages {
     /// See [`PictureKind::Color`].
     pub color: Handle<Image>,
@@ -69,18 +70,19 @@ pub struct TerrainImages {
 
 /// It is not cloned with its terrain, so a copy never paints over the original's images.
 #[derive(Component, Default)]
-pub(super) struct Painter {
+pub(super) struct ImageState {
     images: Option<TerrainImages>,
+    /// What the latest task was given.
     subject: Option<(Land, TerrainTextures)>,
-    task: Option<Background<[Image; 3]>>,
+    task: Option<BackgroundTask<[Image; 3]>>,
 }
 
-fn hire_painters(
-    terrains: Query<Entity, (With<TerrainTextures>, Without<Painter>)>,
+fn init_image_state(
+    terrains: Query<Entity, (With<TerrainTextures>, Without<ImageState>)>,
     mut commands: Commands,
 ) {
     for terrain in &terrains {
-        commands.entity(terrain).try_insert(Painter::default()).try_remove::<TerrainImages>();
+        commands.entity(terrain).try_insert(ImageState::default()).try_remove::<TerrainImages>();
     }
 }
 
@@ -121,7 +123,7 @@ pub(super) fn paint(
     mut terrains: Query<(
         Entity,
         &TerrainTextures,
-        &mut Painter,
+        &mut ImageState,
         &mut TerrainStatus,
         Has<TerrainImages>,
     )>,
@@ -129,8 +131,8 @@ pub(super) fn paint(
     mut images: ResMut<Assets<Image>>,
     mut commands: Commands,
 ) {
-    for (entity, &request, mut painter, mut status, published) in &mut terrains {
-        match (Background::take_result(&mut painter.task), &painter.images) {
+    for (entity, &request, mut state, mut status, published) in &mut terrains {
+        match (BackgroundTask::take_result(&mut state.task), &state.images) {
             (None, _) => {}
             (Some(Err(error)), _) => status.fail(entity, error, &mut commands),
             (Some(Ok(drawn)), Some(TerrainImages { color, normal, splat })) => {
@@ -140,21 +142,21 @@ pub(super) fn paint(
             }
             (Some(Ok(drawn)), None) => {
                 let [color, normal, splat] = drawn.map(|image| images.add(image));
-                painter.images = Some(TerrainImages { color, normal, splat });
+                state.images = Some(TerrainImages { color, normal, splat });
             }
         }
-        if let Some(own) = painter.images.as_ref().filter(|_| !published) {
+        if let Some(own) = state.images.as_ref().filter(|_| !published) {
             commands.entity(entity).try_insert(own.clone());
         }
-        if painter.task.is_none()
+        if state.task.is_none()
             && let Some(land) = status.land()
-            && painter
+            && state
                 .subject
                 .as_ref()
                 .is_none_or(|subject| (&subject.0, subject.1) != (land, request))
         {
-            painter.subject = Some((land.clone(), request));
-            painter.task = Some(workers.spawn(draw(land.clone(), request.max_side)));
+            state.subject = Some((land.clone(), request));
+            state.task = Some(workers.spawn(draw(land.clone(), request.max_side)));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! What one plot draws: things that are entities, and meshes that many are merged into.
+//! What one cell draws: instances that are entities, and meshes that many are merged into.
 
 use bevy::{
     asset::RenderAssetUsages, camera::primitives::Aabb, math::DVec2, mesh::VertexAttributeValues,
@@ -7,122 +7,144 @@ use bevy::{
 use fractal_terrain::{Land, Palette, Place, PlaceId};
 
 use super::{
-    herbarium::Flora,
-    model::Look,
-    plan::{Square, Wish},
+    cell::{CellKey, CellTarget},
+    model::LodModel,
     query::pose,
+    species_cache::SpeciesAssets,
 };
 use crate::{
-    engine::bounds_of,
-    flora::{GRASS_COLOR, STONE_COLOR, Shape, Species, VARIANTS, Vertex},
-    streaming::Footing,
+    compat::bounds_of,
+    flora::{GRASS_COLOR, PlantMesh, PlantVertex, STONE_COLOR, Species, VARIANTS},
+    streaming::RenderedSurface,
     terrain::ScatterStats,
 };
 
-/// Things between pauses.
+/// Instances between pauses.
 const RUN: usize = 1024;
 
-/// A thing in its plot's space.
+/// An instance in its cell's space.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Thing {
+pub(super) struct Instance {
     pub id: PlaceId,
     pub transform: Transform,
     pub tint: Vec3,
-    /// The root of its rank.
-    order: f32,
+    /// The square root of its rank. The lower it is, the further away the instance shows.
+    thinning_rank: f32,
 }
 
-impl Thing {
-    pub fn variant(&self) -> usize {
-        (self.id.0 >> 4) as usize % VARIANTS
+/// What makes the built-in instances of one species differ.
+pub(super) struct Variation {
+    /// Which of the species' meshes it has.
+    pub variant: usize,
+    is_mirrored: bool,
+    /// From -0.5 to 0.5. Neighbours change from one impostor view to the next at different angles, so no line shows.
+    stagger: f32,
+}
+
+impl Instance {
+    pub fn variation(&self) -> Variation {
+        let [flags, stagger, ..] = self.id.0.to_le_bytes();
+        Variation {
+            variant: usize::from(flags >> 4) % VARIANTS,
+            is_mirrored: flags & 8 != 0,
+            stagger: f32::from(stagger) / 255.0 - 0.5,
+        }
     }
 }
 
 #[derive(Default)]
-pub(super) struct Contents {
-    pub things: Vec<Thing>,
-    /// One for each of the model's pieces, or none.
+pub(super) struct CellContents {
+    pub instances: Vec<Instance>,
+    /// One for each of the model's submeshes, or none.
     pub batches: Vec<(Mesh, Aabb)>,
     pub stats: ScatterStats,
 }
 
 /// Grass and stones take the colour of the land.
-fn ground_tint(look: &Look, land: &Land, place: &Place) -> Vec3 {
+fn ground_tint(lod_model: &LodModel, land: &Land, place: &Place) -> Vec3 {
     let ground = || Vec4::from(land.paint().color(land.range().normalize(place.height), 1.0)).xyz();
-    match look {
+    match lod_model {
         _ if land.settings().surface.palette == Palette::Grey => Vec3::ONE,
-        Look::BuiltIn(flora, _) if flora.species == Species::Grass => ground() / GRASS_COLOR,
-        Look::BuiltIn(flora, _) if flora.species == Species::Boulder => {
+        LodModel::BuiltIn { assets, .. } if assets.species == Species::Grass => {
+            ground() / GRASS_COLOR
+        }
+        LodModel::BuiltIn { assets, .. } if assets.species == Species::Boulder => {
             land.paint().rock.map_or_else(ground, |rock| 1.25 * Vec3::from(rock)) / STONE_COLOR
         }
         _ => Vec3::ONE,
     }
 }
 
-impl Contents {
-    /// With no footing, things stand on the land itself.
+impl CellContents {
+    /// With no rendered surface, instances stand on the land itself.
     pub async fn new(
         land: &Land,
-        look: &Look,
-        (square, wish): (Square, Wish),
+        lod_model: &LodModel,
+        key: CellKey,
+        target: CellTarget,
         places: &[Place],
-        footing: Option<&Footing>,
+        rendered_surface: Option<&RenderedSurface>,
     ) -> Self {
-        let (settings, [corner, _]) = (land.settings(), square.bounds());
-        let stand = |place: &Place| {
-            let order = Some(place.rank.sqrt()).filter(|&order| order <= wish.fullness)?;
-            let drawn =
-                footing.filter(|_| !wish.exact).map(|footing| footing.height(place.point.into()));
-            // A near thing outlasts the chunk under it.
+        let (settings, [corner, _]) = (land.settings(), key.bounds());
+        let to_instance = |place: &Place| {
+            let thinning_rank = Some(place.rank.sqrt())
+                .filter(|&thinning_rank| thinning_rank <= target.kept_share)?;
+            let drawn = rendered_surface
+                .filter(|_| !target.exact)
+                .map(|rendered_surface| rendered_surface.height(place.point.into()));
+            // A near instance outlasts the chunk under it.
             let height =
-                drawn.unwrap_or(Some(place.height)).or(wish.dress.near.then_some(place.height))?;
+                drawn.unwrap_or(Some(place.height)).or(target.lod.near.then_some(place.height))?;
             // A coarse chunk may dip into the sea where the land does not.
-            let is_dry = wish.dress.near || land.sea_height().is_none_or(|sea| height > sea);
+            let is_dry = target.lod.near || land.sea_height().is_none_or(|sea| height > sea);
             let offset = (DVec2::from(place.point) - corner).as_vec2() * settings.spacing;
-            is_dry.then(|| Thing {
+            is_dry.then(|| Instance {
                 id: place.id,
                 transform: pose(place, offset.extend(height * settings.height_scale).xzy()),
-                tint: Vec3::from(place.tint) * ground_tint(look, land, place),
-                order,
+                tint: Vec3::from(place.tint) * ground_tint(lod_model, land, place),
+                thinning_rank,
             })
         };
-        let mut things = Vec::new();
+        let mut instances = Vec::new();
         for run in places.chunks(RUN) {
-            things.extend(run.iter().filter_map(stand));
+            instances.extend(run.iter().filter_map(to_instance));
             pause_after(run).await;
         }
 
         let (mut batches, mut each) = (Vec::new(), 0);
-        let are_entities = wish.dress.near || look.merged_vertices().is_none();
-        match look {
-            _ if things.is_empty() => {}
-            Look::BuiltIn(flora, _) => {
-                each = flora.impostors.as_ref().map_or(0, |_| flora.shapes[0].indices.len() / 3);
-                if !are_entities || wish.dress.fades || flora.impostors.is_none() {
-                    batches.push(merge_plants(flora, &things).await);
+        let are_entities = target.lod.near || lod_model.merged_vertices().is_none();
+        match lod_model {
+            _ if instances.is_empty() => {}
+            LodModel::BuiltIn { assets, .. } => {
+                each =
+                    assets.impostors.as_ref().map_or(0, |_| assets.variants[0].indices.len() / 3);
+                if !are_entities || target.lod.fades || assets.impostors.is_none() {
+                    batches.push(merge_plants(assets, &instances).await);
                 }
             }
-            Look::Own(_, Some(meshes)) if !are_entities => {
+            LodModel::Custom { mergeable: Some(meshes), .. } if !are_entities => {
                 for mesh in meshes {
-                    batches.push(merge(mesh, &things).await);
+                    batches.push(merge(mesh, &instances).await);
                 }
             }
-            Look::Own(pieces, _) => each = pieces.iter().map(|piece| piece.triangles).sum(),
-            Look::Unseen => {}
+            LodModel::Custom { submeshes, .. } => {
+                each = submeshes.iter().map(|submesh| submesh.triangles).sum()
+            }
+            LodModel::Headless => {}
         }
-        let (count, meshes) = (things.len(), batches.iter().map(|(mesh, _)| mesh));
-        things.retain(|_| are_entities);
-        things.shrink_to_fit();
+        let (count, meshes) = (instances.len(), batches.iter().map(|(mesh, _)| mesh));
+        instances.retain(|_| are_entities);
+        instances.shrink_to_fit();
         let corners =
             |mesh: &Mesh| mesh.indices().map_or(mesh.count_vertices(), |indices| indices.len());
         let stats = ScatterStats {
             things: count,
-            entities: things.len(),
+            entities: instances.len(),
             merged_meshes: batches.len(),
-            triangles: each * things.len() + meshes.clone().map(corners).sum::<usize>() / 3,
+            triangles: each * instances.len() + meshes.clone().map(corners).sum::<usize>() / 3,
             bytes: meshes.map(crate::streaming::mesh_bytes).sum(),
         };
-        Self { things, batches, stats }
+        Self { instances, batches, stats }
     }
 }
 
@@ -132,75 +154,77 @@ async fn pause_after<T>(run: &[T]) {
     }
 }
 
-async fn merge_plants(flora: &Flora, things: &[Thing]) -> (Mesh, Aabb) {
-    let mut merged = Shape::default();
-    for run in things.chunks(RUN) {
-        for thing in run {
-            match flora.impostors {
-                Some(_) => add_impostor(&mut merged, thing),
-                None => add_tuft(&mut merged, &flora.shapes[thing.variant()], thing),
+async fn merge_plants(assets: &SpeciesAssets, instances: &[Instance]) -> (Mesh, Aabb) {
+    let mut merged = PlantMesh::default();
+    for run in instances.chunks(RUN) {
+        for instance in run {
+            match assets.impostors {
+                Some(_) => add_impostor(&mut merged, instance),
+                None => {
+                    add_tuft(&mut merged, &assets.variants[instance.variation().variant], instance)
+                }
             }
         }
         pause_after(run).await;
     }
     let mut bounds =
-        Aabb::enclosing(things.iter().map(|thing| thing.transform.translation)).unwrap_or_default();
-    let size = things.iter().map(|thing| thing.transform.scale.x).fold(0.0, f32::max);
-    bounds.half_extents += size * 2.5 * flora.extent.max_element();
+        Aabb::enclosing(instances.iter().map(|instance| instance.transform.translation))
+            .unwrap_or_default();
+    let size = instances.iter().map(|instance| instance.transform.scale.x).fold(0.0, f32::max);
+    bounds.half_extents += size * 2.5 * assets.extent.max_element();
     (merged.to_mesh(RenderAssetUsages::RENDER_WORLD), bounds)
 }
 
 /// All four corners are at its foot, and the shader spreads them.
-fn add_impostor(merged: &mut Shape, thing: &Thing) {
-    let mirror = if thing.id.0 & 8 == 0 { 1.0 } else { -1.0 };
-    // Neighbours change from one picture to the next at different angles, so no line shows.
-    let stagger = f32::from((thing.id.0 >> 8) as u8) / 255.0 - 0.5;
-    merged.grid([2, 2], |column, row| Vertex {
-        position: thing.transform.translation,
-        normal: vec3(mirror, thing.variant() as f32 / (VARIANTS - 1) as f32, stagger),
+fn add_impostor(merged: &mut PlantMesh, instance: &Instance) {
+    let Variation { variant, is_mirrored, stagger } = instance.variation();
+    let mirror = if is_mirrored { -1.0 } else { 1.0 };
+    merged.grid([2, 2], |column, row| PlantVertex {
+        position: instance.transform.translation,
+        normal: vec3(mirror, variant as f32 / (VARIANTS - 1) as f32, stagger),
         uv: vec2(column as f32, row as f32),
-        shade: thing.tint,
-        order: thing.order,
-        size: thing.transform.scale.x,
+        shade: instance.tint,
+        thinning_rank: instance.thinning_rank,
+        size: instance.transform.scale.x,
         ..default()
     });
 }
 
-fn add_tuft(merged: &mut Shape, tuft: &Shape, thing: &Thing) {
-    let (first, pose) = (merged.vertices.len() as u32, thing.transform.compute_affine());
+fn add_tuft(merged: &mut PlantMesh, tuft: &PlantMesh, instance: &Instance) {
+    let (first, pose) = (merged.vertices.len() as u32, instance.transform.compute_affine());
     merged.indices.extend(tuft.indices.iter().map(|index| first + index));
-    merged.vertices.extend(tuft.vertices.iter().map(|vertex| Vertex {
+    merged.vertices.extend(tuft.vertices.iter().map(|vertex| PlantVertex {
         position: pose.transform_point3(vertex.position),
-        normal: pose.transform_vector3(vertex.normal) / thing.transform.scale,
-        shade: vertex.shade * thing.tint,
-        order: thing.order,
-        size: (vertex.position.y + 0.04) * thing.transform.scale.y,
+        normal: pose.transform_vector3(vertex.normal) / instance.transform.scale,
+        shade: vertex.shade * instance.tint,
+        thinning_rank: instance.thinning_rank,
+        size: (vertex.position.y + 0.04) * instance.transform.scale.y,
         ..*vertex
     }));
 }
 
 /// A game's own mesh keeps its attributes, and takes each tint in its colours.
-async fn merge(model: &Mesh, things: &[Thing]) -> (Mesh, Aabb) {
+async fn merge(model: &Mesh, instances: &[Instance]) -> (Mesh, Aabb) {
     let mut model = model.clone();
     if !matches!(model.attribute(Mesh::ATTRIBUTE_COLOR), Some(VertexAttributeValues::Float32x4(_)))
     {
         model.insert_attribute(Mesh::ATTRIBUTE_COLOR, vec![[1.0; 4]; model.count_vertices()]);
     }
-    let copy = |thing: &Thing| {
-        let mut copy = model.clone().transformed_by(thing.transform);
+    let copy = |instance: &Instance| {
+        let mut copy = model.clone().transformed_by(instance.transform);
         if let Some(VertexAttributeValues::Float32x4(colors)) =
             copy.attribute_mut(Mesh::ATTRIBUTE_COLOR)
         {
             colors
                 .iter_mut()
-                .for_each(|color| *color = (Vec4::from(*color) * thing.tint.extend(1.0)).into());
+                .for_each(|color| *color = (Vec4::from(*color) * instance.tint.extend(1.0)).into());
         }
         copy
     };
-    let mut merged = copy(&things[0]);
-    for run in things[1..].chunks(RUN / 4) {
-        for thing in run {
-            merged.merge(&copy(thing)).expect("copies of one mesh have the same layout");
+    let mut merged = copy(&instances[0]);
+    for run in instances[1..].chunks(RUN / 4) {
+        for instance in run {
+            merged.merge(&copy(instance)).expect("copies of one mesh have the same layout");
         }
         yield_now().await;
     }

@@ -2,7 +2,6 @@ use bevy::prelude::*;
 use bevy_world_serialization::WorldAsset;
 use fractal_terrain::{AvoidedKind, Layer, ScatterRule};
 
-use super::natural;
 use crate::{flora::Species, terrain::ScatterShape};
 
 /// What grows on this terrain. The default is woods, bushes, grass and boulders that suit its
@@ -23,6 +22,7 @@ use crate::{flora::Species, terrain::ScatterShape};
 #[reflect(Component, Default, Clone)]
 #[non_exhaustive]
 #[type_path = "bevy_fractal_terrain"]
+#[doc(alias("foliage", "vegetation", "instancing"))]
 pub struct TerrainScatter {
     /// Up to [`MAX_KINDS`](crate::limits::MAX_KINDS), each with a name of its own.
     pub kinds: Vec<ScatterKind>,
@@ -37,12 +37,6 @@ pub struct TerrainScatter {
     // Scenes that were saved before there was this field lack it, as they do a kind's last two.
     #[reflect(default)]
     pub solid: bool,
-}
-
-impl Default for TerrainScatter {
-    fn default() -> Self {
-        Self::new(natural::kinds())
-    }
 }
 
 impl TerrainScatter {
@@ -104,18 +98,21 @@ impl TerrainScatter {
     }
 }
 
-/// One kind of thing: where it grows, and what it looks like from each distance.
+/// One kind of instance: where it grows, and what it looks like from each distance.
 #[derive(Clone, Debug, PartialEq, Reflect)]
 #[reflect(Clone)]
 #[non_exhaustive]
 #[type_path = "bevy_fractal_terrain"]
+#[doc(alias("prototype", "foliage type"))]
 pub struct ScatterKind {
     /// Its name, and where it grows.
     pub rule: ScatterRule,
     /// From one to eight, the nearest first. The last thins out towards its reach.
+    #[doc(alias("lods"))]
     pub forms: Vec<ScatterForm>,
     /// Within this distance of a viewer, and a little more, each is an entity with
     /// [`Scattered`](super::Scattered). It counts up to the first form's reach. Default 100.
+    #[doc(alias("lod distance"))]
     pub near: f32,
     /// What bodies collide with, if the scatter is [`solid`](TerrainScatter::solid). The built-in
     /// trees and boulders have one. Default none.
@@ -135,11 +132,13 @@ fn yes() -> bool {
 #[reflect(Clone)]
 #[non_exhaustive]
 #[type_path = "bevy_fractal_terrain"]
+#[doc(alias("lod"))]
 pub struct ScatterForm {
     /// Past [`near`](ScatterKind::near), a model of up to 128 vertices is merged with its neighbours
     /// into one mesh. A larger one stays an entity.
     pub model: ScatterModel,
     /// The distance, in the terrain's own units. It counts up to 4096 samples.
+    #[doc(alias("lod distance", "draw distance"))]
     pub reach: f32,
 }
 
@@ -148,6 +147,7 @@ pub struct ScatterForm {
 #[reflect(Clone)]
 #[non_exhaustive]
 #[type_path = "bevy_fractal_terrain"]
+#[doc(alias("impostor"))]
 pub enum ScatterModel {
     /// One of the plugin's own. It has a simple form of its own past [`near`](ScatterKind::near).
     BuiltIn(Species),
@@ -162,13 +162,6 @@ impl ScatterModel {
     /// [`add_terrain_material`](crate::TerrainAppExt::add_terrain_material).
     pub fn mesh<M: Material>(mesh: Handle<Mesh>, material: Handle<M>) -> Self {
         Self::Mesh(mesh, material.untyped())
-    }
-}
-
-impl From<Species> for ScatterKind {
-    /// The species, growing where it does by default.
-    fn from(species: Species) -> Self {
-        natural::kind(species)
     }
 }
 
@@ -249,7 +242,7 @@ impl ScatterKind {
         Self { shadows, ..self }
     }
 
-    /// Leaves out those of its things that are within `distance` of one of `other`; see
+    /// Leaves out those of its instances that are within `distance` of one of `other`; see
     /// [`ScatterRule::avoid`].
     #[must_use]
     pub fn with_avoid(self, other: &Self, distance: f32) -> Self {

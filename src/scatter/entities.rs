@@ -1,4 +1,4 @@
-//! The entities of the plots on show. Each plot is a part of its terrain, and its things are its children.
+//! The entities of the cells on show. Each cell is a part of its terrain, and its instances are its children.
 
 use std::time::Duration;
 
@@ -9,69 +9,71 @@ use bevy::{
 use fractal_terrain::PlaceId;
 
 use super::{
-    bed::{Bed, Planter, Site},
-    job::Filled,
-    kind::Kind,
-    plan::Square,
+    cell::CellKey,
+    cell_entities::CellEntities,
+    job::BuiltCell,
+    lod::ResolvedKind,
+    spawner::{SpawnContext, Spawner},
 };
 use crate::{
-    engine::{OnAdd, OnRemove},
-    streaming::{Handoff, Receipt, mesh_bytes},
+    compat::{OnAdd, OnRemove},
+    streaming::{UploadFence, Uploader, mesh_bytes},
     terrain::{Anchored, part_of},
 };
 
-/// Entities that are spawned or despawned in a sixtieth of a second, or a plot more.
+/// Entities that are spawned or despawned in a sixtieth of a second, or a cell more.
 const ENTITIES_PER_FRAME: isize = 48;
 const CHECKS_PER_FRAME: usize = 32;
+
 pub(super) fn plugin(app: &mut App) {
     // Bevy disables one entity, and not its children.
-    app.add_observer(|event: OnAdd<Disabled>, plots: Plots, mut commands: Commands| {
-        if plots.contains(event.entity) {
-            commands.entity(event.entity).queue_silenced(|mut plot: EntityWorldMut| {
-                plot.insert_recursive::<Children>(Disabled);
+    app.add_observer(|event: OnAdd<Disabled>, cells: CellRoots, mut commands: Commands| {
+        if cells.contains(event.entity) {
+            commands.entity(event.entity).queue_silenced(|mut root: EntityWorldMut| {
+                root.insert_recursive::<Children>(Disabled);
             });
         }
     })
-    .add_observer(|event: OnRemove<Disabled>, plots: Plots, mut commands: Commands| {
-        if plots.contains(event.entity) {
-            commands.entity(event.entity).queue_silenced(|mut plot: EntityWorldMut| {
-                plot.remove_recursive::<Children, Disabled>();
+    .add_observer(|event: OnRemove<Disabled>, cells: CellRoots, mut commands: Commands| {
+        if cells.contains(event.entity) {
+            commands.entity(event.entity).queue_silenced(|mut root: EntityWorldMut| {
+                root.remove_recursive::<Children, Disabled>();
             });
         }
     });
 }
 
 #[derive(Component)]
-pub(super) struct PlotPart;
+pub(super) struct CellPart;
 
-type Plots<'w, 's> = Query<'w, 's, (), (With<PlotPart>, Allow<Disabled>)>;
+type CellRoots<'w, 's> = Query<'w, 's, (), (With<CellPart>, Allow<Disabled>)>;
 
 /// The entities that still have what it takes to show.
-pub(super) type Intact<'w, 's> =
+pub(super) type IntactEntities<'w, 's> =
     Query<'w, 's, Option<&'static Mesh3d>, (With<Transform>, With<Visibility>, Allow<Disabled>)>;
 
 #[derive(Default)]
-pub(super) struct PlotEntities {
-    shown: HashMap<Square, Bed>,
+pub(super) struct ScatterEntities {
+    shown: HashMap<CellKey, CellEntities>,
     /// Those that are hidden until the rest of their job is ready. `None` has nothing in it.
-    coming: Vec<(Square, Option<Bed>)>,
-    /// New meshes for plots that stay on show.
-    meshes: Vec<(Square, Vec<(Handle<Mesh>, Aabb)>)>,
-    receipt: Receipt,
-    /// Hidden plots to despawn, each with its count of entities.
+    coming: Vec<(CellKey, Option<CellEntities>)>,
+    /// New meshes for cells that stay on show.
+    meshes: Vec<(CellKey, Vec<(Handle<Mesh>, Aabb)>)>,
+    fence: UploadFence,
+    /// Hidden cells to despawn, each with its count of entities.
     retired: Vec<(Entity, usize)>,
-    pub planter: Planter,
+    pub spawner: Spawner,
     /// Where the last frame's checks started.
     checked: usize,
 }
 
-impl PlotEntities {
+impl ScatterEntities {
     /// Starts a frame by despawning some of what has gone.
-    pub fn sweep(&mut self, last_frame: Duration, commands: &mut Commands) {
+    pub fn despawn_retired(&mut self, last_frame: Duration, commands: &mut Commands) {
         // A slow game gives up the same share of each frame.
         let allowance =
             ENTITIES_PER_FRAME * (60.0 * last_frame.as_secs_f32()).clamp(1.0, 32.0) as isize;
-        self.planter.budget = self.planter.budget.min(0) + allowance;
+        self.spawner.budget = self.spawner.budget.min(0) + allowance;
         let mut left = allowance as usize + self.retired.len() / 8;
         while left > 0
             && let Some((entity, count)) = self.retired.pop()
@@ -81,175 +83,178 @@ impl PlotEntities {
         }
     }
 
-    pub fn is_swept(&self) -> bool {
+    pub fn has_none_retired(&self) -> bool {
         self.retired.is_empty()
     }
 
-    /// Spends some of the budgets on these plots, and says whether all can now be shown.
+    /// Spends some of the budgets on these cells, and says whether all can now be shown.
     pub fn prepare(
         &mut self,
-        plots: &mut Vec<Filled>,
-        handoff: &mut Handoff,
-        site: &mut Site,
+        cells: &mut Vec<BuiltCell>,
+        uploader: &mut Uploader,
+        context: &mut SpawnContext,
     ) -> bool {
-        while self.planter.budget > 0
-            && handoff.bytes_left > 0
-            && let Some(Filled { square, wish, kind, contents }) = plots.pop()
+        while self.spawner.budget > 0
+            && uploader.bytes_left > 0
+            && let Some(BuiltCell { key, target, kind, contents }) = cells.pop()
         {
             if contents.stats.things == 0 {
-                self.coming.push((square, None));
+                self.coming.push((key, None));
                 continue;
             }
             let meshes = contents.batches.into_iter().map(|(mesh, bounds)| {
-                handoff.bytes_left = handoff.bytes_left.saturating_sub(mesh_bytes(&mesh));
-                let mesh = handoff.meshes.add(mesh);
-                handoff.uploads.watch(mesh.id(), &self.receipt);
+                uploader.bytes_left = uploader.bytes_left.saturating_sub(mesh_bytes(&mesh));
+                let mesh = uploader.meshes.add(mesh);
+                uploader.uploads.watch(mesh.id(), &self.fence);
                 (mesh, bounds)
             });
             let meshes = Vec::from_iter(meshes);
-            self.planter.budget -= 3 + contents.things.len() as isize / 16;
-            let serves = |bed: &Bed| (bed.dress, bed.wardrobe.id) == (wish.dress, kind.wardrobe.id);
-            let kept = self.shown.get(&square).is_some_and(serves);
-            let mut bed = kept.then(|| self.shown.remove(&square)).flatten().unwrap_or_else(|| {
-                let anchor = Anchored::new(square.bounds()[0], site.settings);
-                let plot = (
-                    part_of(site.terrain),
-                    PlotPart,
+            self.spawner.budget -= 3 + contents.instances.len() as isize / 16;
+            let serves =
+                |cell: &CellEntities| (cell.lod, cell.lod_set.id) == (target.lod, kind.lod_set.id);
+            let kept = self.shown.get(&key).is_some_and(serves);
+            let mut cell = kept.then(|| self.shown.remove(&key)).flatten().unwrap_or_else(|| {
+                let anchor = Anchored::new(key.bounds()[0], context.settings);
+                let root = (
+                    part_of(context.terrain),
+                    CellPart,
                     anchor,
-                    anchor.transform(site.origin),
+                    anchor.transform(context.origin),
                     Visibility::Hidden,
                 );
-                let (entity, wardrobe) = (site.commands.spawn(plot).id(), kind.wardrobe.clone());
-                Bed::new(entity, wish.dress, wardrobe)
+                let (entity, lod_set) = (context.commands.spawn(root).id(), kind.lod_set.clone());
+                CellEntities::new(entity, target.lod, lod_set)
             });
-            let mut things = contents.things;
-            if wish.dress.near && !kept {
-                for (&other, donor) in self
-                    .shown
-                    .iter()
-                    .filter(|(other, bed)| bed.dress.near && other.overlaps(square))
+            let mut instances = contents.instances;
+            if target.lod.near && !kept {
+                for (&other, donor) in
+                    self.shown.iter().filter(|(other, cell)| cell.lod.near && other.overlaps(key))
                 {
-                    let known = things.extract_if(.., |thing| donor.things.contains_key(&thing.id));
-                    bed.inherited.extend(known.map(|thing| (other, thing)));
+                    let known = instances
+                        .extract_if(.., |instance| donor.instances.contains_key(&instance.id));
+                    cell.inherited.extend(known.map(|instance| (other, instance)));
                 }
             }
-            self.planter.plant(&mut bed, &kind, things, site);
+            self.spawner.sync_instances(&mut cell, &kind, instances, context);
             if kept {
-                self.meshes.push((square, meshes));
-                self.shown.insert(square, bed);
+                self.meshes.push((key, meshes));
+                self.shown.insert(key, cell);
             } else {
-                bed.give(&meshes, site.commands);
-                self.coming.push((square, Some(bed)));
+                cell.set_merged_meshes(&meshes, context.commands);
+                self.coming.push((key, Some(cell)));
             }
         }
-        plots.is_empty() && self.receipt.is_complete()
+        cells.is_empty() && self.fence.is_complete()
     }
 
     /// Shows all that was prepared, in place of what it covers.
-    pub fn show(&mut self, gone: &[Square], kinds: &[Kind], site: &mut Site) {
-        for bed in self.coming.iter_mut().filter_map(|(_, bed)| bed.as_mut()) {
-            for (square, thing) in std::mem::take(&mut bed.inherited) {
-                if let Some(donor) = self.shown.get_mut(&square) {
-                    self.planter.transplant(thing, donor, bed, site);
+    pub fn show(&mut self, gone: &[CellKey], kinds: &[ResolvedKind], context: &mut SpawnContext) {
+        for cell in self.coming.iter_mut().filter_map(|(_, cell)| cell.as_mut()) {
+            for (key, instance) in std::mem::take(&mut cell.inherited) {
+                if let Some(donor) = self.shown.get_mut(&key) {
+                    self.spawner.move_instance(instance, donor, cell, context);
                 }
             }
         }
-        let commands = &mut *site.commands;
-        for &square in gone {
-            self.remove(square, commands);
+        let commands = &mut *context.commands;
+        for &key in gone {
+            self.remove(key, commands);
         }
-        for (square, bed) in std::mem::take(&mut self.coming) {
-            self.remove(square, commands);
-            if let Some(bed) = bed {
-                commands.entity(bed.entity).try_insert(Visibility::Inherited);
-                self.shown.insert(square, bed);
+        for (key, cell) in std::mem::take(&mut self.coming) {
+            self.remove(key, commands);
+            if let Some(cell) = cell {
+                commands.entity(cell.entity).try_insert(Visibility::Inherited);
+                self.shown.insert(key, cell);
             }
         }
-        for (square, meshes) in self.meshes.drain(..) {
-            self.shown.get_mut(&square).into_iter().for_each(|bed| bed.give(&meshes, commands));
+        for (key, meshes) in self.meshes.drain(..) {
+            self.shown
+                .get_mut(&key)
+                .into_iter()
+                .for_each(|cell| cell.set_merged_meshes(&meshes, commands));
         }
-        self.planter
-            .tinted
-            .retain(|(wardrobe, ..), _| kinds.iter().any(|kind| kind.wardrobe.id == *wardrobe));
-        for news in self.planter.news.drain(..) {
-            // An earlier observer may have felled it.
+        self.spawner.tints.retain(|id| kinds.iter().any(|kind| kind.lod_set.id == id));
+        for event in self.spawner.pending_events.drain(..) {
+            // An earlier observer may have removed it.
             commands.queue(|world: &mut World| {
-                if world.get_entity(news.thing_entity).is_ok() {
-                    world.trigger(news);
+                if world.get_entity(event.thing_entity).is_ok() {
+                    world.trigger(event);
                 }
             });
         }
     }
 
-    /// Takes what is left of a damaged plot's meshes away. Its things keep their entities.
-    pub fn strip(&mut self, square: Square, intact: &Intact, commands: &mut Commands) {
-        match self.shown.get_mut(&square).filter(|bed| intact.contains(bed.entity)) {
-            Some(bed) => {
-                bed.batches.drain(..).for_each(|(batch, _)| commands.entity(batch).try_despawn())
+    /// Takes what is left of a damaged cell's meshes away. Its instances keep their entities.
+    pub fn strip(&mut self, key: CellKey, intact: &IntactEntities, commands: &mut Commands) {
+        match self.shown.get_mut(&key).filter(|cell| intact.contains(cell.entity)) {
+            Some(cell) => {
+                cell.batches.drain(..).for_each(|(batch, _)| commands.entity(batch).try_despawn())
             }
-            None => self.remove(square, commands),
+            None => self.remove(key, commands),
         }
     }
 
-    fn remove(&mut self, square: Square, commands: &mut Commands) {
-        if let Some(bed) = self.shown.remove(&square) {
-            self.retire(&bed, commands);
+    fn remove(&mut self, key: CellKey, commands: &mut Commands) {
+        if let Some(cell) = self.shown.remove(&key) {
+            self.retire(&cell, commands);
         }
     }
 
-    fn retire(&mut self, bed: &Bed, commands: &mut Commands) {
-        commands.entity(bed.entity).try_insert(Visibility::Hidden);
-        self.retired.push((bed.entity, 1 + bed.things.len() + bed.batches.len()));
+    fn retire(&mut self, cell: &CellEntities, commands: &mut Commands) {
+        commands.entity(cell.entity).try_insert(Visibility::Hidden);
+        self.retired.push((cell.entity, 1 + cell.instances.len() + cell.batches.len()));
     }
 
     /// Gives up what was prepared and not shown.
     pub fn abandon(&mut self, commands: &mut Commands) {
-        for bed in std::mem::take(&mut self.coming).into_iter().filter_map(|(_, bed)| bed) {
-            self.planter.news.retain(|news| !bed.things.contains_key(&news.thing.id));
-            self.retire(&bed, commands);
+        for cell in std::mem::take(&mut self.coming).into_iter().filter_map(|(_, cell)| cell) {
+            self.spawner
+                .pending_events
+                .retain(|event| !cell.instances.contains_key(&event.thing.id));
+            self.retire(&cell, commands);
         }
-        (self.meshes, self.receipt) = default();
+        (self.meshes, self.fence) = default();
     }
 
     pub fn clear(&mut self, commands: &mut Commands) {
         self.abandon(commands);
-        self.planter.news.clear();
-        for bed in std::mem::take(&mut self.shown).into_values() {
-            self.retire(&bed, commands);
+        self.spawner.pending_events.clear();
+        for cell in std::mem::take(&mut self.shown).into_values() {
+            self.retire(&cell, commands);
         }
     }
 
-    pub fn fell(&mut self, id: PlaceId, commands: &mut Commands) {
-        self.planter.felled.insert(id);
-        for bed in self
+    pub fn remove_instance(&mut self, id: PlaceId, commands: &mut Commands) {
+        self.spawner.removed_ids.insert(id);
+        for cell in self
             .shown
             .values_mut()
-            .chain(self.coming.iter_mut().filter_map(|(_, bed)| bed.as_mut()))
+            .chain(self.coming.iter_mut().filter_map(|(_, cell)| cell.as_mut()))
         {
-            if let Some(planted) = bed.things.remove(&id) {
-                commands.entity(planted.entity).try_despawn();
+            if let Some(spawned) = cell.instances.remove(&id) {
+                commands.entity(spawned.entity).try_despawn();
             }
         }
     }
 
-    /// The plots that the game has despawned or taken apart. A few are looked at in each frame, and
+    /// The cells that the game has despawned or taken apart. A few are looked at in each frame, and
     /// all once one is found.
-    pub fn damaged(&mut self, intact: &Intact, meshes: &Assets<Mesh>) -> Vec<Square> {
+    pub fn damaged(&mut self, intact: &IntactEntities, meshes: &Assets<Mesh>) -> Vec<CellKey> {
         let shows = |(entity, mesh): &(Entity, Handle<Mesh>)| {
-            intact.get(*entity).is_ok_and(|worn| worn.is_some_and(|worn| worn.0 == *mesh))
+            intact.get(*entity).is_ok_and(|found| found.is_some_and(|found| found.0 == *mesh))
                 && meshes.contains(mesh)
         };
-        let coming = self.coming.iter().filter_map(|(square, bed)| Some((square, bed.as_ref()?)));
-        let is_damaged = |(_, bed): &(&Square, &Bed)| {
-            !(intact.contains(bed.entity) && bed.batches.iter().all(shows))
+        let coming = self.coming.iter().filter_map(|(key, cell)| Some((key, cell.as_ref()?)));
+        let is_damaged = |(_, cell): &(&CellKey, &CellEntities)| {
+            !(intact.contains(cell.entity) && cell.batches.iter().all(shows))
         };
-        let beds = self.shown.iter().chain(coming);
+        let cells = self.shown.iter().chain(coming);
         self.checked = Some(self.checked + CHECKS_PER_FRAME)
             .filter(|&next| next < self.shown.len())
             .unwrap_or(0);
-        if !beds.clone().skip(self.checked).take(CHECKS_PER_FRAME).any(|bed| is_damaged(&bed)) {
+        if !cells.clone().skip(self.checked).take(CHECKS_PER_FRAME).any(|cell| is_damaged(&cell)) {
             return Vec::new();
         }
-        beds.filter(is_damaged).map(|(&square, _)| square).collect()
+        cells.filter(is_damaged).map(|(&key, _)| key).collect()
     }
 }

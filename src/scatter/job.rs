@@ -1,4 +1,4 @@
-//! The background work: plan the plots, and fill the most pressing of those that are lacking or out of date.
+//! The background task: plan the cells, and build the most urgent of those that are missing or out of date.
 
 use std::sync::Arc;
 
@@ -11,137 +11,142 @@ use bevy::{
 use fractal_terrain::{Land, LayerSet, Place, ScatterRule, TerrainError, internal::InnerLand};
 
 use super::{
-    batch::Contents,
-    kind::Kind,
-    plan::{Focus, Planner, Ranges, Square, Wish},
+    batch::CellContents,
+    cell::{CellKey, CellTarget},
+    focus::Focus,
+    lod::{LodRanges, ResolvedKind},
+    planner::CellPlanner,
 };
 use crate::{
-    streaming::{Drawn, Footing},
+    streaming::{RenderedLayout, RenderedSurface},
     task::Workers,
-    terrain::{PlaceChanges, ScatterStats},
+    terrain::{ScatterDiff, ScatterStats},
 };
 
 /// About the work of one job for each thread, in samples, unless much more is waiting. A job shows only when it is whole.
 const ALLOWANCE: f64 = 2e6;
-/// What a thing costs to place, and again to draw, in samples.
+/// What an instance costs to place, and again to draw, in samples.
 const THING_COST: f64 = 40.0;
 
-/// All that a job goes by, but for the viewers.
+/// A job's inputs, but for the viewers.
 #[derive(Clone, PartialEq)]
-pub(super) struct Scene {
+pub(super) struct ScatterInputs {
     pub land: Land,
     /// `None` with meshes switched off.
-    pub drawn: Option<Drawn>,
+    pub drawn: Option<RenderedLayout>,
     pub layers: LayerSet,
-    pub kinds: Arc<[Kind]>,
+    pub kinds: Arc<[ResolvedKind]>,
     pub view_distance: f32,
 }
 
-/// The plots on show.
+/// The cells on show.
 #[derive(Clone)]
-pub(super) struct Stand {
-    pub scene: Scene,
-    pub plots: HashMap<Square, Plot>,
+pub(super) struct ScatterLayout {
+    pub inputs: ScatterInputs,
+    pub cells: HashMap<CellKey, CellData>,
     /// Whether it is all that its plan asked for.
     pub complete: bool,
 }
 
 #[derive(Clone)]
-pub(super) struct Plot {
-    wish: Wish,
-    wardrobe: u64,
+pub(super) struct CellData {
+    target: CellTarget,
+    lod_set: u64,
     /// `None` once they are out of date.
     places: Option<Arc<Vec<Place>>>,
-    footing: Arc<Footing>,
+    rendered_surface: Arc<RenderedSurface>,
     pub stats: ScatterStats,
 }
 
-/// A plot to put on show.
-pub(super) struct Filled {
-    pub square: Square,
-    pub wish: Wish,
-    pub kind: Kind,
-    pub contents: Contents,
+/// A cell to put on show.
+pub(super) struct BuiltCell {
+    pub key: CellKey,
+    pub target: CellTarget,
+    pub kind: ResolvedKind,
+    pub contents: CellContents,
 }
 
-pub(super) struct Growth {
-    pub stand: Arc<Stand>,
-    pub filled: Vec<Filled>,
-    pub gone: Vec<Square>,
+/// The result of a job.
+pub(super) struct ScatterUpdate {
+    pub layout: Arc<ScatterLayout>,
+    pub built: Vec<BuiltCell>,
+    pub gone: Vec<CellKey>,
 }
 
-pub(super) struct Job {
-    pub scene: Scene,
+pub(super) struct ScatterJob {
+    pub inputs: ScatterInputs,
     pub focus: Focus,
-    pub shown: Option<Arc<Stand>>,
+    pub shown: Option<Arc<ScatterLayout>>,
     pub workers: Workers,
 }
 
-struct Order {
-    square: Square,
-    wish: Wish,
-    kind: Kind,
+/// A cell to build.
+struct CellTask {
+    key: CellKey,
+    target: CellTarget,
+    kind: ResolvedKind,
     /// Lists that have all its places between them, and maybe others.
     known: Option<Vec<Arc<Vec<Place>>>>,
-    footing: Footing,
+    rendered_surface: RenderedSurface,
 }
 
-impl Stand {
-    /// The plots, less the places that no longer hold in a new scene.
-    fn reviewed(&self, scene: &Scene) -> HashMap<Square, Plot> {
-        let changes = PlaceChanges::between(&self.scene.land, &scene.land);
-        let holds = |square: Square, places: &[Place]| {
+impl ScatterLayout {
+    /// The cells, less the places that no longer hold for new inputs.
+    fn still_valid(&self, inputs: &ScatterInputs) -> HashMap<CellKey, CellData> {
+        let changes = ScatterDiff::between(&self.inputs.land, &inputs.land);
+        let holds = |key: CellKey, places: &[Place]| {
             let [old, new] =
-                [&self.scene, scene].map(|scene| scene.kind(square).map(|kind| &kind.rule));
-            new.filter(|_| old == new && self.scene.layers == scene.layers).is_some_and(|rule| {
-                !changes.touch(rule, square.bounds(), places.iter().map(|place| place.id))
+                [&self.inputs, inputs].map(|inputs| inputs.kind(key).map(|kind| &kind.rule));
+            new.filter(|_| old == new && self.inputs.layers == inputs.layers).is_some_and(|rule| {
+                !changes.touch(rule, key.bounds(), places.iter().map(|place| place.id))
             })
         };
-        let mut plots = self.plots.clone();
-        for (&square, plot) in &mut plots {
-            plot.places.take_if(|places| !holds(square, places));
+        let mut cells = self.cells.clone();
+        for (&key, cell) in &mut cells {
+            cell.places.take_if(|places| !holds(key, places));
         }
-        plots
+        cells
     }
 
-    /// Has the next job fill a plot again.
-    pub fn invalidate(&mut self, square: Square) {
-        self.plots.get_mut(&square).into_iter().for_each(|plot| plot.places = None);
-    }
-}
-
-impl Scene {
-    fn kind(&self, square: Square) -> Option<&Kind> {
-        self.kinds.iter().find(|kind| kind.id == square.kind)
+    /// Has the next job build a cell again.
+    pub fn invalidate(&mut self, key: CellKey) {
+        self.cells.get_mut(&key).into_iter().for_each(|cell| cell.places = None);
     }
 }
 
-/// Those of a square's own plot, or of all the smaller ones that it is made of.
+impl ScatterInputs {
+    fn kind(&self, key: CellKey) -> Option<&ResolvedKind> {
+        self.kinds.iter().find(|kind| kind.id == key.kind)
+    }
+}
+
+/// Those of the cell itself, or of all the smaller ones that it is made of.
 fn known_places(
-    plots: &HashMap<Square, Plot>,
-    square: Square,
+    cells: &HashMap<CellKey, CellData>,
+    key: CellKey,
     depth: u32,
 ) -> Option<Vec<Arc<Vec<Place>>>> {
-    if let Some(plot) = plots.get(&square) {
-        return Some(vec![plot.places.clone()?]);
+    if let Some(cell) = cells.get(&key) {
+        return Some(vec![cell.places.clone()?]);
     }
     let depth = depth.checked_sub(1)?;
     let parts: Option<Vec<_>> =
-        square.children().into_iter().map(|child| known_places(plots, child, depth)).collect();
+        key.children().into_iter().map(|child| known_places(cells, child, depth)).collect();
     Some(parts?.concat())
 }
 
-impl Order {
+impl CellTask {
     fn cost(&self, spacing: f32) -> f64 {
         let ScatterRule { density, cover, .. } = *self.kind.rule;
-        let samples = self.square.width().powi(2);
-        let things = samples * f64::from(spacing * spacing * density * cover);
-        THING_COST * things + if self.known.is_some() { 0.0 } else { samples + THING_COST * things }
+        let samples = self.key.width().powi(2);
+        let instances = samples * f64::from(spacing * spacing * density * cover);
+        THING_COST * instances
+            + if self.known.is_some() { 0.0 } else { samples + THING_COST * instances }
     }
 
-    async fn fill(self, scene: Scene) -> Result<(Filled, Plot), TerrainError> {
-        let Self { square, wish, kind, known, footing } = self;
-        let [low, high] = square.bounds();
+    async fn build(self, inputs: ScatterInputs) -> Result<(BuiltCell, CellData), TerrainError> {
+        let Self { key, target, kind, known, rendered_surface } = self;
+        let [low, high] = key.bounds();
         let inside = |place: &&Place| {
             DVec2::from(place.point).cmpge(low).all() && DVec2::from(place.point).cmplt(high).all()
         };
@@ -150,112 +155,137 @@ impl Order {
                 known.iter().flat_map(|places| places.iter()).filter(inside).copied().collect()
             }
             None => {
-                scene
+                inputs
                     .land
-                    .places_in_async(&kind.rule, &scene.layers, low.into(), high.into())
+                    .places_in_async(&kind.rule, &inputs.layers, low.into(), high.into())
                     .await?
             }
         };
         places.shrink_to_fit();
-        let look = &kind.wardrobe.looks[wish.dress.form];
-        let contents = Contents::new(
-            &scene.land,
-            look,
-            (square, wish),
+        let lod_model = &kind.lod_set.models[target.lod.form];
+        let contents = CellContents::new(
+            &inputs.land,
+            lod_model,
+            key,
+            target,
             &places,
-            scene.drawn.as_ref().map(|_| &footing),
+            inputs.drawn.as_ref().map(|_| &rendered_surface),
         )
         .await;
-        let plot = Plot {
-            wish,
-            wardrobe: kind.wardrobe.id,
+        let cell = CellData {
+            target,
+            lod_set: kind.lod_set.id,
             places: Some(Arc::new(places)),
-            footing: Arc::new(footing),
+            rendered_surface: Arc::new(rendered_surface),
             stats: contents.stats,
         };
-        Ok((Filled { square, wish, kind, contents }, plot))
+        Ok((BuiltCell { key, target, kind, contents }, cell))
     }
 }
 
-impl Job {
-    pub async fn run(self) -> Result<Growth, TerrainError> {
-        let (scene, settings) = (&self.scene, self.scene.land.settings());
-        let mut plots = self.shown.as_ref().map(|shown| shown.reviewed(scene)).unwrap_or_default();
-        let footing = scene.drawn.as_ref().map(Drawn::footing).unwrap_or_default();
-        let shown = |square: Square| plots.get(&square).map(|plot| plot.wish);
-        let (planner, mut wishes) =
-            (Planner::new(settings, &footing, &shown, &self.focus), HashMap::new());
-        for kind in scene.kinds.iter() {
+/// Cells that must show in one frame, since together they replace a larger one.
+struct TaskGroup {
+    /// The cell on show that they replace, or else the only one's own.
+    cover: CellKey,
+    tasks: Vec<CellTask>,
+}
+
+impl TaskGroup {
+    fn is_near(&self) -> bool {
+        self.tasks.iter().any(|task| task.target.lod.near)
+    }
+
+    fn cost(&self, spacing: f32) -> f64 {
+        self.tasks.iter().map(|task| task.cost(spacing)).sum()
+    }
+}
+
+impl ScatterJob {
+    pub async fn run(self) -> Result<ScatterUpdate, TerrainError> {
+        let (inputs, settings) = (&self.inputs, self.inputs.land.settings());
+        let mut cells =
+            self.shown.as_ref().map(|shown| shown.still_valid(inputs)).unwrap_or_default();
+        let rendered_surface =
+            inputs.drawn.as_ref().map(RenderedLayout::rendered_surface).unwrap_or_default();
+        let shown = |key: CellKey| cells.get(&key).map(|cell| cell.target);
+        let (planner, mut targets) =
+            (CellPlanner::new(settings, &rendered_surface, &shown, &self.focus), HashMap::new());
+        for kind in inputs.kinds.iter() {
             planner.plan(
                 kind,
-                Ranges::new(&kind.wardrobe, settings, scene.view_distance),
-                &mut wishes,
+                LodRanges::new(&kind.lod_set, settings, inputs.view_distance),
+                &mut targets,
             );
             yield_now().await;
         }
+        let mut groups = self.stale_groups(&targets, &cells, &rendered_surface);
+        // Near instances come first, and then the cells that are largest on screen.
+        groups.sort_by_cached_key(|group| {
+            (!group.is_near(), (planner.distance(group.cover) / group.cover.width()).to_bits())
+        });
+        let (tasks, waiting) = self.within_budget(groups);
 
-        // The plots that take the place of a larger one must all show at once.
-        let mut groups: HashMap<Square, Vec<Order>> = HashMap::new();
-        for (&square, &wish) in &wishes {
-            let (under, cover) = (
-                footing.under(square.bounds()),
-                square.lineage().find_map(|square| plots.get_key_value(&square)),
-            );
-            let Some(kind) = scene.kind(square) else { continue };
-            let is_current = plots.get(&square).is_some_and(|plot| {
-                let is_seated = wish.exact || *plot.footing == under;
-                (plot.wish, plot.wardrobe) == (wish, kind.wardrobe.id)
-                    && plot.places.as_ref().is_some_and(|places| places.is_empty() || is_seated)
+        let stays = |key: CellKey| {
+            targets.contains_key(&key) || key.self_and_ancestors().any(|key| waiting.contains(&key))
+        };
+        let gone = cells.extract_if(|&key, _| !stays(key)).map(|(key, _)| key).collect();
+        let shared = inputs.clone();
+        let results =
+            self.workers.parallel_map(tasks, move |task| task.build(shared.clone())).await?;
+        let (built, made): (Vec<BuiltCell>, Vec<_>) = results.into_iter().unzip();
+        cells.extend(built.iter().map(|built| built.key).zip(made));
+        let layout =
+            Arc::new(ScatterLayout { inputs: self.inputs, cells, complete: waiting.is_empty() });
+        Ok(ScatterUpdate { layout, built, gone })
+    }
+
+    /// The cells that are wanted, and are missing or out of date.
+    fn stale_groups(
+        &self,
+        targets: &HashMap<CellKey, CellTarget>,
+        cells: &HashMap<CellKey, CellData>,
+        rendered_surface: &RenderedSurface,
+    ) -> Vec<TaskGroup> {
+        let mut groups: HashMap<CellKey, Vec<CellTask>> = HashMap::new();
+        for (&key, &target) in targets {
+            let Some(kind) = self.inputs.kind(key) else { continue };
+            let under = rendered_surface.under(key.bounds());
+            let is_current = cells.get(&key).is_some_and(|cell| {
+                let is_on_surface = target.exact || *cell.rendered_surface == under;
+                (cell.target, cell.lod_set) == (target, kind.lod_set.id)
+                    && cell.places.as_ref().is_some_and(|places| places.is_empty() || is_on_surface)
             });
             if !is_current {
-                let known = known_places(&plots, cover.map_or(square, |(&cover, _)| cover), 2);
-                let order = Order { square, wish, kind: kind.clone(), known, footing: under };
-                groups.entry(cover.map_or(square, |(&cover, _)| cover)).or_default().push(order);
+                let cover =
+                    key.self_and_ancestors().find(|key| cells.contains_key(key)).unwrap_or(key);
+                let known = known_places(cells, cover, 2);
+                groups.entry(cover).or_default().push(CellTask {
+                    key,
+                    target,
+                    kind: kind.clone(),
+                    known,
+                    rendered_surface: under,
+                });
             }
         }
-        let mut groups = Vec::from_iter(groups);
-        // Near things come first, and then the plots that are largest on screen.
-        groups.sort_by_cached_key(|(square, group)| {
-            let is_far = group.iter().all(|order| !order.wish.dress.near);
-            (is_far, (planner.distance(*square) / square.width()).to_bits())
-        });
-        let backlog: f64 = groups
-            .iter()
-            .flat_map(|(_, group)| group)
-            .map(|order| order.cost(settings.spacing))
-            .sum();
-        let (mut allowance, mut orders, mut waiting) = (
-            (ALLOWANCE * self.workers.count() as f64).max(backlog / 8.0),
-            Vec::new(),
-            HashSet::new(),
-        );
-        for (square, group) in groups {
-            // A near plot must come with the going of any that it takes entities from.
-            if allowance > 0.0 || group.iter().any(|order| order.wish.dress.near) {
-                allowance -= group.iter().map(|order| order.cost(settings.spacing)).sum::<f64>();
-                orders.extend(group);
-            } else {
-                waiting.insert(square);
-            }
-        }
+        groups.into_iter().map(|(cover, tasks)| TaskGroup { cover, tasks }).collect()
+    }
 
-        let stays = |square: Square| {
-            wishes.contains_key(&square) || square.lineage().any(|square| waiting.contains(&square))
-        };
-        let gone =
-            plots.extract_if(|&square, _| !stays(square)).map(|(square, _)| square).collect();
-        let shared = scene.clone();
-        let (filled, made): (Vec<Filled>, Vec<_>) = self
-            .workers
-            .spread(orders, move |order| order.fill(shared.clone()))
-            .await?
-            .into_iter()
-            .unzip();
-        plots.extend(filled.iter().map(|filled| filled.square).zip(made));
-        Ok(Growth {
-            stand: Arc::new(Stand { scene: self.scene, plots, complete: waiting.is_empty() }),
-            filled,
-            gone,
-        })
+    /// The tasks for this job, from the first group on, and the covers of the groups that must wait.
+    fn within_budget(&self, groups: Vec<TaskGroup>) -> (Vec<CellTask>, HashSet<CellKey>) {
+        let spacing = self.inputs.land.settings().spacing;
+        let backlog: f64 = groups.iter().map(|group| group.cost(spacing)).sum();
+        let mut allowance = (ALLOWANCE * self.workers.count() as f64).max(backlog / 8.0);
+        let (mut tasks, mut waiting) = (Vec::new(), HashSet::new());
+        for group in groups {
+            // A near cell takes its entities from the cells that go, so it cannot come later.
+            if allowance > 0.0 || group.is_near() {
+                allowance -= group.cost(spacing);
+                tasks.extend(group.tasks);
+            } else {
+                waiting.insert(group.cover);
+            }
+        }
+        (tasks, waiting)
     }
 }

@@ -13,71 +13,81 @@ use fractal_terrain::TerrainError;
 
 use super::{
     ScatterModel,
-    herbarium::{Flora, Herbarium},
+    species_cache::{SpeciesAssets, SpeciesCache},
 };
-use crate::render::{MaterialTypes, PlantMaterial, Wearable};
+use crate::render::{ErasedMaterial, MaterialTypes, PlantMaterial};
 
 /// A model with no more vertices than this is merged.
 const FEW_VERTICES: usize = 128;
 
-pub(super) enum Look {
+/// What one LOD of a kind is drawn with.
+pub(super) enum LodModel {
     /// With meshes switched off, as on a server.
-    Unseen,
-    /// With its material for entities, and that for merged meshes.
-    BuiltIn(Arc<Flora>, [Handle<PlantMaterial>; 2]),
-    /// With each piece's mesh in the model's space, if they are to be merged.
-    Own(Vec<Piece>, Option<Vec<Mesh>>),
+    Headless,
+    BuiltIn {
+        assets: Arc<SpeciesAssets>,
+        entity_material: Handle<PlantMaterial>,
+        merged_material: Handle<PlantMaterial>,
+    },
+    /// A game's own.
+    Custom {
+        submeshes: Vec<Submesh>,
+        /// Each submesh in the model's space, if they are light enough to be merged.
+        mergeable: Option<Vec<Mesh>>,
+    },
 }
 
 /// One mesh of a game's own model.
-pub(super) struct Piece {
+pub(super) struct Submesh {
     pub mesh: Handle<Mesh>,
-    pub material: Wearable,
+    pub material: ErasedMaterial,
     pub transform: Transform,
     pub triangles: usize,
 }
 
-impl Look {
-    /// For one thing in a merged mesh. `None` if each is an entity.
+impl LodModel {
+    /// For one instance in a merged mesh. `None` if each is an entity.
     pub fn merged_vertices(&self) -> Option<usize> {
         match self {
-            Self::Unseen => Some(0),
-            Self::BuiltIn(flora, _) if flora.impostors.is_some() => Some(4),
-            Self::BuiltIn(flora, _) => Some(flora.shapes[0].vertices.len()),
-            Self::Own(_, meshes) => Some(meshes.as_ref()?.iter().map(Mesh::count_vertices).sum()),
+            Self::Headless => Some(0),
+            Self::BuiltIn { assets, .. } if assets.impostors.is_some() => Some(4),
+            Self::BuiltIn { assets, .. } => Some(assets.variants[0].vertices.len()),
+            Self::Custom { mergeable, .. } => {
+                Some(mergeable.as_ref()?.iter().map(Mesh::count_vertices).sum())
+            }
         }
     }
 
     /// Whether it was made from this mesh, and must be made again if that changes.
     pub fn uses(&self, asset: UntypedAssetId) -> bool {
-        matches!(self, Self::Own(pieces, _) if pieces.iter().any(|piece| asset == piece.mesh.id()))
+        matches!(self, Self::Custom { submeshes, .. } if submeshes.iter().any(|submesh| asset == submesh.mesh.id()))
     }
 }
 
 #[derive(SystemParam)]
-pub(super) struct Models<'w> {
+pub(super) struct ModelLoader<'w> {
     server: Res<'w, AssetServer>,
     meshes: Res<'w, Assets<Mesh>>,
     scenes: Option<Res<'w, Assets<WorldAsset>>>,
     types: Res<'w, MaterialTypes>,
     plants: Res<'w, Assets<PlantMaterial>>,
-    herbarium: ResMut<'w, Herbarium>,
+    cache: ResMut<'w, SpeciesCache>,
 }
 
 fn unusable(cause: impl Into<String>) -> TerrainError {
     TerrainError::Data(cause.into())
 }
 
-impl Models<'_> {
+impl ModelLoader<'_> {
     /// `None` while it loads.
-    pub fn look(&mut self, model: &ScatterModel) -> Result<Option<Look>, TerrainError> {
+    pub fn load(&mut self, model: &ScatterModel) -> Result<Option<LodModel>, TerrainError> {
         let parts = match model {
             ScatterModel::BuiltIn(species) => {
-                let materials = || [(); 2].map(|()| self.plants.reserve_handle());
-                return Ok(self
-                    .herbarium
-                    .get(*species)?
-                    .map(|flora| Look::BuiltIn(flora, materials())));
+                return Ok(self.cache.get(*species)?.map(|assets| LodModel::BuiltIn {
+                    assets,
+                    entity_material: self.plants.reserve_handle(),
+                    merged_material: self.plants.reserve_handle(),
+                }));
             }
             ScatterModel::Mesh(mesh, material)
                 if self.is_loading(mesh)? | self.is_loading(material)? =>
@@ -102,12 +112,12 @@ impl Models<'_> {
                 "its scene has no mesh with a `StandardMaterial`; name another, such as `#Scene0`",
             ));
         }
-        let (mut pieces, mut merged, mut vertices) = (Vec::new(), Some(Vec::new()), 0);
+        let (mut submeshes, mut merged, mut vertices) = (Vec::new(), Some(Vec::new()), 0);
         for (mesh, material, transform) in parts {
             let data = self.meshes.get(&mesh).ok_or_else(|| {
                 unusable("its mesh is not among the assets; a saved scene keeps only a mesh that has a path")
             })?;
-            let material = self.types.wearable(material).ok_or_else(|| {
+            let material = self.types.erase(material).ok_or_else(|| {
                 unusable("its material's type is unknown; call `add_terrain_material` for it")
             })?;
             // A mesh that only the GPU has cannot be read, and so is never merged.
@@ -121,20 +131,27 @@ impl Models<'_> {
             if let Some(merged) = &mut merged {
                 merged.push(data.clone().transformed_by(transform));
             }
-            pieces.push(Piece { mesh, material, transform, triangles: corners.unwrap_or(0) / 3 });
+            submeshes.push(Submesh {
+                mesh,
+                material,
+                transform,
+                triangles: corners.unwrap_or(0) / 3,
+            });
         }
-        Ok(Some(Look::Own(pieces, merged)))
+        Ok(Some(LodModel::Custom { submeshes, mergeable: merged }))
     }
 
-    /// Whether the game has left a look's assets in place.
-    pub fn is_intact(&mut self, look: &Look) -> bool {
-        match look {
-            Look::Unseen => true,
-            Look::BuiltIn(flora, _) => self
-                .herbarium
-                .get(flora.species)
-                .is_ok_and(|now| now.is_some_and(|now| Arc::ptr_eq(&now, flora))),
-            Look::Own(pieces, _) => pieces.iter().all(|piece| self.meshes.contains(&piece.mesh)),
+    /// Whether the game has left a model's assets in place.
+    pub fn is_intact(&mut self, lod_model: &LodModel) -> bool {
+        match lod_model {
+            LodModel::Headless => true,
+            LodModel::BuiltIn { assets, .. } => self
+                .cache
+                .get(assets.species)
+                .is_ok_and(|now| now.is_some_and(|now| Arc::ptr_eq(&now, assets))),
+            LodModel::Custom { submeshes, .. } => {
+                submeshes.iter().all(|submesh| self.meshes.contains(&submesh.mesh))
+            }
         }
     }
 
@@ -150,10 +167,10 @@ impl Models<'_> {
 
 fn parts_of(scene: &World) -> Vec<(Handle<Mesh>, UntypedHandle, Transform)> {
     let part = |entity: EntityRef| {
-        let lineage = std::iter::successors(Some(entity), |entity| {
+        let ancestors = std::iter::successors(Some(entity), |entity| {
             scene.get_entity(entity.get::<ChildOf>()?.parent()).ok()
         });
-        let transforms = lineage.filter_map(|entity| entity.get::<Transform>().copied());
+        let transforms = ancestors.filter_map(|entity| entity.get::<Transform>().copied());
         Some((
             entity.get::<Mesh3d>()?.0.clone(),
             entity.get::<MeshMaterial3d<StandardMaterial>>()?.0.clone().untyped(),

@@ -1,11 +1,11 @@
-//! Listing things, with no renderer and no viewer.
+//! Listing instances, with no renderer and no viewer.
 
 use bevy::{math::DVec2, prelude::*};
 use fractal_terrain::{Place, PlaceId, ScatterRule, TerrainError};
 
 use crate::ground::TerrainGround;
 
-/// How a thing is turned and scaled, in its terrain's space.
+/// How an instance is turned and scaled, in its terrain's space.
 pub(super) fn pose(place: &Place, translation: Vec3) -> Transform {
     let rotation =
         Quat::from_rotation_arc(Vec3::Y, place.up.into()) * Quat::from_rotation_y(place.turn);
@@ -13,7 +13,7 @@ pub(super) fn pose(place: &Place, translation: Vec3) -> Transform {
 }
 
 impl TerrainGround<'_> {
-    /// The things that grow by a rule within a level distance of a position, each with its place in
+    /// The instances that grow by a rule within a horizontal distance of a position, each with its place in
     /// the world. They are those that a [`TerrainScatter`](super::TerrainScatter) draws, whether or not it does.
     ///
     /// # Errors

@@ -7,6 +7,7 @@ use crate::terrain::{Anchored, TerrainDetail};
 
 /// One square of a terrain, on the child entity that draws it.
 #[derive(Component, Clone, Debug)]
+#[doc(alias("tile", "node"))]
 pub struct TerrainChunk {
     patch: Arc<Patch>,
     spacing: f32,
@@ -21,6 +22,7 @@ impl TerrainChunk {
     }
 
     /// The level of detail: the chunk has every `2^level`-th sample.
+    #[doc(alias("lod"))]
     pub fn level(&self) -> u32 {
         self.patch.window().step().ilog2()
     }
@@ -79,13 +81,13 @@ pub(crate) struct MeshSize {
 
 /// What changes every mesh.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Look {
+pub(crate) struct MeshStyle {
     pub wireframe: bool,
     pub tint_levels: bool,
     pub shaded: bool,
 }
 
-impl Look {
+impl MeshStyle {
     pub fn new(TerrainDetail { wireframe, tint_levels, .. }: TerrainDetail, shaded: bool) -> Self {
         Self { wireframe, tint_levels, shaded }
     }

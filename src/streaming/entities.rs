@@ -9,39 +9,39 @@ use bevy::{
 use bevy_picking::events::PointerState;
 use fractal_terrain::Land;
 
-use super::{ChunkReady, TerrainChunk, chunk::ChunkWater, layout::Built, quadtree::Node};
+use super::{ChunkReady, TerrainChunk, chunk::ChunkWater, layout::BuiltChunk, quadtree::Node};
 use crate::terrain::{Anchored, PartOf, TerrainOrigin, TerrainPart, part_of};
 
 #[derive(Default)]
 pub(super) struct ChunkEntities {
-    shown: HashMap<Node, Shown>,
+    shown: HashMap<Node, ChunkEntity>,
     /// Those that the game has not heard of yet.
-    news: Vec<ChunkReady>,
+    pending_events: Vec<ChunkReady>,
 }
 
 /// All that it takes to spawn a chunk again.
-struct Shown {
+struct ChunkEntity {
     entity: Entity,
     chunk: TerrainChunk,
     anchor: Anchored,
     mesh: Handle<Mesh>,
     water: Option<Handle<Mesh>>,
-    sway: f32,
+    max_morph: f32,
 }
 
 /// The chunks that can still be drawn. One that the game has disabled is left so.
-pub(super) type Intact<'w, 's> = Query<
+pub(super) type IntactChunks<'w, 's> = Query<
     'w,
     's,
     &'static Mesh3d,
     (With<TerrainChunk>, With<Anchored>, With<Transform>, With<Visibility>, Allow<Disabled>),
 >;
 
-impl Shown {
-    fn give_meshes(&self, commands: &mut Commands) {
+impl ChunkEntity {
+    fn insert_meshes(&self, commands: &mut Commands) {
         let mut entity = commands.entity(self.entity);
         let mut bounds = self.chunk.bounds();
-        bounds.half_extents.y += self.sway;
+        bounds.half_extents.y += self.max_morph;
         entity.try_insert((Mesh3d(self.mesh.clone()), bounds));
         match &self.water {
             Some(water) => entity.try_insert(ChunkWater(water.clone())),
@@ -49,12 +49,17 @@ impl Shown {
         };
     }
 
-    fn dress(&self, terrain: Entity, origin: TerrainOrigin, commands: &mut Commands) -> ChunkReady {
+    fn insert_components(
+        &self,
+        terrain: Entity,
+        origin: TerrainOrigin,
+        commands: &mut Commands,
+    ) -> ChunkReady {
         commands.entity(self.entity).try_insert((
             (self.anchor, self.anchor.transform(origin), Visibility::Inherited),
             (NoAutoAabb, self.chunk.clone()),
         ));
-        self.give_meshes(commands);
+        self.insert_meshes(commands);
         ChunkReady { entity: terrain, chunk_entity: self.entity, chunk: self.chunk.clone() }
     }
 }
@@ -64,7 +69,7 @@ impl ChunkEntities {
     pub fn swap(
         &mut self,
         removed: &[Node],
-        built: Vec<Built<Handle<Mesh>>>,
+        built: Vec<BuiltChunk<Handle<Mesh>>>,
         land: &Land,
         terrain: Entity,
         origin: TerrainOrigin,
@@ -74,10 +79,10 @@ impl ChunkEntities {
             .iter()
             .filter_map(|&node| Some((node, self.shown.remove(&node)?.entity)))
             .collect();
-        for Built { node, chunk, mesh, water, sway, .. } in built {
+        for BuiltChunk { node, chunk, mesh, water, max_morph, .. } in built {
             if let Some(shown) = self.shown.get_mut(&node) {
-                (shown.mesh, shown.water, shown.sway) = (mesh, water, sway);
-                shown.give_meshes(commands);
+                (shown.mesh, shown.water, shown.max_morph) = (mesh, water, max_morph);
+                shown.insert_meshes(commands);
                 continue;
             }
             // Keeping the entity keeps a pointer's hover and click on it.
@@ -88,8 +93,9 @@ impl ChunkEntities {
                     .id(),
                 None => commands.spawn(part_of(terrain)).id(),
             };
-            let shown = Shown { entity, anchor: chunk.anchor(land), chunk, mesh, water, sway };
-            self.news.push(shown.dress(terrain, origin, commands));
+            let shown =
+                ChunkEntity { entity, anchor: chunk.anchor(land), chunk, mesh, water, max_morph };
+            self.pending_events.push(shown.insert_components(terrain, origin, commands));
             self.shown.insert(node, shown);
         }
         for entity in vacated.into_values() {
@@ -98,24 +104,25 @@ impl ChunkEntities {
     }
 
     /// Spawns again each chunk that the game has despawned or taken apart.
-    pub fn mend(
+    pub fn repair(
         &mut self,
-        intact: &Intact,
+        intact: &IntactChunks,
         terrain: Entity,
         origin: TerrainOrigin,
         commands: &mut Commands,
     ) {
         // A scene that is written over the world leaves the default handle.
-        let lost = |shown: &&mut Shown| {
+        let lost = |shown: &&mut ChunkEntity| {
             !intact.get(shown.entity).is_ok_and(|mesh| mesh.0 != Handle::default())
         };
         for shown in self.shown.values_mut().filter(lost) {
             if let Ok(mut remains) = commands.get_entity(shown.entity) {
                 remains.try_despawn();
             }
-            self.news.retain(|news| news.chunk_entity != shown.entity);
+            self.pending_events
+                .retain(|pending_events| pending_events.chunk_entity != shown.entity);
             shown.entity = commands.spawn(part_of(terrain)).id();
-            self.news.push(shown.dress(terrain, origin, commands));
+            self.pending_events.push(shown.insert_components(terrain, origin, commands));
         }
     }
 
@@ -133,8 +140,8 @@ impl ChunkEntities {
         }
     }
 
-    pub fn take_news(&mut self) -> impl Iterator<Item = ChunkReady> {
-        self.news.drain(..)
+    pub fn take_events(&mut self) -> impl Iterator<Item = ChunkReady> {
+        self.pending_events.drain(..)
     }
 }
 

@@ -1,4 +1,4 @@
-//! The passage from one shaded layout to the next. Every chunk follows one clock, so no crack opens.
+//! The morph and cross-fade from one shaded layout to the next. All chunks share one clock, so no crack opens.
 
 use std::{sync::Arc, time::Duration};
 
@@ -8,31 +8,36 @@ use bevy::{
 };
 use fractal_terrain::HeightRange;
 
-use super::{TerrainChunk, handoff::Arrival, layout::Chart, quadtree::Node};
+use super::{
+    TerrainChunk,
+    layout::{MapTexture, TextureKey},
+    quadtree::Node,
+    uploader::LayoutUpload,
+};
 
 const DURATION: Duration = Duration::from_millis(300);
 
 /// Asks for chunks that can morph, and for the images that light them.
 #[derive(Component)]
-pub(crate) struct Shaded;
+pub(crate) struct WantsShading;
 
-/// What lights and paints one layout.
-pub(crate) struct Shading {
-    details: HashMap<Node, Chart>,
-    pub horizon: Option<Chart>,
+/// The textures of one layout, and the heights that its palette runs between.
+pub(crate) struct LayoutTextures {
+    details: HashMap<Node, MapTexture>,
+    pub horizon: Option<MapTexture>,
     pub range: HeightRange,
 }
 
-impl Shading {
-    pub fn detail(&self, chunk: &TerrainChunk) -> Option<&Chart> {
-        Node::of(chunk).lineage().find_map(|node| self.details.get(&node))
+impl LayoutTextures {
+    pub fn detail(&self, chunk: &TerrainChunk) -> Option<&MapTexture> {
+        Node::of(chunk).self_and_ancestors().find_map(|node| self.details.get(&node))
     }
 }
 
 pub(crate) struct Fade {
     /// `None` once it is over.
-    pub from: Option<Arc<Shading>>,
-    pub to: Arc<Shading>,
+    pub from: Option<Arc<LayoutTextures>>,
+    pub to: Arc<LayoutTextures>,
     /// The share of the way that is left, in this frame and the one before.
     pub left: [f32; 2],
     /// The chunks that were built for it. Any other has had its morph.
@@ -41,28 +46,29 @@ pub(crate) struct Fade {
 
 impl Fade {
     /// `None` if the layout is not shaded.
-    pub(super) fn begin(earlier: Option<Self>, arrival: &mut Arrival) -> Option<Self> {
-        let layout = &arrival.change.layout;
+    pub(super) fn begin(earlier: Option<Self>, upload: &mut LayoutUpload) -> Option<Self> {
+        let layout = &upload.change.layout;
         let earlier = earlier.map(|fade| fade.to);
-        let moving: HashSet<_> = arrival
-            .handed
+        let moving: HashSet<_> = upload
+            .uploaded
             .iter()
-            .filter(|built| built.sway > 0.0)
+            .filter(|built| built.max_morph > 0.0)
             .map(|built| built.node)
             .collect();
-        let passes = arrival.change.morphs && !arrival.charts.is_empty();
-        let mut new: HashMap<_, _> = arrival.charts.drain(..).collect();
+        let passes = upload.change.morphs && !upload.textures.is_empty();
+        let mut new: HashMap<_, _> = upload.textures.drain(..).collect();
         let mut detail = |node: Node| {
-            new.remove(&Some(node)).or_else(|| earlier.as_ref()?.details.get(&node).cloned())
+            new.remove(&TextureKey::DetailMap(node))
+                .or_else(|| earlier.as_ref()?.details.get(&node).cloned())
         };
         let details =
             layout.details.keys().filter_map(|&node| Some((node, detail(node)?))).collect();
-        let horizon = layout
-            .horizon
-            .and_then(|_| new.remove(&None).or_else(|| earlier.as_ref()?.horizon.clone()));
-        layout.look.shaded.then(|| Self {
+        let horizon = layout.horizon.and_then(|_| {
+            new.remove(&TextureKey::HorizonMap).or_else(|| earlier.as_ref()?.horizon.clone())
+        });
+        layout.style.shaded.then(|| Self {
             from: earlier.filter(|_| passes),
-            to: Arc::new(Shading { details, horizon, range: layout.land.range() }),
+            to: Arc::new(LayoutTextures { details, horizon, range: layout.land.range() }),
             left: [f32::from(passes); 2],
             moving,
         })
@@ -79,6 +85,10 @@ impl Fade {
 
     /// Whether the game has removed one of the images from its assets.
     pub(super) fn lacks_an_image(&self, images: &Assets<Image>) -> bool {
-        self.to.details.values().chain(&self.to.horizon).any(|chart| !images.contains(&chart.image))
+        self.to
+            .details
+            .values()
+            .chain(&self.to.horizon)
+            .any(|texture| !images.contains(&texture.image))
     }
 }

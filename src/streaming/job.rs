@@ -1,280 +1,136 @@
-//! The background work: plan the next layout, and build the meshes and images that it lacks.
+//! The background task that makes the next layout: [`plan`] its tree, build its new [`chunks`], and
+//! bake its new [`textures`].
 
-use std::{future::ready, sync::Arc};
+mod chunks;
+mod comparison;
+mod plan;
+mod textures;
 
-use bevy::{
-    platform::{collections::HashMap, time::Instant},
-    prelude::*,
-};
-use fractal_terrain::{
-    Land, SampleWindow, TerrainError, TerrainSettings,
-    internal::{Canopy, DetailMap, Preview},
-};
+use std::sync::Arc;
 
+use bevy::{platform::time::Instant, prelude::*};
+use fractal_terrain::{Land, Prepared, TerrainError, TerrainSettings};
+
+use self::comparison::Comparison;
 use super::{
-    TerrainChunk,
-    charts::{self, FINENESS},
-    chunk::Look,
-    layout::{Change, Chart, Detail, Facet, Horizon, Layout, Placed},
-    meshes,
-    morph::Pose,
-    plan::Plan,
-    quadtree::{Node, Tree},
+    chunk::MeshStyle,
+    layout::{Layout, LayoutChange},
     request::same_chunks,
-    view::{Needs, View},
+    view::{GroundNeeds, View},
 };
 use crate::{
     task::Workers,
-    terrain::{Difference, TerrainDetail, TerrainStats, Woods},
+    terrain::{CanopyRules, TerrainDetail, TerrainStats},
 };
 
-pub(super) struct Job {
-    /// New settings, and land whose finished work may serve them. `None` keeps the land on show.
-    pub new_land: Option<(Arc<TerrainSettings>, Option<Land>)>,
+pub(super) struct NewLand {
+    pub settings: Arc<TerrainSettings>,
+    /// Land whose finished work may serve these settings.
+    pub earlier: Option<Land>,
+    /// The land is made ready for these before it is shown.
+    pub needs: GroundNeeds,
+}
+
+pub(super) struct LayoutJob {
+    /// `None` keeps the land on show.
+    pub new_land: Option<NewLand>,
     pub shown: Option<Arc<Layout>>,
     pub view: View,
     pub detail: TerrainDetail,
-    pub look: Look,
-    pub woods: Option<Arc<Woods>>,
+    pub style: MeshStyle,
+    pub canopy_rules: Option<Arc<CanopyRules>>,
     /// Whether to hurry to a coarse view.
     pub coarse: bool,
     pub meshes: bool,
     pub workers: Workers,
-    /// For new land, which is ready for them before it is shown.
-    pub needs: Option<Needs>,
 }
 
-/// The layout on show, beside the land of the next.
-struct Comparison<'a> {
-    shown: &'a Layout,
-    drawn: &'a Preview,
-    in_meshes: Difference,
-    in_shape: Difference,
-}
+impl LayoutJob {
+    pub async fn run(self) -> Result<LayoutChange, TerrainError> {
+        let (started, shown) = (Instant::now(), self.shown.as_deref());
+        let land = self.land().await?;
+        let prepared = self.prepare(&land).await?;
+        let (goal, morph_start) = (self.view.goal(&land, self.detail), self.morph_start(&land));
+        let mut plan = self.plan(&land, &goal, morph_start.is_some()).await?;
+        let before = shown.map(|shown| Comparison::new(shown, &land, &plan.drawn));
+        let before = before.as_ref();
+        let reusable = before.filter(|before| self.keeps_tree(before.shown, &land));
+        plan.errors.invalidate([&plan.target, &plan.tree], |window| {
+            !reusable.is_some_and(|before| before.has_same_shape(window))
+        });
 
-impl Comparison<'_> {
-    fn has_same_shape(&self, window: SampleWindow) -> bool {
-        !self.in_shape.touches(window) && self.shown.drawn.has_same_tiles(self.drawn, window)
+        let drawn = &plan.drawn.land;
+        let canopy = self
+            .canopy_rules
+            .as_ref()
+            .map(|canopy_rules| canopy_rules.over(drawn).map(Arc::new))
+            .transpose()?;
+        let chunks = self.build_chunks(&plan, before, morph_start, canopy.clone()).await?;
+        let mut textures = self.bake_detail_maps(&plan.tree, before, drawn, canopy).await?;
+        let mut pending_chunks = plan.pending() + chunks.pending() + textures.pending();
+        if !self.update_horizon(&mut textures, reusable, drawn, &goal, pending_chunks > 0).await {
+            pending_chunks += 1;
+        }
+
+        let stats =
+            TerrainStats { texture_bytes: textures.bytes(), pending_chunks, ..chunks.stats() };
+        let (removed, morphs) = (chunks.removed_from(shown), morph_start.is_some());
+        let layout = Arc::new(Layout {
+            land,
+            drawn: plan.drawn,
+            prepared,
+            tree: plan.tree,
+            resting: chunks.resting,
+            chunks: chunks.all,
+            style: self.style,
+            canopy_rules: self.canopy_rules,
+            details: textures.details,
+            horizon: textures.horizon,
+            errors: plan.errors,
+            complete: pending_chunks == 0,
+            stats,
+        });
+        Ok(LayoutChange {
+            layout,
+            removed,
+            built: chunks.built,
+            textures: textures.baked,
+            morphs,
+            time: started.elapsed(),
+        })
     }
 
-    fn unchanged(&self, node: Node) -> Option<&TerrainChunk> {
-        let placed = self.shown.chunks.get(&node).map(|placed| &placed.facet);
-        let chunk = &placed.or(self.shown.resting.get(&node))?.chunk;
-        let footprint = chunk.patch().footprint();
-        (!self.in_meshes.touches(footprint) && self.has_same_shape(footprint)).then_some(chunk)
-    }
-}
-
-impl Job {
-    pub(super) fn is_refinement(&self) -> bool {
+    fn is_refinement(&self) -> bool {
         self.new_land.is_none() && !self.coarse
     }
 
-    pub async fn run(self) -> Result<Change, TerrainError> {
-        let (started, look, shown) = (Instant::now(), self.look, self.shown.as_deref());
-        let land = match (&self.new_land, shown) {
-            (Some((settings, earlier)), _) => Land::draft_async(settings, earlier.as_ref()).await?,
-            (None, shown) => shown.expect("the first job has new land").land.clone(),
-        };
-        let prepared = match (&self.needs, shown) {
-            _ if land.is_finished() => Vec::new(),
-            (Some(needs), _) => needs.prepare(&land).await?,
-            (None, shown) => shown.map(|shown| shown.prepared.clone()).unwrap_or_default(),
-        };
-        // What the user changes shows at once. Only what the plugin changes is eased in.
-        let eased =
-            |shown: &&Layout| shown.land == land || shown.land.settings() == land.settings();
-        let start =
-            shown.filter(|shown| look.shaded && shown.look == look && !self.coarse).filter(eased);
-        let goal = self.view.goal(&land, self.detail);
-        let (Plan { target, tree, joint, mut survey, lacking }, drawn) =
-            self.plan(&land, &goal, start.is_some()).await?;
-        let before = shown.map(|shown| Comparison {
-            shown,
-            drawn: &drawn,
-            in_meshes: Difference::in_chunks(&shown.land, &land),
-            in_shape: Difference::in_shape(&shown.land, &land),
-        });
-        let before = before.as_ref();
-        let measured = before.filter(|before| {
-            self.new_land.is_none() || same_chunks(before.shown.land.settings(), land.settings())
-        });
-        survey.review([&target, &tree], |window| {
-            !measured.is_some_and(|before| before.has_same_shape(window))
-        });
-
-        let heights = self.sample([&tree, &joint], before, &drawn.land).await?;
-        let facet = |tree: &Tree, node: Node| Facet {
-            chunk: heights[&node].clone(),
-            coarse: tree.coarse_neighbors(node),
-        };
-        let resting: HashMap<_, _> =
-            tree.leaves.iter().map(|&node| (node, facet(&tree, node))).collect();
-        // Only a plain mesh has its woods in its colours.
-        let alike =
-            shown.filter(|shown| shown.look == look && (look.shaded || shown.woods == self.woods));
-        let (mut chunks, mut orders) = (HashMap::new(), Vec::new());
-        for &node in &joint.leaves {
-            let own = facet(&joint, node);
-            let poses = start.map_or([Pose::Own, Pose::Own], |start| {
-                [&start.resting, &resting].map(|shape| Pose::within(shape, node, &own))
-            });
-            let kept = alike.and_then(|shown| shown.chunks.get(&node));
-            match kept.filter(|kept| {
-                kept.facet.chunk.has_heights_of(&own.chunk)
-                    && kept.facet.coarse == own.coarse
-                    && !kept.sunk
-                    && poses.iter().all(Pose::is_own)
-            }) {
-                Some(kept) => _ = chunks.insert(node, kept.clone()),
-                None => orders.push((node, own, poses)),
-            }
-        }
-        let canopy =
-            self.woods.as_ref().map(|woods| woods.over(&drawn.land).map(Arc::new)).transpose()?;
-        let (source, woods) = (drawn.land.clone(), canopy.clone());
-        let work = move |(node, own, poses)| {
-            ready(Ok(meshes::build(&source, node, own, &poses, look, woods.as_deref())))
-        };
-        let (built, placed): (Vec<_>, Vec<_>) =
-            self.workers.spread(orders, work).await?.into_iter().unzip();
-        chunks.extend(built.iter().map(|built| built.node).zip(placed));
-
-        let (details, mut charts) = self.chart_details(&tree, before, &drawn.land, canopy).await?;
-        let mut pending_chunks = lacking
-            + survey.gaps(&target).len()
-            + drawn.unfinished.len()
-            + drawn.undrafted
-            + chunks.values().filter(|placed| placed.sunk).count()
-            + details.values().filter(|detail| detail.fineness < FINENESS || detail.stale).count();
-        let mut horizon = measured.filter(|_| look.shaded && !self.coarse).and_then(|before| {
-            let Horizon { window, stale } = before.shown.horizon?;
-            Some(Horizon { window, stale: stale || !before.has_same_shape(window) })
-        });
-        if look.shaded
-            && self.meshes
-            && let Some(window) =
-                charts::horizon_window(&land, &goal, horizon.map(|known| known.window))
-        {
-            // One that is only stale serves until the rest is done.
-            let serves = horizon.is_some_and(|known| {
-                known.window == window && (!known.stale || pending_chunks > 0)
-            });
-            if !serves && self.is_refinement() {
-                charts.push((None, charts::horizon(&drawn.land, window).await));
-                horizon = Some(Horizon { window, stale: false });
-            } else if !serves {
-                pending_chunks += 1;
-            }
-        }
-
-        let stays = |node: &Node, old: &Placed| {
-            chunks.get(node).is_some_and(|new| new.facet.chunk.has_heights_of(&old.facet.chunk))
-        };
-        let on_show = shown.into_iter().flat_map(|shown| &shown.chunks);
-        let removed =
-            on_show.filter(|(node, old)| !stays(node, old)).map(|(&node, _)| node).collect();
-        let stats = TerrainStats {
-            chunks: chunks.len(),
-            triangles: chunks.values().map(|placed| placed.size.triangles).sum(),
-            bytes: chunks
-                .values()
-                .map(|placed| placed.size.bytes + placed.facet.chunk.height_bytes())
-                .sum(),
-            texture_bytes: details.values().map(|detail| detail.bytes).sum::<usize>()
-                + horizon.map_or(0, |horizon| 8 * horizon.window.samples()),
-            pending_chunks,
-            ..default()
-        };
-        let (morphs, complete) = (start.is_some(), pending_chunks == 0);
-        let layout = Arc::new(Layout {
-            land,
-            drawn,
-            prepared,
-            tree,
-            resting,
-            chunks,
-            look,
-            woods: self.woods,
-            details,
-            horizon,
-            survey,
-            complete,
-            stats,
-        });
-        Ok(Change { layout, removed, built, charts, morphs, time: started.elapsed() })
+    /// Whether the tree on show, and its measured errors, suit this land too.
+    fn keeps_tree(&self, shown: &Layout, land: &Land) -> bool {
+        self.new_land.is_none() || same_chunks(shown.land.settings(), land.settings())
     }
 
-    /// The heights of every leaf of both trees.
-    async fn sample(
-        &self,
-        [tree, joint]: [&Tree; 2],
-        before: Option<&Comparison<'_>>,
-        land: &Land,
-    ) -> Result<HashMap<Node, TerrainChunk>, TerrainError> {
-        let (mut heights, mut unknown, land) = (HashMap::new(), Vec::new(), land.clone());
-        for &node in tree.leaves.union(&joint.leaves) {
-            match before.and_then(|before| before.unchanged(node)) {
-                Some(chunk) => _ = heights.insert(node, chunk.clone()),
-                None => unknown.push(node),
-            }
+    async fn land(&self) -> Result<Land, TerrainError> {
+        match (&self.new_land, &self.shown) {
+            (Some(new), _) => Land::draft_async(&new.settings, new.earlier.as_ref()).await,
+            (None, shown) => Ok(shown.as_ref().expect("the first job has new land").land.clone()),
         }
-        let sample = move |node: Node| {
-            ready(TerrainChunk::new(&land, node.window()).map(|chunk| (node, chunk)))
-        };
-        heights.extend(self.workers.spread(unknown, sample).await?);
-        Ok(heights)
     }
 
-    /// How far along each leaf's detail map is, and the maps that are new.
-    async fn chart_details(
-        &self,
-        tree: &Tree,
-        before: Option<&Comparison<'_>>,
-        land: &Land,
-        canopy: Option<Arc<Canopy>>,
-    ) -> Result<(HashMap<Node, Detail>, Vec<(Option<Node>, Chart<Image>)>), TerrainError> {
-        let dragged = before.is_none_or(|before| {
-            let [old, new] = [&before.shown.land, land].map(Land::settings);
-            old.height_scale != new.height_scale
-        });
-        let fineness = if self.coarse || dragged { 1 } else { FINENESS };
-        // The old woods serve while colours are dragged.
-        let regrown = before.is_some_and(|before| {
-            before.shown.woods != self.woods
-                || (self.woods.is_some()
-                    && before.shown.land.settings().surface != land.settings().surface)
-        });
-        let (mut details, mut unknown, land) = (HashMap::new(), Vec::new(), land.clone());
-        for &node in tree.leaves.iter().filter(|_| self.look.shaded) {
-            let kept = before.and_then(|before| {
-                let known = *before.shown.details.get(&node)?;
-                let known = Detail { stale: known.stale || regrown, ..known };
-                let same = before.has_same_shape(DetailMap::footprint(
-                    &land,
-                    node.window(),
-                    known.fineness,
-                ));
-                let is_final = known.fineness == FINENESS && !known.stale;
-                (same && (is_final || !self.is_refinement())).then_some(known)
-            });
-            unknown.extend(kept.is_none().then_some(node));
-            let fineness = if node.level == 0 { FINENESS } else { fineness };
-            details.insert(node, kept.unwrap_or(Detail { fineness, bytes: 0, stale: false }));
-        }
-        let draw = move |node: Node| {
-            let (land, canopy) = (land.clone(), canopy.clone());
-            async move {
-                Ok((Some(node), charts::detail(&land, node, fineness, canopy.as_deref()).await?))
+    async fn prepare(&self, land: &Land) -> Result<Vec<Prepared>, TerrainError> {
+        match (&self.new_land, &self.shown) {
+            _ if land.is_finished() => Ok(Vec::new()),
+            (Some(new), _) => new.needs.prepare(land).await,
+            (None, shown) => {
+                Ok(shown.as_ref().map(|shown| shown.prepared.clone()).unwrap_or_default())
             }
-        };
-        let charts = self.workers.spread(unknown, draw).await?;
-        for (node, chart) in &charts {
-            let detail = node.and_then(|node| details.get_mut(&node));
-            detail
-                .into_iter()
-                .for_each(|detail| detail.bytes = chart.image.data.as_ref().map_or(0, Vec::len));
         }
-        Ok((details, charts))
+    }
+
+    /// The layout to morph from. What the user changes shows at once, and only what the plugin changes is eased in.
+    fn morph_start(&self, land: &Land) -> Option<&Layout> {
+        let shown = self.shown.as_deref()?;
+        let is_unchanged = shown.land == *land || shown.land.settings() == land.settings();
+        (self.style.shaded && shown.style == self.style && !self.coarse && is_unchanged)
+            .then_some(shown)
     }
 }

@@ -7,40 +7,41 @@ use bevy::{
 };
 use fractal_terrain::{
     Land,
-    internal::{Canopy, InnerPatch},
+    internal::{Canopy, GroundSample, InnerPatch, WaterShading},
 };
 
 use super::{
-    chunk::{Look, MeshSize},
-    layout::{Built, Facet, Placed},
-    morph::{self, Pose},
+    chunk::{MeshSize, MeshStyle},
+    layout::{BuiltChunk, ChunkSurface, DrawnChunk},
+    morph::{self, MorphTarget},
     quadtree::Node,
 };
 
-/// A shaded mesh has each vertex's rise at both ends of its morph here, since Bevy passes this
+/// A shaded mesh has each vertex's offset at both ends of its morph here, since Bevy passes this
 /// attribute to every kind of pass.
-const RISES: bevy::mesh::MeshVertexAttribute = Mesh::ATTRIBUTE_UV_1;
+const MORPH_OFFSETS: bevy::mesh::MeshVertexAttribute = Mesh::ATTRIBUTE_UV_1;
 
 pub(super) fn build(
     land: &Land,
     node: Node,
-    own: Facet,
-    poses: &[Pose; 2],
-    look: Look,
+    own: ChunkSurface,
+    morph_targets: &[MorphTarget; 2],
+    style: MeshStyle,
     canopy: Option<&Canopy>,
-) -> (Built<Mesh>, Placed) {
-    let (mut mesh, triangles) = ground(land, &own, look, canopy);
-    let mut sway = 0.0;
-    if look.shaded {
-        let rises = morph::of_ground(poses, &own, land);
-        sway = rises.as_flattened().iter().fold(0.0, |most: f32, rise| most.max(rise.abs()));
-        mesh.insert_attribute(RISES, rises);
+) -> (BuiltChunk<Mesh>, DrawnChunk) {
+    let (mut mesh, triangles) = ground(land, &own, style, canopy);
+    let mut max_morph = 0.0;
+    if style.shaded {
+        let offsets = morph::of_ground(morph_targets, &own, land);
+        max_morph =
+            offsets.as_flattened().iter().fold(0.0, |most: f32, offset| most.max(offset.abs()));
+        mesh.insert_attribute(MORPH_OFFSETS, offsets);
     }
-    let water = water(land, &own, poses, look);
+    let water = water(land, &own, morph_targets, style);
     let size = MeshSize { triangles, bytes: water.iter().chain([&mesh]).map(mesh_bytes).sum() };
     (
-        Built { node, chunk: own.chunk.clone(), mesh, water, bytes: size.bytes, sway },
-        Placed { facet: own, size, sunk: !poses[1].is_own() },
+        BuiltChunk { node, chunk: own.chunk.clone(), mesh, water, bytes: size.bytes, max_morph },
+        DrawnChunk { surface: own, size, is_merging: !morph_targets[1].is_own() },
     )
 }
 
@@ -51,8 +52,8 @@ pub(crate) fn mesh_bytes(mesh: &Mesh) -> usize {
 /// The mesh, and its count of triangles.
 fn ground(
     land: &Land,
-    Facet { chunk, coarse }: &Facet,
-    look: Look,
+    ChunkSurface { chunk, coarse }: &ChunkSurface,
+    style: MeshStyle,
     canopy: Option<&Canopy>,
 ) -> (Mesh, usize) {
     let mut vertices = chunk.patch().vertices(land, *coarse);
@@ -60,21 +61,23 @@ fn ground(
     let count = triangles.len();
     // A hole may leave none, and an index buffer cannot be empty.
     triangles.resize(count.max(1), [0; 3]);
-    if let Some(canopy) = canopy.filter(|_| !look.shaded) {
+    if let Some(canopy) = canopy.filter(|_| !style.shaded) {
         let (patch, width) = (chunk.patch(), chunk.patch().size().width as usize);
-        let ground =
-            |index: usize| (patch.height(index % width, index / width), vertices.normals[index][1]);
-        for (woods, color) in
+        let ground = |index: usize| GroundSample {
+            height: patch.height(index % width, index / width),
+            normal_y: vertices.normals[index][1],
+        };
+        for (cover, color) in
             canopy.over(patch.window(), ground).into_iter().zip(&mut vertices.colors)
         {
-            *color = (Vec4::from(*color) * (1.0 - woods[3]) + Vec4::from(woods)).with_w(1.0).into();
+            *color = (Vec4::from(*color) * (1.0 - cover[3]) + Vec4::from(cover)).with_w(1.0).into();
         }
     }
-    if look.tint_levels {
+    if style.tint_levels {
         let tint = Color::hsl((chunk.level() * 67 % 360) as f32, 0.7, 0.5);
         vertices.colors.fill(tint.to_linear().to_f32_array());
     }
-    let (topology, indices) = if look.wireframe {
+    let (topology, indices) = if style.wireframe {
         (
             PrimitiveTopology::LineList,
             triangles.iter().flat_map(|&[a, b, c]| [a, b, b, c, c, a]).collect(),
@@ -92,17 +95,22 @@ fn ground(
     (mesh, count)
 }
 
-/// A shaded one has its soundings in place of colours, and its current in place of UVs.
-fn water(land: &Land, own: &Facet, poses: &[Pose; 2], look: Look) -> Option<Mesh> {
+/// A shaded one has its `WaterShading` in place of colours, and its current in place of UVs.
+fn water(
+    land: &Land,
+    own: &ChunkSurface,
+    morph_targets: &[MorphTarget; 2],
+    style: MeshStyle,
+) -> Option<Mesh> {
     let mut water = own.chunk.patch().water(land, own.coarse)?;
     let mut mesh = Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default());
-    if look.shaded {
-        mesh.insert_attribute(RISES, morph::of_water(poses, own, land, &water));
+    if style.shaded {
+        mesh.insert_attribute(MORPH_OFFSETS, morph::of_water(morph_targets, own, land, &water));
         mesh.insert_attribute(Mesh::ATTRIBUTE_UV_0, water.flows);
         water.colors = water
-            .soundings
+            .shading
             .iter()
-            .map(|&[depth, across, showing]| [depth, across, showing, 0.0])
+            .map(|&WaterShading { depth, across, visibility }| [depth, across, visibility, 0.0])
             .collect();
     }
     Some(

@@ -7,27 +7,27 @@ use fractal_terrain::TerrainSettings;
 /// The latest valid settings.
 pub(super) struct Request {
     pub settings: Arc<TerrainSettings>,
-    pub phase: Phase,
+    pub phase: RequestPhase,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Phase {
+pub(super) enum RequestPhase {
     /// The next job must make new land.
     Queued,
-    /// The land is being made or sharpened, and the game is owed word of it.
+    /// The land is being made or sharpened, and `TerrainReady` is yet to be sent.
     Underway,
     Announced,
     /// The land could not be made.
     Failed,
 }
 
-/// What came of the components' latest values.
+/// Whether the components' latest values are valid.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum Verdict {
+pub(super) enum Validity {
     #[default]
-    Accepted,
+    Valid,
     /// The last [`Request`] stands, but is not announced, since it is not what the game asked for.
-    Refused,
+    Invalid,
 }
 
 /// Why a layout is being made.

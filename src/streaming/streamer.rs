@@ -1,4 +1,4 @@
-//! One terrain's work in progress.
+//! The state machine that decides which layout one terrain makes next.
 
 use std::{sync::Arc, time::Duration};
 
@@ -6,19 +6,19 @@ use bevy::{platform::time::Instant, prelude::*};
 use fractal_terrain::{Land, Prepared, Progress, TerrainError, TerrainSettings};
 
 use super::{
-    chunk::Look,
-    drawn::Drawn,
+    chunk::MeshStyle,
     entities::ChunkEntities,
     fade::Fade,
-    handoff::{Arrival, Handoff},
-    job::Job,
-    layout::{Change, Layout},
-    request::{Phase, Purpose, Request, Verdict, same_chunks},
-    view::{Needs, REPLAN_DISTANCE, View},
+    job::{LayoutJob, NewLand},
+    layout::{Layout, LayoutChange},
+    rendered_surface::RenderedLayout,
+    request::{Purpose, Request, RequestPhase, Validity, same_chunks},
+    uploader::{LayoutUpload, Uploader},
+    view::{GroundNeeds, REPLAN_DISTANCE, View},
 };
 use crate::{
-    task::{Background, Workers},
-    terrain::{Terrain, TerrainDetail, TerrainOrigin, TerrainStats, Woods},
+    task::{BackgroundTask, Workers},
+    terrain::{CanopyRules, Terrain, TerrainDetail, TerrainOrigin, TerrainStats},
 };
 
 /// A move of more than this share of the view distance, between two plans, is a teleport.
@@ -30,20 +30,20 @@ const MOST_OVERTAKEN: u32 = 16;
 /// At most one layout is under way, and one land is being finished. Settings that change
 /// meanwhile only replace the request, so work never queues up and the last setting wins.
 #[derive(Component, Default)]
-pub(crate) struct Streamer {
+pub(crate) struct ChunkStreamer {
     request: Option<Request>,
-    verdict: Verdict,
+    validity: Validity,
     detail: TerrainDetail,
     /// The land whose work the next one may reuse.
     best: Option<Land>,
     /// Keeps the areas that it was finished for ready, until it is on show.
     prepared: Vec<Prepared>,
     finishing: Option<Finishing>,
-    next: Next,
+    next: NextLayout,
     /// The refinements that edits have cancelled since one was shown.
     overtaken: u32,
     /// What the latest job was given.
-    planned: Option<(View, TerrainDetail, Look, Option<Arc<Woods>>)>,
+    planned: Option<PlannedLayout>,
     shown: Option<Arc<Layout>>,
     pub(super) entities: ChunkEntities,
     /// While the layout on show is shaded.
@@ -51,26 +51,40 @@ pub(crate) struct Streamer {
     generation_time: Duration,
 }
 
+struct PlannedLayout {
+    view: View,
+    detail: TerrainDetail,
+    style: MeshStyle,
+    canopy_rules: Option<Arc<CanopyRules>>,
+}
+
+/// The task that turns a draft into finished land.
 struct Finishing {
-    task: Background<(Land, Vec<Prepared>, Duration)>,
+    task: BackgroundTask<FinishedLand>,
     progress: Progress,
+}
+
+struct FinishedLand {
+    land: Land,
+    prepared: Vec<Prepared>,
+    time: Duration,
 }
 
 /// The layout after the one on show.
 #[derive(Default)]
-enum Next {
+enum NextLayout {
     #[default]
     Idle,
-    Building(Purpose, Background<Change>),
-    Arriving(Purpose, Arrival),
+    Building(Purpose, BackgroundTask<LayoutChange>),
+    Uploading(Purpose, LayoutUpload),
     /// The latest job failed, and the same plan would fail again. One for other viewers may not.
     Stuck,
 }
 
-impl Next {
+impl NextLayout {
     fn purpose(&self) -> Option<Purpose> {
         match self {
-            Self::Building(purpose, _) | Self::Arriving(purpose, _) => Some(*purpose),
+            Self::Building(purpose, _) | Self::Uploading(purpose, _) => Some(*purpose),
             Self::Idle | Self::Stuck => None,
         }
     }
@@ -82,34 +96,34 @@ impl Next {
     }
 }
 
-impl Streamer {
-    /// Takes the components' values, and says whether they are news.
+impl ChunkStreamer {
+    /// Takes the components' values, and says whether they have changed.
     pub(super) fn request(
         &mut self,
         terrain: &Terrain,
         detail: TerrainDetail,
     ) -> Result<bool, TerrainError> {
         let settings = &terrain.0;
-        let was_refused =
-            std::mem::replace(&mut self.verdict, Verdict::Refused) == Verdict::Refused;
+        let was_invalid =
+            std::mem::replace(&mut self.validity, Validity::Invalid) == Validity::Invalid;
         let unchanged = self.request.as_mut().filter(|request| *request.settings == *settings);
         if unchanged.is_none() {
             terrain.validate()?;
         }
         detail.validate()?;
-        (self.detail, self.verdict) = (detail, Verdict::Accepted);
+        (self.detail, self.validity) = (detail, Validity::Valid);
         if let Some(request) = unchanged {
-            if was_refused {
+            if was_invalid {
                 request.phase = match request.phase {
                     // Going back to settings that had failed tries them again.
-                    Phase::Queued | Phase::Failed => Phase::Queued,
-                    Phase::Underway | Phase::Announced => Phase::Underway,
+                    RequestPhase::Queued | RequestPhase::Failed => RequestPhase::Queued,
+                    RequestPhase::Underway | RequestPhase::Announced => RequestPhase::Underway,
                 };
             }
-            return Ok(was_refused);
+            return Ok(was_invalid);
         }
 
-        let request = Request { settings: Arc::new(settings.clone()), phase: Phase::Queued };
+        let request = Request { settings: Arc::new(settings.clone()), phase: RequestPhase::Queued };
         let earlier = self.request.replace(request).map(|earlier| earlier.settings);
         if !earlier.as_ref().is_some_and(|earlier| earlier.same_relief(settings)) {
             self.finishing = None;
@@ -130,19 +144,19 @@ impl Streamer {
 
     fn make_way_for_edit(&mut self) {
         let is_slow = match &self.next {
-            Next::Arriving(_, arrival) if arrival.change.morphs && self.is_fading() => true,
+            NextLayout::Uploading(_, upload) if upload.change.morphs && self.is_fading() => true,
             next => next.purpose() == Some(Purpose::Refinement),
         };
         if is_slow && self.overtaken < MOST_OVERTAKEN {
-            (self.next, self.overtaken) = (Next::Idle, self.overtaken + 1);
+            (self.next, self.overtaken) = (NextLayout::Idle, self.overtaken + 1);
         }
     }
 
-    fn phase(&self) -> Option<Phase> {
+    fn phase(&self) -> Option<RequestPhase> {
         self.request.as_ref().map(|request| request.phase)
     }
 
-    fn enter(&mut self, phase: Phase) {
+    fn enter(&mut self, phase: RequestPhase) {
         if let Some(request) = &mut self.request {
             request.phase = phase;
         }
@@ -151,13 +165,13 @@ impl Streamer {
     /// Takes the results of tasks that have ended.
     pub(super) fn collect(&mut self) -> Option<TerrainError> {
         let error = self.collect_land().and_then(|()| self.collect_layout()).err()?;
-        // A failure is old news if newer settings are waiting.
-        (self.phase() != Some(Phase::Queued)).then_some(error)
+        // A failure no longer matters if newer settings are waiting.
+        (self.phase() != Some(RequestPhase::Queued)).then_some(error)
     }
 
     fn give_up(&mut self) {
-        if self.phase() != Some(Phase::Queued) {
-            self.enter(Phase::Failed);
+        if self.phase() != Some(RequestPhase::Queued) {
+            self.enter(RequestPhase::Failed);
         }
     }
 
@@ -165,38 +179,38 @@ impl Streamer {
         let Some(finishing) = &mut self.finishing else { return Ok(()) };
         let Some(result) = finishing.task.poll() else { return Ok(()) };
         self.finishing = None;
-        let (land, prepared, time) = result.inspect_err(|_| self.give_up())?;
+        let FinishedLand { land, prepared, time } = result.inspect_err(|_| self.give_up())?;
         (self.best, self.prepared) = (Some(land), prepared);
         self.generation_time += time;
         // There is no point in sharpening the draft any more.
         self.next.cancel_if(|purpose| purpose == Purpose::Refinement);
-        self.enter(Phase::Queued);
+        self.enter(RequestPhase::Queued);
         Ok(())
     }
 
     fn collect_layout(&mut self) -> Result<(), TerrainError> {
-        let Next::Building(purpose, task) = &mut self.next else { return Ok(()) };
+        let NextLayout::Building(purpose, task) = &mut self.next else { return Ok(()) };
         let (purpose, Some(result)) = (*purpose, task.poll()) else { return Ok(()) };
-        self.next = Next::Stuck;
+        self.next = NextLayout::Stuck;
         if result.is_err() && purpose.makes_land() {
             self.give_up();
         }
-        self.next = Next::Arriving(purpose, Arrival::new(result?));
+        self.next = NextLayout::Uploading(purpose, LayoutUpload::new(result?));
         Ok(())
     }
 
     /// The next layout, once all of it can be drawn.
-    pub(super) fn hand_over(&mut self, handoff: &mut Handoff) -> Option<Arrival> {
+    pub(super) fn upload_next(&mut self, uploader: &mut Uploader) -> Option<LayoutUpload> {
         match std::mem::take(&mut self.next) {
-            Next::Arriving(purpose, mut arrival) => {
+            NextLayout::Uploading(purpose, mut upload) => {
                 // A morph starts from where the last one ends.
-                if arrival.advance(handoff) && !(arrival.change.morphs && self.is_fading()) {
+                if upload.advance(uploader) && !(upload.change.morphs && self.is_fading()) {
                     if purpose == Purpose::Refinement {
                         self.overtaken = 0;
                     }
-                    return Some(arrival);
+                    return Some(upload);
                 }
-                self.next = Next::Arriving(purpose, arrival);
+                self.next = NextLayout::Uploading(purpose, upload);
             }
             other => self.next = other,
         }
@@ -206,15 +220,15 @@ impl Streamer {
     /// Swaps the chunk entities.
     pub(super) fn show(
         &mut self,
-        mut arrival: Arrival,
+        mut upload: LayoutUpload,
         terrain: Entity,
         origin: TerrainOrigin,
         commands: &mut Commands,
     ) {
-        self.fade = Fade::begin(self.fade.take(), &mut arrival);
-        let Change { layout, removed, time, .. } = arrival.change;
+        self.fade = Fade::begin(self.fade.take(), &mut upload);
+        let LayoutChange { layout, removed, time, .. } = upload.change;
         let land = layout.land.clone();
-        self.entities.swap(&removed, arrival.handed, &land, terrain, origin, commands);
+        self.entities.swap(&removed, upload.uploaded, &land, terrain, origin, commands);
         if !self.best.as_ref().is_some_and(|best| best.settings().same_relief(land.settings())) {
             (self.best, self.generation_time) = (Some(land.clone()), time);
         } else if self.best.as_ref().is_some_and(|best| best.is_finished() == land.is_finished()) {
@@ -228,67 +242,75 @@ impl Streamer {
         self.shown.as_ref().map(|shown| &shown.land)
     }
 
-    pub(crate) fn drawn(&self) -> Option<Drawn> {
-        self.shown.clone().map(Drawn)
+    pub(crate) fn drawn(&self) -> Option<RenderedLayout> {
+        self.shown.clone().map(RenderedLayout)
     }
 
     /// Builds every chunk anew.
     pub(super) fn start_over(&mut self, commands: &mut Commands) {
         self.entities.despawn(commands);
-        (self.shown, self.fade, self.next) = (None, None, Next::Idle);
-        self.enter(Phase::Queued);
+        (self.shown, self.fade, self.next) = (None, None, NextLayout::Idle);
+        self.enter(RequestPhase::Queued);
     }
 
     pub(super) fn start_layout(
         &mut self,
         view: View,
-        needs: impl Fn() -> Needs,
+        needs: impl Fn() -> GroundNeeds,
         workers: &Workers,
         meshes: bool,
         shaded: bool,
-        woods: Option<&Arc<Woods>>,
+        canopy_rules: Option<&Arc<CanopyRules>>,
     ) {
         let Some(wanted) = self.request.as_ref().map(|request| request.settings.clone()) else {
             return;
         };
         let moved = match &self.planned {
-            Some((planned, ..)) if meshes => view.distance_from(planned, wanted.spacing),
+            Some(planned) if meshes => view.distance_from(&planned.view, wanted.spacing),
             _ => 0.0,
         };
-        let look = Look::new(self.detail, shaded);
-        let restyled =
-            self.planned.as_ref().is_some_and(|(planned, detail, planned_look, planned_woods)| {
-                (*detail, *planned_look, planned_woods.as_ref()) != (self.detail, look, woods)
-                    || (meshes && view.is_refocused(planned))
-            });
+        let style = MeshStyle::new(self.detail, shaded);
+        let restyled = self.planned.as_ref().is_some_and(|planned| {
+            (planned.detail, planned.style, planned.canopy_rules.as_ref())
+                != (self.detail, style, canopy_rules)
+                || (meshes && view.is_refocused(&planned.view))
+        });
         if let Some(purpose) = self.choose_job(&wanted, moved, restyled) {
             if purpose.makes_land() {
-                self.enter(Phase::Underway);
+                self.enter(RequestPhase::Underway);
             }
-            let job = Job {
-                new_land: purpose.makes_land().then(|| (wanted.clone(), self.best.clone())),
+            let job = LayoutJob {
+                new_land: purpose.makes_land().then(|| NewLand {
+                    settings: wanted.clone(),
+                    earlier: self.best.clone(),
+                    needs: needs(),
+                }),
                 shown: self.shown.clone(),
                 view: view.clone(),
                 detail: self.detail,
-                look,
-                woods: woods.cloned(),
+                style,
+                canopy_rules: canopy_rules.cloned(),
                 coarse: purpose.is_first_view(),
                 meshes,
                 workers: workers.clone(),
-                needs: purpose.makes_land().then(needs),
             };
             let task = workers.spawn(job.run());
-            self.next = Next::Building(purpose, task);
-            self.planned = Some((view, self.detail, look, woods.cloned()));
+            self.next = NextLayout::Building(purpose, task);
+            self.planned = Some(PlannedLayout {
+                view,
+                detail: self.detail,
+                style,
+                canopy_rules: canopy_rules.cloned(),
+            });
         }
     }
 
-    /// The finished land is handed over only once the areas that will be asked about are ready.
-    pub(super) fn start_finishing(&mut self, needs: impl Fn() -> Needs, workers: &Workers) {
+    /// The finished land replaces the draft only once the areas that will be asked about are ready.
+    pub(super) fn start_finishing(&mut self, needs: impl Fn() -> GroundNeeds, workers: &Workers) {
         let Some(wanted) = self.request.as_ref().map(|request| &request.settings) else { return };
         if let Some(draft) = self.best.as_ref().filter(|best| !best.is_finished())
             && self.finishing.is_none()
-            && self.phase() != Some(Phase::Failed)
+            && self.phase() != Some(RequestPhase::Failed)
             && draft.settings().same_relief(wanted)
         {
             let (draft, progress) = (draft.clone(), Progress::default());
@@ -298,7 +320,7 @@ impl Streamer {
                 let started = Instant::now();
                 let land = draft.finish_async(&watched).await?;
                 let prepared = needs.prepare(&land).await?;
-                Ok((land, prepared, started.elapsed()))
+                Ok(FinishedLand { land, prepared, time: started.elapsed() })
             });
             self.finishing = Some(Finishing { task, progress });
         }
@@ -320,7 +342,7 @@ impl Streamer {
         if self.next.purpose().is_some() {
             return None;
         }
-        if self.phase() == Some(Phase::Queued) {
+        if self.phase() == Some(RequestPhase::Queued) {
             let shown = self.shown.as_ref().map(|shown| shown.land.settings());
             return Some(match shown.filter(|_| !teleported) {
                 Some(shown) if shown.same_but_for_edits(wanted) => Purpose::Revision,
@@ -328,7 +350,7 @@ impl Streamer {
                 _ => Purpose::NewWorld,
             });
         }
-        let unfinished = !self.shown.as_ref()?.complete && !matches!(self.next, Next::Stuck);
+        let unfinished = !self.shown.as_ref()?.complete && !matches!(self.next, NextLayout::Stuck);
         (unfinished || moved > REPLAN_DISTANCE || restyled).then_some(if teleported {
             Purpose::Teleport
         } else {
@@ -348,18 +370,20 @@ impl Streamer {
         self.next.purpose().is_none()
             && !self.is_fading()
             && self.finishing.is_none()
-            && self.phase() != Some(Phase::Queued)
+            && self.phase() != Some(RequestPhase::Queued)
     }
 
     /// The land, the first time that the latest settings are on show in full.
     pub(super) fn take_ready(&mut self) -> Option<Land> {
-        let owed = self.phase() == Some(Phase::Underway)
-            && self.verdict == Verdict::Accepted
+        let is_due = self.phase() == Some(RequestPhase::Underway)
+            && self.validity == Validity::Valid
             && !self.next.purpose().is_some_and(Purpose::makes_land);
-        let shown =
-            self.shown.as_ref().filter(|shown| owed && shown.complete && shown.land.is_finished());
+        let shown = self
+            .shown
+            .as_ref()
+            .filter(|shown| is_due && shown.complete && shown.land.is_finished());
         let land = shown?.land.clone();
-        self.enter(Phase::Announced);
+        self.enter(RequestPhase::Announced);
         self.prepared.clear();
         Some(land)
     }
@@ -373,11 +397,11 @@ impl Streamer {
         stats.generation_time = self.generation_time;
         stats.tasks = usize::from(self.finishing.is_some());
         match &self.next {
-            Next::Building(..) => stats.tasks += 1,
-            Next::Arriving(_, arrival) => {
-                stats.pending_chunks = arrival.meshes() + arrival.change.layout.stats.pending_chunks
+            NextLayout::Building(..) => stats.tasks += 1,
+            NextLayout::Uploading(_, upload) => {
+                stats.pending_chunks = upload.meshes() + upload.change.layout.stats.pending_chunks
             }
-            Next::Idle | Next::Stuck => {}
+            NextLayout::Idle | NextLayout::Stuck => {}
         }
         stats
     }

@@ -9,7 +9,10 @@ use fractal_terrain::{
 };
 
 use crate::{
-    streaming::quadtree::{CHUNK_TRIANGLES, Extent, Eye, Goal},
+    streaming::{
+        quadtree::CHUNK_TRIANGLES,
+        split_rules::{Coverage, LodGoal, MapViewer},
+    },
     terrain::{
         Demand, Lens, TerrainDetail, TerrainOrigin, Urgency, Viewer, map_center, prepare_all,
     },
@@ -32,13 +35,17 @@ struct LocalViewer {
     lens: Lens,
 }
 
-/// What it takes to say which parts of a land, not yet made, will be asked about.
+/// Where queries will come, for land that is not made yet.
 #[derive(Clone)]
-pub(super) struct Needs(pub Demand, pub TerrainOrigin, pub GlobalTransform);
+pub(super) struct GroundNeeds {
+    pub demand: Demand,
+    pub origin: TerrainOrigin,
+    pub transform: GlobalTransform,
+}
 
-impl Needs {
+impl GroundNeeds {
     pub async fn prepare(&self, land: &Land) -> Result<Vec<Prepared>, TerrainError> {
-        prepare_all(land, self.0.areas(land, self.1, self.2, Urgency::Now)).await
+        prepare_all(land, self.demand.areas(land, self.origin, self.transform, Urgency::Now)).await
     }
 }
 
@@ -78,7 +85,7 @@ impl View {
             .any(|(now, then)| now.lens.differs(then.lens, now.forward.angle_between(then.forward)))
     }
 
-    pub fn goal(&self, land: &Land, detail: TerrainDetail) -> Goal {
+    pub fn goal(&self, land: &Land, detail: TerrainDetail) -> LodGoal {
         let settings = land.settings();
         let spacing = f64::from(settings.spacing);
         let cells = I64Vec2::from(settings.cells().map(i64::from));
@@ -86,7 +93,7 @@ impl View {
             let point = map_center(settings) + self.origin + viewer.xz() / spacing;
             point.clamp(DVec2::splat(-MAX_COORDINATE), DVec2::splat(MAX_COORDINATE))
         };
-        let eye = |&LocalViewer { position: viewer, forward, lens }: &LocalViewer| {
+        let map_viewer = |&LocalViewer { position: viewer, forward, lens }: &LocalViewer| {
             let point = map_point(viewer);
             let below = if settings.endless {
                 point.as_i64vec2()
@@ -94,8 +101,8 @@ impl View {
                 point.as_i64vec2().clamp(I64Vec2::ZERO, cells)
             };
             let ground = SampleWindow::new(below.into(), 1, 1)
-                .map_or(0.0, |window| land.heights_at_hand(window)[0]);
-            Eye {
+                .map_or(0.0, |window| land.cached_heights(window)[0]);
+            MapViewer {
                 point,
                 height: viewer.y / spacing,
                 forward,
@@ -103,17 +110,21 @@ impl View {
                 altitude: (viewer.y - f64::from(ground * settings.height_scale)).max(0.0) / spacing,
             }
         };
-        let mut eyes: Vec<Eye> = self.viewers.iter().map(eye).collect();
-        if eyes.is_empty() && settings.endless {
+        let mut map_viewers: Vec<MapViewer> = self.viewers.iter().map(map_viewer).collect();
+        if map_viewers.is_empty() && settings.endless {
             let stand_in =
                 LocalViewer { position: DVec3::ZERO, forward: DVec3::NEG_Z, lens: default() };
-            eyes.push(Eye { altitude: 0.0, ..eye(&stand_in) });
+            map_viewers.push(MapViewer { altitude: 0.0, ..map_viewer(&stand_in) });
         }
         // The margin keeps the view distance covered while the next layout is on its way.
         let reach = 1.05 * f64::from(detail.view_distance) / spacing + 2.0 * REPLAN_DISTANCE;
-        Goal {
-            eyes,
-            extent: if settings.endless { Extent::Endless(reach) } else { Extent::Bounded(cells) },
+        LodGoal {
+            map_viewers,
+            extent: if settings.endless {
+                Coverage::Endless(reach)
+            } else {
+                Coverage::Bounded(cells)
+            },
             quality: detail.quality.into(),
             steepness: f64::from(settings.height_scale) / spacing,
             max_chunks: detail.max_triangles as usize / CHUNK_TRIANGLES,

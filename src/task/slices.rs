@@ -14,12 +14,12 @@ pub(super) fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub(crate) enum Slot<T> {
+pub(crate) enum TaskSlot<T> {
     Working(Pin<Box<dyn Future<Output = T> + Send>>),
     Done(Option<T>),
 }
 
-impl<T> Slot<T> {
+impl<T> TaskSlot<T> {
     pub fn take_result(&mut self) -> Option<T> {
         match self {
             Self::Working(_) => None,
@@ -28,12 +28,12 @@ impl<T> Slot<T> {
     }
 }
 
-trait Steps: Send {
+trait Steppable: Send {
     /// Works up to the next pause, and says whether there is more to do.
     fn step(&mut self) -> bool;
 }
 
-impl<T: Send> Steps for Slot<T> {
+impl<T: Send> Steppable for TaskSlot<T> {
     fn step(&mut self) -> bool {
         // The work only ever pauses, and waits for nothing, so it needs no waking.
         if let Self::Working(work) = self
@@ -47,15 +47,15 @@ impl<T: Send> Steps for Slot<T> {
 
 /// The tasks take turns. One whose handle is dropped is gone.
 #[derive(Default)]
-pub(crate) struct Slices(Mutex<VecDeque<Weak<Mutex<dyn Steps>>>>);
+pub(crate) struct TimeSlicer(Mutex<VecDeque<Weak<Mutex<dyn Steppable>>>>);
 
-impl Slices {
+impl TimeSlicer {
     pub fn add<T: Send + 'static>(
         &self,
         work: impl Future<Output = T> + Send + 'static,
-    ) -> Arc<Mutex<Slot<T>>> {
-        let slot = Arc::new(Mutex::new(Slot::Working(Box::pin(work))));
-        let steps: Arc<Mutex<dyn Steps>> = slot.clone();
+    ) -> Arc<Mutex<TaskSlot<T>>> {
+        let slot = Arc::new(Mutex::new(TaskSlot::Working(Box::pin(work))));
+        let steps: Arc<Mutex<dyn Steppable>> = slot.clone();
         lock(&self.0).push_back(Arc::downgrade(&steps));
         slot
     }
@@ -77,7 +77,7 @@ impl Slices {
         }
     }
 
-    fn next(&self) -> Option<Weak<Mutex<dyn Steps>>> {
+    fn next(&self) -> Option<Weak<Mutex<dyn Steppable>>> {
         lock(&self.0).pop_front()
     }
 }

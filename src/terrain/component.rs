@@ -5,7 +5,7 @@ use fractal_terrain::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::terrain::{Presence, TerrainDetail, TerrainOrigin, TerrainStatus};
+use crate::terrain::{Activation, TerrainDetail, TerrainOrigin, TerrainStatus};
 
 /// A terrain. Change any of its [settings](TerrainSettings), which it derefs to, and it regenerates.
 ///
@@ -15,7 +15,7 @@ use crate::terrain::{Presence, TerrainDetail, TerrainOrigin, TerrainStatus};
 )]
 #[reflect(Component, Default, Clone)]
 #[serde(transparent)]
-#[require(Transform, Visibility, TerrainDetail, TerrainOrigin, TerrainStatus, Presence)]
+#[require(Transform, Visibility, TerrainDetail, TerrainOrigin, TerrainStatus, Activation)]
 #[type_path = "bevy_fractal_terrain::terrain"]
 pub struct Terrain(pub TerrainSettings);
 
@@ -86,5 +86,33 @@ impl From<TerrainSettings> for Terrain {
 impl From<Preset> for Terrain {
     fn from(preset: Preset) -> Self {
         Self(preset.settings())
+    }
+}
+
+type Required = (Transform, Visibility, TerrainDetail, TerrainOrigin, TerrainStatus);
+
+/// Bevy adds required components once, and lets a game remove them afterwards.
+pub(super) fn restore_required(
+    terrains: Query<
+        Entity,
+        (
+            With<Terrain>,
+            Or<(
+                Without<Transform>,
+                Without<Visibility>,
+                Without<TerrainDetail>,
+                Without<TerrainOrigin>,
+                Without<TerrainStatus>,
+                Without<Activation>,
+            )>,
+        ),
+    >,
+    mut commands: Commands,
+) {
+    for terrain in &terrains {
+        commands
+            .entity(terrain)
+            .try_insert_if_new(Required::default())
+            .try_insert(Activation::default());
     }
 }

@@ -22,6 +22,7 @@ pub(crate) const MAX_BODY_REACH: f64 = 512.0;
 #[require(Transform)]
 #[non_exhaustive]
 #[type_path = "bevy_fractal_terrain"]
+#[doc(alias("preload", "prefetch"))]
 pub struct PrepareGround {
     /// The distance to cover, in world units, up to 1024 gullies. 48 gullies are added. Default 0.
     pub radius: f32,

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 #[serde(default)]
 #[non_exhaustive]
 #[type_path = "bevy_fractal_terrain::detail"]
+#[doc(alias("lod"))]
 pub struct TerrainDetail {
     /// How closely the triangles follow the land, from 0.25 to 8. At the default of 1 they are off by
     /// up to about two pixels on a viewer's screen, and at 2 by one.
@@ -89,4 +90,5 @@ impl TerrainDetail {
 #[reflect(Component, Default, Clone)]
 #[require(Transform)]
 #[type_path = "bevy_fractal_terrain::detail"]
+#[doc(alias("lod camera"))]
 pub struct TerrainViewer;

@@ -5,12 +5,12 @@ use fractal_terrain::{
 };
 
 /// Where two lands may differ.
-pub(crate) enum Difference {
+pub(crate) enum LandDiff {
     Everywhere,
     Edits(EditChanges),
 }
 
-impl Difference {
+impl LandDiff {
     pub fn between(old: &Land, new: &Land) -> Self {
         if old == new {
             return Self::Edits(EditChanges::default());
@@ -64,20 +64,20 @@ const LAYER_REACH: f32 = 20.0;
 /// The furthest that a kind looks for the sea, in samples.
 const MOST_SEA_REACH: f32 = 1024.0;
 
-/// Where the scattered things of two lands may differ.
-pub(crate) struct PlaceChanges {
-    difference: Difference,
+/// Where the scattered instances of two lands may differ.
+pub(crate) struct ScatterDiff {
+    difference: LandDiff,
     /// Those that are newly removed. `None` if any has come back.
     removed: Option<HashSet<PlaceId>>,
     spacing: f32,
 }
 
-impl PlaceChanges {
+impl ScatterDiff {
     pub fn between(old: &Land, new: &Land) -> Self {
         let (was, is) = (&old.settings().removed, &new.settings().removed);
         let removed = if old == new { Some(&[][..]) } else { is.strip_prefix(&was[..]) };
         Self {
-            difference: Difference::between(old, new),
+            difference: LandDiff::between(old, new),
             removed: removed.map(|ids| ids.iter().copied().collect()),
             spacing: new.settings().spacing,
         }
@@ -92,7 +92,7 @@ impl PlaceChanges {
         avoided.fold(own, f32::max)
     }
 
-    /// Whether a kind that had these things between two map points may now have others there.
+    /// Whether a kind that had these instances between two map points may now have others there.
     pub fn touch(
         &self,
         rule: &ScatterRule,
@@ -105,11 +105,11 @@ impl PlaceChanges {
         let is_edited = match SampleWindow::new(first.as_i64vec2().into(), size, 1) {
             Ok(around) => self.difference.touches(around),
             Err(_) => {
-                !matches!(&self.difference, Difference::Edits(changes) if changes.areas.is_empty())
+                !matches!(&self.difference, LandDiff::Edits(changes) if changes.areas.is_empty())
             }
         };
-        let is_felled =
+        let is_removed =
             |removed: &HashSet<_>| !removed.is_empty() && ids.any(|id| removed.contains(&id));
-        is_edited || self.removed.as_ref().is_none_or(is_felled)
+        is_edited || self.removed.as_ref().is_none_or(is_removed)
     }
 }

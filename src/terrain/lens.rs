@@ -1,4 +1,4 @@
-//! How large things are on a viewer's screen.
+//! How large instances are on a viewer's screen.
 
 use std::f32::consts::FRAC_PI_4;
 

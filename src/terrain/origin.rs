@@ -1,13 +1,10 @@
-//! The origin that a game shifts, and the children that follow it.
+//! The floating origin.
 
 use bevy::{
     math::{DVec2, I64Vec2},
     prelude::*,
 };
 use fractal_terrain::{TerrainSettings, limits::MAX_COORDINATE};
-
-use super::{Parts, Presence};
-use crate::engine::Found;
 
 /// The map point at the terrain entity's position, in samples from the map's centre.
 ///
@@ -16,6 +13,7 @@ use crate::engine::Found;
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[reflect(Component, Default, Clone)]
 #[type_path = "bevy_fractal_terrain::placement"]
+#[doc(alias("floating origin", "origin shift"))]
 pub struct TerrainOrigin(pub I64Vec2);
 
 impl TerrainOrigin {
@@ -38,37 +36,4 @@ impl TerrainOrigin {
 /// The map point at a terrain entity's position while its origin is not shifted.
 pub(crate) fn map_center(settings: &TerrainSettings) -> DVec2 {
     DVec2::from(settings.cells().map(f64::from)) / 2.0
-}
-
-/// A child of a terrain that stays on one point of the map.
-#[derive(Component, Clone, Copy, PartialEq)]
-#[require(Transform)]
-pub(crate) struct Anchored {
-    /// From the map's centre, so that the settings are not needed to place it.
-    samples: DVec2,
-    spacing: f64,
-}
-
-impl Anchored {
-    pub fn new(point: DVec2, settings: &TerrainSettings) -> Self {
-        Self { samples: point - map_center(settings), spacing: settings.spacing.into() }
-    }
-
-    pub fn transform(self, origin: TerrainOrigin) -> Transform {
-        let offset = ((self.samples - origin.samples()) * self.spacing).as_vec2();
-        Transform::from_xyz(offset.x, 0.0, offset.y)
-    }
-}
-
-pub(super) fn move_anchored(
-    terrains: Query<(&TerrainOrigin, &Parts), Or<(Changed<TerrainOrigin>, Changed<Presence>)>>,
-    mut anchored: Query<(&Anchored, &mut Transform)>,
-) {
-    for (&origin, parts) in &terrains {
-        let mut parts = anchored.iter_many_mut(parts.iter()).found();
-        while let Some((anchor, mut transform)) = parts.fetch_next() {
-            let placed = anchor.transform(origin).translation;
-            (transform.translation.x, transform.translation.z) = (placed.x, placed.z);
-        }
-    }
 }

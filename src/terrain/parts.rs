@@ -1,7 +1,7 @@
 //! The entities that the plugin spawns below a terrain: chunks, water and colliders.
 //!
-//! Games despawn, detach, clone and save them along with their own. So each stage checks its parts
-//! against the world, and keeps its books in a component that is neither cloned nor saved.
+//! A game may despawn, detach, clone or save them along with its own entities. So each system checks
+//! its records against the ECS every frame, and keeps them in a component that is neither cloned nor saved.
 
 use bevy::{
     ecs::{
@@ -13,7 +13,7 @@ use bevy::{
 };
 
 use super::Terrain;
-use crate::engine::{Found, OnAdd, OnRemove};
+use crate::compat::{Found, OnAdd, OnRemove};
 
 pub(super) fn plugin(app: &mut App) {
     app.register_type::<TerrainPart>()
@@ -86,17 +86,17 @@ pub(crate) fn part_of(terrain: Entity) -> impl Bundle {
     (ChildOf(terrain), PartOf(terrain))
 }
 
-/// Gives fresh `Books` to each terrain that has none, and despawns the parts that older ones held.
-pub(crate) fn open_books<Books: Component + Default, Kind: Component>(
-    terrains: Query<(Entity, Option<&Parts>), (With<Terrain>, Without<Books>)>,
-    kinds: Query<Entity, (With<Kind>, Allow<Disabled>)>,
+/// Gives a new `State` to each terrain that has none, and despawns each `Part` that an older one left.
+pub(crate) fn init_state<State: Component + Default, Part: Component>(
+    terrains: Query<(Entity, Option<&Parts>), (With<Terrain>, Without<State>)>,
+    old_parts: Query<Entity, (With<Part>, Allow<Disabled>)>,
     mut commands: Commands,
 ) {
     for (terrain, parts) in &terrains {
-        for part in kinds.iter_many(parts.into_iter().flat_map(Parts::iter)).found() {
+        for part in old_parts.iter_many(parts.into_iter().flat_map(Parts::iter)).found() {
             commands.entity(part).try_despawn();
         }
-        commands.entity(terrain).try_insert(Books::default());
+        commands.entity(terrain).try_insert(State::default());
     }
 }
 
@@ -117,7 +117,7 @@ pub(crate) fn despawn_copies(
 }
 
 /// Puts detached parts back. A scene also overwrites `Children`, with parts that it may have left out.
-pub(super) fn mend_hierarchy(
+pub(super) fn repair_hierarchy(
     detached: Query<(Entity, &PartOf), Without<ChildOf>>,
     mut terrains: Query<
         (Entity, Option<&mut Children>, Option<&Parts>),

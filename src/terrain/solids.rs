@@ -1,11 +1,11 @@
-//! The scattered things that bodies collide with.
+//! The scattered instances that bodies collide with.
 
 use std::sync::Arc;
 
 use bevy::prelude::*;
 use fractal_terrain::ScatterRule;
 
-/// The solid part of a scattered thing, at a size of 1. Lengths are from 0.001 to 100.
+/// The solid part of a scattered instance, at a size of 1. Lengths are from 0.001 to 100.
 #[derive(Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Clone)]
 #[non_exhaustive]

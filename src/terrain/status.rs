@@ -3,7 +3,7 @@ use std::{iter::Sum, sync::Arc, time::Duration};
 use bevy::{math::DVec3, prelude::*};
 use fractal_terrain::{Land, LayerSet, TerrainError};
 
-use crate::terrain::{Placement, SolidKind, TerrainFailed, Woods};
+use crate::terrain::{CanopyRules, Placement, SolidKind, TerrainFailed};
 
 /// What a terrain shows now, and what it is still working on. The plugin keeps it up to date.
 #[derive(Component, Debug, Default)]
@@ -15,7 +15,7 @@ pub struct TerrainStatus {
     /// The textures of its material are being made.
     pub(crate) awaits_textures: bool,
     pub(crate) layers: LayerSet,
-    pub(crate) woods: Option<Arc<Woods>>,
+    pub(crate) canopy_rules: Option<Arc<CanopyRules>>,
     pub(crate) solids: Arc<[SolidKind]>,
     /// The wide area of a `PrepareGround` is being made.
     pub(crate) awaits_ground: bool,
@@ -39,7 +39,7 @@ pub struct TerrainStats {
     pub bytes: usize,
     /// The GPU memory of the maps that light them under a [`TerrainMaterial`](crate::TerrainMaterial).
     pub texture_bytes: usize,
-    /// Background jobs that are running: at most two. One may be shared among the pool's threads.
+    /// The tasks that are making its chunks or finishing its land: at most two.
     pub tasks: usize,
     /// Chunks that are wanted but not yet on show.
     pub pending_chunks: usize,
@@ -51,7 +51,8 @@ pub struct TerrainStats {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ScatterStats {
-    /// Things of every kind.
+    /// Instances of every kind.
+    #[doc(alias("instances"))]
     pub things: usize,
     /// Those that are entities. The ones that share a mesh and a material are one draw.
     pub entities: usize,

@@ -3,7 +3,7 @@ use fractal_terrain::{
     TerrainSettings, limits::MAX_SIDE,
 };
 
-use crate::output::{Output, Scale, pair};
+use crate::output::{Output, OutputScale, pair};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -72,7 +72,7 @@ impl Generate {
             eprintln!("note: --origin cuts this tile from the whole {whole} map");
         }
         let side = settings.spacing * self.step as f32;
-        let scale = Scale {
+        let scale = OutputScale {
             cell_size: Some([side * aspect, side]),
             height_unit: Some(settings.height_scale),
         };

@@ -11,7 +11,7 @@ use fractal_terrain::{
 };
 use serde_json::json;
 
-use crate::output::{Output, Scale};
+use crate::output::{Output, OutputScale};
 
 #[derive(clap::Args)]
 struct Input {
@@ -86,7 +86,8 @@ impl Convert {
         if let Some(size) = self.resize {
             imported = imported.resized(size)?;
         }
-        let scale = Scale { cell_size: imported.cell_size, height_unit: imported.height_unit };
+        let scale =
+            OutputScale { cell_size: imported.cell_size, height_unit: imported.height_unit };
         if let Some([across, down]) =
             imported.cell_size.filter(|_| self.resize.is_some() || !shows_shape)
         {

@@ -40,7 +40,7 @@ pub struct Output {
 
 /// What a heightmap records of its size on the ground.
 #[derive(Clone, Copy)]
-pub struct Scale {
+pub struct OutputScale {
     /// Metres, or world units, between samples along x and z.
     pub cell_size: Option<[f32; 2]>,
     /// The same units in a height of 1.
@@ -104,7 +104,7 @@ impl Output {
         &self,
         settings: &TerrainSettings,
         window: SampleWindow,
-        scale: Scale,
+        scale: OutputScale,
     ) -> Result<(), TerrainError> {
         if self.is_preset() {
             if self.picture.is_some() || self.range.is_some() || self.water {

@@ -2,6 +2,7 @@
 
 mod brush;
 mod changes;
+mod channel;
 mod checkpoints;
 mod envelope;
 mod hashes;
@@ -17,10 +18,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::{brush::Brush, changes::EditChanges, path::TerrainPath};
 pub(crate) use self::{
-    hashes::EditHashes,
-    list::{Channel, EditList},
-    mark::cuts_away,
-    stored::Edits,
+    channel::Channel, hashes::EditHashes, list::EditList, mark::cuts_away, stored::Edits,
 };
 use crate::{
     error::{Result, TerrainError},
@@ -33,6 +31,7 @@ use crate::{
 #[serde(deny_unknown_fields)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
+#[doc(alias("stroke", "deformation"))]
 pub struct Edit {
     /// The map point under the middle of the brush. For a path, what is added to each of its points.
     pub center: [f64; 2],

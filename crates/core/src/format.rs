@@ -28,6 +28,7 @@ mod png;
 mod preset;
 mod raster;
 mod raw;
+mod sample_type;
 mod scale;
 mod sidecar;
 mod terr;
@@ -44,7 +45,7 @@ pub use self::{
     export::Export,
     import::Imported,
     options::{Encoding, ReadOptions},
-    raw::SampleType,
+    sample_type::SampleType,
 };
 use crate::error::TerrainError;
 

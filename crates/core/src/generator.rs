@@ -28,7 +28,7 @@ use crate::{
 
 /// The settings that a generator reads. They must be valid.
 #[derive(Clone, Copy)]
-pub(crate) struct Recipe<'a> {
+pub(crate) struct GeneratorParams<'a> {
     pub generator: &'a Generator,
     pub seed: u64,
     pub roughness: f32,
@@ -42,7 +42,7 @@ pub(crate) struct Recipe<'a> {
     pub map_detail: Option<MapDetail>,
 }
 
-impl Recipe<'_> {
+impl GeneratorParams<'_> {
     pub fn source(self) -> Result<Arc<dyn HeightSource>> {
         let noise = |fractal| Arc::new(FractalNoise::new(fractal, self));
         Ok(match self.generator {

@@ -14,10 +14,12 @@ use crate::{
 pub use crate::{
     edit::EditChanges,
     land::Preview,
-    mesh::{Misfit, MisfitBlock, WaterMesh},
+    mesh::{BlockError, GeometricError, WaterMesh, WaterShading},
     scatter::Canopy,
     settings::EditBase,
-    shading::{Coat, Coats, DetailMap, HorizonMap, Swatch},
+    shading::{
+        DetailMap, GroundSample, HorizonMap, ProceduralTexture, Shifts, SplatRule, SplatRules,
+    },
 };
 
 /// A trait that passes each call on to the type's private method of that name, which explains it.
@@ -38,27 +40,27 @@ macro_rules! lend {
 lend!(InnerLand for Land {
     fn edit_changes(&self, other: &Land) -> Option<EditChanges>;
     fn has_holes(&self) -> bool;
-    fn heights_at_hand(&self, window: SampleWindow) -> Vec<f32>;
+    fn cached_heights(&self, window: SampleWindow) -> Vec<f32>;
     fn layer_color(&self, layer: Layer) -> [f32; 3];
     fn places_in_async(&self, rule: &ScatterRule, layers: &LayerSet, corner: [f64; 2], opposite: [f64; 2])
         -> impl Future<Output = Result<Vec<Place>>> + Send;
     fn preview(&self, windows: &[SampleWindow], hurried: bool) -> impl Future<Output = Preview> + Send;
     fn trace(&self, origin: [f64; 3], direction: [f64; 3], max_distance: f64, open: bool) -> Option<RayHit>;
-    fn uncut_surface_at(&self, point: [f64; 2]) -> Option<(SurfacePoint, bool)>;
+    fn surface_ignoring_holes(&self, point: [f64; 2]) -> Option<(SurfacePoint, bool)>;
     fn walkable_along(&self, walker: Walker, area: [[f64; 2]; 2], axes: [[f64; 3]; 3]) -> Result<Walkable>;
 });
 
 lend!(InnerPatch for Patch {
-    fn drawn_height(&self, coarse: CoarseNeighbors, point: [f64; 2]) -> f32;
-    fn footing_height(&self, coarse: CoarseNeighbors, point: [f64; 2]) -> f32;
+    fn interpolated_height(&self, coarse: CoarseNeighbors, point: [f64; 2]) -> f32;
+    fn rendered_height(&self, coarse: CoarseNeighbors, point: [f64; 2]) -> f32;
     fn has_holes(&self) -> bool;
-    fn rises_to(&self, cover: &Patch, coarse: CoarseNeighbors) -> Vec<f32>;
+    fn offsets_to(&self, cover: &Patch, coarse: CoarseNeighbors) -> Vec<f32>;
     fn water(&self, land: &Land, coarse: CoarseNeighbors) -> Option<WaterMesh>;
 });
 
 lend!(InnerLayers for LayerSet {
     fn bottom(&self) -> Option<usize>;
-    fn coats(&self, land: &Land) -> Coats;
+    fn splat_rules(&self, land: &Land) -> SplatRules;
     fn own_count(&self) -> usize;
 });
 

@@ -32,7 +32,7 @@ use crate::{
     progress::{Progress, run_to_end},
     sample::{HeightRange, HeightSource, SampleWindow},
     settings::{PlaceId, TerrainSettings},
-    shaping::rivers::Country,
+    shaping::rivers::RiverTerrain,
     surface::Paint,
 };
 
@@ -42,23 +42,24 @@ use crate::{
 /// Positions here are in map units: x and z count samples from the map's first, and y is the
 /// height before [`height_scale`](TerrainSettings::height_scale).
 #[derive(Clone)]
-pub struct Land(Arc<Parts>);
+#[doc(alias("heightfield"))]
+pub struct Land(Arc<LandInner>);
 
-struct Parts {
-    common: Arc<Common>,
+struct LandInner {
+    common: Arc<SharedState>,
     relief: Relief,
     cache: QueryCache,
 }
 
 /// What a land shares with its previews.
-struct Common {
+struct SharedState {
     settings: TerrainSettings,
     edits: EditList,
     paint: Paint,
     removed: OnceLock<HashSet<PlaceId>>,
 }
 
-impl Common {
+impl SharedState {
     /// `None` if the edits may differ anywhere.
     fn edit_changes(&self, other: &Self) -> Option<EditChanges> {
         let lists = [other, self].map(|common| (&common.edits, common.settings.all_edits()));
@@ -144,8 +145,8 @@ impl Land {
 
     fn assemble(settings: &TerrainSettings, relief: Relief, earlier: Option<&Self>) -> Self {
         // Flood plains lie so low that they would all be beach.
-        let beach = if relief.country.is_some() { 0.0016 } else { 0.008 };
-        let common = Arc::new(Common {
+        let beach = if relief.river_terrain.is_some() { 0.0016 } else { 0.008 };
+        let common = Arc::new(SharedState {
             settings: settings.clone(),
             edits: EditList::new(
                 settings.all_edits(),
@@ -159,7 +160,7 @@ impl Land {
         let cache = kept
             .and_then(|land| Some(land.0.cache.outside(&common.edit_changes(&land.0.common)?)))
             .unwrap_or_default();
-        Self(Arc::new(Parts { common, relief, cache }))
+        Self(Arc::new(LandInner { common, relief, cache }))
     }
 
     /// The settings that the land was made from.
@@ -182,7 +183,7 @@ impl Land {
     /// Samples across the smallest gully, if the land has rivers. It differs from
     /// [`Rivers::gully_size`](crate::Rivers::gully_size) where the feature size is very small or large.
     pub fn gully_size(&self) -> Option<u32> {
-        self.country().map(Country::gully_size)
+        self.river_terrain().map(RiverTerrain::gully_size)
     }
 
     /// The land's colours.
@@ -196,8 +197,8 @@ impl Land {
         SampleWindow::thinned(self.settings().map_size(), max_side)
     }
 
-    pub(crate) fn country(&self) -> Option<&Country> {
-        self.0.relief.country.as_ref()
+    pub(crate) fn river_terrain(&self) -> Option<&RiverTerrain> {
+        self.0.relief.river_terrain.as_ref()
     }
 
     pub(crate) fn is_removed(&self, id: PlaceId) -> bool {

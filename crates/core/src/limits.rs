@@ -33,11 +33,11 @@ pub const MAX_EDITS: usize = 1_000_000;
 pub const MAX_PATH_POINTS: usize = 10_000;
 /// Samples from one end of a path to the other. All of a terrain's paths may be 16 times as long.
 pub const MAX_PATH_LENGTH: f64 = 250_000.0;
-/// Things of one kind for each square unit.
+/// Instances of one kind for each square unit.
 pub const MAX_DENSITY: f32 = 100.0;
-/// Things that one call may list, and that may be removed from one terrain.
+/// Instances that one call may list, and that may be removed from one terrain.
 pub const MAX_PLACES: usize = 4_000_000;
-/// Kinds of thing on one terrain.
+/// Kinds of instance on one terrain.
 pub const MAX_KINDS: usize = 64;
 /// Bytes in a preset file.
 pub const MAX_PRESET_BYTES: u64 = 256 << 20;

@@ -1,15 +1,16 @@
 //! Land as vertices and triangles.
 
-mod fit;
+mod geometric_error;
 mod patch;
+mod rendered_height;
 mod vertices;
 mod walkable;
 mod water;
 
 pub use self::{
-    fit::{Misfit, MisfitBlock},
+    geometric_error::{BlockError, GeometricError},
     patch::Patch,
     vertices::{CoarseNeighbors, Vertices},
     walkable::{Walkable, Walker},
-    water::WaterMesh,
+    water::{WaterMesh, WaterShading},
 };

@@ -8,7 +8,7 @@ use crate::{
     math::lerp,
     mesh::Patch,
     sample::{MapSize, SampleWindow},
-    shaping::rivers::Wetness,
+    shaping::rivers::NearestWater,
     surface::palette::srgb_from_linear,
 };
 
@@ -50,19 +50,21 @@ impl Picture {
         let mut normals = vec![[0.0; 3]; size.width as usize];
         let step = window.step as f32;
         let colored = matches!(kind, PictureKind::Color | PictureKind::Relief);
-        let rivers = land.country().zip(paint.water).filter(|_| colored);
+        let rivers = land.river_terrain().zip(paint.water).filter(|_| colored);
         for j in 0..size.depth as usize {
             let row = SampleWindow { z: window.point(0, j)[1], depth: 1, ..patch.window() };
-            let found = rivers
-                .map(|(country, color)| (country.wetness(row, [0.0; 2], 0.5 * step, 0.0), color));
+            let found = rivers.map(|(river_terrain, color)| {
+                (river_terrain.nearest_water(row, [0.0; 2], 0.5 * step, 0.0), color)
+            });
             let painted = land.painted(row);
             patch.fill_normals(0, j, 1, land.settings().steepness(), &mut normals);
             for (i, &[x, y, z]) in normals.iter().enumerate() {
                 let t = range.normalize(patch.height(i, j));
                 let wet =
                     found.as_ref().map(|(found, color)| (found[i], *color)).filter(|(water, _)| {
-                        let filled_in = water.inside > 0.0 && patch.height(i, j) > water.level;
-                        !filled_in && Some(water.level) > land.sea_height()
+                        let filled_in =
+                            water.inside > 0.0 && patch.height(i, j) > water.water_height;
+                        !filled_in && Some(water.water_height) > land.sea_height()
                     });
                 let with_water = |color: [f32; 4]| match wet {
                     Some((water, [red, green, blue])) => {
@@ -102,7 +104,7 @@ impl Picture {
 
 /// The share of a pixel that a river or lake takes. Thin rivers get more than their due, or a map
 /// would not show them.
-fn cover(water: Wetness, step: f32) -> f32 {
+fn cover(water: NearestWater, step: f32) -> f32 {
     let far_bank = water.inside + 2.0 * water.from_middle;
     let share =
         (0.5 + water.inside / step).clamp(0.0, 1.0) - (0.5 - far_bank / step).clamp(0.0, 1.0);

@@ -25,14 +25,14 @@ impl Progress {
 
 /// Counts work as it is done, and hands the thread back about every millisecond. That lets other
 /// tasks run on a pool of one thread, and lets dropping the future cancel the work.
-pub(crate) struct Pacer<'a> {
+pub(crate) struct Yielder<'a> {
     progress: &'a Progress,
     total: u64,
     done: u64,
     next_pause: u64,
 }
 
-impl<'a> Pacer<'a> {
+impl<'a> Yielder<'a> {
     /// One unit of work is one cheap visit to one sample.
     const UNITS_BETWEEN_PAUSES: u64 = 1 << 15;
 
@@ -70,7 +70,7 @@ impl<'a> Pacer<'a> {
     }
 }
 
-/// Runs work that only ever waits on a [`Pacer`].
+/// Runs work that only ever waits on a [`Yielder`].
 pub(crate) fn run_to_end<T>(work: impl Future<Output = T>) -> T {
     let mut work = pin!(work);
     loop {

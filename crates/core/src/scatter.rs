@@ -5,7 +5,7 @@ mod canopy;
 mod field;
 mod habitat;
 mod place;
-mod placement;
+mod placer;
 mod places;
 mod rule;
 

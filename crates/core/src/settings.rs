@@ -13,7 +13,7 @@ pub use self::{built_in::Preset, place_id::PlaceId, rebase::EditBase};
 use crate::{
     builders::builders,
     edit::{Brush, Edit, Edits, TerrainPath},
-    generator::{Edges, Generator, Interpolation, MapDetail, Recipe, Start},
+    generator::{Edges, Generator, GeneratorParams, Interpolation, MapDetail, Start},
     sample::{CustomSource, HeightSource, Heightmap, MapSize},
     shaping::{Rivers, Shaping},
     surface::{Palette, Surface},
@@ -57,7 +57,7 @@ pub struct TerrainSettings {
     pub surface: Surface,
     /// Brush marks, paths and stamps, applied last and in order. Removing one undoes it exactly.
     pub edits: Vec<Edit>,
-    /// Scattered things that are gone, such as felled trees. Taking one off the list brings it back.
+    /// Scattered instances that are gone, such as felled trees. Taking one off the list brings it back.
     // Scenes that the first release saved lack this field, and those below it.
     #[cfg_attr(feature = "reflect", reflect(default))]
     pub removed: Vec<PlaceId>,
@@ -265,8 +265,8 @@ impl TerrainSettings {
         Edits { marks: &self.edits, paths: &self.paths, stamps: &self.stamps, period }
     }
 
-    pub(crate) fn recipe(&self) -> Recipe<'_> {
-        Recipe {
+    pub(crate) fn generator_params(&self) -> GeneratorParams<'_> {
+        GeneratorParams {
             generator: &self.generator,
             seed: self.seed,
             roughness: self.roughness,

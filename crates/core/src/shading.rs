@@ -1,20 +1,23 @@
 //! What a shader needs beyond the mesh: layers and their rules, fine normals, horizons and textures.
 
+mod border_noise;
+mod built_in_rules;
 mod detail_map;
 mod horizon;
+mod layer_set;
 mod layers;
-mod ragged;
-mod rules;
-mod swatch;
+mod procedural;
+mod splat_rule;
 
-pub use self::{
-    detail_map::DetailMap,
-    horizon::HorizonMap,
-    layers::LayerShares,
-    rules::{Coat, Coats, LayerRule, LayerSet},
-    swatch::Swatch,
-};
 pub(crate) use self::{
-    detail_map::{BANK_WIDTH, hollow_reach},
-    rules::Site,
+    detail_map::{BANK_WIDTH, concavity_radius},
+    splat_rule::SplatInputs,
+};
+pub use self::{
+    detail_map::{DetailMap, GroundSample},
+    horizon::HorizonMap,
+    layer_set::{LayerRule, LayerSet},
+    layers::LayerShares,
+    procedural::ProceduralTexture,
+    splat_rule::{Shifts, SplatRule, SplatRules},
 };

@@ -23,14 +23,15 @@ use crate::{
 
 /// Changes to a generator's heights, in the order of the fields. By default all are off.
 ///
-/// Levels are shares of the generator's [range](crate::HeightSource::range): 0 is its bottom, 1 its top.
+/// Heights here are normalised, as shares of the generator's [range](crate::HeightSource::range): 0 is its bottom, 1 its top.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
+#[doc(alias("modifiers", "filters"))]
 pub struct Shaping {
-    /// Folds the middle level up into sharp crests, in [0, 1].
+    /// Folds the middle heights up into sharp crests, in [0, 1].
     pub ridges: f32,
-    /// Points `[from, to]` of a smooth curve that maps levels, with `from` rising. Empty is off.
+    /// Points `[from, to]` of a smooth curve that maps heights, with `from` rising. Empty is off.
     pub curve: Vec<[f32; 2]>,
     /// The outer share of the map that sinks to the bottom, in [0, 1]. Bounded maps only.
     pub island: f32,
@@ -40,9 +41,9 @@ pub struct Shaping {
     pub erosion: Option<Erosion>,
     /// Steep slopes that crumble into scree. Bounded maps only.
     pub thermal: Option<ThermalErosion>,
-    /// Ledges at even levels.
+    /// Ledges at even heights.
     pub terraces: Option<Terraces>,
-    /// The level of the sea, in [0, 1]. Rivers end there, and water and beaches lie there.
+    /// The height of the sea, in [0, 1]. Rivers end there, and water and beaches lie there.
     pub sea_level: Option<f32>,
     /// The share of its depth that the sea bed keeps, in [0, 1]: 0 is flat. Default 1.
     pub sea_depth: f32,
@@ -105,7 +106,7 @@ impl Shaping {
     }
 }
 
-/// Ledges at even levels, with a rise between each pair.
+/// Ledges at even heights, with a rise between each pair.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]

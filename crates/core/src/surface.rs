@@ -21,6 +21,7 @@ use crate::{
 #[serde(default, deny_unknown_fields)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
+#[doc(alias("coloring"))]
 pub struct Surface {
     /// Colours by height.
     pub palette: Palette,

@@ -11,8 +11,8 @@ use bevy_fractal_terrain::{Land, TerrainFileOpened, TerrainSystems, prelude::*};
 
 use crate::{
     Options,
+    far_ground::FarGround,
     scenery::{self, Sight},
-    survey::Survey,
     viewpoint, wood,
 };
 
@@ -33,7 +33,7 @@ pub struct Framed(pub Transform);
 
 /// What the view was last chosen for. `None` asks for a new one.
 #[derive(Resource, Default)]
-struct FramedFor(Option<Outline>);
+struct FramedFor(Option<FramingSettings>);
 
 /// The search for a first view.
 #[derive(Resource, Default)]
@@ -71,14 +71,14 @@ struct Hover(Option<f32>);
 
 /// The settings whose change puts the camera somewhere else altogether.
 #[derive(PartialEq)]
-struct Outline {
+struct FramingSettings {
     cells: [u32; 2],
     spacing: f32,
     height_scale: f32,
     seed: u64,
 }
 
-impl Outline {
+impl FramingSettings {
     /// A slider changes one setting at a time and must not move the camera. A preset changes several.
     fn is_new_world(&self, earlier: &Self) -> bool {
         // A heightmap's fine detail has more cells on the same ground.
@@ -147,7 +147,7 @@ fn look_for_view(
         return;
     };
     let settings = land.settings();
-    let outline = Outline {
+    let outline = FramingSettings {
         cells: settings.cells(),
         spacing: settings.spacing,
         height_scale: settings.height_scale,
@@ -166,16 +166,17 @@ fn look_for_view(
         return;
     }
     let center = status.map_from_world(Vec3::ZERO).unwrap_or_default().xz();
-    let (survey, width) = (Survey { land: land.clone(), center }, viewpoint::width(land, detail));
+    let (far_ground, width) =
+        (FarGround { land: land.clone(), center }, viewpoint::width(land, detail));
     *search = Search::start(async move {
         if sight == Sight::Wood
-            && let Some(view) = wood::choose(&survey).await
+            && let Some(view) = wood::choose(&far_ground).await
         {
             return view;
         }
-        match scenery::choose(sight, &survey).await {
+        match scenery::choose(sight, &far_ground).await {
             Some(view) => view,
-            None => viewpoint::choose(&survey, width).await,
+            None => viewpoint::choose(&far_ground, width).await,
         }
     });
 }

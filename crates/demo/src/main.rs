@@ -1,6 +1,7 @@
 //! `fractal-terrain-demo`: fly over, walk on and sculpt live terrain.
 
 mod camera;
+mod far_ground;
 mod help;
 #[cfg(not(target_family = "wasm"))]
 mod launch;
@@ -11,7 +12,6 @@ mod scenery;
 #[cfg(not(target_family = "wasm"))]
 mod screenshot;
 mod sky;
-mod survey;
 mod viewpoint;
 #[cfg(target_family = "wasm")]
 mod web;

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use bevy::prelude::*;
 use bevy_fractal_terrain::{RiverLine, RiverMouth};
 
-use crate::survey::{Survey, best};
+use crate::far_ground::{FarGround, best};
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 pub enum Sight {
@@ -23,26 +23,26 @@ pub enum Sight {
 /// Places to stand that are tried, the widest rivers first.
 const CANDIDATES: usize = 48;
 
-struct Scout<'a> {
-    survey: &'a Survey,
+struct ViewFinder<'a> {
+    far_ground: &'a FarGround,
     /// The width of a gully, in world units.
     gully: f32,
 }
 
 /// `None` if there are no rivers to look at, or the land is an island, which is best seen whole.
-pub async fn choose(sight: Sight, survey: &Survey) -> Option<Transform> {
-    let settings = survey.land.settings();
-    let gully_size = survey.land.gully_size()?;
+pub async fn choose(sight: Sight, far_ground: &FarGround) -> Option<Transform> {
+    let settings = far_ground.land.settings();
+    let gully_size = far_ground.land.gully_size()?;
     let small = !settings.endless && settings.cells().iter().any(|&cells| cells < 512 * gully_size);
     if sight == Sight::Air && (small || settings.shaping.island > 0.0) {
         return None;
     }
-    let scout = Scout { survey, gully: gully_size as f32 * settings.spacing };
+    let finder = ViewFinder { far_ground, gully: gully_size as f32 * settings.spacing };
     // The search widens only if it starts at sea, or on a dull plain.
     let mut found = None;
     for reach in [400.0, 900.0] {
-        let rivers = survey.rivers(reach * scout.gully).await?;
-        found = best(found.into_iter().chain(scout.best_view(sight, &rivers).await));
+        let rivers = far_ground.rivers(reach * finder.gully).await?;
+        found = best(found.into_iter().chain(finder.best_view(sight, &rivers).await));
         if found.is_some_and(|(score, _)| score > 36.0) {
             break;
         }
@@ -50,9 +50,9 @@ pub async fn choose(sight: Sight, survey: &Survey) -> Option<Transform> {
     found.map(|(_, view)| view)
 }
 
-impl Scout<'_> {
+impl ViewFinder<'_> {
     fn point(&self, river: &RiverLine, index: usize) -> Vec3 {
-        self.survey.in_world(river.points[index].position, river.points[index].height.into())
+        self.far_ground.in_world(river.points[index].position, river.points[index].height.into())
     }
 
     async fn best_view(&self, sight: Sight, rivers: &[RiverLine]) -> Option<(f32, Transform)> {
@@ -74,7 +74,7 @@ impl Scout<'_> {
         let turns: &[f32] = if sight == Sight::Air { &[-0.12, -0.04, 0.04, 0.12] } else { &[0.0] };
         let (mut views, mut tried) = (Vec::new(), 0);
         for (river, index) in spots {
-            if tried < CANDIDATES && self.survey.at(self.point(river, index)).await.is_some() {
+            if tried < CANDIDATES && self.far_ground.at(self.point(river, index)).await.is_some() {
                 tried += 1;
                 for &turn in turns {
                     views.extend(self.view(sight, river, index, turn).await);
@@ -92,7 +92,7 @@ impl Scout<'_> {
         turn: f32,
     ) -> Option<(f32, Transform)> {
         let (spot, gully) = (self.point(river, index), self.gully);
-        let width = river.points[index].width * self.survey.land.settings().spacing;
+        let width = river.points[index].width * self.far_ground.land.settings().spacing;
         let upstream = |points: usize| {
             (self.point(river, index.saturating_sub(points)) - spot)
                 .with_y(0.0)
@@ -109,7 +109,7 @@ impl Scout<'_> {
                 0.0,
             ),
         };
-        self.survey.at(eye).await.filter(|ground| ground.y < eye.y)?;
+        self.far_ground.at(eye).await.filter(|ground| ground.y < eye.y)?;
         let score = self.grandeur(eye, ahead).await + 11.0 * (width / gully).min(2.5);
         Some((score, Transform::from_translation(eye).looking_to(ahead - Vec3::Y * tilt, Vec3::Y)))
     }
@@ -130,7 +130,7 @@ impl Scout<'_> {
     async fn highest(&self, eye: Vec3, way: Vec3, distances: [f32; 4]) -> f32 {
         let mut highest = 0.0_f32;
         for gullies in distances {
-            let ground = self.survey.at(eye + way * self.gully * gullies).await;
+            let ground = self.far_ground.at(eye + way * self.gully * gullies).await;
             highest = highest.max(ground.unwrap_or_default().y / self.gully);
         }
         highest

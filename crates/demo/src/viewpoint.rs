@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use bevy::prelude::*;
 use bevy_fractal_terrain::{Land, prelude::*};
 
-use crate::survey::{Survey, best};
+use crate::far_ground::{FarGround, best};
 
 /// The width of the land that one view can take in.
 pub fn width(land: &Land, detail: &TerrainDetail) -> f32 {
@@ -19,16 +19,16 @@ pub fn whole(land: &Land) -> Transform {
     let (settings, range) = (land.settings(), land.range());
     let [across, down] = settings.cells().map(|cells| cells as f32 * settings.spacing);
     let distance = (0.85 * across).max(down).max(2.0 * range.span() * settings.height_scale);
-    let level = range.min.lerp(range.max, 0.3) * settings.height_scale;
-    let center = Vec3::new(-0.19 * distance, level, 0.08 * down);
+    let height = range.min.lerp(range.max, 0.3) * settings.height_scale;
+    let center = Vec3::new(-0.19 * distance, height, 0.08 * down);
     Transform::from_translation(center + Vec3::new(0.0, 0.9, 0.95) * distance)
         .looking_at(center, Vec3::Y)
 }
 
 /// Looks across low ground at the highest peak near the world's origin.
 /// Islands and small maps are seen whole, from outside.
-pub async fn choose(survey: &Survey, width: f32) -> Transform {
-    let (settings, range) = (survey.land.settings(), survey.land.range());
+pub async fn choose(far_ground: &FarGround, width: f32) -> Transform {
+    let (settings, range) = (far_ground.land.settings(), far_ground.land.range());
     let (bottom, top) = (range.min * settings.height_scale, range.max * settings.height_scale);
     let small = !settings.endless && settings.cells().iter().any(|&cells| cells < 512);
     if small || settings.shaping.island > 0.0 {
@@ -45,7 +45,7 @@ pub async fn choose(survey: &Survey, width: f32) -> Transform {
     let mut heights = Vec::new();
     for index in 0..33 * 33 {
         let point = ivec3(index % 33 - 16, 0, index / 33 - 16).as_vec3() / 64.0 * width;
-        heights.extend(survey.at(point).await.map(|ground| (ground.y, ground)));
+        heights.extend(far_ground.at(point).await.map(|ground| (ground.y, ground)));
     }
     let (_, peak) = best(heights).unwrap_or_default();
     let mut feet = Vec::new();
@@ -53,9 +53,9 @@ pub async fn choose(survey: &Survey, width: f32) -> Transform {
         let away = Vec2::from_angle(turn as f32 * TAU / 32.0).extend(0.0).xzy() * 0.45 * width;
         let mut lowness = 0.0;
         for tenth in 4..=10 {
-            lowness -= survey.at(peak + away * tenth as f32 / 10.0).await.unwrap_or_default().y;
+            lowness -= far_ground.at(peak + away * tenth as f32 / 10.0).await.unwrap_or_default().y;
         }
-        feet.extend(survey.at(peak + away).await.map(|foot| (lowness, foot)));
+        feet.extend(far_ground.at(peak + away).await.map(|foot| (lowness, foot)));
     }
     let foot = best(feet).map_or(peak + Vec3::Z * 0.45 * width, |(_, foot)| foot);
     let height = foot.y.lerp(peak.y, 0.85).max(foot.y + 0.085 * width);

@@ -3,19 +3,19 @@
 use bevy::prelude::*;
 use bevy_fractal_terrain::prelude::*;
 
-use crate::survey::{Survey, best};
+use crate::far_ground::{FarGround, best};
 
-/// A gap between the trees, deep in a level wood. `None` if there is none near the world's origin.
-pub async fn choose(survey: &Survey) -> Option<Transform> {
+/// A gap between the trees, deep in a flat wood. `None` if there is none near the world's origin.
+pub async fn choose(far_ground: &FarGround) -> Option<Transform> {
     let sample = ScatterKind::from(Species::Conifer).with_density(0.0003).with_slopes([0.0, 9.0]);
-    let sample = survey.scattered(&sample.rule, Vec3::ZERO, 5000.0).await;
+    let sample = far_ground.scattered(&sample.rule, Vec3::ZERO, 5000.0).await;
     let company =
         |tree: &&Vec3| sample.iter().filter(|other| other.distance(**tree) < 150.0).count();
     let heart = *sample.iter().max_by_key(company)?;
 
     let mut near = Vec::new();
     for kind in TerrainScatter::default().kinds.iter().filter(|kind| kind.near > 0.0) {
-        near.extend(survey.scattered(&kind.rule, heart, 40.0).await);
+        near.extend(far_ground.scattered(&kind.rule, heart, 40.0).await);
     }
     let room = |spot: Vec3| {
         near.iter().map(|thing| thing.xz().distance(spot.xz())).fold(f32::MAX, f32::min)
@@ -23,13 +23,13 @@ pub async fn choose(survey: &Survey) -> Option<Transform> {
     let spots =
         (0..24 * 24).map(|k| heart + 1.2 * (ivec3(k % 24, 0, k / 24) - ivec3(12, 0, 12)).as_vec3());
     let gap = spots.max_by(|&a, &b| room(a).total_cmp(&room(b)))?;
-    let gap = survey.at(gap).await?;
+    let gap = far_ground.at(gap).await?;
 
     // An open way ahead, that neither climbs nor falls.
     let mut ways = Vec::new();
     for turn in 0..16_u8 {
         let way = Quat::from_rotation_y(f32::from(turn) * std::f32::consts::TAU / 16.0) * Vec3::X;
-        let rise = survey.at(gap + 40.0 * way).await.map_or(0.0, |there| there.y - gap.y);
+        let rise = far_ground.at(gap + 40.0 * way).await.map_or(0.0, |there| there.y - gap.y);
         ways.push((room(gap + 6.0 * way).min(room(gap + 11.0 * way)) - 0.3 * rise.abs(), way));
     }
     let (_, ahead) = best(ways)?;

@@ -11,23 +11,23 @@ use bevy::{
 
 use super::{
     NeedsGround, OtherEngine, TerrainCollider,
-    engine::{Engine, Need},
-    footing,
-    lift::{Body, Bulk, Surveyor},
+    backend::{BodyNeed, PhysicsBackend},
+    lift::{Body, BodyBounds, BodyLifter},
+    records,
     shape::Triangles,
-    tiles::{self, Keeper, Tiles},
+    tiles::{self, ColliderTiles, ColliderUpdater},
 };
 use crate::{
+    compat::{Found, collider_bounds},
     config::TerrainSystems,
-    engine::{Found, collider_bounds},
-    terrain::{despawn_copies, inherit, open_books, place_terrains},
+    terrain::{despawn_copies, inherit, init_state, place_terrains},
 };
 
 pub(super) fn plugin(app: &mut App) {
     // By then avian has brought each `Position` up to date with whatever the game has moved.
     let before_step = (
         place_terrains,
-        open_books::<Tiles, TerrainCollider>,
+        init_state::<ColliderTiles, TerrainCollider>,
         lift_after_changes,
         keep_ground,
         (
@@ -46,7 +46,7 @@ pub(super) fn plugin(app: &mut App) {
             .in_set(PhysicsSystems::Writeback),
     );
     app.add_plugins(cloning::plugin)
-        .add_systems(PostUpdate, footing::await_land::<RigidBody>.in_set(TerrainSystems::Announce))
+        .add_systems(PostUpdate, records::await_land::<RigidBody>.in_set(TerrainSystems::Announce))
         .add_systems(FixedPostUpdate, systems.run_if(not(resource_exists::<OtherEngine>)));
 }
 
@@ -68,7 +68,7 @@ struct Avian<'w, 's> {
 }
 
 /// Avian may be set to ignore transforms, so each tile is also given its position.
-impl Engine for Avian<'_, '_> {
+impl PhysicsBackend for Avian<'_, '_> {
     type Collider = Collider;
 
     fn collider(Triangles { vertices, indices }: Triangles) -> Result<Collider, String> {
@@ -122,7 +122,7 @@ fn keep_ground(
         Without<TerrainCollider>,
     >,
     transforms: TransformHelper,
-    mut keeper: Keeper,
+    mut updater: ColliderUpdater,
     mut avian: Avian,
 ) {
     let needs = bodies.iter().filter_map(|(body, needs, position, velocity, simulated, asleep)| {
@@ -130,7 +130,7 @@ fn keep_ground(
             Some(position) => position.0,
             None => transforms.compute_global_transform(body).ok()?.translation(),
         };
-        Some(Need {
+        Some(BodyNeed {
             body,
             position,
             velocity: velocity.map_or(Vec3::ZERO, |velocity| velocity.0),
@@ -138,11 +138,11 @@ fn keep_ground(
             asleep,
         })
     });
-    keeper.keep_ground(&Vec::from_iter(needs), &mut avian);
+    updater.keep_ground(&Vec::from_iter(needs), &mut avian);
 }
 
 #[derive(SystemParam)]
-struct Bodies<'w, 's> {
+struct AvianBodies<'w, 's> {
     bodies: Query<
         'w,
         's,
@@ -158,8 +158,8 @@ struct Bodies<'w, 's> {
     commands: Commands<'w, 's>,
 }
 
-impl Bodies<'_, '_> {
-    fn tend(&mut self, mut tend: impl FnMut(&mut Body)) {
+impl AvianBodies<'_, '_> {
+    fn for_each(&mut self, mut visit: impl FnMut(&mut Body)) {
         for (entity, (kind, rotation, locked, asleep), (mut position, mut velocity)) in
             &mut self.bodies
         {
@@ -187,9 +187,9 @@ impl Bodies<'_, '_> {
                     axes.is_translation_y_locked(),
                     axes.is_translation_z_locked(),
                 ),
-                bulk: Bulk { offset, half_size: size.as_dvec3() / 2.0 },
+                bounds: BodyBounds { offset, half_size: size.as_dvec3() / 2.0 },
             };
-            tend(&mut body);
+            visit(&mut body);
             if body.position != position.0 && body.position.is_finite() {
                 (position.0, velocity.0) = (body.position, body.velocity);
                 if asleep {
@@ -200,15 +200,15 @@ impl Bodies<'_, '_> {
     }
 }
 
-fn lift_after_changes(mut surveyor: Surveyor, mut bodies: Bodies) {
-    if surveyor.has_work() {
-        bodies.tend(|body| surveyor.after_changes(body));
+fn lift_after_changes(mut lifter: BodyLifter, mut bodies: AvianBodies) {
+    if lifter.has_work() {
+        bodies.for_each(|body| lifter.after_changes(body));
     }
 }
 
 fn lift_after_step(
-    mut surveyor: Surveyor,
-    mut bodies: Bodies,
+    mut lifter: BodyLifter,
+    mut bodies: AvianBodies,
     colliders: Query<&RigidBodyColliders>,
     solids: Query<
         (&CollisionLayers, Option<&ActiveCollisionHooks>),
@@ -225,7 +225,7 @@ fn lift_after_step(
             colliders.get(body).into_iter().flat_map(RigidBodyColliders::iter).filter_map(layers);
         layers(tile).is_some_and(|tile| own.any(|own| own.interacts_with(tile)))
     };
-    if surveyor.has_work() {
-        bodies.tend(|body| surveyor.after_step(body, blocks));
+    if lifter.has_work() {
+        bodies.for_each(|body| lifter.after_step(body, blocks));
     }
 }

@@ -9,15 +9,15 @@ use bevy_rapier3d::{parry::bounding_volume::BoundingVolume, prelude::*};
 
 use super::{
     NeedsGround, OtherEngine, TerrainCollider,
-    engine::{Engine, Need},
-    footing,
-    lift::{Body, Bulk, Surveyor},
+    backend::{BodyNeed, PhysicsBackend},
+    lift::{Body, BodyBounds, BodyLifter},
+    records,
     shape::Triangles,
-    tiles::{self, Keeper, Tiles},
+    tiles::{self, ColliderTiles, ColliderUpdater},
 };
 use crate::{
     config::TerrainSystems,
-    terrain::{despawn_copies, inherit, open_books, place_terrains},
+    terrain::{despawn_copies, inherit, init_state, place_terrains},
 };
 
 pub(super) fn plugin(app: &mut App) {
@@ -35,8 +35,8 @@ fn join_schedule(mut schedules: ResMut<Schedules>, mut commands: Commands) {
     let before_step = (
         despawn_copies,
         place_terrains,
-        open_books::<Tiles, TerrainCollider>,
-        footing::await_land::<RigidBody>,
+        init_state::<ColliderTiles, TerrainCollider>,
+        records::await_land::<RigidBody>,
         lift_after_changes,
         keep_ground,
         tiles::place_tiles,
@@ -103,13 +103,13 @@ impl Rapier<'_, '_> {
         wanted.or_else(|| self.inner(body).map(Inner::linvel)).unwrap_or_default()
     }
 
-    fn bulk(&self, body: Entity) -> Bulk {
+    fn bounds(&self, body: Entity) -> BodyBounds {
         let all =
             self.solids(body).map(|collider| collider.compute_aabb()).reduce(|a, b| a.merged(&b));
         let (offset, half_size) = all.zip(self.inner(body)).map_or_else(default, |(all, inner)| {
             (all.center() - inner.translation(), all.half_extents())
         });
-        Bulk { offset, half_size: half_size.as_dvec3() }
+        BodyBounds { offset, half_size: half_size.as_dvec3() }
     }
 
     /// A game's hook may let a body through.
@@ -127,7 +127,7 @@ impl Rapier<'_, '_> {
     }
 }
 
-impl Engine for Rapier<'_, '_> {
+impl PhysicsBackend for Rapier<'_, '_> {
     type Collider = Collider;
 
     fn collider(Triangles { vertices, indices }: Triangles) -> Result<Collider, String> {
@@ -171,19 +171,25 @@ impl Engine for Rapier<'_, '_> {
 fn keep_ground(
     bodies: Query<(Entity, &NeedsGround), Without<TerrainCollider>>,
     transforms: TransformHelper,
-    mut keeper: Keeper,
+    mut updater: ColliderUpdater,
     mut rapier: Rapier,
 ) {
     let needs = bodies.iter().filter_map(|(body, needs)| {
         let position = transforms.compute_global_transform(body).ok()?.translation();
         let asleep = rapier.inner(body).is_some_and(Inner::is_sleeping);
-        Some(Need { body, position, velocity: rapier.velocity(body), radius: needs.radius, asleep })
+        Some(BodyNeed {
+            body,
+            position,
+            velocity: rapier.velocity(body),
+            radius: needs.radius,
+            asleep,
+        })
     });
-    keeper.keep_ground(&Vec::from_iter(needs), &mut rapier);
+    updater.keep_ground(&Vec::from_iter(needs), &mut rapier);
 }
 
 #[derive(SystemParam)]
-struct Bodies<'w, 's> {
+struct RapierBodies<'w, 's> {
     bodies: Query<
         'w,
         's,
@@ -198,8 +204,8 @@ struct Bodies<'w, 's> {
     rapier: Rapier<'w, 's>,
 }
 
-impl Bodies<'_, '_> {
-    fn tend(&mut self, mut tend: impl FnMut(&mut Body, &Rapier)) {
+impl RapierBodies<'_, '_> {
+    fn for_each(&mut self, mut visit: impl FnMut(&mut Body, &Rapier)) {
         for (entity, &kind, locked, parent) in
             self.bodies.iter().filter(|body| *body.1 != RigidBody::Fixed)
         {
@@ -219,9 +225,9 @@ impl Bodies<'_, '_> {
                 velocity: self.rapier.velocity(entity),
                 is_dynamic: kind == RigidBody::Dynamic,
                 locked: axes.map(|axis| locked.is_some_and(|locked| locked.contains(axis))).into(),
-                bulk: self.rapier.bulk(entity),
+                bounds: self.rapier.bounds(entity),
             };
-            tend(&mut body, &self.rapier);
+            visit(&mut body, &self.rapier);
             if body.position == position || !body.position.is_finite() {
                 continue;
             }
@@ -249,15 +255,16 @@ impl Bodies<'_, '_> {
     }
 }
 
-fn lift_after_changes(mut surveyor: Surveyor, mut bodies: Bodies) {
-    if surveyor.has_work() {
-        bodies.tend(|body, _| surveyor.after_changes(body));
+fn lift_after_changes(mut lifter: BodyLifter, mut bodies: RapierBodies) {
+    if lifter.has_work() {
+        bodies.for_each(|body, _| lifter.after_changes(body));
     }
 }
 
-fn lift_after_step(mut surveyor: Surveyor, mut bodies: Bodies) {
-    if surveyor.has_work() {
-        bodies
-            .tend(|body, rapier| surveyor.after_step(body, |tile, body| rapier.blocks(tile, body)));
+fn lift_after_step(mut lifter: BodyLifter, mut bodies: RapierBodies) {
+    if lifter.has_work() {
+        bodies.for_each(|body, rapier| {
+            lifter.after_step(body, |tile, body| rapier.blocks(tile, body))
+        });
     }
 }

@@ -12,7 +12,7 @@ pub(super) const TILE_CELLS: i64 = 32;
 /// A terrain's transform, split into a turn that the engine applies and a rest that goes into the
 /// vertices. An engine's own scaling neither mirrors nor shears, and it bends contact normals.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(super) struct ColliderFrame {
     /// The scale that a tile takes, so that its product with all those above it is 1.
     pub tile_scale: Vec3,
     pub rotation: Quat,
@@ -20,7 +20,7 @@ pub(super) struct Frame {
     stretch: DMat3,
 }
 
-impl Frame {
+impl ColliderFrame {
     /// `scale` is the product of the scales of the terrain and its ancestors.
     pub fn new(transform: GlobalTransform, scale: Vec3) -> Self {
         let rotation = (transform * Transform::from_scale(scale.recip())).rotation().normalize();
@@ -33,8 +33,8 @@ impl Frame {
         (self.stretch * vector.as_dvec3()).as_vec3()
     }
 
-    /// The mean by which level lengths are stretched.
-    pub fn level_scale(&self) -> f32 {
+    /// The mean by which horizontal lengths are stretched.
+    pub fn horizontal_scale(&self) -> f32 {
         (self.stretch.x_axis.length() * self.stretch.z_axis.length()).sqrt() as f32
     }
 
@@ -59,11 +59,11 @@ pub(super) struct Triangles {
 }
 
 /// The mesh's own triangles, around the tile's first sample. Parry's heightfield would be smaller,
-/// but level shape casts, most overlap tests and swept collisions all pass through it.
+/// but horizontal shape casts, most overlap tests and swept collisions all pass through it.
 pub(super) fn triangles_of(
     land: &Land,
     tile: I64Vec2,
-    frame: &Frame,
+    frame: &ColliderFrame,
 ) -> Result<Triangles, TerrainError> {
     let (settings, patch) = (land.settings(), Patch::new(land, window_of(tile)?)?);
     let (width, depth) = (patch.size().width as usize, patch.size().depth as usize);

@@ -10,32 +10,32 @@ use fractal_terrain::{Land, TerrainError};
 
 use super::{
     TerrainCollider,
-    engine::{Engine, Need, StaticCollider, Surroundings, TerrainPose},
-    shape::{Frame, TILE_CELLS, triangles_of, window_of},
-    things::ThingColliders,
+    backend::{BodyArea, BodyNeed, PhysicsBackend, StaticCollider, TerrainPose},
+    instances::InstanceColliders,
+    shape::{ColliderFrame, TILE_CELLS, triangles_of, window_of},
 };
 use crate::{
-    engine::Found,
-    terrain::{Difference, MAX_BODY_REACH, Terrain, TerrainStatus},
+    compat::Found,
+    terrain::{LandDiff, MAX_BODY_REACH, Terrain, TerrainStatus},
 };
 
 #[derive(Component, Default)]
-pub(super) struct Tiles {
+pub(super) struct ColliderTiles {
     /// What the tiles were made from.
-    made_from: Option<(Land, Frame)>,
+    made_from: Option<(Land, ColliderFrame)>,
     /// `None` where a hole has left nothing.
     entities: HashMap<I64Vec2, Option<StaticCollider>>,
-    things: ThingColliders,
+    instances: InstanceColliders,
 }
 
-impl Tiles {
+impl ColliderTiles {
     /// The collider at a map point.
     pub fn at(&self, point: DVec2) -> Option<Entity> {
         Some(self.entities.get(&(point / TILE_CELLS as f64).floor().as_i64vec2())?.as_ref()?.entity)
     }
 
     fn colliders(&self) -> impl Iterator<Item = &StaticCollider> {
-        self.entities.values().flatten().chain(self.things.colliders())
+        self.entities.values().flatten().chain(self.instances.colliders())
     }
 
     pub fn despawn(&self, commands: &mut Commands) {
@@ -44,10 +44,10 @@ impl Tiles {
         }
     }
 
-    fn keep<E: Engine>(
+    fn keep<E: PhysicsBackend>(
         &mut self,
         pose: &TerrainPose,
-        needs: &[Need],
+        needs: &[BodyNeed],
         step: f32,
         engine: &mut E,
         commands: &mut Commands,
@@ -56,18 +56,17 @@ impl Tiles {
         let earlier = self.made_from.take().filter(|(_, earlier)| earlier.has_shape_of(&frame));
         self.made_from = Some((land.clone(), earlier.as_ref().map_or(frame, |earlier| earlier.1)));
         if earlier.is_none() {
-            self.things.clear(commands);
+            self.instances.clear(commands);
         }
         let difference = earlier
             .as_ref()
-            .map_or(Difference::Everywhere, |(earlier, _)| Difference::between(earlier, land));
+            .map_or(LandDiff::Everywhere, |(earlier, _)| LandDiff::between(earlier, land));
         let changed =
             |tile: I64Vec2| window_of(tile).is_ok_and(|window| difference.touches(window));
 
         let (mut needed, mut nearby) = (HashSet::new(), HashSet::new());
         for need in needs {
-            let Some(around) =
-                Surroundings::new(&pose.placement, need, step, [1.0, MAX_BODY_REACH])
+            let Some(around) = BodyArea::new(&pose.placement, need, step, [1.0, MAX_BODY_REACH])
             else {
                 continue;
             };
@@ -109,37 +108,43 @@ impl Tiles {
 }
 
 #[derive(SystemParam)]
-pub(super) struct Keeper<'w, 's> {
-    terrains:
-        Query<'w, 's, (Entity, &'static Terrain, &'static mut TerrainStatus, &'static mut Tiles)>,
+pub(super) struct ColliderUpdater<'w, 's> {
+    terrains: Query<
+        'w,
+        's,
+        (Entity, &'static Terrain, &'static mut TerrainStatus, &'static mut ColliderTiles),
+    >,
     scales: Query<'w, 's, &'static Transform>,
     parents: Query<'w, 's, &'static ChildOf>,
     time: Res<'w, Time>,
     commands: Commands<'w, 's>,
 }
 
-impl Keeper<'_, '_> {
+impl ColliderUpdater<'_, '_> {
     /// Terrains must have been placed since they last moved.
-    pub fn keep_ground<E: Engine>(&mut self, needs: &[Need], engine: &mut E) {
+    pub fn keep_ground<E: PhysicsBackend>(&mut self, needs: &[BodyNeed], engine: &mut E) {
         let (commands, step) = (&mut self.commands, self.time.delta_secs());
         for (terrain, wanted, mut status, mut tiles) in &mut self.terrains {
             let (Some(land), Some(placement)) = (&status.land, status.placement) else {
                 std::mem::take(&mut *tiles).despawn(commands);
                 continue;
             };
-            let lineage = std::iter::once(terrain).chain(self.parents.iter_ancestors(terrain));
-            let scale = self.scales.iter_many(lineage).found().map(|link| link.scale).product();
+            let self_and_ancestors =
+                std::iter::once(terrain).chain(self.parents.iter_ancestors(terrain));
+            let scale =
+                self.scales.iter_many(self_and_ancestors).found().map(|link| link.scale).product();
             let pose = TerrainPose {
                 terrain,
                 land,
                 placement,
-                frame: Frame::new(placement.transform, scale),
+                frame: ColliderFrame::new(placement.transform, scale),
             };
             let ground = tiles.keep(&pose, needs, step, engine, commands);
-            let places = tiles.things.follow(&pose, &status, needs, step, commands);
-            // A thing is gone as soon as it is felled, though the land hears of that later.
-            let felled = wanted.removed.get(land.settings().removed.len()..).unwrap_or_default();
-            tiles.things.keep(&pose, felled, engine, commands);
+            let places = tiles.instances.follow(&pose, &status, needs, step, commands);
+            // An instance is gone as soon as it is felled, though the land hears of that later.
+            let removed_ids =
+                wanted.removed.get(land.settings().removed.len()..).unwrap_or_default();
+            tiles.instances.keep(&pose, removed_ids, engine, commands);
             if let Err(error) = ground.and(places) {
                 status.fail(terrain, error, commands);
             }
@@ -147,10 +152,10 @@ impl Keeper<'_, '_> {
     }
 }
 
-fn collider_of<E: Engine>(
+fn collider_of<E: PhysicsBackend>(
     land: &Land,
     tile: I64Vec2,
-    frame: &Frame,
+    frame: &ColliderFrame,
 ) -> Result<Option<E::Collider>, TerrainError> {
     let triangles =
         Some(triangles_of(land, tile, frame)?).filter(|triangles| !triangles.indices.is_empty());
@@ -162,10 +167,10 @@ fn collider_of<E: Engine>(
 }
 
 pub(super) fn place_tiles(
-    terrains: Query<&Tiles>,
+    terrains: Query<&ColliderTiles>,
     mut transforms: Query<&mut Transform, With<TerrainCollider>>,
 ) {
-    for tile in terrains.iter().flat_map(Tiles::colliders) {
+    for tile in terrains.iter().flat_map(ColliderTiles::colliders) {
         if let Ok(mut transform) = transforms.get_mut(tile.entity) {
             transform.set_if_neq(tile.transform);
         }

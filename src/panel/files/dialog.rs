@@ -6,8 +6,8 @@ use bevy::tasks::{ConditionalSendFuture, IoTaskPool};
 use fractal_terrain::{Format, TerrainError};
 use rfd::AsyncFileDialog;
 
-use super::Errand;
-use crate::{files::OpenTerrainFile, task::Background};
+use super::FileAction;
+use crate::{files::OpenTerrainFile, task::BackgroundTask};
 
 /// A browser hands over a file's bytes, and never its path.
 pub(super) const HAS_PATHS: bool = cfg!(not(target_family = "wasm"));
@@ -25,15 +25,15 @@ pub(super) fn is_available() -> bool {
 /// A browser's futures cannot be sent between threads.
 fn waiting<T: Send + 'static>(
     answer: impl ConditionalSendFuture<Output = Result<T, TerrainError>> + 'static,
-) -> Background<T> {
-    Background::Pooled(IoTaskPool::get().spawn(answer))
+) -> BackgroundTask<T> {
+    BackgroundTask::Pooled(IoTaskPool::get().spawn(answer))
 }
 
 /// Asks for a heightmap, or a file with one of the `other` endings.
 pub(super) fn open(
     other: &[&str],
-    errand: fn(OpenTerrainFile) -> Errand,
-) -> Background<Option<Errand>> {
+    action: fn(OpenTerrainFile) -> FileAction,
+) -> BackgroundTask<Option<FileAction>> {
     let endings = Format::readable_endings()
         .map(str::to_owned)
         .chain(other.iter().map(|&ending| ending.into()));
@@ -49,12 +49,12 @@ pub(super) fn open(
         let chosen = super::request(picked.path());
         #[cfg(target_family = "wasm")]
         let chosen = super::browser::open(&picked).await?;
-        Ok(Some(errand(chosen)))
+        Ok(Some(action(chosen)))
     })
 }
 
 #[cfg(not(target_family = "wasm"))]
-pub(super) fn save(last: &Path, ending: &'static str) -> Background<Option<Errand>> {
+pub(super) fn save(last: &Path, ending: &'static str) -> BackgroundTask<Option<FileAction>> {
     let name = last.file_name().unwrap_or_default().to_string_lossy();
     let mut dialog = AsyncFileDialog::new().set_title("Save").set_file_name(name);
     if let Some(folder) = last.parent().filter(|folder| folder.is_dir()) {
@@ -70,12 +70,12 @@ pub(super) fn save(last: &Path, ending: &'static str) -> Background<Option<Erran
             let message = "this file exists; to replace it, choose it by its whole name";
             return Err(TerrainError::Io(message.into()).in_file(path));
         }
-        Ok(Some(Errand::Save(path)))
+        Ok(Some(FileAction::Save(path)))
     })
 }
 
 /// The browser asks where to put the file once it is made.
 #[cfg(target_family = "wasm")]
-pub(super) fn save(name: &Path, _ending: &str) -> Background<Option<Errand>> {
-    waiting(std::future::ready(Ok(Some(Errand::Save(name.into())))))
+pub(super) fn save(name: &Path, _ending: &str) -> BackgroundTask<Option<FileAction>> {
+    waiting(std::future::ready(Ok(Some(FileAction::Save(name.into())))))
 }

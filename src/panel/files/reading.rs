@@ -23,14 +23,14 @@ const ENCODINGS: [(Option<Encoding>, &str); 4] = [
 ];
 
 #[derive(Default)]
-pub(super) struct Reading {
+pub(super) struct ReadOptionFields {
     size: String,
     sample: Option<SampleType>,
     encoding: Option<Encoding>,
     range: String,
 }
 
-impl Reading {
+impl ReadOptionFields {
     pub fn options(&self) -> Result<ReadOptions, TerrainError> {
         let mut options = ReadOptions::default();
         (options.sample, options.encoding) = (self.sample, self.encoding);

@@ -4,26 +4,38 @@ use std::{io::Write, path::PathBuf};
 
 use fractal_terrain::{Export, Format, Land, PictureKind, Progress, TerrainError, TerrainSettings};
 
-/// What a file holds: its ending, and for a picture its kind.
-pub(super) type Kind = (&'static str, Option<PictureKind>);
+/// What a file holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct SaveFormat {
+    pub ending: &'static str,
+    picture: Option<PictureKind>,
+}
 
-pub(super) const PRESET: Kind = ("terrain.ron", None);
-pub(super) const KINDS: &[(Kind, &str)] = &[
+const fn file(ending: &'static str) -> SaveFormat {
+    SaveFormat { ending, picture: None }
+}
+
+const fn picture(picture: PictureKind) -> SaveFormat {
+    SaveFormat { ending: "png", picture: Some(picture) }
+}
+
+pub(super) const PRESET: SaveFormat = file("terrain.ron");
+pub(super) const SAVE_FORMATS: &[(SaveFormat, &str)] = &[
     (PRESET, "Preset"),
-    (("png", None), "Heights, 16-bit PNG"),
+    (file("png"), "Heights, 16-bit PNG"),
     #[cfg(feature = "tiff")]
-    (("tif", None), "Heights, TIFF"),
+    (file("tif"), "Heights, TIFF"),
     #[cfg(feature = "exr")]
-    (("exr", None), "Heights, EXR"),
-    (("r32", None), "Heights, .r32"),
-    (("r16", None), "Heights, .r16"),
-    (("terr", None), "Heights, .terr"),
-    (("glb", None), "Mesh, .glb"),
-    (("obj", None), "Mesh, .obj"),
-    (("png", Some(PictureKind::Color)), "Colour map"),
-    (("png", Some(PictureKind::Relief)), "Shaded relief"),
-    (("png", Some(PictureKind::Normal)), "Normal map"),
-    (("png", Some(PictureKind::Splat)), "Splat weights"),
+    (file("exr"), "Heights, EXR"),
+    (file("r32"), "Heights, .r32"),
+    (file("r16"), "Heights, .r16"),
+    (file("terr"), "Heights, .terr"),
+    (file("glb"), "Mesh, .glb"),
+    (file("obj"), "Mesh, .obj"),
+    (picture(PictureKind::Color), "Colour map"),
+    (picture(PictureKind::Relief), "Shaded relief"),
+    (picture(PictureKind::Normal), "Normal map"),
+    (picture(PictureKind::Splat), "Splat weights"),
 ];
 
 pub(super) struct Saving {
@@ -34,8 +46,13 @@ pub(super) struct Saving {
 }
 
 impl Saving {
-    pub fn new(path: PathBuf, kind: Kind, settings: &TerrainSettings, land: Option<&Land>) -> Self {
-        Self { path, picture: kind.1, settings: settings.clone(), land: land.cloned() }
+    pub fn new(
+        path: PathBuf,
+        save_format: SaveFormat,
+        settings: &TerrainSettings,
+        land: Option<&Land>,
+    ) -> Self {
+        Self { path, picture: save_format.picture, settings: settings.clone(), land: land.cloned() }
     }
 
     #[cfg(all(feature = "dialogs", target_family = "wasm"))]

@@ -1,4 +1,4 @@
-//! Copies images into an atlas and makes its mipmaps. On the GPU, any size and format will do.
+//! Copies images into the layer arrays and makes their mipmaps. On the GPU, any size and format will do.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak, atomic::Ordering};
 
@@ -14,46 +14,46 @@ use bevy::{
 };
 
 use super::{
-    atlas::{Atlas, FORMATS, Slot},
-    outfit::is_grey_16,
+    layer_arrays::{ArrayLayer, COLOR_FORMAT, LayerArrays, NORMAL_FORMAT},
+    resolved_layers::is_grey_16,
 };
-use crate::engine::shader;
+use crate::compat::shader;
 
 pub(super) fn plugin(app: &mut App) {
-    let orders = Orders::default();
-    app.insert_resource(orders.clone());
+    let bake_queue = BakeQueue::default();
+    app.insert_resource(bake_queue.clone());
     if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
         render_app
-            .insert_resource(orders)
+            .insert_resource(bake_queue)
             .add_systems(RenderStartup, queue_pipeline)
             .add_systems(Render, bake.in_set(RenderSystems::PrepareResources));
     }
 }
 
 #[derive(Resource, Clone, Default)]
-pub(super) struct Orders(Arc<Mutex<Vec<Order>>>);
+pub(super) struct BakeQueue(Arc<Mutex<Vec<BakeRequest>>>);
 
-struct Order {
-    atlas: Weak<Atlas>,
+struct BakeRequest {
+    arrays: Weak<LayerArrays>,
     /// The renderer may be a frame behind, with an image that has since changed.
     frames_to_wait: u32,
 }
 
-impl Orders {
-    fn list(&self) -> MutexGuard<'_, Vec<Order>> {
+impl BakeQueue {
+    fn list(&self) -> MutexGuard<'_, Vec<BakeRequest>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn place(&self, atlas: &Arc<Atlas>) {
-        self.list().push(Order {
-            atlas: Arc::downgrade(atlas),
-            frames_to_wait: u32::from(atlas.is_baked()),
+    pub fn push(&self, arrays: &Arc<LayerArrays>) {
+        self.list().push(BakeRequest {
+            arrays: Arc::downgrade(arrays),
+            frames_to_wait: u32::from(arrays.is_baked()),
         });
     }
 }
 
 #[derive(Resource)]
-struct Baker {
+struct BakePipeline {
     layout: BindGroupLayoutDescriptor,
     pipeline: CachedRenderPipelineId,
     /// Stands in for each source that is not of whole numbers.
@@ -82,7 +82,7 @@ fn queue_pipeline(
         vertex: VertexState { shader: shader.clone(), ..default() },
         fragment: Some(FragmentState {
             shader,
-            targets: FORMATS.map(|format| Some(format.into())).into(),
+            targets: [COLOR_FORMAT, NORMAL_FORMAT].map(|format| Some(format.into())).into(),
             ..default()
         }),
         ..default()
@@ -97,44 +97,49 @@ fn queue_pipeline(
         usage: TextureUsages::TEXTURE_BINDING,
         view_formats: &[],
     });
-    commands.insert_resource(Baker {
+    commands.insert_resource(BakePipeline {
         layout,
         pipeline,
         no_integers: no_integers.create_view(&default()),
     });
 }
 
-/// Tells the shader what each source is, in the bits that `bake.wgsl` names.
-fn recipe(slot: &Slot, sources: [Option<&GpuImage>; 4]) -> u32 {
-    let traits = sources.map(|source| {
-        let format = source.map(|source| source.texture_descriptor.format);
-        format.map_or(0, |format| {
-            1 | u32::from(format.is_srgb()) << 1
-                | u32::from(format.components() == 1) << 2
-                | u32::from(is_grey_16(format)) << 3
-        })
-    });
-    traits.iter().rev().fold(u32::from(slot.built_in), |bits, traits| bits << 4 | traits)
+// The bits of a pass's parameters. `bake.wgsl` has the same names.
+const SOURCE_SHIFTS: [u32; 4] = [4, 8, 12, 16];
+const HEIGHT_IN_ALPHA: u32 = 1 << 20;
+const GIVEN: u32 = 1;
+const SRGB: u32 = 2;
+const GREY: u32 = 4;
+const GREY_16: u32 = 8;
+
+fn pack_parameters(slot: &ArrayLayer, sources: [Option<&GpuImage>; 4], side_log2: u32) -> u32 {
+    let flag = |is_set: bool, bit: u32| if is_set { bit } else { 0 };
+    let flags = |(source, shift): (Option<&GpuImage>, u32)| {
+        let format = source?.texture_descriptor.format;
+        let flags = GIVEN
+            | flag(format.is_srgb(), SRGB)
+            | flag(format.components() == 1, GREY)
+            | flag(is_grey_16(format), GREY_16);
+        Some(flags << shift)
+    };
+    let source_flags: u32 = sources.into_iter().zip(SOURCE_SHIFTS).filter_map(flags).sum();
+    side_log2 | source_flags | flag(slot.built_in, HEIGHT_IN_ALPHA)
 }
 
 fn bake(
-    orders: Res<Orders>,
-    baker: Res<Baker>,
+    bake_queue: Res<BakeQueue>,
+    baker: Res<BakePipeline>,
     pipelines: Res<PipelineCache>,
     images: Res<RenderAssets<GpuImage>>,
     fallback: Res<FallbackImage>,
     (device, queue): (Res<RenderDevice>, Res<RenderQueue>),
 ) {
     let Some(pipeline) = pipelines.get_render_pipeline(baker.pipeline) else { return };
-    let bake = |atlas: &Atlas| {
-        let arrays = [images.get(&atlas.arrays[0])?, images.get(&atlas.arrays[1])?];
-        atlas
-            .slots
-            .iter()
-            .flat_map(|slot| slot.images.iter().flatten())
-            .try_for_each(|image| images.get(image).map(drop))?;
+    let bake = |arrays: &LayerArrays| {
+        let outputs = [images.get(&arrays.colors)?, images.get(&arrays.normals)?];
+        arrays.sources().try_for_each(|image| images.get(image).map(drop))?;
         let mut encoder = device.create_command_encoder(&default());
-        for (layer, slot) in (0..).zip(&atlas.slots) {
+        for (layer, slot) in (0..).zip(&arrays.slots) {
             let sources = slot.images.each_ref().map(|image| images.get(image.as_ref()?));
             let views = |integers: bool| {
                 let fits =
@@ -149,9 +154,9 @@ fn bake(
                 &pipelines.get_bind_group_layout(&baker.layout),
                 &BindGroupEntries::sequential((a, b, c, d, e, f, g, h)),
             );
-            let mipmaps = arrays[0].texture_descriptor.mip_level_count;
+            let mipmaps = outputs[0].texture_descriptor.mip_level_count;
             for mipmap in 0..mipmaps {
-                let views = arrays.map(|array| {
+                let views = outputs.map(|array| {
                     array.texture.create_view(&TextureViewDescriptor {
                         dimension: Some(TextureViewDimension::D2),
                         base_mip_level: mipmap,
@@ -173,17 +178,17 @@ fn bake(
                     .begin_render_pass(&RenderPassDescriptor { color_attachments, ..default() });
                 pass.set_pipeline(pipeline);
                 pass.set_bind_group(0, &*bindings, &[]);
-                // The vertex index carries the orders, which saves a buffer for each pass.
-                let first = 3 * (recipe(slot, sources) << 4 | (mipmaps - 1 - mipmap));
+                // The vertex index carries the parameters, which saves a buffer for each pass.
+                let first = 3 * pack_parameters(slot, sources, mipmaps - 1 - mipmap);
                 pass.draw(first..first + 3, 0..1);
             }
         }
         queue.submit([encoder.finish()]);
-        atlas.baked.store(true, Ordering::Relaxed);
+        arrays.baked.store(true, Ordering::Relaxed);
         Some(())
     };
-    orders.list().retain_mut(|order| {
-        let waits = std::mem::take(&mut order.frames_to_wait) > 0;
-        waits || order.atlas.upgrade().is_some_and(|atlas| bake(&atlas).is_none())
+    bake_queue.list().retain_mut(|request| {
+        let waits = std::mem::take(&mut request.frames_to_wait) > 0;
+        waits || request.arrays.upgrade().is_some_and(|arrays| bake(&arrays).is_none())
     });
 }

@@ -8,6 +8,7 @@ use fractal_terrain::{LayerRule, LayerSet, TerrainError};
 #[reflect(Component, Default, Clone)]
 #[non_exhaustive]
 #[type_path = "bevy_fractal_terrain::material"]
+#[doc(alias("splat", "triplanar"))]
 pub struct TerrainMaterial {
     /// A game's own sand, grass, rock and snow, which lie by the splat weights in place of the
     /// built-in ground. They should tile. The built-in ground shows until all four have loaded.
@@ -93,6 +94,7 @@ impl TerrainMaterial {
 #[reflect(Default, Clone)]
 #[non_exhaustive]
 #[type_path = "bevy_fractal_terrain"]
+#[doc(alias("splat layer", "texture layer"))]
 pub struct TerrainLayer {
     /// Its colour.
     pub color: Handle<Image>,

@@ -14,25 +14,26 @@ use fractal_terrain::{HeightRange, Land};
 
 use super::{
     array_or_blank,
-    backdrop::border,
-    dressing::{Dressing, PaintUniform},
+    horizon::{border, uvs_of},
+    state::MaterialState,
     tag::tag,
+    uniforms::{TILE_PERIOD, TerrainUniform},
 };
 use crate::{
-    engine::{Found, shader},
-    streaming::{Chart, Fade, Shading, Streamer, TerrainChunk},
+    compat::{Found, shader},
+    streaming::{ChunkStreamer, Fade, LayoutTextures, MapTexture, TerrainChunk},
     terrain::{Parts, TerrainStatus},
 };
 
-/// Tiles, and samples, after which the shaders' patterns repeat, so that far land needs no large numbers.
-pub(super) const TILE_PERIOD: f64 = 1024.0;
+/// Samples after which the shaders' noise repeats, so that far land needs no large numbers.
 const SAMPLE_PERIOD: i64 = 4096;
+
 /// It binds six textures, as `StandardMaterial` does. Each pair is for the start of a fade and its end.
 #[derive(Asset, AsBindGroup, Clone)]
 #[uniform(0, GroundUniform)]
 pub(super) struct GroundMaterial {
-    paint: Arc<PaintUniform>,
-    place: PlaceUniform,
+    terrain_uniform: Arc<TerrainUniform>,
+    chunk_uniform: ChunkUniform,
     #[texture(1)]
     earlier_detail: Option<Handle<Image>>,
     #[texture(2)]
@@ -88,61 +89,55 @@ impl Material for GroundMaterial {
 
 /// Mirrors `Place` in `bindings.wgsl`, which explains the fields.
 #[derive(ShaderType, Clone, Copy)]
-struct PlaceUniform {
+struct ChunkUniform {
     details: [Vec4; 2],
     horizons: [Vec4; 2],
     ranges: Vec4,
     border: Vec4,
     first_sample: Vec2,
     first_tile: Vec2,
-    wooded: Vec2,
+    has_canopy: Vec2,
     plane_depths: Vec2,
     painted: u32,
 }
 
 #[derive(ShaderType)]
 struct GroundUniform {
-    paint: PaintUniform,
-    place: PlaceUniform,
+    terrain_uniform: TerrainUniform,
+    chunk_uniform: ChunkUniform,
 }
 
 impl From<&GroundMaterial> for GroundUniform {
     fn from(material: &GroundMaterial) -> Self {
-        Self { paint: (*material.paint).clone(), place: material.place }
+        Self {
+            terrain_uniform: (*material.terrain_uniform).clone(),
+            chunk_uniform: material.chunk_uniform,
+        }
     }
-}
-
-/// The scale and offset to a chart's UVs, from a space whose zero is this map point. All 0 with no chart.
-pub(super) fn uvs_of(chart: Option<&Chart>, zero: DVec2, spacing: f32) -> Vec4 {
-    chart.map_or(Vec4::ZERO, |chart @ Chart { window, .. }| {
-        let (size, step) = (chart.size().as_dvec2(), f64::from(window.step()));
-        let scale = (size * step * f64::from(spacing)).recip();
-        let offset = ((zero - I64Vec2::from(window.origin()).as_dvec2()) / step + 0.5) / size;
-        Vec4::from((scale.as_vec2(), offset.as_vec2()))
-    })
 }
 
 /// What a chunk is lit by at one end of a fade.
 #[derive(Clone, PartialEq)]
-struct End {
-    detail: Option<Chart>,
-    horizon: Option<Chart>,
+struct FadeEnd {
+    detail: Option<MapTexture>,
+    horizon: Option<MapTexture>,
     range: HeightRange,
 }
 
 /// What a chunk's material was made from.
 #[derive(Component)]
-pub(super) struct Worn {
+pub(super) struct ChunkMaterialKey {
     material: AssetId<GroundMaterial>,
-    paint: Arc<PaintUniform>,
-    ends: [End; 2],
-    /// The shading that `ends` were last checked against, and whether it was fading in.
-    checked: (Arc<Shading>, bool),
+    terrain_uniform: Arc<TerrainUniform>,
+    ends: [FadeEnd; 2],
+    /// What `ends` were last checked against.
+    shading: Arc<LayoutTextures>,
+    fading: bool,
     moves: bool,
 }
 
-fn ends(fade: &Fade, chunk: &TerrainChunk) -> [End; 2] {
-    [fade.from.as_ref().unwrap_or(&fade.to), &fade.to].map(|shading| End {
+fn ends(fade: &Fade, chunk: &TerrainChunk) -> [FadeEnd; 2] {
+    [fade.from.as_ref().unwrap_or(&fade.to), &fade.to].map(|shading| FadeEnd {
         detail: shading.detail(chunk).or(fade.to.detail(chunk)).cloned(),
         horizon: shading.horizon.clone(),
         range: shading.range,
@@ -152,20 +147,25 @@ fn ends(fade: &Fade, chunk: &TerrainChunk) -> [End; 2] {
 fn material(
     chunk: &TerrainChunk,
     land: &Land,
-    ends: &[End; 2],
-    paint: &Arc<PaintUniform>,
-    dressing: &Dressing,
+    ends: &[FadeEnd; 2],
+    terrain_uniform: &Arc<TerrainUniform>,
+    material_state: &MaterialState,
 ) -> GroundMaterial {
     let first = I64Vec2::from(chunk.patch().window().origin());
-    let uvs = |chart: &Option<Chart>| uvs_of(chart.as_ref(), first.as_dvec2(), paint.spacing);
-    let image = |chart: &Option<Chart>| chart.as_ref().map(|chart| chart.image.clone());
-    let horizon = |end: &End| array_or_blank(end.horizon.as_ref().map(|chart| &chart.image));
-    let array = |index: usize| {
-        array_or_blank(dressing.worn.as_ref().map(|(atlas, _)| &atlas.arrays[index]))
+    let uvs = |texture: &Option<MapTexture>| {
+        uvs_of(texture.as_ref(), first.as_dvec2(), terrain_uniform.spacing)
     };
-    let ([from, to], tiles) =
-        (ends, first.as_dvec2() * f64::from(paint.spacing) / f64::from(paint.tile_size));
-    let place = PlaceUniform {
+    let image =
+        |texture: &Option<MapTexture>| texture.as_ref().map(|texture| texture.image.clone());
+    let horizon =
+        |end: &FadeEnd| array_or_blank(end.horizon.as_ref().map(|texture| &texture.image));
+    let arrays = material_state.baked.as_ref().map(|baked| &baked.arrays);
+    let ([from, to], tiles) = (
+        ends,
+        first.as_dvec2() * f64::from(terrain_uniform.spacing)
+            / f64::from(terrain_uniform.tile_size),
+    );
+    let chunk_uniform = ChunkUniform {
         details: [uvs(&from.detail), uvs(&to.detail)],
         horizons: [uvs(&from.horizon), uvs(&to.horizon)],
         ranges: Vec4::new(from.range.min, from.range.max, to.range.min, to.range.max)
@@ -175,86 +175,93 @@ fn material(
         first_tile: tiles.rem_euclid(DVec2::splat(TILE_PERIOD)).as_vec2(),
         plane_depths: [from, to]
             .map(|end| {
-                end.detail
-                    .as_ref()
-                    .map_or(1.0, |chart| chart.window.size().depth as f32 / chart.size().y as f32)
+                end.detail.as_ref().map_or(1.0, |texture| {
+                    texture.window.size().depth as f32 / texture.size().y as f32
+                })
             })
             .into(),
-        painted: to.detail.as_ref().map_or(0, |chart| chart.planes.painted),
-        wooded: [from, to]
-            .map(|end| f32::from(end.detail.as_ref().is_some_and(|chart| chart.planes.wooded)))
+        painted: to.detail.as_ref().map_or(0, |texture| texture.extra_rows.painted),
+        has_canopy: [from, to]
+            .map(|end| {
+                f32::from(end.detail.as_ref().is_some_and(|texture| texture.extra_rows.has_canopy))
+            })
             .into(),
     };
     GroundMaterial {
-        paint: paint.clone(),
-        place,
+        terrain_uniform: terrain_uniform.clone(),
+        chunk_uniform,
         earlier_detail: image(&from.detail),
         detail: image(&to.detail),
         earlier_horizon: horizon(from),
         horizon: horizon(to),
-        colors: array(0),
-        normals: array(1),
+        colors: array_or_blank(arrays.map(|arrays| &arrays.colors)),
+        normals: array_or_blank(arrays.map(|arrays| &arrays.normals)),
     }
 }
 
-pub(super) fn dress_chunks(
-    terrains: Query<(&Dressing, &Streamer, &TerrainStatus, &Parts)>,
+pub(super) fn update_chunks(
+    terrains: Query<(&MaterialState, &ChunkStreamer, &TerrainStatus, &Parts)>,
     mut chunks: Query<(
         Entity,
         &TerrainChunk,
-        Option<(&mut Worn, &mut MeshTag, &MeshMaterial3d<GroundMaterial>)>,
+        Option<(&mut ChunkMaterialKey, &mut MeshTag, &MeshMaterial3d<GroundMaterial>)>,
     )>,
     mut materials: ResMut<Assets<GroundMaterial>>,
     mut commands: Commands,
 ) {
-    for (dressing, streamer, status, parts) in &terrains {
-        let (Some(paint), Some(fade), Some(land)) =
-            (&dressing.paint, &streamer.fade, status.land())
+    for (material_state, streamer, status, parts) in &terrains {
+        let (Some(terrain_uniform), Some(fade), Some(land)) =
+            (&material_state.terrain_uniform, &streamer.fade, status.land())
         else {
             continue;
         };
         let (fading, mut parts) = (fade.from.is_some(), chunks.iter_many_mut(parts.iter()).found());
         let [resting, lit_anew, moving] =
             [([0.0; 2], false), (fade.left, false), (fade.left, true)]
-                .map(|(left, moves)| tag(dressing.sun_bits, left, moves));
-        let tag_of = |worn: &Worn| match worn.moves {
+                .map(|(left, moves)| tag(material_state.sun, left, moves));
+        let tag_of = |key: &ChunkMaterialKey| match key.moves {
             true => moving.clone(),
-            false if fading && worn.ends[0] != worn.ends[1] => lit_anew.clone(),
+            false if fading && key.ends[0] != key.ends[1] => lit_anew.clone(),
             false => resting.clone(),
         };
-        while let Some((entity, chunk, dressed)) = parts.fetch_next() {
-            let intact = dressed.filter(|(worn, _, handle)| {
-                worn.material == handle.id() && materials.contains(worn.material)
+        while let Some((entity, chunk, with_material)) = parts.fetch_next() {
+            let intact = with_material.filter(|(key, _, handle)| {
+                key.material == handle.id() && materials.contains(key.material)
             });
-            let Some((mut worn, mut tag, _)) = intact else {
+            let Some((mut key, mut tag, _)) = intact else {
                 let ends = ends(fade, chunk);
-                let handle = materials.add(material(chunk, land, &ends, paint, dressing));
-                let worn = Worn {
+                let handle =
+                    materials.add(material(chunk, land, &ends, terrain_uniform, material_state));
+                let key = ChunkMaterialKey {
                     material: handle.id(),
-                    paint: paint.clone(),
+                    terrain_uniform: terrain_uniform.clone(),
                     ends,
-                    checked: (fade.to.clone(), fading),
+                    shading: fade.to.clone(),
+                    fading,
                     moves: fade.moves(chunk),
                 };
-                commands.entity(entity).try_insert((tag_of(&worn), worn, MeshMaterial3d(handle)));
+                commands.entity(entity).try_insert((tag_of(&key), key, MeshMaterial3d(handle)));
                 continue;
             };
-            let repainted = !Arc::ptr_eq(&worn.paint, paint);
-            if repainted || !Arc::ptr_eq(&worn.checked.0, &fade.to) || worn.checked.1 != fading {
+            let has_new_uniform = !Arc::ptr_eq(&key.terrain_uniform, terrain_uniform);
+            if has_new_uniform || !Arc::ptr_eq(&key.shading, &fade.to) || key.fading != fading {
                 let ends = ends(fade, chunk);
-                if repainted || ends != worn.ends {
-                    _ = materials
-                        .insert(worn.material, material(chunk, land, &ends, paint, dressing));
+                if has_new_uniform || ends != key.ends {
+                    _ = materials.insert(
+                        key.material,
+                        material(chunk, land, &ends, terrain_uniform, material_state),
+                    );
                 }
-                *worn = Worn {
-                    paint: paint.clone(),
+                *key = ChunkMaterialKey {
+                    terrain_uniform: terrain_uniform.clone(),
                     ends,
-                    checked: (fade.to.clone(), fading),
+                    shading: fade.to.clone(),
+                    fading,
                     moves: fade.moves(chunk),
-                    ..*worn
+                    ..*key
                 };
             }
-            tag.set_if_neq(tag_of(&worn));
+            tag.set_if_neq(tag_of(&key));
         }
     }
 }

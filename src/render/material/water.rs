@@ -2,7 +2,7 @@
 
 use bevy::{
     math::DVec2,
-    mesh::{MeshTag, MeshVertexBufferLayoutRef},
+    mesh::MeshVertexBufferLayoutRef,
     pbr::{MaterialPipeline, MaterialPipelineKey},
     prelude::*,
     render::render_resource::{
@@ -11,11 +11,10 @@ use bevy::{
     shader::ShaderRef,
 };
 
-use super::{Backdrop, Dressing, array_or_blank, ground::TILE_PERIOD};
+use super::{HorizonUniform, MaterialState, array_or_blank, uniforms::TILE_PERIOD};
 use crate::{
-    engine::shader,
-    render::rivers::FreshWater,
-    streaming::{Streamer, TerrainChunk},
+    compat::shader,
+    streaming::ChunkStreamer,
     terrain::{TerrainOrigin, TerrainStatus, map_center},
 };
 
@@ -32,7 +31,7 @@ pub(crate) struct WaterMaterial {
 /// Mirrors `Water` in `water.wgsl`, which explains the fields.
 #[derive(ShaderType, Clone, PartialEq)]
 struct WaterUniform {
-    backdrop: Backdrop,
+    horizon_uniform: HorizonUniform,
     color: Vec4,
     first_tile: Vec2,
     tile_size: f32,
@@ -73,52 +72,45 @@ impl Material for WaterMaterial {
 
 /// On a terrain whose water is drawn with this. It is neither cloned nor saved.
 #[derive(Component)]
-pub(crate) struct Rippled(pub Handle<WaterMaterial>);
+pub(crate) struct WaterMaterialHandle(pub Handle<WaterMaterial>);
 
 pub(super) fn update(
     terrains: Query<(
         Entity,
-        &Dressing,
-        &Streamer,
+        &MaterialState,
+        &ChunkStreamer,
         &TerrainStatus,
         &TerrainOrigin,
-        Option<&Rippled>,
+        Option<&WaterMaterialHandle>,
     )>,
     mut materials: ResMut<Assets<WaterMaterial>>,
     mut commands: Commands,
 ) {
-    for (entity, dressing, streamer, status, origin, rippled) in &terrains {
-        let (Some(paint), Some(fade), Some(land)) =
-            (&dressing.paint, &streamer.fade, status.land())
+    for (entity, material_state, streamer, status, origin, animated) in &terrains {
+        let (Some(terrain_uniform), Some(fade), Some(land)) =
+            (&material_state.terrain_uniform, &streamer.fade, status.land())
         else {
             continue;
         };
         let zero = map_center(land.settings()) + origin.samples();
-        let tiles = zero * f64::from(paint.spacing) / f64::from(paint.tile_size);
+        let tiles =
+            zero * f64::from(terrain_uniform.spacing) / f64::from(terrain_uniform.tile_size);
         let water = WaterUniform {
-            backdrop: dressing.backdrop,
-            color: paint.water,
+            horizon_uniform: material_state.horizon_uniform,
+            color: terrain_uniform.water,
             first_tile: tiles.rem_euclid(DVec2::splat(TILE_PERIOD)).as_vec2(),
-            tile_size: paint.tile_size,
+            tile_size: terrain_uniform.tile_size,
         };
         let material = WaterMaterial {
             water,
-            horizon: array_or_blank(fade.to.horizon.as_ref().map(|chart| &chart.image)),
+            horizon: array_or_blank(fade.to.horizon.as_ref().map(|texture| &texture.image)),
         };
-        match rippled {
-            Some(Rippled(handle)) if materials.get(handle) == Some(&material) => {}
-            Some(Rippled(handle)) => _ = materials.insert(handle, material),
-            None => _ = commands.entity(entity).try_insert(Rippled(materials.add(material))),
+        match animated {
+            Some(WaterMaterialHandle(handle)) if materials.get(handle) == Some(&material) => {}
+            Some(WaterMaterialHandle(handle)) => _ = materials.insert(handle, material),
+            None => {
+                _ = commands.entity(entity).try_insert(WaterMaterialHandle(materials.add(material)))
+            }
         }
-    }
-}
-
-/// Ribbons morph with the chunk that they lie on.
-pub(super) fn follow_chunks(
-    mut waters: Query<(&ChildOf, &mut MeshTag), (With<FreshWater>, Without<TerrainChunk>)>,
-    chunks: Query<&MeshTag, With<TerrainChunk>>,
-) {
-    for (parent, mut tag) in &mut waters {
-        tag.set_if_neq(chunks.get(parent.parent()).cloned().unwrap_or_default());
     }
 }

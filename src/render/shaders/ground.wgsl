@@ -9,9 +9,9 @@
 }
 #import bevy_fractal_terrain::{
     bindings::{ground, earlier_detail_map, detail_map, map_sampler, earlier_horizon_map, horizon_map, VERTEX_COLORS, FIRST_PAINT},
-    layers::{Site, Spot, Ranking, layered, ranked},
-    light::{Horizon, read_horizon, open_sky, far_shade, turned_from_sun, seen_through, diver_murk},
-    noise::{ragged, lace, smooth_dice, showing, turned},
+    layers::{SplatInputs, PixelFootprint, TopLayers, blend_layers, insert_layer},
+    light::{HorizonAngles, read_horizon, sky_visibility, horizon_shadow, shadowed_normal, transmittance, underwater_extinction},
+    noise::{border_noise, foam_noise, value_noise, detail_fade, rotated},
     tag::{fade_left, way_to_sun},
 }
 #ifdef PREPASS_PIPELINE
@@ -24,7 +24,7 @@
     mesh_view_bindings::{globals, lights},
     pbr_functions::apply_pbr_lighting,
 }
-#import bevy_fractal_terrain::haze::finished
+#import bevy_fractal_terrain::haze::apply_fog_and_haze
 #ifdef SCREEN_SPACE_AMBIENT_OCCLUSION
 #import bevy_pbr::mesh_view_bindings::screen_space_ambient_occlusion_texture
 #endif
@@ -37,64 +37,64 @@ fn read_detail(map: texture_2d<f32>, uvs: vec4<f32>, point: vec3<f32>, dx: vec3<
     return (texel * 255.0 - 128.0) / 127.0;
 }
 
-// The colour of woods, already multiplied by the share of the ground that they hide, and that share.
-fn read_woods(map: texture_2d<f32>, end: u32, point: vec3<f32>, pixel: f32) -> vec4<f32> {
-    let uvs = ground.place.details[end];
-    if ground.place.wooded[end] == 0.0 {
+// The colour of the canopy, already multiplied by the share of the ground that they hide, and that share.
+fn read_canopy(map: texture_2d<f32>, end: u32, point: vec3<f32>, pixel: f32) -> vec4<f32> {
+    let uvs = ground.chunk.details[end];
+    if ground.chunk.has_canopy[end] == 0.0 {
         return vec4(0.0);
     }
     let size = vec2<f32>(textureDimensions(map));
-    let uv = 0.5 * (point.xz * uvs.xy + uvs.zw) + 0.25 / size + vec2(0.0, ground.place.plane_depths[end]);
+    let uv = 0.5 * (point.xz * uvs.xy + uvs.zw) + 0.25 / size + vec2(0.0, ground.chunk.plane_depths[end]);
     // A smaller mipmap would take in what lies beside them.
     let texel = textureSampleLevel(map, map_sampler, uv, clamp(log2(0.7 * pixel * uvs.x * size.x), 0.0, 2.0));
     return vec4(texel.rgb * texel.rgb, texel.a);
 }
 
-fn read_paint(point: vec3<f32>, dx: vec3<f32>, dy: vec3<f32>) -> Ranking {
-    var ranking = Ranking(vec4(0.0), vec4(0u), 1.0);
-    var uvs = ground.place.details[1];
-    uvs.w += 0.5 * ground.place.wooded.y * ground.place.plane_depths.y;
+fn read_paint(point: vec3<f32>, dx: vec3<f32>, dy: vec3<f32>) -> TopLayers {
+    var top = TopLayers(vec4(0.0), vec4(0u), 1.0);
+    var uvs = ground.chunk.details[1];
+    uvs.w += 0.5 * ground.chunk.has_canopy.y * ground.chunk.plane_depths.y;
     var shares = vec4(0.0);
     var count = 0u;
-    for (var left = ground.place.painted; left != 0u; left &= left - 1u) {
+    for (var left = ground.chunk.painted; left != 0u; left &= left - 1u) {
         if count % 4u == 0u {
-            uvs.w += ground.place.plane_depths.y;
+            uvs.w += ground.chunk.plane_depths.y;
             shares = textureSampleGrad(detail_map, map_sampler, point.xz * uvs.xy + uvs.zw, dx.xz * uvs.xy, dy.xz * uvs.xy);
         }
-        ranking = ranked(ranking, FIRST_PAINT + u32(log2(f32(left & (0u - left))) + 0.5), shares[count % 4u]);
+        top = insert_layer(top, FIRST_PAINT + u32(log2(f32(left & (0u - left))) + 0.5), shares[count % 4u]);
         count++;
     }
-    return ranking;
+    return top;
 }
 
 // From near, the shaded floor of a wood. From afar, its crowns.
-fn under_woods(color: vec3<f32>, woods: vec4<f32>, spot: Spot) -> vec3<f32> {
-    let litter = mix(color, vec3(1.25, 0.92, 0.5) * dot(color, vec3(0.3, 0.5, 0.2)), 0.45 * woods.a) * (1.0 - 0.2 * woods.a);
-    let at = turned(spot.point.xz);
-    let lumps = 0.5 * showing(2.0, spot.pixel) * smooth_dice(at / 4.0, 256, 11u).x + 0.3 * showing(8.0, spot.pixel) * smooth_dice(at / 16.0, 64, 12u).x;
-    let crowns = color * (1.0 - woods.a) + woods.rgb * (1.0 + lumps);
-    return mix(litter, crowns, smoothstep(0.01, 0.2, spot.pixel));
+fn apply_canopy(color: vec3<f32>, canopy: vec4<f32>, footprint: PixelFootprint) -> vec3<f32> {
+    let litter = mix(color, vec3(1.25, 0.92, 0.5) * dot(color, vec3(0.3, 0.5, 0.2)), 0.45 * canopy.a) * (1.0 - 0.2 * canopy.a);
+    let at = rotated(footprint.point.xz);
+    let lumps = 0.5 * detail_fade(2.0, footprint.pixel) * value_noise(at / 4.0, 256, 11u).x + 0.3 * detail_fade(8.0, footprint.pixel) * value_noise(at / 16.0, 64, 12u).x;
+    let crowns = color * (1.0 - canopy.a) + canopy.rgb * (1.0 + lumps);
+    return mix(litter, crowns, smoothstep(0.01, 0.2, footprint.pixel));
 }
 
 // Small waves that run up the shore. `depth` is in tiles, and `slope` in degrees.
-fn surf(depth: f32, slope: f32, spot: Spot) -> f32 {
+fn shore_foam(depth: f32, slope: f32, footprint: PixelFootprint) -> f32 {
     // A width on the ground, so that a flat shore is not all foam.
     let offshore = depth / clamp(slope / 57.0, 0.03, 0.5);
     if offshore < 0.0 || offshore > 2.0 {
         return 0.0;
     }
-    let phase = fract(offshore * 1.1 + globals.time * 0.15 + smooth_dice(spot.point.xz * 0.125, 128, 7u).x);
+    let phase = fract(offshore * 1.1 + globals.time * 0.15 + value_noise(footprint.point.xz * 0.125, 128, 7u).x);
     let wave = smoothstep(0.0, 0.05, phase) * (1.0 - smoothstep(0.05, 0.5, phase)) * (1.0 - smoothstep(0.2, 2.0, offshore));
     let amount = max(0.8 * wave, 0.95 - smoothstep(0.0, 0.25, offshore));
-    return 0.7 * smoothstep(0.0, 0.5, lace(spot.point.xz, spot.pixel) + amount - 1.0) * showing(0.6, spot.pixel);
+    return 0.7 * smoothstep(0.0, 0.5, foam_noise(footprint.point.xz, footprint.pixel) + amount - 1.0) * detail_fade(0.6, footprint.pixel);
 }
 
 // The net of light that ripples throw on a shallow bed.
-fn caustics(spot: Spot) -> f32 {
+fn caustics(footprint: PixelFootprint) -> f32 {
     let drift = globals.time * 0.64 / 2.25;
-    let warp = smooth_dice(spot.point.xz * 4.0 + drift, 1024, 8u);
-    let net = 1.0 - abs(smooth_dice(turned(spot.point.xz) * 2.0 - drift + 0.6 * warp, 1024, 9u).x);
-    return (pow(net, 10.0) - 0.15) * showing(0.1, spot.pixel);
+    let warp = value_noise(footprint.point.xz * 4.0 + drift, 1024, 8u);
+    let net = 1.0 - abs(value_noise(rotated(footprint.point.xz) * 2.0 - drift + 0.6 * warp, 1024, 9u).x);
+    return (pow(net, 10.0) - 0.15) * detail_fade(0.1, footprint.pixel);
 }
 
 @fragment
@@ -110,71 +110,71 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     let dy = dpdy(point) * kept.y;
     let pixel = max(min(sides.x, sides.y), 0.25 * max(sides.x, sides.y));
 
-    var detail = read_detail(detail_map, ground.place.details[1], point, dx, dy);
-    var horizon = read_horizon(horizon_map, map_sampler, ground.place.horizons[1], point.xz);
-    var woods = read_woods(detail_map, 1u, point, pixel);
+    var detail = read_detail(detail_map, ground.chunk.details[1], point, dx, dy);
+    var horizon = read_horizon(horizon_map, map_sampler, ground.chunk.horizons[1], point.xz);
+    var canopy = read_canopy(detail_map, 1u, point, pixel);
     let left = fade_left(tag).x;
     if left > 0.0 {
-        detail = mix(detail, read_detail(earlier_detail_map, ground.place.details[0], point, dx, dy), left);
-        woods = mix(woods, read_woods(earlier_detail_map, 0u, point, pixel), left);
-        let earlier = read_horizon(earlier_horizon_map, map_sampler, ground.place.horizons[0], point.xz);
-        horizon = Horizon(mix(horizon.first, earlier.first, left), mix(horizon.second, earlier.second, left));
+        detail = mix(detail, read_detail(earlier_detail_map, ground.chunk.details[0], point, dx, dy), left);
+        canopy = mix(canopy, read_canopy(earlier_detail_map, 0u, point, pixel), left);
+        let earlier = read_horizon(earlier_horizon_map, map_sampler, ground.chunk.horizons[0], point.xz);
+        horizon = HorizonAngles(mix(horizon.first, earlier.first, left), mix(horizon.second, earlier.second, left));
     }
-    let range = mix(ground.place.ranges.zw, ground.place.ranges.xy, left);
+    let range = mix(ground.chunk.ranges.zw, ground.chunk.ranges.xy, left);
     let normal = normalize(vec3(detail.x, sqrt(max(1.0 - dot(detail.xy, detail.xy), 0.004)), detail.y));
 
-    let spacing = ground.paint.spacing;
-    let tile = ground.paint.tile_size;
-    let depth = ground.paint.sea_level - point.y;
-    let site = Site(
+    let spacing = ground.terrain.spacing;
+    let tile = ground.terrain.tile_size;
+    let depth = ground.terrain.sea_height - point.y;
+    let inputs = SplatInputs(
         (point.y - range.x) / max(range.y - range.x, 1e-9),
         degrees(acos(min(normal.y, 1.0))),
         detail.z,
         detail.w,
         min(-depth / spacing, 1e9),
-        ragged(ground.place.first_sample + point.xz / spacing, pixel / spacing),
+        border_noise(ground.chunk.first_sample + point.xz / spacing, pixel / spacing),
     );
-    let first_tile = vec3(ground.place.first_tile.x, 0.0, ground.place.first_tile.y);
-    let spot = Spot(first_tile + point / tile, dx / tile, dy / tile, normal, pixel / tile);
-    var look = layered(site, spot, read_paint(point, dx, dy));
-    if woods.a > 0.0 {
-        look.color = under_woods(look.color, woods, spot);
+    let first_tile = vec3(ground.chunk.first_tile.x, 0.0, ground.chunk.first_tile.y);
+    let footprint = PixelFootprint(first_tile + point / tile, dx / tile, dy / tile, normal, pixel / tile);
+    var surface = blend_layers(inputs, footprint, read_paint(point, dx, dy));
+    if canopy.a > 0.0 {
+        surface.color = apply_canopy(surface.color, canopy, footprint);
     }
-    var bumped = normalize(normal + look.bump - normal * dot(look.bump, normal));
-    var occlusion = mix(0.25, 1.0, open_sky(horizon)) * (1.0 - 0.55 * saturate(site.hollow));
+    var bumped = normalize(normal + surface.bump - normal * dot(surface.bump, normal));
+    var occlusion = mix(0.25, 1.0, sky_visibility(horizon)) * (1.0 - 0.55 * saturate(inputs.concavity));
     var reflectance = 0.1;
 
-    let water = ground.paint.water;
+    let water = ground.terrain.water;
     if water.w > 0.0 {
-        let over_water = min(site.over_fresh * spacing, -2.0 * depth) / tile;
-        let damp = 1.0 - smoothstep(0.01, min(0.1, 0.5 * spacing / tile), over_water * (1.0 + 0.4 * site.ragged.y));
-        let gloss = damp * smoothstep(-0.005, 0.0, over_water);
-        look.color *= 1.0 - 0.4 * damp;
-        look.roughness = mix(look.roughness, 0.45, gloss);
+        let above_water = min(inputs.above_fresh_water * spacing, -2.0 * depth) / tile;
+        let damp = 1.0 - smoothstep(0.01, min(0.1, 0.5 * spacing / tile), above_water * (1.0 + 0.4 * inputs.border_noise.y));
+        let gloss = damp * smoothstep(-0.005, 0.0, above_water);
+        surface.color *= 1.0 - 0.4 * damp;
+        surface.roughness = mix(surface.roughness, 0.45, gloss);
         reflectance += 0.25 * gloss;
-        if over_water < 0.0 {
-            look.color *= 1.0 + (0.3 + caustics(spot)) * smoothstep(0.0, 0.12, -over_water);
+        if above_water < 0.0 {
+            surface.color *= 1.0 + (0.3 + caustics(footprint)) * smoothstep(0.0, 0.12, -above_water);
         }
 
         let eye = (local_from_world * vec4(view.world_position, 1.0)).xyz;
-        let level = max(ground.paint.sea_level, ground.paint.dived_level);
-        var murk = saturate(depth / water.w);
-        if eye.y < level {
-            murk = diver_murk(distance(eye, point) * min((level - eye.y) / max(point.y - eye.y, 1e-6), 1.0), water.w);
+        let water_height = max(ground.terrain.sea_height, ground.terrain.dived_height);
+        var extinction = saturate(depth / water.w);
+        if eye.y < water_height {
+            extinction = underwater_extinction(distance(eye, point) * min((water_height - eye.y) / max(point.y - eye.y, 1e-6), 1.0), water.w);
         }
-        let foam = surf(depth / tile, site.slope, spot) * f32(eye.y >= level);
-        look.color = mix(mix(water.rgb, look.color, seen_through(murk)), FOAM, foam);
-        look.roughness = mix(look.roughness, 1.0, murk);
-        reflectance *= 1.0 - murk * f32(eye.y < level);
-        bumped = normalize(mix(bumped, vec3(0.0, 1.0, 0.0), max(murk, foam)));
-        occlusion = mix(occlusion, 1.0, murk);
+        let foam = shore_foam(depth / tile, inputs.slope, footprint) * f32(eye.y >= water_height);
+        surface.color = mix(mix(water.rgb, surface.color, transmittance(extinction)), FOAM, foam);
+        surface.roughness = mix(surface.roughness, 1.0, extinction);
+        reflectance *= 1.0 - extinction * f32(eye.y < water_height);
+        bumped = normalize(mix(bumped, vec3(0.0, 1.0, 0.0), max(extinction, foam)));
+        occlusion = mix(occlusion, 1.0, extinction);
         // To a diver, far water is as bright above as below.
-        pbr.V = normalize(mix(pbr.V, vec3(0.0, 1.0, 0.0), murk * f32(eye.y < level)));
+        pbr.V = normalize(mix(pbr.V, vec3(0.0, 1.0, 0.0), extinction * f32(eye.y < water_height)));
         // Shadows are looked up nearer the surface as the bed is lost from sight, so that it shows none.
-        pbr.world_position += mesh_functions::get_world_from_local(in.instance_index)[1] * max(depth, 0.0) * murk;
+        pbr.world_position += mesh_functions::get_world_from_local(in.instance_index)[1] * max(depth, 0.0) * extinction;
     }
-    if ground.paint.mode != VERTEX_COLORS {
-        pbr.material.base_color = vec4(min(look.color, vec3(1.0)), 1.0);
+    if ground.terrain.mode != VERTEX_COLORS {
+        pbr.material.base_color = vec4(min(surface.color, vec3(1.0)), 1.0);
     }
 
 #ifdef PREPASS_PIPELINE
@@ -184,9 +184,9 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     let to_sun = lights.directional_lights[0].direction_to_light;
 #endif
     let view_depth = -(view.view_from_world * in.world_position).z * f32((pbr.flags & MESH_FLAGS_SHADOW_RECEIVER_BIT) != 0u);
-    let shade = far_shade(horizon, normalize((local_from_world * vec4(to_sun, 0.0)).xyz + 1e-9), view_depth, ground.paint.shadow_reach);
-    pbr.N = turned_from_sun(mesh_functions::mesh_normal_local_to_world(bumped, in.instance_index), to_sun, shade);
-    pbr.material.perceptual_roughness = look.roughness;
+    let shade = horizon_shadow(horizon, normalize((local_from_world * vec4(to_sun, 0.0)).xyz + 1e-9), view_depth, ground.terrain.shadow_reach);
+    pbr.N = shadowed_normal(mesh_functions::mesh_normal_local_to_world(bumped, in.instance_index), to_sun, shade);
+    pbr.material.perceptual_roughness = surface.roughness;
     pbr.material.reflectance = vec3(reflectance);
     pbr.material.flags |= STANDARD_MATERIAL_FLAGS_FOG_ENABLED_BIT;
 
@@ -199,6 +199,6 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
 #endif
     pbr.diffuse_occlusion = vec3(occlusion);
     pbr.specular_occlusion = occlusion;
-    return FragmentOutput(finished(pbr, apply_pbr_lighting(pbr), point.xz, ground.place.border, ground.paint.border_haze));
+    return FragmentOutput(apply_fog_and_haze(pbr, apply_pbr_lighting(pbr), point.xz, ground.chunk.border, ground.terrain.border_haze));
 #endif
 }

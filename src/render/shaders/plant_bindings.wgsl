@@ -1,31 +1,35 @@
 // What both stages of a plant's shader share.
 #define_import_path bevy_fractal_terrain::plant_bindings
 
-#import bevy_fractal_terrain::light::Backdrop
+#import bevy_fractal_terrain::light::HorizonUniform
 
 const SOLID: u32 = 0u;
 const TUFTS: u32 = 1u;
 const IMPOSTORS: u32 = 2u;
 
 // Lengths are in the world, but for the extent.
-struct Plant {
-    backdrop: Backdrop,
-    // Where a thing starts and ends its change into an impostor, and where they start and end thinning out.
-    distances: vec4<f32>,
-    // The wind, and how far it bends this plant.
-    wind: vec4<f32>,
+struct PlantUniform {
+    horizon_uniform: HorizonUniform,
+    // The distances over which a mesh cross-fades into its impostor, and over which instances thin out.
+    swap_start: f32,
+    swap_end: f32,
+    thinning_start: f32,
+    thinning_end: f32,
+    wind: vec3<f32>,
+    // How far a wind of 1 bends this plant, as a share of its height.
+    flexibility: f32,
     // The radius and the half height of the plant.
     extent: vec2<f32>,
     mode: u32,
 }
 
-@group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> plant: Plant;
+@group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> plant: PlantUniform;
 @group(#{MATERIAL_BIND_GROUP}) @binding(1) var colors: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(2) var filtering: sampler;
 @group(#{MATERIAL_BIND_GROUP}) @binding(3) var normals: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(4) var horizon_map: texture_2d_array<f32>;
 
-struct Leaf {
+struct PlantVarying {
     @builtin(position) position: vec4<f32>,
     @location(0) world_position: vec4<f32>,
     @location(1) earlier_position: vec4<f32>,
@@ -36,7 +40,7 @@ struct Leaf {
     @location(4) uv: vec2<f32>,
     @location(5) shade: vec3<f32>,
     // It shows in the pixels whose dither is between these.
-    @location(6) @interpolate(flat) showing: vec2<f32>,
+    @location(6) @interpolate(flat) dither_range: vec2<f32>,
     @location(7) @interpolate(flat) instance_index: u32,
     @location(8) unclipped_depth: f32,
 }

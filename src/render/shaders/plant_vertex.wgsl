@@ -1,7 +1,7 @@
 // Bends plants in the wind, turns impostors to the viewer, and thins both out with distance.
 
 #import bevy_pbr::{mesh_functions, mesh_view_bindings::view, view_transformations::position_world_to_clip}
-#import bevy_fractal_terrain::plant_bindings::{plant, Leaf, SOLID, TUFTS, IMPOSTORS}
+#import bevy_fractal_terrain::plant_bindings::{plant, PlantVarying, SOLID, TUFTS, IMPOSTORS}
 #ifdef PREPASS_PIPELINE
 #import bevy_render::globals::Globals
 @group(0) @binding(1) var<uniform> globals: Globals;
@@ -13,7 +13,7 @@
 const SWAPS: u32 = 0x1000000u;
 const THINS: u32 = 0x2000000u;
 
-// `Vertex` in `shape.rs` explains the fields.
+// `Vertex` in `plant_mesh.rs` explains the fields.
 struct Vertex {
     @builtin(instance_index) instance_index: u32,
     @location(0) position: vec3<f32>,
@@ -25,18 +25,18 @@ struct Vertex {
 
 // How far the wind moves a point that is this high over its root. Each pace is a whole number of
 // turns in the hour after which Bevy's clock starts again.
-fn blown(point: vec3<f32>, root: vec3<f32>, height: f32, looseness: f32, time: f32) -> vec3<f32> {
+fn wind_offset(point: vec3<f32>, root: vec3<f32>, height: f32, flutter_weight: f32, time: f32) -> vec3<f32> {
     let beat = time * 0.17453293;
-    let along = dot(root, plant.wind.xyz) / (length(plant.wind.xyz) + 1e-6);
+    let along = dot(root, plant.wind) / (length(plant.wind) + 1e-6);
     let gust = sin(0.11 * along - 5.0 * beat + sin(0.05 * (root.x - root.z))) + 0.5 * sin(0.43 * along - 11.0 * beat + 0.3 * root.x);
     let flutter = sin(dot(point, vec3(1.7, 0.9, 1.3)) + vec3(19.0, 14.0, 23.0) * beat);
-    let bend = plant.wind.xyz * plant.wind.w * height * min(height / plant.extent.y, 2.0) * (0.5 + 0.5 * gust);
-    return bend + flutter * looseness * length(plant.wind.xyz) * 0.008 * (1.5 + gust) * f32(plant.wind.w > 0.0);
+    let bend = plant.wind * plant.flexibility * height * min(height / plant.extent.y, 2.0) * (0.5 + 0.5 * gust);
+    return bend + flutter * flutter_weight * length(plant.wind) * 0.008 * (1.5 + gust) * f32(plant.flexibility > 0.0);
 }
 
 // The UV has the corner of the card. The normal has its mirroring, its shape and its stagger.
-fn impostor(in: Vertex, root: vec3<f32>, up: vec3<f32>, scale: f32, away: f32) -> Leaf {
-    var leaf: Leaf;
+fn impostor(in: Vertex, root: vec3<f32>, up: vec3<f32>, scale: f32, away: f32) -> PlantVarying {
+    var surface: PlantVarying;
     let is_flat = view.clip_from_view[3].w == 1.0;
     let to_eye = normalize(select(view.world_position - root - up * plant.extent.y * scale, view.world_from_view[2].xyz, is_flat));
     let right = normalize(cross(up, to_eye) + 1e-4 * view.world_from_view[0].xyz);
@@ -53,16 +53,16 @@ fn impostor(in: Vertex, root: vec3<f32>, up: vec3<f32>, scale: f32, away: f32) -
 #endif
     let offset = up * plant.extent.y + right * corner.x * half.x + cross(to_eye, right) * corner.y * half.y + to_eye * depth;
     let column = clamp(round((asin(min(rise, 1.0)) - 0.1) / 0.44 + 0.8 * in.normal.z), 0.0, 3.0);
-    leaf.uv = (vec2(column, round(in.normal.y * 3.0)) + 0.5 + 0.4375 * corner * vec2(in.normal.x, -1.0)) / 4.0;
-    leaf.world_position = vec4(root + offset * scale, 1.0);
-    leaf.earlier_position = leaf.world_position;
-    leaf.normal = to_eye;
-    leaf.right = vec4(right, in.normal.x);
-    return leaf;
+    surface.uv = (vec2(column, round(in.normal.y * 3.0)) + 0.5 + 0.4375 * corner * vec2(in.normal.x, -1.0)) / 4.0;
+    surface.world_position = vec4(root + offset * scale, 1.0);
+    surface.earlier_position = surface.world_position;
+    surface.normal = to_eye;
+    surface.right = vec4(right, in.normal.x);
+    return surface;
 }
 
 @vertex
-fn vertex(in: Vertex) -> Leaf {
+fn vertex(in: Vertex) -> PlantVarying {
     let world_from_local = mesh_functions::get_world_from_local(in.instance_index);
     let tag = mesh_functions::get_tag(in.instance_index);
     let point = (world_from_local * vec4(in.position, 1.0)).xyz;
@@ -70,42 +70,42 @@ fn vertex(in: Vertex) -> Leaf {
     let root = select(point - up * in.size * f32(plant.mode == TUFTS), world_from_local[3].xyz, plant.mode == SOLID);
 
     let far = distance(root, view.lod_view_world_position);
-    let swapped = saturate((far - plant.distances.x) / (plant.distances.y - plant.distances.x));
-    let left = select(1.0, saturate((plant.distances.w - far) / (plant.distances.w - plant.distances.z)), (tag & THINS) != 0u);
+    let swapped = saturate((far - plant.swap_start) / (plant.swap_end - plant.swap_start));
+    let left = select(1.0, saturate((plant.thinning_end - far) / (plant.thinning_end - plant.thinning_start)), (tag & THINS) != 0u);
     let grown = saturate((1.1 * left - in.shade.w) * 10.0);
 
-    var leaf: Leaf;
+    var surface: PlantVarying;
     if plant.mode == IMPOSTORS {
-        leaf = impostor(in, root, normalize(up), in.size * length(up) * grown, 1.0 - left);
+        surface = impostor(in, root, normalize(up), in.size * length(up) * grown, 1.0 - left);
     } else {
         let height = max(select(in.size * grown, in.position.y, plant.mode == SOLID), 0.0);
         let still = select(root + up * in.size * grown, point, plant.mode == SOLID);
-        leaf.world_position = vec4(still + blown(point, root, height, in.normal.w * grown, globals.time) * length(up), 1.0);
+        surface.world_position = vec4(still + wind_offset(point, root, height, in.normal.w * grown, globals.time) * length(up), 1.0);
 #ifdef MOTION_VECTOR_PREPASS
-        leaf.earlier_position = vec4(still + blown(point, root, height, in.normal.w * grown, globals.time - globals.delta_time) * length(up), 1.0);
+        surface.earlier_position = vec4(still + wind_offset(point, root, height, in.normal.w * grown, globals.time - globals.delta_time) * length(up), 1.0);
 #endif
-        leaf.normal = mesh_functions::mesh_normal_local_to_world(in.normal.xyz, in.instance_index);
-        leaf.uv = in.uv;
+        surface.normal = mesh_functions::mesh_normal_local_to_world(in.normal.xyz, in.instance_index);
+        surface.uv = in.uv;
     }
 #ifdef MOTION_VECTOR_PREPASS
-    leaf.earlier_position += mesh_functions::get_previous_world_from_local(in.instance_index) * vec4(in.position, 1.0) - vec4(point, 1.0);
+    surface.earlier_position += mesh_functions::get_previous_world_from_local(in.instance_index) * vec4(in.position, 1.0) - vec4(point, 1.0);
 #endif
 
-    leaf.showing = vec2(0.0, 1.0);
+    surface.dither_range = vec2(0.0, 1.0);
     if (tag & SWAPS) != 0u {
-        leaf.showing = select(vec2(0.0, swapped), vec2(swapped, 1.0), plant.mode == SOLID);
+        surface.dither_range = select(vec2(0.0, swapped), vec2(swapped, 1.0), plant.mode == SOLID);
     }
     let tint = vec3<f32>((vec3(tag) >> vec3(16u, 8u, 0u)) & vec3(255u)) / 128.0;
     // Bark, on the right of the sheet, keeps its hue.
-    leaf.shade = 4.0 * in.shade.rgb * select(tint, tint.ggg, in.uv.x > 0.5);
-    leaf.instance_index = in.instance_index;
-    leaf.position = position_world_to_clip(leaf.world_position.xyz);
-    leaf.unclipped_depth = leaf.position.z;
+    surface.shade = 4.0 * in.shade.rgb * select(tint, tint.ggg, in.uv.x > 0.5);
+    surface.instance_index = in.instance_index;
+    surface.position = position_world_to_clip(surface.world_position.xyz);
+    surface.unclipped_depth = surface.position.z;
 #ifdef UNCLIPPED_DEPTH_ORTHO_EMULATION
-    leaf.position.z = min(leaf.position.z, 1.0);
+    surface.position.z = min(surface.position.z, 1.0);
 #endif
-    if leaf.showing.x >= leaf.showing.y {
-        leaf.position = vec4(2.0, 2.0, 2.0, 1.0);
+    if surface.dither_range.x >= surface.dither_range.y {
+        surface.position = vec4(2.0, 2.0, 2.0, 1.0);
     }
-    return leaf;
+    return surface;
 }

@@ -12,13 +12,13 @@
 #import bevy_pbr::mesh_view_bindings::fog
 #endif
 #import bevy_fractal_terrain::{
-    haze::finished,
-    light::{Backdrop, read_horizon, horizon_towards, far_shade, turned_from_sun, seen_through, diver_murk},
-    noise::{lace, smooth_dice, showing, turned},
+    haze::apply_fog_and_haze,
+    light::{HorizonUniform, read_horizon, horizon_towards, horizon_shadow, shadowed_normal, transmittance, underwater_extinction},
+    noise::{foam_noise, value_noise, detail_fade, rotated},
 }
 
-struct Water {
-    backdrop: Backdrop,
+struct WaterUniform {
+    horizon_uniform: HorizonUniform,
     // The colour of deep water, and the depth at which its bed is lost.
     color: vec4<f32>,
     // The terrain's origin, within the ripples' period.
@@ -26,12 +26,12 @@ struct Water {
     tile_size: f32,
 }
 
-@group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> water: Water;
+@group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> water: WaterUniform;
 @group(#{MATERIAL_BIND_GROUP}) @binding(1) var horizon_map: texture_2d_array<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(2) var map_sampler: sampler;
 
 // Seconds for which a pattern rides a current before it is swapped for a fresh one.
-const RIDE: f32 = 2.0;
+const FLOW_PERIOD: f32 = 2.0;
 
 // The lean of the surface along x and z, and the variance of the ripples too small to draw.
 fn ripples(point: vec2<f32>, pixel: f32) -> vec3<f32> {
@@ -40,18 +40,18 @@ fn ripples(point: vec2<f32>, pixel: f32) -> vec3<f32> {
     var at = point;
     for (var octave = 0u; octave < 5u; octave++) {
         let strength = select(0.06, 0.025, octave < 2u);
-        let shown = showing(size, 1.2 * pixel);
+        let shown = detail_fade(size, 1.2 * pixel);
         if shown > 0.0 {
             // Two trains cross, and each goes a whole period while Bevy's clock goes round once.
             let run = globals.time / 3600.0 * 512.0 * f32(1u + octave);
             let crests = vec2(1.0, 2.0) / size;
             let period = min(i32(1024.0 / size), 512);
-            let lean = smooth_dice(at * crests + vec2(0.0, run), period, octave) + smooth_dice(at.yx * crests - vec2(0.0, run), period, octave + 8u);
+            let lean = value_noise(at * crests + vec2(0.0, run), period, octave) + value_noise(at.yx * crests - vec2(0.0, run), period, octave + 8u);
             sum += vec3(shown * strength * lean, 0.0);
         }
         sum.z += (1.0 - shown) * strength * strength;
         size /= 4.0;
-        at = select(turned(point) * 0.5, point, octave % 2u == 1u);
+        at = select(rotated(point) * 0.5, point, octave % 2u == 1u);
     }
     return sum;
 }
@@ -68,7 +68,7 @@ fn sky(up: f32) -> vec3<f32> {
 @fragment
 fn fragment(in: VertexOutput) -> FragmentOutput {
     var pbr = pbr_input_from_vertex_output(in, true, false);
-    let terrain_from_world = water.backdrop.terrain_from_world;
+    let terrain_from_world = water.horizon_uniform.terrain_from_world;
     let turn = mat3x3(terrain_from_world[0].xyz, terrain_from_world[1].xyz, terrain_from_world[2].xyz);
     let point = (terrain_from_world * in.world_position).xyz;
     let eye = (terrain_from_world * vec4(view.world_position, 1.0)).xyz;
@@ -81,38 +81,38 @@ fn fragment(in: VertexOutput) -> FragmentOutput {
 
     var opacity = 0.0;
     var foam = 0.0;
-    var presence = 1.0;
+    var visibility = 1.0;
 #ifdef VERTEX_COLORS
     let depth = in.color.x * (1.0 - in.color.y * in.color.y);
     let flow = in.uv / water.tile_size;
-    let phases = fract(globals.time / RIDE + vec2(0.0, 0.5));
+    let phases = fract(globals.time / FLOW_PERIOD + vec2(0.0, 0.5));
     let first = 1.0 - abs(2.0 * phases.x - 1.0);
-    let rides = mat2x2(tiles - flow * RIDE * (phases.x - 0.5), tiles - flow * RIDE * (phases.y - 0.5) + 0.37);
-    var waves = mix(ripples(rides[1], pixel), ripples(rides[0], pixel), first);
+    let advected = mat2x2(tiles - flow * FLOW_PERIOD * (phases.x - 0.5), tiles - flow * FLOW_PERIOD * (phases.y - 0.5) + 0.37);
+    var waves = mix(ripples(advected[1], pixel), ripples(advected[0], pixel), first);
     let speed = length(flow) * 4.0;
     waves *= 0.7 + min(0.5 * speed, 0.9);
     let churn = max(0.65 * smoothstep(1.8, 4.5, speed), (0.3 + min(0.2 * speed, 0.25)) * (1.0 - smoothstep(0.0, 0.03, depth / water.tile_size)));
-    foam = 0.6 * smoothstep(0.0, 0.5, mix(lace(rides[1], pixel), lace(rides[0], pixel), first) + churn - 1.0);
+    foam = 0.6 * smoothstep(0.0, 0.5, mix(foam_noise(advected[1], pixel), foam_noise(advected[0], pixel), first) + churn - 1.0);
     // Fresh water is murkier than the sea, and a slanting look goes through more of it.
     opacity = 1.0 - exp(-7.0 * max(depth, 0.0) / water.color.w / (0.45 + 0.55 * abs(to_eye.y)));
     // From afar the bed is no guide, so the water must show by itself.
-    opacity = mix(0.9, opacity, showing(2.0, pixel));
-    presence = in.color.z * max(smoothstep(0.0, 0.006, depth / water.tile_size), 1.0 - showing(0.3, pixel));
+    opacity = mix(0.9, opacity, detail_fade(2.0, pixel));
+    visibility = in.color.z * max(smoothstep(0.0, 0.006, depth / water.tile_size), 1.0 - detail_fade(0.3, pixel));
 #else
     let waves = ripples(tiles, pixel);
 #endif
 
     let normal = normalize(vec3(waves.x, 1.0, waves.y));
-    let horizon = read_horizon(horizon_map, map_sampler, water.backdrop.horizon, point.xz);
+    let horizon = read_horizon(horizon_map, map_sampler, water.horizon_uniform.horizon, point.xz);
     let to_sun = lights.directional_lights[0].direction_to_light;
     let view_depth = -(view.view_from_world * in.world_position).z;
-    let shade = far_shade(horizon, normalize(turn * to_sun + 1e-9), view_depth, water.backdrop.shadow_reach);
+    let shade = horizon_shadow(horizon, normalize(turn * to_sun + 1e-9), view_depth, water.horizon_uniform.shadow_reach);
     pbr.material.flags |= STANDARD_MATERIAL_FLAGS_FOG_ENABLED_BIT | STANDARD_MATERIAL_FLAGS_ALPHA_MODE_BLEND;
     var color: vec4<f32>;
     if from_below {
         // The sky shows through a window overhead. Outside it, the surface mirrors the deep.
         let window = smoothstep(0.6, 0.74, abs(dot(normal, to_eye)));
-        let clear = seen_through(diver_murk(distance(eye, point), water.color.w));
+        let clear = transmittance(underwater_extinction(distance(eye, point), water.color.w));
         let glimmer = 1.0 + 8.0 * max(dot(waves.xy, to_eye.xz), 0.0);
         pbr.N = normalize(vec3(0.0, 1.0, 0.0) * turn);
         pbr.V = pbr.N;
@@ -137,7 +137,7 @@ fn fragment(in: VertexOutput) -> FragmentOutput {
         opacity = max(opacity, foam);
         // A ripple that faces away from the eye would be hidden, and must not light up.
         let shown = normalize(normal + to_eye * max(0.5 * to_eye.y - dot(normal, to_eye), 0.0));
-        pbr.N = turned_from_sun(normalize(shown * turn), to_sun, shade);
+        pbr.N = shadowed_normal(normalize(shown * turn), to_sun, shade);
         pbr.material.base_color = vec4(mix(water.color.rgb * opacity, vec3(0.75), foam) * (1.0 - mirroring), 1.0);
         pbr.material.perceptual_roughness = min(sqrt(0.008 + 1.3 * sqrt(waves.z)) + foam, 1.0);
         pbr.material.reflectance = vec3(0.35 * (1.0 - shade));
@@ -148,5 +148,5 @@ fn fragment(in: VertexOutput) -> FragmentOutput {
         let alpha = saturate(max(1.0 - (1.0 - opacity) * (1.0 - mirroring), 0.8 * light.g));
         color = vec4(light / alpha, alpha);
     }
-    return FragmentOutput(finished(pbr, vec4(color.rgb, color.a * presence), point.xz, water.backdrop.border, water.backdrop.border_haze));
+    return FragmentOutput(apply_fog_and_haze(pbr, vec4(color.rgb, color.a * visibility), point.xz, water.horizon_uniform.border, water.horizon_uniform.border_haze));
 }

@@ -35,7 +35,7 @@ pub enum Brush {
     },
     /// Rubs paint out by this share, in [0, 1].
     Unpaint(f32),
-    /// Keeps scattered things off the ground within the radius.
+    /// Keeps scattered instances off the ground within the radius.
     ClearPlants,
     /// Lets them back.
     RestorePlants,

@@ -14,24 +14,24 @@ const LEAST_GAP: usize = 16;
 
 /// Shared by every list that began as the same one. The window that was used last comes last.
 #[derive(Default)]
-pub(super) struct Checkpoints(Mutex<Vec<Record>>);
+pub(super) struct Checkpoints(Mutex<Vec<WindowCheckpoints>>);
 
-struct Record {
+struct WindowCheckpoints {
     window: SampleWindow,
     /// The ground may have changed since, as when a draft is finished.
     unedited: Vec<f32>,
     /// The fewest marks first.
-    states: Vec<State>,
+    states: Vec<Checkpoint>,
 }
 
-struct State {
+struct Checkpoint {
     marks: usize,
     /// That of the last of those marks.
     serial: u64,
     heights: Vec<f32>,
 }
 
-impl State {
+impl Checkpoint {
     fn leads_to(&self, serials: &[u64]) -> bool {
         serials.get(self.marks - 1) == Some(&self.serial)
     }
@@ -41,7 +41,7 @@ fn same_bits(a: &[f32], b: &[f32]) -> bool {
     a.iter().zip(b).fold(0, |differences, (a, b)| differences | (a.to_bits() ^ b.to_bits())) == 0
 }
 
-impl Record {
+impl WindowCheckpoints {
     /// The rows of a `part` of the window, if it is one.
     fn rows<'a>(
         &self,
@@ -70,7 +70,7 @@ impl Record {
 }
 
 impl Checkpoints {
-    fn records(&self) -> MutexGuard<'_, Vec<Record>> {
+    fn records(&self) -> MutexGuard<'_, Vec<WindowCheckpoints>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -107,16 +107,17 @@ impl Checkpoints {
             .filter(|record| same_bits(&record.unedited, &unedited))
             .map_or_else(Vec::new, |record| record.states);
         states.retain(|state| state.marks < marks && state.leads_to(serials));
-        states.push(State { marks, serial, heights: heights.to_vec() });
+        states.push(Checkpoint { marks, serial, heights: heights.to_vec() });
         for middle in (1..states.len() - 1).rev() {
             let (before, after) = (states[middle - 1].marks, states[middle + 1].marks);
             if after - before <= LEAST_GAP + (marks - after) {
                 states.remove(middle);
             }
         }
-        records.push(Record { window, unedited, states });
+        records.push(WindowCheckpoints { window, unedited, states });
 
-        let samples = |record: &Record| record.unedited.len() * (1 + record.states.len());
+        let samples =
+            |record: &WindowCheckpoints| record.unedited.len() * (1 + record.states.len());
         let mut held: usize = records.iter().map(samples).sum();
         while held > MOST_SAMPLES {
             held -= samples(&records.remove(0));

@@ -20,9 +20,9 @@ impl EditIndex {
     pub fn new(edits: &[Edit], lines: &[Arc<Line>]) -> Self {
         let mut grids: BTreeMap<_, HashMap<_, Vec<_>>> = BTreeMap::new();
         let mut file = |index: u32, center: [f64; 2], reach: f64| {
-            let level = (reach.ceil() as u32).max(32).next_power_of_two().ilog2();
-            let cell = center.map(|at| at.floor() as i64 >> level);
-            let list = grids.entry(level).or_default().entry(cell).or_default();
+            let size_log2 = (reach.ceil() as u32).max(32).next_power_of_two().ilog2();
+            let cell = center.map(|at| at.floor() as i64 >> size_log2);
+            let list = grids.entry(size_log2).or_default().entry(cell).or_default();
             if list.last() != Some(&index) {
                 list.push(index);
             }
@@ -45,8 +45,9 @@ impl EditIndex {
     pub fn near(&self, window: SampleWindow) -> Vec<&[u32]> {
         let (first, last) = (window.origin(), window.last());
         let mut found = Vec::new();
-        for (level, grid) in &self.grids {
-            let [xs, zs] = [0, 1].map(|axis| (first[axis] >> level) - 1..(last[axis] >> level) + 2);
+        for (size_log2, grid) in &self.grids {
+            let [xs, zs] =
+                [0, 1].map(|axis| (first[axis] >> size_log2) - 1..(last[axis] >> size_log2) + 2);
             if (xs.end - xs.start).saturating_mul(zs.end - zs.start) > grid.len() as i64 {
                 let inside = grid.iter().filter(|([x, z], _)| xs.contains(x) && zs.contains(z));
                 found.extend(inside.map(|(_, indices)| &indices[..]));

@@ -12,7 +12,7 @@ const RUN: usize = 8;
 /// A path worked out as short straight pieces.
 pub(super) struct Line {
     pub path: TerrainPath,
-    stations: Vec<[f64; 3]>,
+    vertices: Vec<[f64; 3]>,
     /// Around each run of pieces.
     runs: Vec<Bounds>,
     /// Around all of them.
@@ -22,31 +22,31 @@ pub(super) struct Line {
 
 /// What the pieces near one sample say.
 #[derive(Clone, Copy)]
-struct Beside {
+struct NearestPath {
     distance: f32,
     height: f32,
     sum: f64,
     weights: f64,
 }
 
-fn around(stations: &[[f64; 3]]) -> Bounds {
+fn around(vertices: &[[f64; 3]]) -> Bounds {
     [f64::min, f64::max].map(|pick| {
-        [0, 2].map(|axis| stations.iter().map(|at| at[axis]).fold(stations[0][axis], pick))
+        [0, 2].map(|axis| vertices.iter().map(|at| at[axis]).fold(vertices[0][axis], pick))
     })
 }
 
 impl Line {
     pub fn new(path: &TerrainPath) -> Self {
-        let stations = path.line();
-        let runs = (0..stations.len() - 1)
+        let vertices = path.line();
+        let runs = (0..vertices.len() - 1)
             .step_by(RUN)
-            .map(|first| around(&stations[first..stations.len().min(first + RUN + 1)]));
+            .map(|first| around(&vertices[first..vertices.len().min(first + RUN + 1)]));
         Self {
             path: path.clone(),
             runs: runs.collect(),
-            extent: around(&stations),
-            heights: HeightRange::around(stations.iter().map(|at| at[1] as f32)),
-            stations,
+            extent: around(&vertices),
+            heights: HeightRange::around(vertices.iter().map(|at| at[1] as f32)),
+            vertices,
         }
     }
 
@@ -82,9 +82,9 @@ impl Line {
         {
             found.resize(
                 values.len(),
-                Beside { distance: f32::MAX, height: 0.0, sum: 0.0, weights: 0.0 },
+                NearestPath { distance: f32::MAX, height: 0.0, sum: 0.0, weights: 0.0 },
             );
-            for piece in self.stations[run * RUN..].windows(2).take(RUN) {
+            for piece in self.vertices[run * RUN..].windows(2).take(RUN) {
                 let [columns, rows] = within(window, self.grown(edit, around(piece)));
                 let [along_x, rise, along_z] =
                     [0, 1, 2].map(|axis| (piece[1][axis] - piece[0][axis]) as f32);
@@ -109,12 +109,12 @@ impl Line {
             *value = match channel {
                 Channel::Height if away < edit.radius => {
                     // The nearest piece alone would leave a step on the inside of a bend.
-                    let level = lerp(
+                    let path_height = lerp(
                         beside.height,
                         (beside.sum / beside.weights) as f32,
                         smoothstep(0.0, edit.radius.min(4.0), away),
                     );
-                    lerp(level, *value, smoothstep(0.0, edit.radius, away))
+                    lerp(path_height, *value, smoothstep(0.0, edit.radius, away))
                 }
                 Channel::Paint(own) => {
                     lerp(f32::from(path.layer == Some(own)), *value, smoothstep(-0.5, 1.0, away))
@@ -126,7 +126,7 @@ impl Line {
     }
 }
 
-impl Beside {
+impl NearestPath {
     fn meet(&mut self, distance: f32, height: f32, reach: f32) {
         if distance >= reach {
             return;

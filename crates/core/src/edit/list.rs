@@ -10,6 +10,7 @@ use std::{
 
 use super::{
     Bounds, Brush, Edit, TerrainPath,
+    channel::{CHANNELS, Channel},
     checkpoints::Checkpoints,
     envelope::Envelope,
     index::EditIndex,
@@ -18,38 +19,12 @@ use super::{
     smooth::Blur,
     stored::{Edits, copies},
 };
-use crate::{
-    layer::Layer,
-    sample::{HeightSource, SampleWindow},
-};
+use crate::sample::{HeightSource, SampleWindow};
 
 /// Marks past the end of the index that are searched one by one, before it is made anew.
 const LONGEST_TAIL: usize = 256;
 /// With no more marks than this near a window, applying them all is quicker than remembering.
 const FEW: usize = 32;
-const CHANNELS: usize = 3 + Layer::COUNT;
-
-/// One number that edits give each map point. All but the height start at 0, and go up to 1.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Channel {
-    Height,
-    /// These two are masks, whose outline is at one half.
-    Hole,
-    Cleared,
-    /// The share of the ground that is painted with a layer.
-    Paint(Layer),
-}
-
-impl Channel {
-    fn index(self) -> usize {
-        match self {
-            Self::Height => 0,
-            Self::Hole => 1,
-            Self::Cleared => 2,
-            Self::Paint(layer) => 3 + layer.index().unwrap_or(0),
-        }
-    }
-}
 
 /// What is known about one list of marks. Each method is given that list again.
 pub(crate) struct EditList {

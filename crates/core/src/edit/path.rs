@@ -15,15 +15,16 @@ use crate::{
 #[serde(rename = "Path", deny_unknown_fields)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
+#[doc(alias("road", "spline"))]
 pub struct TerrainPath {
     /// From 2 to [`MAX_PATH_POINTS`], each x, height and z, in map units.
     pub points: Vec<[f64; 3]>,
-    /// Samples across its level part, from 0.1 to 4096.
+    /// Samples across its flat part, from 0.1 to 4096.
     pub width: f32,
     /// What to paint it with. Default none.
     #[serde(default)]
     pub layer: Option<Layer>,
-    /// Whether it keeps scattered things off. Default `true`.
+    /// Whether it keeps scattered instances off. Default `true`.
     #[serde(default = "yes")]
     pub clears_plants: bool,
 }
@@ -110,23 +111,23 @@ impl TerrainPath {
             });
             [0, 1].map(|axis| ways[0][axis].midpoint(ways[1][axis]))
         };
-        // Each station has its place, and how far along the line it is.
-        let (mut stations, mut marks) = (vec![(place(0), 0.0)], vec![0.0]);
+        // Each vertex has its place, and how far along the line it is.
+        let (mut vertices, mut marks) = (vec![(place(0), 0.0)], vec![0.0]);
         for k in 1..knots.len() {
             let (from, to, chord) = (place(k - 1), place(k), distance(place(k - 1), place(k)));
             let (leaving, arriving) = (heading(k - 1), heading(k));
             let pieces = (chord / f64::from(self.width / 2.0).clamp(2.0, 8.0)).ceil() as u32;
             for piece in 1..=pieces {
                 let (t, (last, gone)) =
-                    (f64::from(piece) / f64::from(pieces), stations[stations.len() - 1]);
+                    (f64::from(piece) / f64::from(pieces), vertices[vertices.len() - 1]);
                 let next = [0, 1].map(|axis| {
                     let bend =
                         chord * t * (1.0 - t) * ((1.0 - t) * leaving[axis] - t * arriving[axis]);
                     from[axis] + ((to[axis] - from[axis]) * t * t * (3.0 - 2.0 * t) + bend)
                 });
-                stations.push((next, gone + distance(last, next)));
+                vertices.push((next, gone + distance(last, next)));
             }
-            marks.push(stations[stations.len() - 1].1);
+            marks.push(vertices[vertices.len() - 1].1);
         }
         let grade = |k: usize| (knots[k][1] - knots[k - 1][1]) / (marks[k] - marks[k - 1]);
         let height = |gone: f64| {
@@ -143,7 +144,7 @@ impl TerrainPath {
         };
         match knots.len() {
             1 => vec![knots[0]; 2],
-            _ => stations.into_iter().map(|([x, z], gone)| [x, height(gone), z]).collect(),
+            _ => vertices.into_iter().map(|([x, z], gone)| [x, height(gone), z]).collect(),
         }
     }
 }

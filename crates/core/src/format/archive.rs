@@ -20,7 +20,7 @@ use crate::{
     limits::{MAX_HEIGHTMAP_BYTES, MAX_STORED_SAMPLES},
 };
 
-pub(super) struct Entry {
+pub(super) struct ArchiveEntry {
     pub name: PathBuf,
     pub format: Format,
     pub bytes: Vec<u8>,
@@ -83,7 +83,7 @@ fn unpack(mut stream: impl Read, length: usize) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-pub(super) fn gunzip(bytes: &[u8], name: Option<&Path>) -> Result<Entry> {
+pub(super) fn gunzip(bytes: &[u8], name: Option<&Path>) -> Result<ArchiveEntry> {
     let stream = MultiGzDecoder::new(bytes);
     let stored = stream.header().and_then(|header| header.filename());
     let stored = stored.map(|name| PathBuf::from(&*String::from_utf8_lossy(name)));
@@ -99,7 +99,7 @@ pub(super) fn gunzip(bytes: &[u8], name: Option<&Path>) -> Result<Entry> {
             invalid("the name does not say what is packed; name it as in N44W072.hgt.gz")
         })?;
     let length = measure(stream, byte_limit(format))?;
-    Ok(Entry {
+    Ok(ArchiveEntry {
         name,
         format,
         bytes: unpack(MultiGzDecoder::new(bytes), length)?,
@@ -107,7 +107,7 @@ pub(super) fn gunzip(bytes: &[u8], name: Option<&Path>) -> Result<Entry> {
     })
 }
 
-pub(super) fn unzip(bytes: &[u8]) -> Result<Entry> {
+pub(super) fn unzip(bytes: &[u8]) -> Result<ArchiveEntry> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let files: Vec<_> = (0..archive.len())
         .filter_map(|index| {
@@ -160,5 +160,5 @@ pub(super) fn unzip(bytes: &[u8]) -> Result<Entry> {
         room -= bytes.len() as u64;
         sidecars.push((path, bytes));
     }
-    Ok(Entry { name, format, bytes: extract(index, byte_limit(format))?, sidecars })
+    Ok(ArchiveEntry { name, format, bytes: extract(index, byte_limit(format))?, sidecars })
 }

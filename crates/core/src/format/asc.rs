@@ -12,7 +12,7 @@ use crate::{
 };
 
 #[derive(Default)]
-struct Header {
+struct AscHeader {
     sides: [Option<f64>; 2],
     corner: [Option<f64>; 2],
     cell: [Option<f64>; 2],
@@ -50,9 +50,9 @@ pub(super) fn read(bytes: &[u8]) -> Result<Raster> {
 }
 
 /// The header, and the text after it.
-fn read_header(text: &str) -> Result<(Header, &str)> {
+fn read_header(text: &str) -> Result<(AscHeader, &str)> {
     let is_gap = |c: char| c.is_whitespace() || "=:;,\"".contains(c);
-    let (mut header, mut rest) = (Header::default(), text);
+    let (mut header, mut rest) = (AscHeader::default(), text);
     loop {
         rest = rest.trim_start_matches(is_gap);
         if rest.starts_with('#') {

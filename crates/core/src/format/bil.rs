@@ -35,7 +35,7 @@ enum Interleave {
 }
 
 /// What either kind of header says.
-struct Header {
+struct BandHeader {
     size: MapSize,
     bands: u64,
     sample_bytes: u64,
@@ -91,7 +91,7 @@ pub(super) fn read(bytes: &[u8], name: Option<&Path>, sidecars: &[Sidecar]) -> R
     Ok(raster)
 }
 
-impl Header {
+impl BandHeader {
     fn read_first_band(&self, bytes: &[u8]) -> Result<Raster> {
         Heightmap::validate_size(self.size)?;
         let Self { size, bands, sample_bytes, .. } = *self;

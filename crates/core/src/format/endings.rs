@@ -2,8 +2,11 @@
 
 use std::path::Path;
 
-use super::{invalid, sidecar};
+use super::invalid;
 use crate::error::{Result, TerrainError};
+
+/// The ending of a file that describes a headerless one.
+pub(super) const HEADER: &str = "hdr";
 
 /// A file layout, named after its ending.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -129,7 +132,7 @@ impl Format {
         if Self::is_preset(path) {
             return Err(invalid("this is a preset, not a heightmap; give it as --preset"));
         }
-        if has_ending(path, &[sidecar::HEADER]) {
+        if has_ending(path, &[HEADER]) {
             return Err(invalid(
                 "a .hdr file only describes a heightmap; open the .bil, .flt or other file of its name",
             ));

@@ -1,6 +1,6 @@
 use std::io::Write;
 
-use super::{Format, SampleType, glb, invalid, obj, png, scale::Scale, terr};
+use super::{Format, SampleType, glb, invalid, obj, png, scale::RecordedScale, terr};
 use crate::{
     builders::builders,
     error::{Result, require},
@@ -151,7 +151,7 @@ impl Export {
     /// As for [`write`](Self::write), or if the file is a picture or a mesh.
     pub fn write_heights(&self, source: &dyn HeightSource, out: &mut dyn Write) -> Result<()> {
         self.validate()?;
-        let scale = self.height_unit.and_then(|unit| Scale::new(self.cell_size, unit));
+        let scale = self.height_unit.and_then(|unit| RecordedScale::new(self.cell_size, unit));
         match self.format {
             _ if !self.is_heightmap() => {
                 Err(invalid("pictures and meshes need a `Land`; use `Export::write`"))

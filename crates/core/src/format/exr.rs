@@ -15,7 +15,7 @@ use super::{
     colors::{Depth, Pixels},
     invalid,
     raster::{MAX_COMPRESSION_RATIO, Raster, check_declared_size},
-    scale::Scale,
+    scale::RecordedScale,
     voids,
 };
 use crate::{
@@ -23,7 +23,7 @@ use crate::{
     sample::{Heightmap, MapSize},
 };
 
-/// The attributes that hold a [`Scale`].
+/// The attributes that hold a [`RecordedScale`].
 const CELL_SIZE: &str = "cellSize";
 const HEIGHT_UNIT: &str = "metresPerHeightUnit";
 
@@ -93,24 +93,28 @@ pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
     Ok(raster)
 }
 
-fn read_scale(attributes: &LayerAttributes) -> Option<Scale> {
+fn read_scale(attributes: &LayerAttributes) -> Option<RecordedScale> {
     let attribute = |name: &str| attributes.other.get(&Text::from(name));
     let cell = match attribute(CELL_SIZE) {
         Some(&AttributeValue::FloatVec2(Vec2(x, z))) => Some([x, z]),
         _ => None,
     };
-    Scale::new(cell, attribute(HEIGHT_UNIT)?.to_f32().ok()?)
+    RecordedScale::new(cell, attribute(HEIGHT_UNIT)?.to_f32().ok()?)
 }
 
 /// One float channel, `Y`, which engines and editors show as grey.
-pub(super) fn write(map: &Heightmap, scale: Option<Scale>, out: &mut dyn Write) -> Result<()> {
+pub(super) fn write(
+    map: &Heightmap,
+    scale: Option<RecordedScale>,
+    out: &mut dyn Write,
+) -> Result<()> {
     let [width, depth] = map.size().sides().map(|side| side as usize);
     let channels = SpecificChannels::build()
         .with_channel::<f32>("Y")
         .with_pixel_fn(|Vec2(x, z)| (map.as_slice()[z * width + x],));
     let packing = exr::prelude::Encoding::SMALL_LOSSLESS;
     let mut attributes = LayerAttributes::default();
-    if let Some(Scale { cell, unit }) = scale {
+    if let Some(RecordedScale { cell, unit }) = scale {
         attributes.other.insert(HEIGHT_UNIT.into(), AttributeValue::F32(unit));
         let cell = cell.map(|[x, z]| (CELL_SIZE.into(), AttributeValue::FloatVec2(Vec2(x, z))));
         attributes.other.extend(cell);

@@ -7,10 +7,10 @@ use std::{
 
 use super::{
     Format, ReadOptions, asc, bil, cell_size, hgt, invalid, png,
-    raster::Raster,
+    raster::{Quantity, Raster},
     raw,
     sidecar::{self, Sidecar},
-    terr, xyz,
+    terr, voids, xyz,
 };
 use crate::{
     error::Result,
@@ -23,6 +23,7 @@ use crate::{
 /// A heightmap that was read from a file.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias("dem", "import"))]
 pub struct Imported {
     /// The file's samples. A plain picture's integers are scaled to [0, 1]; floats and elevation
     /// data are as they are.
@@ -84,7 +85,51 @@ impl Imported {
         // The last guard against a fault in another crate's decoder.
         let raster = catch_unwind(|| unpack(bytes, format, name, sidecars, options))
             .map_err(|_| invalid("the file is damaged; export or copy it again"))?;
-        raster?.finish(options)
+        Self::from_raster(raster?, options)
+    }
+
+    /// Fills voids, and applies the options that all formats share.
+    fn from_raster(mut raster: Raster, options: ReadOptions) -> Result<Self> {
+        if let Some(size) = options.size.filter(|&size| size != raster.size) {
+            return Err(invalid(format!(
+                "the file is {}, not {size}; --size describes a headerless file, so leave it out. \
+                 To change the size, use `convert --resize {size}`",
+                raster.size
+            )));
+        }
+        if options.encoding.is_some() && options.encoding != raster.detected.encoding {
+            return Err(invalid("this file holds heights, not colours; leave out --encoding"));
+        }
+        let filled = voids::fill(&mut raster.heights, raster.size.width as usize)?;
+        match filled {
+            0 => {}
+            1 => raster
+                .notes
+                .push("1 void (a cell with no data) was filled from its neighbours".into()),
+            _ => raster.notes.push(format!(
+                "{filled} voids (cells with no data) were filled from their neighbours"
+            )),
+        }
+        if let Some(range) = options.range {
+            raster.spread_over(range)?;
+        }
+        let mut heightmap = Heightmap::new(raster.size, raster.heights)?;
+        if options.smooth_steps {
+            heightmap = heightmap.without_steps();
+        }
+        let unit = match raster.quantity {
+            Quantity::Elevation { unit } => Some(unit),
+            Quantity::Levels { .. } => raster.recorded_unit,
+        };
+        let is_length = |metres: &f32| (1e-6..1e8).contains(metres);
+        let cell_size = raster.cell.map(|cell| cell.map(|metres| metres as f32));
+        Ok(Self {
+            heightmap,
+            notes: raster.notes,
+            cell_size: cell_size.filter(|cell| cell.iter().all(is_length)),
+            height_unit: unit,
+            detected: ReadOptions { size: Some(raster.size), ..raster.detected },
+        })
     }
 
     /// The same ground with another count of samples, as by [`Heightmap::resized`].

@@ -16,7 +16,7 @@ const FEWEST_SAMPLES: usize = 256;
 const NOISE: f64 = 0.6;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Layout {
+pub(super) struct RawLayout {
     pub size: MapSize,
     pub sample: SampleType,
     pub channels: usize,
@@ -24,7 +24,7 @@ pub(super) struct Layout {
     pub in_planes: bool,
 }
 
-impl Layout {
+impl RawLayout {
     fn grey(size: MapSize, sample: SampleType) -> Self {
         Self { size, sample, channels: 1, in_planes: false }
     }
@@ -46,7 +46,7 @@ impl Layout {
 }
 
 /// The usual type comes first in `types`, and wins a tie.
-pub(super) fn detect(bytes: &[u8], types: &[SampleType]) -> Result<Layout> {
+pub(super) fn detect(bytes: &[u8], types: &[SampleType]) -> Result<RawLayout> {
     let grey = grey_layout(bytes, types);
     if grey.as_ref().is_ok_and(|layout| layout.is_square()) {
         return grey;
@@ -55,16 +55,17 @@ pub(super) fn detect(bytes: &[u8], types: &[SampleType]) -> Result<Layout> {
     let mut pixels = channels::interleaved(bytes, row_bytes, types);
     // A picture that was enlarged by repeating its pixels has repeated its rows too.
     let is_enlarged = |pixel: &channels::Pixel| {
-        let has_rows = |grey: &Layout| has_repeated_rows(bytes, *grey, pixel.channels);
+        let has_rows = |grey: &RawLayout| has_repeated_rows(bytes, *grey, pixel.channels);
         grey.as_ref().is_ok_and(has_rows) && pixel.is_repeated(bytes)
     };
     pixels.retain(|pixel| !is_enlarged(pixel));
     let colored = pixels.iter().map(|pixel| {
         let green = grey_layout(&pixel.green(bytes), &pixel.types)?;
-        Ok(Layout { channels: pixel.channels, ..green })
+        Ok(RawLayout { channels: pixel.channels, ..green })
     });
-    let rank =
-        |found: &Result<Layout>| found.as_ref().map_or(2, |layout| u8::from(!layout.is_square()));
+    let rank = |found: &Result<RawLayout>| {
+        found.as_ref().map_or(2, |layout| u8::from(!layout.is_square()))
+    };
     if let Some(found) = colored.min_by_key(rank) {
         return found;
     }
@@ -76,7 +77,7 @@ pub(super) fn detect_with_size(
     bytes: &[u8],
     size: MapSize,
     types: &[SampleType],
-) -> Result<Layout> {
+) -> Result<RawLayout> {
     Heightmap::validate_size(size)?;
     let needed = |sample: SampleType| size.samples() * sample.bytes() as u64;
     let smoothest = |bytes: &[u8], types: &[SampleType], channels: usize| {
@@ -86,18 +87,18 @@ pub(super) fn detect_with_size(
             (sample, if view.count() < FEWEST_SAMPLES { 0.0 } else { view.noisiness() })
         });
         let best = rated.reduce(|best, other| if 2.0 * other.1 < best.1 { other } else { best })?;
-        Some((Layout { channels, ..Layout::grey(size, best.0) }, best.1))
+        Some((RawLayout { channels, ..RawLayout::grey(size, best.0) }, best.1))
     };
     let interleaved = || {
         channels::interleaved(bytes, Some(size.width as usize), types).iter().find_map(|pixel| {
             let (green, _) = smoothest(&pixel.green(bytes), &pixel.types, 1)?;
-            Some(Layout { channels: pixel.channels, ..green })
+            Some(RawLayout { channels: pixel.channels, ..green })
         })
     };
     let in_planes = |channels: usize| {
         let (layout, _) = smoothest(bytes, types, channels)?;
         let stacked =
-            Layout::grey((size.width, size.depth * channels as u32).into(), layout.sample);
+            RawLayout::grey((size.width, size.depth * channels as u32).into(), layout.sample);
         channels::in_planes(bytes, stacked).filter(|found| found.size == size)
     };
     let grey = smoothest(bytes, types, 1);
@@ -115,13 +116,13 @@ pub(super) fn detect_with_size(
 }
 
 /// Whether the rows come in groups of so many that are the same.
-fn has_repeated_rows(bytes: &[u8], layout: Layout, times: usize) -> bool {
+fn has_repeated_rows(bytes: &[u8], layout: RawLayout, times: usize) -> bool {
     let row = layout.row_bytes();
     bytes.len().is_multiple_of(times * row)
         && bytes.chunks(times * row).all(|group| group[row..] == group[..group.len() - row])
 }
 
-fn grey_layout(bytes: &[u8], types: &[SampleType]) -> Result<Layout> {
+fn grey_layout(bytes: &[u8], types: &[SampleType]) -> Result<RawLayout> {
     let whole = types.iter().filter(|sample| bytes.len().is_multiple_of(sample.bytes()));
     let views: Vec<_> = whole.map(|&sample| SampleView::new(bytes, sample)).collect();
     let (single, wide): (Vec<_>, Vec<_>) =
@@ -136,23 +137,23 @@ fn grey_layout(bytes: &[u8], types: &[SampleType]) -> Result<Layout> {
     } else if single[0].noisiness() < NOISE && channels::are_bytes_alike(bytes, single[0].width()) {
         best_of(&single)
     } else {
-        let is_enlarged = |layout: &Layout| has_repeated_rows(bytes, *layout, 2);
+        let is_enlarged = |layout: &RawLayout| has_repeated_rows(bytes, *layout, 2);
         match (best_of(&wide), best_of(&single)) {
             (Some(words), _) if words.is_square() => Some(words),
             (_, Some(enlarged)) if is_enlarged(&enlarged) => Some(enlarged),
             (words, _) => words,
         }
     };
-    // Ground that is nearly all level shows no layout, but its length is seldom a square by chance.
-    let level_square = || {
-        let level = views.iter().filter(|view| view.is_mostly_level());
-        let squares = level.filter(|view| view.square_side().is_some());
+    // Ground that is nearly all flat shows no layout, but its length is seldom a square by chance.
+    let flat_square = || {
+        let flat = views.iter().filter(|view| view.is_mostly_flat());
+        let squares = flat.filter(|view| view.square_side().is_some());
         let best = squares.reduce(|best, other| {
             if 2.0 * other.noisiness() < best.noisiness() { other } else { best }
         })?;
-        Some(Layout::grey((best.square_side()? as u32).into(), best.sample))
+        Some(RawLayout::grey((best.square_side()? as u32).into(), best.sample))
     };
-    found.or_else(level_square).ok_or_else(|| ambiguity_error(bytes.len(), &views))
+    found.or_else(flat_square).ok_or_else(|| ambiguity_error(bytes.len(), &views))
 }
 
 /// The smoothest view that has a plain width, unless others are as smooth and disagree.
@@ -160,8 +161,8 @@ fn best(
     views: &[&SampleView],
     usual: impl Fn(&SampleView) -> bool,
     is_type_known: bool,
-) -> Option<Layout> {
-    let mut plausible: Vec<(Layout, f64)> = Vec::new();
+) -> Option<RawLayout> {
+    let mut plausible: Vec<(RawLayout, f64)> = Vec::new();
     for &view in views {
         let noisiness = view.noisiness();
         let width = if view.count() < FEWEST_SAMPLES || noisiness == 0.0 {
@@ -173,7 +174,7 @@ fn best(
             view.square_side().filter(|_| is_type_known)
         };
         plausible
-            .extend(width.map(|width| (Layout::grey(view.size(width), view.sample), noisiness)));
+            .extend(width.map(|width| (RawLayout::grey(view.size(width), view.sample), noisiness)));
     }
     let least = plausible.iter().map(|candidate| candidate.1).fold(f64::INFINITY, f64::min);
     plausible.retain(|candidate| candidate.1 <= MARGIN * least);

@@ -7,7 +7,7 @@ use super::{
     colors::{Depth, Pixels},
     invalid,
     raster::{MAX_COMPRESSION_RATIO, Raster, check_declared_size},
-    scale::Scale,
+    scale::RecordedScale,
 };
 use crate::{
     error::{Result, TerrainError},
@@ -15,7 +15,7 @@ use crate::{
     sample::MapSize,
 };
 
-/// Holds a [`Scale`]. By the case of its letters it is optional and private, and an editor that
+/// Holds a [`RecordedScale`]. By the case of its letters it is optional and private, and an editor that
 /// changes the picture must drop it.
 const SCALE_CHUNK: ChunkType = ChunkType(*b"ftSC");
 
@@ -45,7 +45,7 @@ pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
     let channels = frame.color_type.samples();
     let value = |pixel: usize, channel: usize| sample.decode(&pixels, pixel * channels + channel);
     let mut raster = Pixels { size, channels, depth, white: 1.0, value }.heights(encoding)?;
-    if let Some(scale) = find_chunk(bytes, SCALE_CHUNK).and_then(Scale::from_bytes) {
+    if let Some(scale) = find_chunk(bytes, SCALE_CHUNK).and_then(RecordedScale::from_bytes) {
         scale.apply(&mut raster);
     }
     Ok(raster)
@@ -68,7 +68,7 @@ fn find_chunk(png: &[u8], wanted: ChunkType) -> Option<&[u8]> {
 /// Writes a 16-bit grey picture whose big-endian samples come from `write_samples`.
 pub(super) fn write_grey(
     size: MapSize,
-    scale: Option<Scale>,
+    scale: Option<RecordedScale>,
     out: &mut dyn Write,
     write_samples: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {
@@ -85,7 +85,7 @@ fn write(
     size: MapSize,
     color: ColorType,
     depth: BitDepth,
-    scale: Option<Scale>,
+    scale: Option<RecordedScale>,
     out: &mut dyn Write,
     write_pixels: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {

@@ -1,6 +1,6 @@
-//! What every decoder gives, and the mending that all formats share.
+//! What every decoder gives.
 
-use super::{Imported, ReadOptions, invalid, voids};
+use super::{ReadOptions, invalid};
 use crate::{
     error::Result,
     limits::MAX_HEIGHTMAP_BYTES,
@@ -50,50 +50,7 @@ impl Raster {
         self.heights.chunks_mut(self.size.width as usize).for_each(<[f32]>::reverse);
     }
 
-    pub fn finish(mut self, options: ReadOptions) -> Result<Imported> {
-        if let Some(size) = options.size.filter(|&size| size != self.size) {
-            return Err(invalid(format!(
-                "the file is {}, not {size}; --size describes a headerless file, so leave it out. \
-                 To change the size, use `convert --resize {size}`",
-                self.size
-            )));
-        }
-        if options.encoding.is_some() && options.encoding != self.detected.encoding {
-            return Err(invalid("this file holds heights, not colours; leave out --encoding"));
-        }
-        let filled = voids::fill(&mut self.heights, self.size.width as usize)?;
-        match filled {
-            0 => {}
-            1 => self
-                .notes
-                .push("1 void (a cell with no data) was filled from its neighbours".into()),
-            _ => self.notes.push(format!(
-                "{filled} voids (cells with no data) were filled from their neighbours"
-            )),
-        }
-        if let Some(range) = options.range {
-            self.spread_over(range)?;
-        }
-        let mut heightmap = Heightmap::new(self.size, self.heights)?;
-        if options.smooth_steps {
-            heightmap = heightmap.without_steps();
-        }
-        let unit = match self.quantity {
-            Quantity::Elevation { unit } => Some(unit),
-            Quantity::Levels { .. } => self.recorded_unit,
-        };
-        let is_length = |metres: &f32| (1e-6..1e8).contains(metres);
-        let cell_size = self.cell.map(|cell| cell.map(|metres| metres as f32));
-        Ok(Imported {
-            heightmap,
-            notes: self.notes,
-            cell_size: cell_size.filter(|cell| cell.iter().all(is_length)),
-            height_unit: unit,
-            detected: ReadOptions { size: Some(self.size), ..self.detected },
-        })
-    }
-
-    fn spread_over(&mut self, range: HeightRange) -> Result<()> {
+    pub fn spread_over(&mut self, range: HeightRange) -> Result<()> {
         range.validate("range")?;
         let found = HeightRange::of(&self.heights)?;
         let white = match self.quantity {

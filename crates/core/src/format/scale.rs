@@ -3,14 +3,14 @@
 use super::raster::Raster;
 
 #[derive(Clone, Copy)]
-pub(super) struct Scale {
+pub(super) struct RecordedScale {
     /// The distance between samples along x and z, in the unit of the heights.
     pub cell: Option<[f32; 2]>,
     /// Metres in a height of 1.
     pub unit: f32,
 }
 
-impl Scale {
+impl RecordedScale {
     /// `None` unless every number is a length.
     pub fn new(cell: Option<[f32; 2]>, unit: f32) -> Option<Self> {
         let mut lengths = cell.into_iter().flatten().chain([unit]);
@@ -19,7 +19,7 @@ impl Scale {
 
     /// The scale once heights are divided by `span`.
     pub fn normalized(self, span: f32) -> Option<Self> {
-        // Level ground is written as 0, which is right in any unit.
+        // Flat ground is written as 0, which is right in any unit.
         let span = if span > 0.0 { span } else { 1.0 };
         Self::new(self.cell.map(|cell| cell.map(|length| length / span)), self.unit * span)
     }

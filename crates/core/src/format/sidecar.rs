@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+pub(super) use super::endings::HEADER;
 use super::{Format, endings::has_ending};
 
 /// A file's name and its bytes.
@@ -11,7 +12,6 @@ pub(super) type Sidecar = (PathBuf, Vec<u8>);
 #[cfg(any(feature = "archives", feature = "fs"))]
 pub(super) const MAX_BYTES: u64 = 512 << 20;
 
-pub(super) const HEADER: &str = "hdr";
 pub(super) const PROJECTION: &str = "prj";
 pub(super) const MASK: &str = "msk";
 pub(super) const AUX_XML: &str = "aux.xml";

@@ -39,7 +39,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Raster> {
 
     let mut heights = vec![0.0; records.len()];
     for index in 0..records.len() {
-        let ([x, level, z], i, j) = (record(index), index / depth, index % depth);
+        let ([x, stored, z], i, j) = (record(index), index / depth, index % depth);
         let on_grid = x == record(i * depth)[0] && z == record(j)[2];
         let rising =
             (i == 0 || x > record(index - depth)[0]) && (j == 0 || z > record(index - 1)[2]);
@@ -49,7 +49,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Raster> {
                  with x rising in the outer loop; check that this is one"
             )));
         }
-        heights[j * width + i] = level / 255.0;
+        heights[j * width + i] = stored / 255.0;
     }
     Ok(Raster::new(size, heights, Quantity::NORMALIZED))
 }

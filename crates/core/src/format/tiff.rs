@@ -16,7 +16,7 @@ use tiff::{
     tags::Tag,
 };
 
-use self::image::{FLOAT, Image, UNSIGNED};
+use self::image::{FLOAT, TiffImage, UNSIGNED};
 use super::{
     Encoding,
     colors::{Depth, Pixels},
@@ -72,7 +72,12 @@ fn open(bytes: &[u8]) -> Result<Decoder<Cursor<&[u8]>>> {
 }
 
 /// The count of bands that heights are made from.
-fn channels(image: &Image, photometric: u32, has_alpha: bool, is_encoded: bool) -> Result<usize> {
+fn channels(
+    image: &TiffImage,
+    photometric: u32,
+    has_alpha: bool,
+    is_encoded: bool,
+) -> Result<usize> {
     let bands = usize::from(image.bands);
     match photometric {
         _ if image.bits == 1 => Err(unsupported("1-bit samples", "-ot Float32 ")),
@@ -118,7 +123,7 @@ pub(super) fn read(
     encoding: Option<Encoding>,
 ) -> Result<Raster> {
     let mut decoder = open(bytes)?;
-    let image = Image::read(&mut decoder.image_ifd(), bytes.len())?;
+    let image = TiffImage::read(&mut decoder.image_ifd(), bytes.len())?;
     let size = image.size;
     let mut notes = Vec::new();
     let mut note_failure = |what: &str, result: Result<()>| {

@@ -75,6 +75,7 @@ impl Generator {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
+#[doc(alias("corner heights"))]
 pub enum Start {
     /// Uniform in [-1, 1].
     #[default]

@@ -1,6 +1,6 @@
 //! Diamond-square whose displacements are keyed by position, so any window stands alone.
 //!
-//! Level `l` is the lattice of every `2^l`-th map point. A pass makes one level from the one above.
+//! Each lattice has every `2^step_log2`-th map point. A pass makes one from the next coarser.
 
 mod bounds;
 mod kernel;
@@ -11,15 +11,15 @@ mod stencil;
 
 use crate::{
     generator::{
-        Edges, Generator, Interpolation, Recipe, Start,
+        Edges, Generator, GeneratorParams, Interpolation, Start,
         hash::{self, RowHash, Stream},
     },
     sample::{HeightRange, HeightSource, SampleWindow},
 };
 
 pub(crate) struct DiamondSquare {
-    /// The level of the start values: log2 of the feature size.
-    top_level: u32,
+    /// Log2 of the feature size, which is the step between start values.
+    top_log2: u32,
     start: Start,
     /// Holds every start value, given or random.
     start_range: HeightRange,
@@ -43,22 +43,22 @@ enum Method {
 
 #[derive(Clone, Copy)]
 struct Pass {
-    /// One for each [`Point`].
+    /// One for each [`LatticePoint`].
     keys: [u64; 3],
     amplitude: f32,
-    /// The level that the pass reads.
-    parent_level: u32,
+    /// Log2 of the step of the lattice that the pass reads.
+    parent_log2: u32,
 }
 
 /// The three points that a pass adds to each cell.
 #[derive(Clone, Copy, PartialEq)]
-enum Point {
+enum LatticePoint {
     Center,
     RowMidpoint,
     ColumnMidpoint,
 }
 
-impl Point {
+impl LatticePoint {
     /// Where the point lies in its cell, in half cells.
     #[inline(always)]
     fn offset(self) -> [i64; 2] {
@@ -78,58 +78,59 @@ pub(crate) fn amplitudes(roughness: f32) -> impl Iterator<Item = f32> {
 }
 
 impl DiamondSquare {
-    pub fn new(recipe: Recipe) -> Self {
-        let mut next_key = hash::keys(recipe.seed, Stream::DiamondSquare);
-        let top_level = recipe.feature_size.ilog2();
+    pub fn new(params: GeneratorParams) -> Self {
+        let mut next_key = hash::keys(params.seed, Stream::DiamondSquare);
+        let top_log2 = params.feature_size.ilog2();
         let start_key = Some(next_key());
-        let passes = (1..=top_level).rev().zip(amplitudes(recipe.roughness)).map(
-            |(parent_level, amplitude)| Pass {
+        let passes = (1..=top_log2).rev().zip(amplitudes(params.roughness)).map(
+            |(parent_log2, amplitude)| Pass {
                 keys: [next_key(), next_key(), next_key()],
                 amplitude,
-                parent_level,
+                parent_log2,
             },
         );
         Self {
-            top_level,
-            start: recipe.start.clone(),
-            start_range: HeightRange::around(recipe.start.values().chain([-1.0, 1.0])),
+            top_log2,
+            start: params.start.clone(),
+            start_range: HeightRange::around(params.start.values().chain([-1.0, 1.0])),
             start_key,
             passes: passes.collect(),
-            method: match (*recipe.generator == Generator::Midpoint, recipe.interpolation) {
+            method: match (*params.generator == Generator::Midpoint, params.interpolation) {
                 (false, Interpolation::Classic) => Method::Classic,
                 (false, Interpolation::Smooth) => Method::Smooth,
                 (true, Interpolation::Classic) => Method::Midpoint,
                 (true, Interpolation::Smooth) => Method::SmoothMidpoint,
             },
-            calm_valleys: recipe.calm_valleys,
-            edges: recipe.edges,
-            cells: recipe.cells.map(i64::from),
+            calm_valleys: params.calm_valleys,
+            edges: params.edges,
+            cells: params.cells.map(i64::from),
         }
     }
 
     /// The displacements alone, to add to a surface through the start points.
-    pub fn from_zero(recipe: Recipe) -> Self {
-        Self { start_key: None, ..Self::new(recipe) }
+    pub fn from_zero(params: GeneratorParams) -> Self {
+        Self { start_key: None, ..Self::new(params) }
     }
 
     /// Wrapping needs nothing but random numbers that repeat: these masks make them do so.
     #[inline(always)]
-    fn masks(&self, level: u32) -> [i64; 2] {
-        let mask = |cells: i64| if self.edges == Edges::Wrap { (cells >> level) - 1 } else { -1 };
+    fn masks(&self, step_log2: u32) -> [i64; 2] {
+        let mask =
+            |cells: i64| if self.edges == Edges::Wrap { (cells >> step_log2) - 1 } else { -1 };
         [mask(self.cells[0]), mask(self.cells[1])]
     }
 
     /// The random numbers for one kind of point, from the cell `(x, z)` onwards.
     #[inline(always)]
-    fn row_hash(&self, pass: Pass, point: Point, x: i64, z: i64) -> RowHash {
-        let [x_mask, z_mask] = self.masks(pass.parent_level);
+    fn row_hash(&self, pass: Pass, point: LatticePoint, x: i64, z: i64) -> RowHash {
+        let [x_mask, z_mask] = self.masks(pass.parent_log2);
         RowHash::new(pass.keys[point as usize], x, z & z_mask, x_mask)
     }
 
-    /// The value at a point of the top level.
+    /// The value at a point of the top lattice.
     fn start_value(&self, x: i64, z: i64) -> f32 {
-        let [last_x, last_z] = self.cells.map(|cells| cells >> self.top_level);
-        let [x_mask, z_mask] = self.masks(self.top_level);
+        let [last_x, last_z] = self.cells.map(|cells| cells >> self.top_log2);
+        let [x_mask, z_mask] = self.masks(self.top_log2);
         let (x, z) = match self.edges {
             Edges::Clamp => (x.clamp(0, last_x), z.clamp(0, last_z)),
             _ => (x & x_mask, z & z_mask),
@@ -149,11 +150,11 @@ impl DiamondSquare {
     }
 
     /// For a midpoint on a clamped map's border, the offsets to the three neighbours that it has.
-    fn clamped_neighbors(&self, level: u32, x: i64, z: i64) -> Option<[[i64; 2]; 3]> {
+    fn clamped_neighbors(&self, step_log2: u32, x: i64, z: i64) -> Option<[[i64; 2]; 3]> {
         if self.edges != Edges::Clamp || !matches!(self.method, Method::Classic | Method::Smooth) {
             return None;
         }
-        let [last_x, last_z] = self.cells.map(|cells| cells >> level);
+        let [last_x, last_z] = self.cells.map(|cells| cells >> step_log2);
         let inward = |at: i64, last: i64| (at == 0).then_some(1).or((at == last).then_some(-1));
         match (x & 1, z & 1) {
             (1, 0) if (0..last_x).contains(&x) => {

@@ -4,7 +4,7 @@ use noise::{NoiseFn, Vector2, core::perlin::perlin_2d, permutationtable::NoiseHa
 
 use crate::{
     generator::{
-        Edges, Recipe,
+        Edges, GeneratorParams,
         diamond_square::amplitudes,
         hash::{self, Stream},
     },
@@ -58,25 +58,28 @@ struct Octave {
     key: u64,
     amplitude: f32,
     /// Log2 of the cell size.
-    level: u32,
+    step_log2: u32,
     masks: [i64; 2],
     /// Moves the lattice, so that the octaves' zeros do not line up.
     shift: [f64; 2],
 }
 
 impl FractalNoise {
-    pub fn new(fractal: Fractal, recipe: Recipe) -> Self {
-        let mut next_key = hash::keys(recipe.seed, Stream::Noise);
-        let top_level = recipe.feature_size.ilog2();
-        let wraps = recipe.edges == Edges::Wrap;
-        let levels = (top_level.min(1)..=top_level).rev();
-        let octaves = levels.zip(amplitudes(recipe.roughness)).map(|(level, amplitude)| Octave {
-            key: next_key(),
-            amplitude,
-            level,
-            masks: recipe.cells.map(|cells| if wraps { i64::from(cells >> level) - 1 } else { -1 }),
-            shift: [next_key(), next_key()].map(|bits| (bits >> 48) as f64 / 65_536.0),
-        });
+    pub fn new(fractal: Fractal, params: GeneratorParams) -> Self {
+        let mut next_key = hash::keys(params.seed, Stream::Noise);
+        let top_log2 = params.feature_size.ilog2();
+        let wraps = params.edges == Edges::Wrap;
+        let steps_log2 = (top_log2.min(1)..=top_log2).rev();
+        let octaves =
+            steps_log2.zip(amplitudes(params.roughness)).map(|(step_log2, amplitude)| Octave {
+                key: next_key(),
+                amplitude,
+                step_log2,
+                masks: params
+                    .cells
+                    .map(|cells| if wraps { i64::from(cells >> step_log2) - 1 } else { -1 }),
+                shift: [next_key(), next_key()].map(|bits| (bits >> 48) as f64 / 65_536.0),
+            });
         Self { fractal, octaves: octaves.collect() }
     }
 
@@ -103,10 +106,10 @@ impl FractalNoise {
 impl Octave {
     fn value(&self, point: [i64; 2]) -> f32 {
         // The cell stays an integer, so that far land has as much precision as near land.
-        let cell = point.map(|at| at >> self.level);
-        let cell_size = f64::from(1_u32 << self.level);
+        let cell = point.map(|at| at >> self.step_log2);
+        let cell_size = f64::from(1_u32 << self.step_log2);
         let within = |axis: usize| {
-            (point[axis] - (cell[axis] << self.level)) as f64 / cell_size + self.shift[axis]
+            (point[axis] - (cell[axis] << self.step_log2)) as f64 / cell_size + self.shift[axis]
         };
         perlin_2d(Vector2::new(within(0), within(1)), &CellHasher { octave: self, cell }) as f32
     }

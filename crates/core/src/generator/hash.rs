@@ -106,7 +106,7 @@ pub(crate) fn unit(key: u64, x: i64, z: i64) -> f32 {
 }
 
 /// Numbers in [0, 1) that depend on the key alone.
-pub(crate) fn dice(mut key: u64) -> impl FnMut() -> f32 {
+pub(crate) fn random_stream(mut key: u64) -> impl FnMut() -> f32 {
     key = mix(key);
     move || {
         key = key.wrapping_add(0x9e37_79b9_7f4a_7c15);

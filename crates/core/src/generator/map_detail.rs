@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Edges, Generator, Interpolation, Recipe, Start, diamond_square::DiamondSquare};
+use super::{
+    Edges, Generator, GeneratorParams, Interpolation, Start, diamond_square::DiamondSquare,
+};
 use crate::{
     builders::builders,
     error::{Result, require, require_within},
@@ -60,33 +62,33 @@ impl MapDetail {
 
 pub(super) struct DetailedMap {
     map: Heightmap,
-    level: u32,
+    divisions_log2: u32,
     strength: f32,
     /// It is 0 at each of the map's samples.
     bumps: DiamondSquare,
 }
 
 impl DetailedMap {
-    pub fn new(map: Heightmap, detail: MapDetail, recipe: Recipe) -> Self {
-        let bumps = DiamondSquare::from_zero(Recipe {
+    pub fn new(map: Heightmap, detail: MapDetail, params: GeneratorParams) -> Self {
+        let bumps = DiamondSquare::from_zero(GeneratorParams {
             generator: &Generator::DiamondSquare,
             feature_size: detail.divisions,
             interpolation: Interpolation::Smooth,
             calm_valleys: 0.0,
             start: &Start::Random,
             edges: Edges::Open,
-            ..recipe
+            ..params
         });
-        Self { map, level: detail.divisions.ilog2(), strength: detail.strength, bumps }
+        Self { map, divisions_log2: detail.divisions.ilog2(), strength: detail.strength, bumps }
     }
 
     /// The four lines of the map around a coordinate, and how far it is from the second to the third.
     fn lines(&self, at: i64, side: u32) -> ([usize; 4], f32) {
         let last = i64::from(side) - 1;
-        let at = at.clamp(0, last << self.level);
-        let (cell, within) = (at >> self.level, at & ((1 << self.level) - 1));
+        let at = at.clamp(0, last << self.divisions_log2);
+        let (cell, within) = (at >> self.divisions_log2, at & ((1 << self.divisions_log2) - 1));
         let lines = [-1, 0, 1, 2].map(|offset| (cell + offset).clamp(0, last) as usize);
-        (lines, within as f32 / (1 << self.level) as f32)
+        (lines, within as f32 / (1 << self.divisions_log2) as f32)
     }
 
     /// The first displacement inside a cell. A fractal's is about half of that by which the map's
@@ -142,7 +144,7 @@ impl HeightSource for DetailedMap {
     }
 }
 
-/// Taken from the second value, so that level ground stays exactly level.
+/// Taken from the second value, so that flat ground stays exactly flat.
 fn cubic([a, b, c, d]: [f32; 4], [wa, _, wc, wd]: [f32; 4]) -> f32 {
     b + ((a - b) * wa + (c - b) * wc + (d - b) * wd)
 }

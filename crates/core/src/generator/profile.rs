@@ -15,6 +15,7 @@ use crate::{
 /// # Ok::<(), fractal_terrain::TerrainError>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("1d"))]
 pub struct Profile {
     start_key: u64,
     /// The key and amplitude of each pass.
@@ -36,14 +37,14 @@ impl Profile {
 
     /// The height at `x`.
     pub fn height(&self, x: i64) -> f32 {
-        let mut level = self.passes.len();
-        let cell = x >> level;
+        let mut step_log2 = self.passes.len();
+        let cell = x >> step_log2;
         let mut ends = [cell, cell.wrapping_add(1)].map(|end| hash::unit(self.start_key, end, 0));
         for &(key, amplitude) in &self.passes {
-            let middle = (ends[0] + ends[1]) * 0.5 + hash::unit(key, x >> level, 0) * amplitude;
-            level -= 1;
+            let middle = (ends[0] + ends[1]) * 0.5 + hash::unit(key, x >> step_log2, 0) * amplitude;
+            step_log2 -= 1;
             // The middle replaces the end of the half that x is not in.
-            ends[usize::from((x >> level) & 1 == 0)] = middle;
+            ends[usize::from((x >> step_log2) & 1 == 0)] = middle;
         }
         ends[0]
     }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
-use super::tile::{TILE_LEVEL, Tile};
+use super::tile::{QueryTile, TILE_LOG2};
 use crate::{
     edit::EditChanges,
     sample::{HeightRange, SampleWindow},
@@ -13,21 +13,22 @@ use crate::{
 const TILE_SLOTS: i64 = 4099;
 const BOUNDS_SLOTS: i64 = 1021;
 /// Log2 of the samples across the squares that a ray can skip whole, the largest first.
-pub(super) const BOUNDS_LEVELS: [u32; 3] = [11, 9, 7];
+pub(super) const BOUNDS_SIZES_LOG2: [u32; 3] = [11, 9, 7];
 /// With more changed areas than this, starting afresh is quicker than finding what they leave.
 const MOST_CHANGED_AREAS: usize = 1024;
 
 pub(super) struct QueryCache {
-    pub tiles: Squares<Arc<Tile>>,
-    /// One for each of [`BOUNDS_LEVELS`].
-    pub bounds: [Squares<Option<HeightRange>>; BOUNDS_LEVELS.len()],
+    pub tiles: DirectMappedCache<Arc<QueryTile>>,
+    /// One for each of [`BOUNDS_SIZES_LOG2`].
+    pub bounds: [DirectMappedCache<Option<HeightRange>>; BOUNDS_SIZES_LOG2.len()],
 }
 
 impl Default for QueryCache {
     fn default() -> Self {
         Self {
-            tiles: Squares::new(TILE_LEVEL, TILE_SLOTS),
-            bounds: BOUNDS_LEVELS.map(|level| Squares::new(level, BOUNDS_SLOTS)),
+            tiles: DirectMappedCache::new(TILE_LOG2, TILE_SLOTS),
+            bounds: BOUNDS_SIZES_LOG2
+                .map(|size_log2| DirectMappedCache::new(size_log2, BOUNDS_SLOTS)),
         }
     }
 }
@@ -47,20 +48,20 @@ impl QueryCache {
 
 /// A value for each square of one size. Each has one slot, so a look-up is one comparison and the
 /// tiles' heights never pass 19 MB.
-pub(super) struct Squares<V> {
-    pub level: u32,
+pub(super) struct DirectMappedCache<V> {
+    pub size_log2: u32,
     count: i64,
     slots: OnceLock<Vec<RwLock<Option<([i64; 2], V)>>>>,
 }
 
-impl<V: Clone> Squares<V> {
-    fn new(level: u32, count: i64) -> Self {
-        Self { level, count, slots: OnceLock::new() }
+impl<V: Clone> DirectMappedCache<V> {
+    fn new(size_log2: u32, count: i64) -> Self {
+        Self { size_log2, count, slots: OnceLock::new() }
     }
 
     /// Every sample of a square, with all four of its borders.
     fn window(&self, key: [i64; 2]) -> SampleWindow {
-        let ([x, z], side) = (key.map(|at| at << self.level), (1 << self.level) + 1);
+        let ([x, z], side) = (key.map(|at| at << self.size_log2), (1 << self.size_log2) + 1);
         SampleWindow { x, z, width: side, depth: side, step: 1 }
     }
 

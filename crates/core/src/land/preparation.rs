@@ -6,13 +6,13 @@ use std::{
     sync::Arc,
 };
 
-use super::{Land, Parts, cache::QueryCache};
+use super::{Land, LandInner, cache::QueryCache};
 use crate::{
     error::{Result, require},
     limits::MAX_RIVER_TILES,
-    progress::{Pacer, Progress},
+    progress::{Progress, Yielder},
     sample::{HeightSource, SampleWindow},
-    shaping::rivers::{Country, Tile},
+    shaping::rivers::{RiverTerrain, RiverTile},
 };
 
 /// The most finished tiles and drafts in a preview, and the most drafts that one call makes.
@@ -23,7 +23,8 @@ const DRAFTS_AT_ONCE: usize = 96;
 /// While this lives, the area that [`Land::prepare`] made it for stays ready.
 #[derive(Clone, Default)]
 #[must_use = "once this is dropped, the area stays ready only while the cache has room"]
-pub struct Prepared(Vec<Arc<Tile>>);
+#[doc(alias("preload"))]
+pub struct Prepared(Vec<Arc<RiverTile>>);
 
 impl fmt::Debug for Prepared {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -47,16 +48,16 @@ impl Preview {
     /// For previews of lands that differ at most in their edits.
     pub fn has_same_tiles(&self, other: &Self, window: SampleWindow) -> bool {
         self.land
-            .country()
-            .zip(other.land.country())
+            .river_terrain()
+            .zip(other.land.river_terrain())
             .is_none_or(|(ours, theirs)| ours.agrees_with(theirs, window))
     }
 }
 
-pub(super) fn check_area(country: &Country, window: SampleWindow) -> Result<()> {
+pub(super) fn check_area(river_terrain: &RiverTerrain, window: SampleWindow) -> Result<()> {
     let [across, down] =
         [window.width, window.depth].map(|count| (count as u64 - 1) * window.step as u64);
-    let tile = u64::from(country.tile_size());
+    let tile = u64::from(river_terrain.tile_size());
     let side = (MAX_RIVER_TILES.isqrt() as u64 - 1) * tile;
     require(
         (across / tile + 1).saturating_mul(down / tile + 1) <= MAX_RIVER_TILES as u64,
@@ -75,16 +76,16 @@ impl Land {
     /// # Errors
     /// If the area covers more than [`MAX_RIVER_TILES`].
     pub async fn prepare(&self, area: SampleWindow) -> Result<Prepared> {
-        let (Some(country), mut tiles) = (self.country(), Vec::new()) else {
+        let (Some(river_terrain), mut tiles) = (self.river_terrain(), Vec::new()) else {
             return Ok(Prepared::default());
         };
-        check_area(country, area)?;
-        let unwatched = Progress::default();
-        let pacer = &mut Pacer::new(&unwatched, 1);
-        for key in country.keys(area) {
+        check_area(river_terrain, area)?;
+        let no_progress = Progress::default();
+        let yielder = &mut Yielder::new(&no_progress, 1);
+        for key in river_terrain.keys(area) {
             tiles.push(match self.is_finished() {
-                true => country.make_tile(key, pacer).await,
-                false => country.make_draft(key, pacer).await,
+                true => river_terrain.make_tile(key, yielder).await,
+                false => river_terrain.make_draft(key, yielder).await,
             });
         }
         Ok(Prepared(tiles))
@@ -92,16 +93,20 @@ impl Land {
 
     /// Whether questions about an area are answered without waiting for a tile.
     pub fn is_prepared(&self, area: SampleWindow) -> bool {
-        self.country().is_none_or(|country| {
-            let known = if self.is_finished() { Country::known_tile } else { Country::known_draft };
-            country.keys(area).all(|key| known(country, key).is_some())
+        self.river_terrain().is_none_or(|river_terrain| {
+            let known = if self.is_finished() {
+                RiverTerrain::known_tile
+            } else {
+                RiverTerrain::known_draft
+            };
+            river_terrain.keys(area).all(|key| known(river_terrain, key).is_some())
         })
     }
 
     /// The land as it can be drawn with no tile finished for it. `windows` are what will be drawn, the
     /// most pressing first.
     pub(crate) async fn preview(&self, windows: &[SampleWindow], hurried: bool) -> Preview {
-        let Some(country) = self.country() else {
+        let Some(river_terrain) = self.river_terrain() else {
             return Preview { land: self.clone(), unfinished: Vec::new(), undrafted: 0 };
         };
         let on_map: Vec<_> =
@@ -110,18 +115,20 @@ impl Land {
             let mut seen = HashSet::new();
             let windows = on_map.iter().filter(move |window| window.step() <= coarsest_step);
             windows
-                .flat_map(|&window| country.keys(window))
+                .flat_map(|&window| river_terrain.keys(window))
                 .filter(move |&key| seen.insert(key))
                 .take(most)
         };
-        let (mut tiles, mut unfinished, mut undrafted, unwatched) =
+        let (mut tiles, mut unfinished, mut undrafted, no_progress) =
             (HashMap::new(), Vec::new(), 0, Progress::default());
-        let pacer = &mut Pacer::new(&unwatched, 1);
+        let yielder = &mut Yielder::new(&no_progress, 1);
         // From further away, a finished tile shows no more than its draft.
-        for key in wanted(country.plot_size(), if self.is_finished() { PREVIEW_TILES } else { 0 }) {
-            match country.known_tile(key) {
+        for key in
+            wanted(river_terrain.plot_size(), if self.is_finished() { PREVIEW_TILES } else { 0 })
+        {
+            match river_terrain.known_tile(key) {
                 Some(tile) => _ = tiles.insert(key, tile),
-                None => unfinished.push(country.middle_of(key)),
+                None => unfinished.push(river_terrain.middle_of(key)),
             }
         }
         let mut allowance = DRAFTS_AT_ONCE;
@@ -132,37 +139,44 @@ impl Land {
         };
         let under: HashSet<_> = windows
             .iter()
-            .filter(|window| window.step() <= 4 * country.plot_size())
+            .filter(|window| window.step() <= 4 * river_terrain.plot_size())
             .map(cells)
-            .flat_map(|cells| country.keys_under(cells))
+            .flat_map(|cells| river_terrain.keys_under(cells))
             .collect();
-        for key in wanted(4 * country.plot_size(), PREVIEW_DRAFTS) {
-            match country.known_draft(key) {
+        for key in wanted(4 * river_terrain.plot_size(), PREVIEW_DRAFTS) {
+            match river_terrain.known_draft(key) {
                 _ if tiles.contains_key(&key) => {}
                 Some(draft) => _ = tiles.insert(key, draft),
                 // A hurried view does without the tiles that only blend into its far edge.
                 None if allowance == 0 || (hurried && !under.contains(&key)) => undrafted += 1,
                 None => {
                     allowance -= 1;
-                    tiles.insert(key, country.make_draft(key, pacer).await);
+                    tiles.insert(key, river_terrain.make_draft(key, yielder).await);
                 }
             }
         }
-        Preview { land: self.in_form(country.of_tiles(tiles)), unfinished, undrafted }
+        Preview {
+            land: self.with_river_terrain(river_terrain.of_tiles(tiles)),
+            unfinished,
+            undrafted,
+        }
     }
 
     /// The best heights that need no tile to be made.
-    pub(crate) fn heights_at_hand(&self, window: SampleWindow) -> Vec<f32> {
-        let Some(country) = self.country() else { return self.heights(window) };
-        let known =
-            |key| Some((key, country.known_tile(key).or_else(|| country.known_draft(key))?));
-        self.in_form(country.of_tiles(country.keys(window).filter_map(known).collect()))
-            .heights(window)
+    pub(crate) fn cached_heights(&self, window: SampleWindow) -> Vec<f32> {
+        let Some(river_terrain) = self.river_terrain() else { return self.heights(window) };
+        let known = |key| {
+            Some((key, river_terrain.known_tile(key).or_else(|| river_terrain.known_draft(key))?))
+        };
+        self.with_river_terrain(
+            river_terrain.of_tiles(river_terrain.keys(window).filter_map(known).collect()),
+        )
+        .heights(window)
     }
 
-    fn in_form(&self, country: Country) -> Self {
-        let relief = self.0.relief.in_form(country);
-        Self(Arc::new(Parts {
+    fn with_river_terrain(&self, river_terrain: RiverTerrain) -> Self {
+        let relief = self.0.relief.with_river_terrain(river_terrain);
+        Self(Arc::new(LandInner {
             common: self.0.common.clone(),
             relief,
             cache: QueryCache::default(),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{
     Land,
-    tile::{TILE_CELLS, TILE_LEVEL, Tile},
+    tile::{QueryTile, TILE_CELLS, TILE_LOG2},
 };
 use crate::limits::MAX_COORDINATE;
 
@@ -20,12 +20,12 @@ pub struct SurfacePoint {
 
 /// The part of the plane that can be queried.
 #[derive(Clone, Copy)]
-pub(super) struct Extent {
+pub(super) struct CellRange {
     pub low: f64,
     pub high: [f64; 2],
 }
 
-impl Extent {
+impl CellRange {
     /// The tile that holds a point, and its last cell. A map's far border belongs to its last cell.
     #[inline]
     pub fn tile_at(self, point: [f64; 2]) -> ([i64; 2], [usize; 2]) {
@@ -33,8 +33,8 @@ impl Extent {
             let (at, last) = (point[axis].max(self.low), self.high[axis] as i64 - 1);
             // Truncation and a correction: `floor` is a library call on baseline x86-64.
             let cell = at as i64 - i64::from((at as i64 as f64) > at);
-            let key = cell.min(last) >> TILE_LEVEL;
-            (key, ((last - (key << TILE_LEVEL)) as usize).min(TILE_CELLS - 1))
+            let key = cell.min(last) >> TILE_LOG2;
+            (key, ((last - (key << TILE_LOG2)) as usize).min(TILE_CELLS - 1))
         };
         let (x, z) = (axis(0), axis(1));
         ([x.0, z.0], [x.1, z.1])
@@ -42,28 +42,31 @@ impl Extent {
 }
 
 pub(super) fn tile_corner(key: [i64; 2]) -> [f64; 2] {
-    [(key[0] << TILE_LEVEL) as f64, (key[1] << TILE_LEVEL) as f64]
+    [(key[0] << TILE_LOG2) as f64, (key[1] << TILE_LOG2) as f64]
 }
 
 impl Land {
     /// `None` if the map has no cells.
     #[inline]
-    pub(super) fn extent(&self) -> Option<Extent> {
+    pub(super) fn extent(&self) -> Option<CellRange> {
         if self.settings().endless {
-            return Some(Extent { low: -MAX_COORDINATE, high: [MAX_COORDINATE; 2] });
+            return Some(CellRange { low: -MAX_COORDINATE, high: [MAX_COORDINATE; 2] });
         }
         let [across, down] = self.settings().cells();
-        (across > 0 && down > 0).then_some(Extent { low: 0.0, high: [across.into(), down.into()] })
+        (across > 0 && down > 0)
+            .then_some(CellRange { low: 0.0, high: [across.into(), down.into()] })
     }
 
     /// The land at a map point, or `None` outside the map, in a hole, or for NaN.
     pub fn surface_at(&self, point: [f64; 2]) -> Option<SurfacePoint> {
-        self.uncut_surface_at(point).filter(|&(_, is_open)| !is_open).map(|(surface, _)| surface)
+        self.surface_ignoring_holes(point)
+            .filter(|&(_, is_open)| !is_open)
+            .map(|(surface, _)| surface)
     }
 
     /// The land at a map point as if it had no holes, and whether it has one there.
     #[inline]
-    pub(crate) fn uncut_surface_at(&self, [x, z]: [f64; 2]) -> Option<(SurfacePoint, bool)> {
+    pub(crate) fn surface_ignoring_holes(&self, [x, z]: [f64; 2]) -> Option<(SurfacePoint, bool)> {
         let extent = self.extent()?;
         if !(x >= extent.low && z >= extent.low && x <= extent.high[0] && z <= extent.high[1]) {
             return None;
@@ -77,7 +80,11 @@ impl Land {
     }
 
     #[inline]
-    pub(super) fn with_tile<T>(&self, key: [i64; 2], read: impl FnOnce(&Tile) -> T) -> T {
-        self.0.cache.tiles.with(key, |window| Arc::new(Tile::new(self, window)), |tile| read(tile))
+    pub(super) fn with_tile<T>(&self, key: [i64; 2], read: impl FnOnce(&QueryTile) -> T) -> T {
+        self.0.cache.tiles.with(
+            key,
+            |window| Arc::new(QueryTile::new(self, window)),
+            |tile| read(tile),
+        )
     }
 }

@@ -2,8 +2,8 @@
 
 use super::{
     Land, SurfacePoint,
-    query::{Extent, tile_corner},
-    tile::{BLOCK_CELLS, TILE_LEVEL, Tile},
+    query::{CellRange, tile_corner},
+    tile::{BLOCK_CELLS, QueryTile, TILE_LOG2},
 };
 use crate::{
     limits::{MAX_COORDINATE, MAX_HEIGHT, MAX_RAY_REACH},
@@ -71,7 +71,7 @@ impl Land {
             return None;
         }
         let length = (end - start).min(MAX_RAY_REACH / direction[0].abs().max(direction[2].abs()));
-        let mut march = March { entry, direction, above: None, open };
+        let mut march = RayMarch { entry, direction, above: None, open };
         let mut hit = self.search(&mut march, extent, 0, [0.0, length])?;
         hit.distance += start;
         Some(hit)
@@ -80,15 +80,20 @@ impl Land {
     /// Follows a ray through the squares that have the `depth`-th size of bounds, or else through tiles.
     fn search(
         &self,
-        march: &mut March,
-        extent: Extent,
+        march: &mut RayMarch,
+        extent: CellRange,
         depth: usize,
         [from, to]: [f64; 2],
     ) -> Option<RayHit> {
         let squares = self.0.cache.bounds.get(depth);
-        let level = squares.map_or(TILE_LEVEL, |squares| squares.level);
+        let size_log2 = squares.map_or(TILE_LOG2, |squares| squares.size_log2);
         let borders = [0, 2].map(|axis| {
-            Lines::new(march.entry[axis], march.direction[axis], f64::from(1 << level), from)
+            GridCrossings::new(
+                march.entry[axis],
+                march.direction[axis],
+                f64::from(1 << size_log2),
+                from,
+            )
         });
         let everywhere = if depth == 0 { self.bounds_with_edits(None) } else { None };
         pieces(borders, from, to).find_map(|(from, to)| {
@@ -106,7 +111,7 @@ impl Land {
             let mut clears = |bounds: Option<HeightRange>| {
                 bounds.is_some_and(|bounds| march.clears(bounds, from, to))
             };
-            let key = key.map(|at| at >> (level - TILE_LEVEL));
+            let key = key.map(|at| at >> (size_log2 - TILE_LOG2));
             let measure = |area: SampleWindow| self.bounds_with_edits(Some(area));
             if clears(everywhere) || clears(squares.with(key, measure, |&bounds| bounds)) {
                 return None;
@@ -133,14 +138,14 @@ impl Land {
 /// A tile, and where it lies on the map.
 #[derive(Clone, Copy)]
 struct PlacedTile<'a> {
-    tile: &'a Tile,
+    tile: &'a QueryTile,
     corner: [f64; 2],
     last_cell: [usize; 2],
 }
 
 /// Follows the ray's height over the ground, which is straight between triangle edges.
 /// Watching only its sign leaves no gap between triangles for a ray to slip through.
-struct March {
+struct RayMarch {
     entry: [f64; 3],
     direction: [f64; 3],
     above: Option<bool>,
@@ -148,7 +153,7 @@ struct March {
     open: bool,
 }
 
-impl March {
+impl RayMarch {
     #[inline]
     fn at(&self, distance: f64) -> [f64; 3] {
         let [x, y, z] = self.entry;
@@ -165,7 +170,7 @@ impl March {
             return None;
         }
         let borders = [(0, 0), (2, 1)].map(|(axis, side)| {
-            Lines::new(
+            GridCrossings::new(
                 self.entry[axis] - corner[side],
                 self.direction[axis],
                 BLOCK_CELLS as f64,
@@ -213,7 +218,7 @@ impl March {
             return Some(hit(from, from));
         }
         let edges = [(x, dx), (z, dz), (x + z, dx + dz)]
-            .map(|(at, along)| Lines::new(at, along, 1.0, from));
+            .map(|(at, along)| GridCrossings::new(at, along, 1.0, from));
         for (near, far) in pieces(edges, from, to) {
             let after = clearance(far);
             if crosses(after) && is_solid(0.5 * (near + far)) {
@@ -228,12 +233,12 @@ impl March {
 }
 
 /// The distances at which a ray crosses evenly spaced parallel lines.
-struct Lines {
+struct GridCrossings {
     next: f64,
     gap: f64,
 }
 
-impl Lines {
+impl GridCrossings {
     fn new(origin: f64, along: f64, spacing: f64, after: f64) -> Self {
         if along == 0.0 {
             return Self { next: f64::INFINITY, gap: f64::INFINITY };
@@ -246,7 +251,7 @@ impl Lines {
 
 /// Cuts `from..to` at every line. There is always at least one piece.
 fn pieces<const N: usize>(
-    mut lines: [Lines; N],
+    mut lines: [GridCrossings; N],
     from: f64,
     to: f64,
 ) -> impl Iterator<Item = (f64, f64)> {

@@ -6,13 +6,13 @@ use crate::{
     error::Result,
     generator::{Edges, Generator},
     limits::MAX_BAKED_SAMPLES,
-    progress::{Pacer, Progress},
+    progress::{Progress, Yielder},
     sample::{HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
     settings::TerrainSettings,
     shaping::{
         Erosion, Shaped, Shaping, Stretched,
         grid::{FILTER_WORK, Grid},
-        rivers::Country,
+        rivers::RiverTerrain,
     },
 };
 
@@ -32,16 +32,20 @@ pub(crate) struct Relief {
     /// Whether the range has the exact extremes of a bounded map.
     is_exact: bool,
     /// The source again, if it has rivers.
-    pub country: Option<Country>,
+    pub river_terrain: Option<RiverTerrain>,
 }
 
 impl Relief {
     /// The settings must be valid.
     pub async fn draft(settings: &TerrainSettings) -> Result<Self> {
         let Some(erosion) = settings.shaping.erosion else { return Self::uneroded(settings).await };
-        let (early, levels) = early_stages(settings)?;
-        Self::over(erode_coarsely(&*early, levels, erosion, settings).await?, levels, settings)
-            .await
+        let (early, nominal_range) = early_stages(settings)?;
+        Self::over(
+            erode_coarsely(&*early, nominal_range, erosion, settings).await?,
+            nominal_range,
+            settings,
+        )
+        .await
     }
 
     /// Enough to [`finish`](Self::finish) from, where nobody will look at the draft.
@@ -49,28 +53,28 @@ impl Relief {
         if let Some(rivers) = settings.shaping.rivers {
             return Self::with_rivers(
                 settings,
-                Country::draft(settings.recipe(), &settings.shaping, rivers)?,
+                RiverTerrain::draft(settings.generator_params(), &settings.shaping, rivers)?,
             )
             .await;
         }
-        let (early, levels) = early_stages(settings)?;
-        Self::over(early, levels, settings).await
+        let (early, nominal_range) = early_stages(settings)?;
+        Self::over(early, nominal_range, settings).await
     }
 
     async fn over(
         early: Arc<dyn HeightSource>,
-        levels: HeightRange,
+        nominal_range: HeightRange,
         settings: &TerrainSettings,
     ) -> Result<Self> {
-        let source = Shaped::late(early, levels, &settings.shaping);
-        let sea_height = settings.shaping.sea_level.map(|level| levels.at(level));
+        let source = Shaped::late(early, nominal_range, &settings.shaping);
+        let sea_height = settings.shaping.sea_level.map(|t| nominal_range.at(t));
         let unmeasured = |source: Arc<dyn HeightSource>| Self {
             source,
-            range: levels,
+            range: nominal_range,
             sea_height,
             finished: true,
             is_exact: false,
-            country: None,
+            river_terrain: None,
         };
         if settings.endless {
             return Ok(unmeasured(source));
@@ -86,34 +90,34 @@ impl Relief {
         let finished =
             !settings.shaping.bakes() && size.samples() * sample_cost(settings) <= DRAFT_BUDGET;
         let window = SampleWindow::thinned(size, if finished { u32::MAX } else { 129 });
-        let unwatched = Progress::default();
+        let no_progress = Progress::default();
         let range =
-            extremes(&*source, window, sample_cost(settings), &mut Pacer::new(&unwatched, 1))
+            extremes(&*source, window, sample_cost(settings), &mut Yielder::new(&no_progress, 1))
                 .await?;
-        Ok(Self { source, range, sea_height, finished, is_exact: finished, country: None })
+        Ok(Self { source, range, sea_height, finished, is_exact: finished, river_terrain: None })
     }
 
-    async fn with_rivers(settings: &TerrainSettings, country: Country) -> Result<Self> {
+    async fn with_rivers(settings: &TerrainSettings, river_terrain: RiverTerrain) -> Result<Self> {
         let overview = SampleWindow::thinned(settings.map_size(), 129);
-        let range = match is_measured(settings, &country) {
+        let range = match is_measured(settings, &river_terrain) {
             true => {
-                let (mut drafts, unwatched) = (Vec::new(), Progress::default());
-                let pacer = &mut Pacer::new(&unwatched, 1);
-                for key in country.keys(overview) {
-                    drafts.push(country.make_draft(key, pacer).await);
+                let (mut drafts, no_progress) = (Vec::new(), Progress::default());
+                let yielder = &mut Yielder::new(&no_progress, 1);
+                for key in river_terrain.keys(overview) {
+                    drafts.push(river_terrain.make_draft(key, yielder).await);
                 }
-                HeightRange::of(&country.heights(overview))?
+                HeightRange::of(&river_terrain.heights(overview))?
             }
-            false => country.range(),
+            false => river_terrain.range(),
         };
         let sea_height = settings.shaping.sea_level.map(|_| 0.0);
         Ok(Self {
-            source: Arc::new(country.clone()),
+            source: Arc::new(river_terrain.clone()),
             range,
             sea_height,
             finished: false,
             is_exact: false,
-            country: Some(country),
+            river_terrain: Some(river_terrain),
         })
     }
 
@@ -122,37 +126,41 @@ impl Relief {
         self.is_exact.then_some(self.range)
     }
 
-    /// The same relief, with its heights from another form of its country.
-    pub fn in_form(&self, country: Country) -> Self {
-        Self { source: Arc::new(country.clone()), country: Some(country), ..self.clone() }
+    /// The same relief, with its heights from other river tiles.
+    pub fn with_river_terrain(&self, river_terrain: RiverTerrain) -> Self {
+        Self {
+            source: Arc::new(river_terrain.clone()),
+            river_terrain: Some(river_terrain),
+            ..self.clone()
+        }
     }
 
     /// Tiles are finished when they are first asked for, so this has only the extremes to find.
     async fn finish_rivers(
         &self,
         settings: &TerrainSettings,
-        country: Country,
+        river_terrain: RiverTerrain,
         progress: &Progress,
     ) -> Result<Self> {
-        let mut relief = Self { finished: true, ..self.in_form(country.clone()) };
-        if is_measured(settings, &country) {
+        let mut relief = Self { finished: true, ..self.with_river_terrain(river_terrain.clone()) };
+        if is_measured(settings, &river_terrain) {
             let whole = SampleWindow::whole(settings.map_size());
-            let keys: Vec<_> = country.keys(whole).collect();
-            let (mut tiles, unwatched) = (Vec::new(), Progress::default());
-            let pacer = &mut Pacer::new(&unwatched, 1);
+            let keys: Vec<_> = river_terrain.keys(whole).collect();
+            let (mut tiles, no_progress) = (Vec::new(), Progress::default());
+            let yielder = &mut Yielder::new(&no_progress, 1);
             for &key in &keys {
-                tiles.push(country.make_tile(key, pacer).await);
+                tiles.push(river_terrain.make_tile(key, yielder).await);
                 progress.set(tiles.len() as f32 / keys.len() as f32);
             }
-            relief.range = extremes(&country, whole, RIVER_SAMPLE_COST, pacer).await?;
+            relief.range = extremes(&river_terrain, whole, RIVER_SAMPLE_COST, yielder).await?;
             relief.is_exact = true;
         }
         Ok(relief)
     }
 
     pub async fn finish(&self, settings: &TerrainSettings, progress: &Progress) -> Result<Self> {
-        if let Some(country) = &self.country {
-            return self.finish_rivers(settings, country.finished(), progress).await;
+        if let Some(river_terrain) = &self.river_terrain {
+            return self.finish_rivers(settings, river_terrain.finished(), progress).await;
         }
         let whole = SampleWindow::whole(settings.map_size());
         let cost = sample_cost(settings);
@@ -160,27 +168,27 @@ impl Relief {
         let stage_work = u64::from(shaping.smoothing) * FILTER_WORK
             + shaping.erosion.map_or(0, |erosion| erosion.work())
             + shaping.thermal.map_or(0, |thermal| thermal.work());
-        let pacer = &mut Pacer::new(progress, whole.size().samples() * (cost + stage_work));
+        let yielder = &mut Yielder::new(progress, whole.size().samples() * (cost + stage_work));
         let (source, cost) = if shaping.bakes() {
-            (bake(settings, pacer).await?, 1)
+            (bake(settings, yielder).await?, 1)
         } else {
             (self.source.clone(), cost)
         };
-        let range = extremes(&*source, whole, cost, pacer).await?;
+        let range = extremes(&*source, whole, cost, yielder).await?;
         Ok(Self {
             source,
             range,
             sea_height: self.sea_height,
             finished: true,
             is_exact: true,
-            country: None,
+            river_terrain: None,
         })
     }
 }
 
 /// Whether a map with rivers is small enough to be made whole for the sake of its extremes.
-fn is_measured(settings: &TerrainSettings, country: &Country) -> bool {
-    let (size, gully) = (settings.map_size(), country.gully_size());
+fn is_measured(settings: &TerrainSettings, river_terrain: &RiverTerrain) -> bool {
+    let (size, gully) = (settings.map_size(), river_terrain.gully_size());
     !settings.endless
         && size.samples() <= MAX_BAKED_SAMPLES
         && size.sides().iter().all(|side| side / gully <= 1025)
@@ -195,11 +203,14 @@ fn sample_cost(settings: &TerrainSettings) -> u64 {
     }
 }
 
-/// The generator with the shaping that precedes erosion, and the heights of levels 0 and 1.
+/// The generator with the shaping that precedes erosion, and the heights at the normalised 0 and 1.
 fn early_stages(settings: &TerrainSettings) -> Result<(Arc<dyn HeightSource>, HeightRange)> {
-    let generator = settings.recipe().source()?;
-    let levels = generator.range().checked()?;
-    Ok((Shaped::early(generator, levels, &settings.shaping, settings.cells()), levels))
+    let generator = settings.generator_params().source()?;
+    let nominal_range = generator.range().checked()?;
+    Ok((
+        Shaped::early(generator, nominal_range, &settings.shaping, settings.cells()),
+        nominal_range,
+    ))
 }
 
 /// Bands that are quick to compute, yet deep enough to be worth their borders.
@@ -215,14 +226,14 @@ async fn extremes(
     source: &dyn HeightSource,
     window: SampleWindow,
     cost: u64,
-    pacer: &mut Pacer<'_>,
+    yielder: &mut Yielder<'_>,
 ) -> Result<HeightRange> {
     let (mut range, mut heights) = (HeightRange::EMPTY, Vec::new());
     for band in bands(window, cost) {
         heights.resize(band.samples(), 0.0);
         source.fill(band, &mut heights);
         range = range.union(HeightRange::of(&heights)?);
-        pacer.advance(heights.len() * cost as usize).await;
+        yielder.advance(heights.len() * cost as usize).await;
     }
     Ok(range)
 }
@@ -231,7 +242,7 @@ async fn sample_whole(
     source: &dyn HeightSource,
     window: SampleWindow,
     settings: &TerrainSettings,
-    pacer: &mut Pacer<'_>,
+    yielder: &mut Yielder<'_>,
 ) -> Result<(Grid, HeightRange)> {
     let (mut heights, mut range) = (Vec::with_capacity(window.samples()), HeightRange::EMPTY);
     let cost = sample_cost(settings);
@@ -239,7 +250,7 @@ async fn sample_whole(
         let more = source.heights(band);
         range = range.union(HeightRange::of(&more)?);
         heights.extend(more);
-        pacer.advance(band.samples() * cost as usize).await;
+        yielder.advance(band.samples() * cost as usize).await;
     }
     let wraps = settings.edges == Edges::Wrap;
     Ok((Grid { width: window.width, depth: window.depth, wraps, heights }, range))
@@ -248,65 +259,67 @@ async fn sample_whole(
 /// Erodes the broad valleys alone, which decide the shape of the finished land.
 async fn erode_coarsely(
     source: &dyn HeightSource,
-    levels: HeightRange,
+    nominal_range: HeightRange,
     erosion: Erosion,
     settings: &TerrainSettings,
 ) -> Result<Arc<dyn HeightSource>> {
-    let (shaping, wraps, unwatched) =
+    let (shaping, wraps, no_progress) =
         (&settings.shaping, settings.edges == Edges::Wrap, Progress::default());
     let sides = if wraps { settings.cells() } else { settings.map_size().sides() };
-    let size_at =
-        |level: u32| {
-            MapSize::from(sides.map(|side| {
-                if wraps { side >> level } else { (side - 1).div_ceil(1 << level) + 1 }
-            }))
-        };
+    let size_at = |step_log2: u32| {
+        MapSize::from(sides.map(|side| {
+            if wraps { side >> step_log2 } else { (side - 1).div_ceil(1 << step_log2) + 1 }
+        }))
+    };
     // A wrapped side must not shrink to nothing.
     let coarsest = if wraps { sides[0].min(sides[1]).ilog2() } else { 16 };
     let first_within = |most: u64| {
-        (0..coarsest).find(|&level| size_at(level).samples() <= most).unwrap_or(coarsest)
+        (0..coarsest).find(|&step_log2| size_at(step_log2).samples() <= most).unwrap_or(coarsest)
     };
     let last = first_within(DRAFT_EROSION_SAMPLES).max(coarsest.min(1));
     let given = first_within(DRAFT_BUDGET / 3 / sample_cost(settings)).min(last);
 
     let window = SampleWindow::new([0; 2], size_at(given), 1 << given)?;
-    let pacer = &mut Pacer::new(&unwatched, 1);
-    let (grid, range) = sample_whole(source, window, settings, pacer).await?;
-    let sea_height = shaping.sea_level.map(|level| levels.at(level));
+    let yielder = &mut Yielder::new(&no_progress, 1);
+    let (grid, range) = sample_whole(source, window, settings, yielder).await?;
+    let sea_height = shaping.sea_level.map(|t| nominal_range.at(t));
     let mut grid = erosion
-        .carve_levels(
+        .carve_resolutions(
             grid,
             [given as usize, last as usize],
             range,
             sea_height,
             settings.seed,
-            pacer,
+            yielder,
         )
         .await;
     if let Some(thermal) = shaping.thermal {
         let coarse = thermal.with_passes(thermal.passes.div_ceil(1 << last).min(16));
-        grid = coarse.crumble(grid, settings.steepness() / (1 << last) as f32, pacer).await;
+        grid = coarse.crumble(grid, settings.steepness() / (1 << last) as f32, yielder).await;
     }
-    Ok(Arc::new(Stretched { grid, level: last }))
+    Ok(Arc::new(Stretched { grid, step_log2: last }))
 }
 
-async fn bake(settings: &TerrainSettings, pacer: &mut Pacer<'_>) -> Result<Arc<dyn HeightSource>> {
-    let (source, levels) = early_stages(settings)?;
+async fn bake(
+    settings: &TerrainSettings,
+    yielder: &mut Yielder<'_>,
+) -> Result<Arc<dyn HeightSource>> {
+    let (source, nominal_range) = early_stages(settings)?;
     let shaping = &settings.shaping;
     let wraps = settings.edges == Edges::Wrap;
     let size: MapSize = if wraps { settings.cells().into() } else { settings.map_size() };
     let (mut grid, range) =
-        sample_whole(&*source, SampleWindow::whole(size), settings, pacer).await?;
+        sample_whole(&*source, SampleWindow::whole(size), settings, yielder).await?;
     for _ in 0..shaping.smoothing {
-        grid = grid.blurred(pacer).await;
+        grid = grid.blurred(yielder).await;
     }
     if let Some(erosion) = shaping.erosion {
-        let sea_height = shaping.sea_level.map(|level| levels.at(level));
-        grid = erosion.carve(grid, range, sea_height, settings.seed, pacer).await;
+        let sea_height = shaping.sea_level.map(|t| nominal_range.at(t));
+        grid = erosion.carve(grid, range, sea_height, settings.seed, yielder).await;
     }
     if let Some(thermal) = shaping.thermal {
-        grid = thermal.crumble(grid, settings.steepness(), pacer).await;
+        grid = thermal.crumble(grid, settings.steepness(), yielder).await;
     }
     let baked = Heightmap::new(size, grid.heights)?.tiled(wraps);
-    Ok(Shaped::late(Arc::new(baked), levels, shaping))
+    Ok(Shaped::late(Arc::new(baked), nominal_range, shaping))
 }

@@ -9,14 +9,14 @@ use crate::{
 };
 
 /// Log2 of the cells along a tile's side.
-pub(crate) const TILE_LEVEL: u32 = 5;
-pub(crate) const TILE_CELLS: usize = 1 << TILE_LEVEL;
+pub(crate) const TILE_LOG2: u32 = 5;
+pub(crate) const TILE_CELLS: usize = 1 << TILE_LOG2;
 /// Cells along the side of a block, which is the smallest square that a ray can skip.
 pub(crate) const BLOCK_CELLS: usize = 8;
 const BLOCKS: usize = TILE_CELLS / BLOCK_CELLS;
 const SIDE: usize = TILE_CELLS + 1;
 
-pub(crate) struct Tile {
+pub(crate) struct QueryTile {
     /// `None` if a height is not finite.
     pub range: Option<HeightRange>,
     block_ranges: OnceLock<[[HeightRange; BLOCKS]; BLOCKS]>,
@@ -24,7 +24,7 @@ pub(crate) struct Tile {
     holes: Option<Vec<f32>>,
 }
 
-impl Tile {
+impl QueryTile {
     #[cold]
     pub fn new(land: &Land, window: SampleWindow) -> Self {
         let mut heights = [0.0; SIDE * SIDE];

@@ -14,7 +14,7 @@ use crate::{
 pub enum WaterKind {
     /// All ground below the sea level is under it.
     Sea,
-    /// Still water at a level of its own.
+    /// Still water at a height of its own.
     Lake,
     /// Running water.
     River,
@@ -42,11 +42,11 @@ impl HeightSource for WaterSurface {
     fn fill(&self, window: SampleWindow, heights: &mut [f32]) {
         let land = &self.0;
         land.fill(window, heights);
-        if let Some(country) = land.country() {
+        if let Some(river_terrain) = land.river_terrain() {
             for (height, water) in
-                heights.iter_mut().zip(country.wetness(window, [0.0; 2], 0.0, 0.0))
+                heights.iter_mut().zip(river_terrain.nearest_water(window, [0.0; 2], 0.0, 0.0))
             {
-                *height = height.max(water.level);
+                *height = height.max(water.water_height);
             }
         }
         if let Some(sea) = land.sea_height() {
@@ -64,22 +64,26 @@ impl Land {
     ///
     /// Edits do not move water: they make it deeper or shallower, or leave its bed dry.
     pub fn water_at(&self, point: [f64; 2]) -> Option<WaterPoint> {
-        let ground = self.uncut_surface_at(point)?.0.height;
+        let ground = self.surface_ignoring_holes(point)?.0.height;
         let water = |kind: WaterKind, height: f32, flow: [f32; 2]| WaterPoint {
             kind,
             height: height.into(),
             depth: f64::from(height) - ground,
             flow: flow.map(f64::from),
         };
-        let inland = self.country().map(|country| {
+        let inland = self.river_terrain().map(|river_terrain| {
             let [x, z] = point.map(|at| at.floor() as i64);
             let sample = SampleWindow { x, z, width: 1, depth: 1, step: 1 };
             // Between samples, the mesh's shore may lie a little outside the true one.
-            let found =
-                country.wetness(sample, point.map(|at| (at - at.floor()) as f32), 0.75, 0.0)[0];
+            let found = river_terrain.nearest_water(
+                sample,
+                point.map(|at| (at - at.floor()) as f32),
+                0.75,
+                0.0,
+            )[0];
             match found.in_lake {
-                true => water(WaterKind::Lake, found.level, [0.0; 2]),
-                false => water(WaterKind::River, found.level, found.current),
+                true => water(WaterKind::Lake, found.water_height, [0.0; 2]),
+                false => water(WaterKind::River, found.water_height, found.current),
             }
         });
         let sea = self.sea_height().map(|sea| water(WaterKind::Sea, sea, [0.0; 2]));
@@ -104,7 +108,7 @@ impl Land {
     pub fn rivers_in(&self, corner: [f64; 2], opposite: [f64; 2]) -> Result<Vec<RiverLine>> {
         let in_range = corner.iter().chain(&opposite).all(|at| at.abs() <= MAX_COORDINATE);
         require(in_range, "area", format_args!("from {corner:?} to {opposite:?}"), "within ±2^46")?;
-        let (Some(country), mut rivers) = (self.country(), Vec::new()) else {
+        let (Some(river_terrain), mut rivers) = (self.river_terrain(), Vec::new()) else {
             return Ok(Vec::new());
         };
         let [low, high] =
@@ -112,7 +116,10 @@ impl Land {
         let (first, last) = (low.map(|at| at.floor() as i64), high.map(|at| at.ceil() as i64));
         let [width, depth] =
             [0, 1].map(|axis| usize::try_from(last[axis] - first[axis] + 1).unwrap_or(usize::MAX));
-        check_area(country, SampleWindow { x: first[0], z: first[1], width, depth, step: 1 })?;
+        check_area(
+            river_terrain,
+            SampleWindow { x: first[0], z: first[1], width, depth, step: 1 },
+        )?;
         let enters = |pair: &[RiverPoint]| {
             let reach = f64::from(pair[1].width) / 2.0;
             (0..2).all(|axis| {
@@ -120,7 +127,7 @@ impl Land {
                 a.max(b) + reach >= low[axis] && a.min(b) - reach <= high[axis]
             })
         };
-        country.rivers(first, last, |river| {
+        river_terrain.rivers(first, last, |river| {
             if river.points.windows(2).any(enters) {
                 rivers.push(river);
             }

@@ -17,6 +17,7 @@ const BORDER: usize = 2;
 /// On a bounded map the window is cut off at the border. If the border is not a multiple of the
 /// step, the last column or row is drawn in to lie on it.
 #[derive(Clone, Debug)]
+#[doc(alias("heightfield", "mesh data"))]
 pub struct Patch {
     /// The samples with their border, before any were drawn in.
     padded: SampleWindow,

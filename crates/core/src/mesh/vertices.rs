@@ -4,6 +4,7 @@ use crate::{land::Land, mesh::Patch};
 
 /// Which of the eight patches around one have twice its step. No others may differ by more.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[doc(alias("stitching", "seams"))]
 pub struct CoarseNeighbors(u16);
 
 impl CoarseNeighbors {

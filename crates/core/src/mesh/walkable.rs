@@ -12,6 +12,7 @@ use crate::{
 /// What an agent can cross.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias("agent"))]
 pub struct Walker {
     /// The steepest slope, from 0 to 90 degrees. Default 35.
     pub max_slope: f32,
@@ -33,6 +34,7 @@ builders!(Walker { with_max_slope => max_slope: f32, with_max_depth => max_depth
 /// Triangles that face up and share their vertices. Each vertex is in one at least.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[doc(alias("navmesh"))]
 pub struct Walkable<V = [f64; 3]> {
     /// From a [`Land`], each is x, height and z, in map units.
     pub vertices: Vec<V>,
@@ -112,14 +114,15 @@ impl Land {
             )?,
         )?;
 
-        let (width, levels) = (patch.window().width, self.water_surface().heights(patch.window()));
+        let (width, water_heights) =
+            (patch.window().width, self.water_surface().heights(patch.window()));
         let vertex = |index: usize| {
             let [x, z] = patch.point(index % width, index / width);
             [x as f64, patch.height(index % width, index / width).into(), z as f64]
         };
         let per_height = axes[1].iter().map(|part| part * part).sum::<f64>().sqrt() as f32;
         let is_shallow = |&index: &usize| {
-            (levels[index] - vertex(index)[1] as f32) * per_height <= walker.max_depth
+            (water_heights[index] - vertex(index)[1] as f32) * per_height <= walker.max_depth
         };
         let is_gentle = |corners: [usize; 3]| {
             let [a, b, c] = corners.map(vertex);
@@ -131,7 +134,7 @@ impl Land {
             // A mirror turns a triangle over.
             libm::atan2((x * x + z * z).sqrt(), y.abs()).to_degrees() <= walker.max_slope.into()
         };
-        let (mut walkable, mut places) = (Walkable::default(), vec![None; levels.len()]);
+        let (mut walkable, mut places) = (Walkable::default(), vec![None; water_heights.len()]);
         for corners in patch.triangles(CoarseNeighbors::default(), |index| index) {
             if corners.iter().all(is_shallow) && is_gentle(corners) {
                 walkable.triangles.push(corners.map(|index| {

@@ -8,7 +8,7 @@ use crate::{
     land::Land,
     math::{lerp, smoothstep},
     sample::SampleWindow,
-    shaping::rivers::{Country, Ford},
+    shaping::rivers::{RiverTerrain, RiverVertex},
 };
 
 /// The least radius of a river that is a sheet, in steps.
@@ -29,9 +29,7 @@ pub struct WaterMesh {
     pub positions: Vec<[f32; 3]>,
     /// Linear, with an opacity that grows with depth.
     pub colors: Vec<[f32; 4]>,
-    /// For a shader: the depth, which is negative on land; the way across a ribbon, from -1 to 1;
-    /// and how much of the water shows.
-    pub soundings: Vec<[f32; 3]>,
+    pub shading: Vec<WaterShading>,
     /// The current, in world units a second.
     pub flows: Vec<[f32; 2]>,
     /// The vertices from this one on lie on the ground.
@@ -39,7 +37,19 @@ pub struct WaterMesh {
     pub triangles: Vec<[u32; 3]>,
 }
 
-struct Builder<'a> {
+/// What the water shader needs of one vertex.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct WaterShading {
+    /// Negative on land.
+    pub depth: f32,
+    /// The way across a ribbon, from -1 to 1.
+    pub across: f32,
+    /// How much of the water shows, from 0 to 1.
+    pub visibility: f32,
+}
+
+struct WaterMeshBuilder<'a> {
     patch: &'a Patch,
     land: &'a Land,
     color: [f32; 3],
@@ -53,22 +63,22 @@ type Corner = [f32; 3];
 impl Patch {
     /// `None` if the patch has no river or lake, or the land's surface has no water.
     pub(crate) fn water(&self, land: &Land, coarse: CoarseNeighbors) -> Option<WaterMesh> {
-        let (country, color) = (land.country()?, land.paint().water?);
-        let mut builder = Builder {
+        let (river_terrain, color) = (land.river_terrain()?, land.paint().water?);
+        let mut builder = WaterMeshBuilder {
             patch: self,
             land,
             color,
             ground: self.triangles(coarse, |index| index),
             mesh: WaterMesh::default(),
         };
-        builder.add_sheet(country);
+        builder.add_sheet(river_terrain);
         builder.mesh.first_ribbon = builder.mesh.positions.len();
-        builder.add_ribbons(country);
+        builder.add_ribbons(river_terrain);
         (!builder.mesh.triangles.is_empty()).then_some(builder.mesh)
     }
 }
 
-impl Builder<'_> {
+impl WaterMeshBuilder<'_> {
     fn step(&self) -> f32 {
         self.patch.window().step as f32
     }
@@ -87,7 +97,7 @@ impl Builder<'_> {
         &mut self,
         [x, z, height]: Corner,
         opacity: f32,
-        [depth, across, showing]: [f32; 3],
+        shading: WaterShading,
         flow: [f32; 2],
     ) -> u32 {
         let (settings, [red, green, blue]) = (self.land.settings(), self.color);
@@ -97,15 +107,21 @@ impl Builder<'_> {
             z * settings.spacing,
         ]);
         self.mesh.colors.push([red, green, blue, opacity]);
-        self.mesh.soundings.push([depth * settings.height_scale, across, showing]);
+        self.mesh
+            .shading
+            .push(WaterShading { depth: shading.depth * settings.height_scale, ..shading });
         self.mesh.flows.push(flow.map(|speed| speed * settings.spacing));
         self.mesh.positions.len() as u32 - 1
     }
 
-    fn add_sheet(&mut self, country: &Country) {
+    fn add_sheet(&mut self, river_terrain: &RiverTerrain) {
         let (step, sea) = (self.step(), self.sea());
-        let found =
-            country.wetness(self.patch.window(), [0.0; 2], 3.0 * step, 2.0 * SHEET_RADIUS * step);
+        let found = river_terrain.nearest_water(
+            self.patch.window(),
+            [0.0; 2],
+            3.0 * step,
+            2.0 * SHEET_RADIUS * step,
+        );
         let clarity = self.land.settings().surface.water.unwrap_or_default().clarity
             * self.land.range().span();
         // Fresh water is murkier than the sea.
@@ -114,7 +130,8 @@ impl Builder<'_> {
         for number in 0..self.ground.len() {
             let triangle = self.ground[number];
             let is_wet = |index: usize| {
-                found[index].inside > 0.0 && found[index].level > self.ground_at(index)[2].max(sea)
+                found[index].inside > 0.0
+                    && found[index].water_height > self.ground_at(index)[2].max(sea)
             };
             if !triangle.into_iter().any(is_wet) {
                 continue;
@@ -122,19 +139,21 @@ impl Builder<'_> {
             let corners = triangle.map(|index| {
                 *vertices[index].get_or_insert_with(|| {
                     let (water, [x, z, ground]) = (found[index], self.ground_at(index));
-                    let level = if water.level.is_finite() { water.level } else { ground };
+                    let water_height =
+                        if water.water_height.is_finite() { water.water_height } else { ground };
                     // Where the bank is too low, the edge goes down to meet it.
                     let height =
-                        if water.inside > 0.0 { level } else { level.min(ground) }.max(sea);
+                        if water.inside > 0.0 { water_height } else { water_height.min(ground) }
+                            .max(sea);
                     let depth = (height - ground).max(0.0) * per_depth;
                     let opacity =
                         lerp(OPACITY[1], OPACITY[0], 1.0 / (1.0 + depth * (3.0 + 6.0 * depth)));
                     // At a river's mouth, the sea takes over.
-                    let showing = smoothstep(0.0, 0.1, (height - sea) * per_depth);
+                    let visibility = smoothstep(0.0, 0.1, (height - sea) * per_depth);
                     self.add_vertex(
                         [x, z, height],
-                        opacity * showing,
-                        [height - ground, 0.0, showing],
+                        opacity * visibility,
+                        WaterShading { depth: height - ground, across: 0.0, visibility },
                         water.current,
                     )
                 })
@@ -144,41 +163,41 @@ impl Builder<'_> {
     }
 
     /// Whether an edit has raised the ground out of the water here.
-    fn is_filled_in(&self, ford: Ford) -> bool {
+    fn is_filled_in(&self, vertex: RiverVertex) -> bool {
         if self.land.settings().edits.is_empty() {
             return false;
         }
         let [x, z] =
-            [0, 1].map(|axis| self.patch.window().origin()[axis] + ford.at[axis].round() as i64);
-        let mut height = [ford.height - 1e-3];
+            [0, 1].map(|axis| self.patch.window().origin()[axis] + vertex.at[axis].round() as i64);
+        let mut height = [vertex.height - 1e-3];
         self.land.apply_edits(SampleWindow { x, z, width: 1, depth: 1, step: 1 }, &mut height);
-        height[0] > ford.height
+        height[0] > vertex.height
     }
 
-    fn add_ribbons(&mut self, country: &Country) {
+    fn add_ribbons(&mut self, river_terrain: &RiverTerrain) {
         let (window, step) = (self.patch.window(), self.step());
-        let mut reaches: Vec<[Ford; 2]> = Vec::new();
-        country.visit_reaches(
+        let mut segments: Vec<[RiverVertex; 2]> = Vec::new();
+        river_terrain.visit_segments(
             window,
-            2.0 * step + country.gully_size() as f32 * 3.0,
+            2.0 * step + river_terrain.gully_size() as f32 * 3.0,
             |[from, to]| {
                 if from.radius.max(to.radius) < SHEET_RADIUS * step
                     && from.height > self.sea()
                     && !self.is_filled_in(from)
                 {
-                    match reaches.last_mut() {
+                    match segments.last_mut() {
                         // Bends that are much smaller than the ground's triangles would not show.
                         Some([start, end])
                             if meet(*end, from) && length(*start, to) < 0.7 * step =>
                         {
                             *end = to
                         }
-                        _ => reaches.push([from, to]),
+                        _ => segments.push([from, to]),
                     }
                 }
             },
         );
-        if reaches.is_empty() {
+        if segments.is_empty() {
             return;
         }
         let mut by_cell = vec![Vec::new(); window.samples()];
@@ -192,12 +211,12 @@ impl Builder<'_> {
                 .for_each(|cell| by_cell[cell].push(number));
         }
         let mut under: Vec<usize> = Vec::new();
-        for (number, &[from, to]) in reaches.iter().enumerate() {
-            let before = reaches[..number]
+        for (number, &[from, to]) in segments.iter().enumerate() {
+            let before = segments[..number]
                 .last()
                 .filter(|other| meet(other[1], from))
                 .map_or(from, |other| other[0]);
-            let after = reaches
+            let after = segments
                 .get(number + 1)
                 .filter(|other| meet(to, other[0]))
                 .map_or(to, |other| other[1]);
@@ -225,7 +244,7 @@ impl Builder<'_> {
     }
 
     /// Adds the part of a ribbon's piece that is over one triangle.
-    fn lay(&mut self, piece: [Corner; 4], ground: [Corner; 3], ford: Ford) {
+    fn lay(&mut self, piece: [Corner; 4], ground: [Corner; 3], vertex: RiverVertex) {
         // Twice the area that a point makes with the side opposite each corner.
         let weight = |corner: usize, [x, z, _]: Corner| {
             let (from, to) = (ground[(corner + 1) % 3], ground[(corner + 2) % 3]);
@@ -246,8 +265,8 @@ impl Builder<'_> {
             return;
         }
         let lift = RIBBON_LIFT * self.step() / self.land.settings().steepness().max(1e-6);
-        let showing = (ford.radius / (RIBBON_RADIUS * self.step())).min(1.0);
-        let depth = RIBBON_DEPTH * ford.radius / self.land.settings().steepness().max(1e-6);
+        let visibility = (vertex.radius / (RIBBON_RADIUS * self.step())).min(1.0);
+        let depth = RIBBON_DEPTH * vertex.radius / self.land.settings().steepness().max(1e-6);
         let first = self.mesh.positions.len() as u32;
         for &point in &outline {
             let height =
@@ -255,9 +274,9 @@ impl Builder<'_> {
                     / weight(0, ground[0]);
             self.add_vertex(
                 [point[0], point[1], height + lift],
-                0.85 * showing,
-                [depth, point[2], showing],
-                ford.current,
+                0.85 * visibility,
+                WaterShading { depth, across: point[2], visibility },
+                vertex.current,
             );
         }
         self.mesh
@@ -266,17 +285,17 @@ impl Builder<'_> {
     }
 }
 
-fn length(from: Ford, to: Ford) -> f32 {
+fn length(from: RiverVertex, to: RiverVertex) -> f32 {
     let [x, z] = [to.at[0] - from.at[0], to.at[1] - from.at[1]];
     (x * x + z * z).sqrt()
 }
 
-fn meet(end: Ford, start: Ford) -> bool {
+fn meet(end: RiverVertex, start: RiverVertex) -> bool {
     end.at == start.at
 }
 
 /// The left and right edges of a ribbon at `here`, square to its way from `before` to `after`.
-fn banks(before: Ford, here: Ford, after: Ford, step: f32) -> [Corner; 2] {
+fn banks(before: RiverVertex, here: RiverVertex, after: RiverVertex, step: f32) -> [Corner; 2] {
     let scale = here.radius.max(RIBBON_RADIUS * step) / length(before, after).max(1e-6);
     let across = [(after.at[1] - before.at[1]) * scale, (before.at[0] - after.at[0]) * scale];
     [1.0, -1.0].map(|side| [here.at[0] + side * across[0], here.at[1] + side * across[1], side])

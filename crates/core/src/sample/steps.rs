@@ -50,9 +50,9 @@ impl Heightmap {
         // which is a quarter of a step on average.
         for radius in [1, 2, 4, 8, 16] {
             let smooth = blurred(heights.clone(), width, radius);
-            let misfit = smooth.iter().zip(stored).map(|(a, b)| (a - b).abs() / step).collect();
-            for (index, misfit) in blurred(misfit, width, radius).into_iter().enumerate() {
-                let trust = 1.0 - smoothstep(0.25, 0.3, misfit);
+            let error = smooth.iter().zip(stored).map(|(a, b)| (a - b).abs() / step).collect();
+            for (index, error) in blurred(error, width, radius).into_iter().enumerate() {
+                let trust = 1.0 - smoothstep(0.25, 0.3, error);
                 heights[index] = lerp(heights[index], allowed(index, smooth[index]), trust);
             }
         }

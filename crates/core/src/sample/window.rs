@@ -7,6 +7,7 @@ use crate::{
 ///
 /// Its heights are laid out in rows along x, the smallest z first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[doc(alias("region", "rect"))]
 pub struct SampleWindow {
     pub(crate) x: i64,
     pub(crate) z: i64,

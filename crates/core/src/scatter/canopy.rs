@@ -1,13 +1,13 @@
 //! The colour that woods give the ground.
 
-use super::{ScatterRule, candidates::Pattern, habitat::Habitat};
+use super::{ScatterRule, candidates::PointPattern, habitat::Habitat};
 use crate::{
     edit::Channel,
     error::Result,
     land::Land,
     math::lerp,
     sample::SampleWindow,
-    shading::{LayerSet, Site},
+    shading::{GroundSample, LayerSet, SplatInputs},
     surface::palette::linear_from_srgb,
 };
 
@@ -18,10 +18,10 @@ const CROWN: f32 = 1.6;
 #[doc(hidden)]
 pub struct Canopy {
     land: Land,
-    kinds: Vec<Kind>,
+    kinds: Vec<CanopyKind>,
 }
 
-struct Kind {
+struct CanopyKind {
     habitat: Habitat,
     color: [f32; 3],
     /// Crowns over each point of the best ground.
@@ -31,10 +31,10 @@ struct Kind {
 impl Canopy {
     pub fn new(land: &Land, rules: &[ScatterRule], layers: &LayerSet) -> Result<Self> {
         let kind = |(rule, color): (&ScatterRule, [f32; 3])| {
-            let pattern = Pattern { key: 0, spacing: rule.spacing.into() };
+            let pattern = PointPattern { key: 0, spacing: rule.spacing.into() };
             let density = pattern.density_at(pattern.rank_for(rule.density.into())) as f32;
             let radius = CROWN * rule.spacing.max(2.0);
-            Ok(Kind {
+            Ok(CanopyKind {
                 habitat: Habitat::new(land, rule, layers)?,
                 color: linear_from_srgb(color),
                 depth: density * std::f32::consts::PI * radius * radius,
@@ -45,35 +45,43 @@ impl Canopy {
     }
 
     /// For each point, a linear colour and the share of the ground that it hides. The colour is
-    /// already multiplied by that. `ground` gives a point's height, and the upward part of its normal.
+    /// already multiplied by that.
     pub fn over(
         &self,
         window: SampleWindow,
-        ground: impl Fn(usize) -> (f32, f32),
+        ground: impl Fn(usize) -> GroundSample,
     ) -> Vec<[f32; 4]> {
         let (land, steepness) = (&self.land, self.land.settings().steepness());
-        let outlooks =
-            Vec::from_iter(self.kinds.iter().map(|kind| kind.habitat.outlook(window, false)));
+        let density_masks =
+            Vec::from_iter(self.kinds.iter().map(|kind| kind.habitat.density_mask(window, false)));
         let (range, sea) = (land.range(), land.sea_height().unwrap_or(f32::MIN));
         let (cleared, painted) = (land.marking(Channel::Cleared, window), land.painted(window));
         let cover = |(index, point): (usize, [i64; 2])| {
-            let (height, up) = ground(index);
+            let GroundSample { height, normal_y } = ground(index);
             let (t, mut sum) = (range.normalize(height), [0.0; 4]);
-            for (kind, outlook) in self.kinds.iter().zip(&outlooks).filter(|_| height > sea) {
+            for (kind, density_mask) in
+                self.kinds.iter().zip(&density_masks).filter(|_| height > sea)
+            {
                 let mut fit = kind.habitat.at_height(t)
                     * cleared.as_ref().map_or(1.0, |cleared| 1.0 - cleared[index]);
                 if fit > 0.0 {
-                    fit *= outlook.at(point, [0.0; 2]);
+                    fit *= density_mask.at(point, [0.0; 2]);
                 }
                 if fit > 0.0 {
-                    let slope = rough_degrees(up);
-                    let over_sea = ((height - sea) * steepness).min(1e9);
-                    let site =
-                        Site { t, slope, hollow: 0.0, over_fresh: 1.0, over_sea, ragged: [0.0; 2] };
+                    let slope = rough_degrees(normal_y);
+                    let above_sea = ((height - sea) * steepness).min(1e9);
+                    let splat_inputs = SplatInputs {
+                        t,
+                        slope,
+                        concavity: 0.0,
+                        above_fresh_water: 1.0,
+                        above_sea,
+                        border_noise: [0.0; 2],
+                    };
                     let depth = kind.depth
                         * fit
                         * kind.habitat.on_slope(slope)
-                        * kind.habitat.on_ground(site, || painted.at(index));
+                        * kind.habitat.on_ground(splat_inputs, || painted.at(index));
                     let [red, green, blue] = kind.color;
                     sum = std::array::from_fn(|k| sum[k] + depth * [red, green, blue, 1.0][k]);
                 }

@@ -2,12 +2,12 @@
 
 use crate::{math::lerp, sample::SampleWindow};
 
-pub(super) struct Field {
+pub(super) struct ScalarGrid {
     pub window: SampleWindow,
     pub values: Vec<f32>,
 }
 
-impl Field {
+impl ScalarGrid {
     pub fn new(window: SampleWindow, values: impl FnOnce(SampleWindow) -> Vec<f32>) -> Self {
         Self { window, values: values(window) }
     }

@@ -2,21 +2,21 @@
 
 use std::sync::Arc;
 
-use super::{ScatterRule, field::Field};
+use super::{ScatterRule, field::ScalarGrid};
 use crate::{
     error::Result,
-    generator::{Edges, Generator, Interpolation, Recipe, Start},
+    generator::{Edges, Generator, GeneratorParams, Interpolation, Start},
     land::Land,
     layer::Layer,
     limits::MAX_FEATURE_SIZE,
     math::smoothstep,
     sample::{HeightSource, SampleWindow},
-    shading::{Coat, LayerSet, Site},
+    shading::{LayerSet, SplatInputs, SplatRule},
     surface::Palette,
 };
 
 const WOOD_ROUGHNESS: f32 = 0.72;
-/// Lattice points across a wood, and from the water to the furthest thing that grows by it.
+/// Lattice points across a wood, and from the water to the furthest instance that grows by it.
 const WOOD_DETAIL: i64 = 64;
 const SHORE_DETAIL: f32 = 4.0;
 /// A wider search for water would cost more than the land itself, in samples.
@@ -28,25 +28,34 @@ pub(super) struct Habitat {
     /// Each is the edges at which it starts, and those at which it ends.
     heights: [[f32; 4]; 2],
     slopes: [f32; 4],
-    /// Each has the coats that are wanted marked, and the painted layers that will do.
-    grounds: Vec<(Vec<(Coat, bool)>, Vec<Layer>)>,
-    woods: Option<Woods>,
+    /// All must hold.
+    grounds: Vec<LayerFilter>,
+    clumps: Option<ClumpNoise>,
     /// In samples.
     near_fresh_water: Option<f32>,
     near_sea: Option<f32>,
 }
 
-struct Woods {
+/// The layers that a kind may stand on.
+struct LayerFilter {
+    /// Each with whether its layer will do.
+    splat_rules: Vec<(SplatRule, bool)>,
+    /// The painted layers that will do.
+    painted: Vec<Layer>,
+}
+
+/// Parts the land into woods and clearings.
+struct ClumpNoise {
     noise: Arc<dyn HeightSource>,
     step: i64,
     edge: f32,
 }
 
-/// What a [`Habitat`] knows of one area without its heights.
-pub(super) struct Outlook {
-    woods: Option<(Field, f32)>,
+/// The share of a kind's density in one area, as far as that needs no heights: clearings, and distance from water.
+pub(super) struct DensityMask {
+    clumps: Option<(ScalarGrid, f32)>,
     /// Distances, as shares of the greatest that will do.
-    waters: Option<Vec<Field>>,
+    waters: Option<Vec<ScalarGrid>>,
 }
 
 /// It fades in from `low`, and out towards `high`, except at the ends of the scale.
@@ -66,18 +75,19 @@ fn within([a, b, c, d]: [f32; 4], value: f32) -> f32 {
     }
 }
 
-fn marked(coats: Vec<Coat>, wanted: &[Layer]) -> Vec<(Coat, bool)> {
+fn marked(splat_rules: Vec<SplatRule>, wanted: &[Layer]) -> Vec<(SplatRule, bool)> {
     // What lies under the lowest that is wanted makes no difference.
-    let marked = coats.into_iter().map(|coat| (coat, wanted.contains(&coat.layer)));
+    let marked =
+        splat_rules.into_iter().map(|splat_rule| (splat_rule, wanted.contains(&splat_rule.layer)));
     marked.skip_while(|(_, wanted)| !wanted).collect()
 }
 
-impl Woods {
+impl ClumpNoise {
     fn new(rule: &ScatterRule, land: &Land) -> Result<Self> {
         let samples =
             (rule.wood_size / land.settings().spacing).clamp(1.0, MAX_FEATURE_SIZE as f32);
         let feature_size = 1 << ((1.41 * samples) as u32).ilog2();
-        let recipe = Recipe {
+        let params = GeneratorParams {
             generator: &Generator::DiamondSquare,
             seed: rule.key(land.settings().seed),
             roughness: WOOD_ROUGHNESS,
@@ -90,7 +100,7 @@ impl Woods {
             map_detail: None,
         };
         Ok(Self {
-            noise: recipe.source()?,
+            noise: params.source()?,
             step: (i64::from(feature_size) / WOOD_DETAIL).max(1),
             // The noise is spread much as a logistic curve of this scale is.
             edge: 0.52 * libm::logf((1.0 - rule.cover) / rule.cover).min(100.0),
@@ -107,55 +117,55 @@ impl Habitat {
             heights: [rule.heights, [0.0, 1.0]].map(|limits| inward(limits, [0.0, 1.0], 0.04)),
             slopes: inward(rule.slopes, [0.0, 90.0], 6.0),
             grounds: Vec::new(),
-            woods: (rule.cover < 1.0).then(|| Woods::new(rule, land)).transpose()?,
+            clumps: (rule.cover < 1.0).then(|| ClumpNoise::new(rule, land)).transpose()?,
             near_fresh_water: rule.near_fresh_water.map(in_samples),
             near_sea: rule.near_sea.map(in_samples),
         };
         if !rule.layers.is_empty() {
-            habitat
-                .grounds
-                .push((marked(layers.coats(land).coats, &rule.layers), rule.layers.clone()));
+            let splat_rules = marked(layers.splat_rules(land).splat_rules, &rule.layers);
+            habitat.grounds.push(LayerFilter { splat_rules, painted: rule.layers.clone() });
         }
         if let Some(belt) = rule.green_belt {
             let is_grey = land.settings().surface.palette == Palette::Grey;
             let mut green = marked(
-                LayerSet::default().coats(land).coats,
+                LayerSet::default().splat_rules(land).splat_rules,
                 &[if is_grey { Layer::Soil } else { Layer::Grass }],
             );
             green.iter_mut().skip(1).for_each(|(_, wanted)| *wanted = false);
-            let [a, b, c, d] = green.first().map_or([0.0; 4], |(coat, _)| coat.heights);
+            let [a, b, c, d] = green.first().map_or([0.0; 4], |(splat_rule, _)| splat_rule.heights);
             let shore = land.sea_height().map_or(0.0, |sea| land.range().normalize(sea));
             let (low, high) = (a.midpoint(b).max(shore), c.midpoint(d).min(1.0));
             let limits =
                 belt.map(|share| if share < 1.0 { low + share * (high - low) } else { high });
             habitat.heights[1] = inward(limits, [low, high], 0.16 * (high - low));
-            habitat.grounds.push((green, vec![Layer::Grass]));
+            habitat.grounds.push(LayerFilter { splat_rules: green, painted: vec![Layer::Grass] });
         }
         Ok(habitat)
     }
 
     /// The sea is searched for only `in_full`.
-    pub fn outlook(&self, area: SampleWindow, in_full: bool) -> Outlook {
+    pub fn density_mask(&self, area: SampleWindow, in_full: bool) -> DensityMask {
         let lattice = |reach: f32| {
             let step = 1 << ((reach / SHORE_DETAIL) as i64).max(1).ilog2();
             area.covered_at(step.max(area.step))
         };
-        let fresh = self.near_fresh_water.zip(self.land.country()).map(|(reach, country)| {
-            Field::new(lattice(reach), |window| {
-                let waters = country.wetness(window, [0.0; 2], 1.5 * reach, 0.0);
-                waters.iter().map(|water| (-water.inside / reach).min(1.5)).collect()
-            })
-        });
+        let fresh =
+            self.near_fresh_water.zip(self.land.river_terrain()).map(|(reach, river_terrain)| {
+                ScalarGrid::new(lattice(reach), |window| {
+                    let waters = river_terrain.nearest_water(window, [0.0; 2], 1.5 * reach, 0.0);
+                    waters.iter().map(|water| (-water.inside / reach).min(1.5)).collect()
+                })
+            });
         let sea = self.near_sea.zip(self.land.sea_height()).filter(|_| in_full);
         let sea = sea.map(|(reach, sea)| {
-            Field::new(lattice(reach), |window| self.distances_to_sea(window, sea, reach))
+            ScalarGrid::new(lattice(reach), |window| self.distances_to_sea(window, sea, reach))
         });
-        let woods = self.woods.as_ref().map(|woods| {
-            let lattice = area.covered_at(woods.step.max(area.step));
-            (Field::new(lattice, |window| woods.noise.heights(window)), woods.edge)
+        let clumps = self.clumps.as_ref().map(|clumps| {
+            let lattice = area.covered_at(clumps.step.max(area.step));
+            (ScalarGrid::new(lattice, |window| clumps.noise.heights(window)), clumps.edge)
         });
         let waters = self.near_fresh_water.or(self.near_sea);
-        Outlook { woods, waters: waters.map(|_| fresh.into_iter().chain(sea).collect()) }
+        DensityMask { clumps, waters: waters.map(|_| fresh.into_iter().chain(sea).collect()) }
     }
 
     fn distances_to_sea(&self, window: SampleWindow, sea: f32, reach: f32) -> Vec<f32> {
@@ -190,12 +200,12 @@ impl Habitat {
     #[inline]
     pub fn on_ground<P: Iterator<Item = (Layer, f32)>>(
         &self,
-        site: Site,
+        splat_inputs: SplatInputs,
         painted: impl Fn() -> P,
     ) -> f32 {
-        let share = |(coats, wanted): &(Vec<(Coat, bool)>, Vec<Layer>)| {
-            let under = coats.iter().fold(0.0, |share, (coat, wanted)| {
-                share + coat.cover(site) * (f32::from(*wanted) - share)
+        let share = |LayerFilter { splat_rules, painted: wanted }: &LayerFilter| {
+            let under = splat_rules.iter().fold(0.0, |share, (splat_rule, wanted)| {
+                share + splat_rule.cover(splat_inputs) * (f32::from(*wanted) - share)
             });
             painted().fold(under, |sum, (layer, share)| {
                 sum + share * (f32::from(wanted.contains(&layer)) - under)
@@ -205,11 +215,11 @@ impl Habitat {
     }
 }
 
-impl Outlook {
+impl DensityMask {
     /// From 0 to 1, for a point that is `within` of the way from a map point to the next.
     #[inline]
     pub fn at(&self, point: [i64; 2], within: [f32; 2]) -> f32 {
-        let wooded = self.woods.as_ref().map_or(1.0, |(noise, edge)| {
+        let wooded = self.clumps.as_ref().map_or(1.0, |(noise, edge)| {
             smoothstep(edge - 0.25, edge + 0.25, noise.at(point, within))
         });
         match &self.waters {

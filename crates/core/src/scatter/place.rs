@@ -1,8 +1,9 @@
 use crate::settings::PlaceId;
 
-/// Where one thing stands, and how it differs from the others of its kind.
+/// Where one instance stands, and how it differs from the others of its kind.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias("instance"))]
 pub struct Place {
     /// Its lasting name.
     pub id: PlaceId,

@@ -1,19 +1,19 @@
-//! Listing the things in an area.
+//! Listing the instances in an area.
 
 use std::collections::HashMap;
 
-use super::{Place, ScatterRule, placement::Sowing};
+use super::{Place, ScatterRule, placer::Placer};
 use crate::{
     edit::Bounds,
     error::{Result, require},
     land::Land,
     limits::{MAX_COORDINATE, MAX_PLACES, MAX_STORED_SAMPLES},
-    progress::{Pacer, Progress, run_to_end},
+    progress::{Progress, Yielder, run_to_end},
     shading::LayerSet,
 };
 
 impl Land {
-    /// The things of one kind from the map point `low` up to, but not at, `high`, less those that
+    /// The instances of one kind from the map point `low` up to, but not at, `high`, less those that
     /// were [`removed`](crate::TerrainSettings::removed). A place does not depend on the area, nor on
     /// any kind but those that the rule [avoids](ScatterRule::avoid), and is the same on every machine.
     ///
@@ -52,10 +52,10 @@ impl Land {
         low: [f64; 2],
         high: [f64; 2],
     ) -> Result<Vec<Place>> {
-        let sowing = Sowing::new(self, rule, layers)?;
+        let placer = Placer::new(self, rule, layers)?;
         let avoided = rule.avoid.iter().map(|avoided| {
             let distance = f64::from(avoided.distance) / f64::from(self.settings().spacing);
-            Ok((Sowing::new(self, &avoided.rule, layers)?, distance))
+            Ok((Placer::new(self, &avoided.rule, layers)?, distance))
         });
         let avoided: Vec<_> = avoided.collect::<Result<_>>()?;
         let in_range = low.iter().chain(&high).all(|at| at.abs() <= MAX_COORDINATE);
@@ -64,10 +64,10 @@ impl Land {
         if low[0] >= high[0] || low[1] >= high[1] {
             return Ok(Vec::new());
         }
-        let unit = sowing.least_side();
+        let unit = placer.least_side();
         let [across, down] = [0, 1].map(|axis| ((high[axis] - low[axis]) / unit).ceil() * unit);
         let density =
-            avoided.iter().map(|(other, _)| other.density()).fold(sowing.density(), f64::max);
+            avoided.iter().map(|(other, _)| other.density()).fold(placer.density(), f64::max);
         let most = (MAX_PLACES as f64 / density).min(MAX_STORED_SAMPLES as f64);
         require(
             across * down <= most,
@@ -76,16 +76,16 @@ impl Land {
             format_args!("at most {} samples at this density; ask for it in parts", most as f32),
         )?;
 
-        let (mut places, unwatched) = (Vec::new(), Progress::default());
-        let pacer = &mut Pacer::new(&unwatched, 1);
-        for block in sowing.blocks(area) {
-            let mut found = sowing.places(block, pacer).await?;
+        let (mut places, no_progress) = (Vec::new(), Progress::default());
+        let yielder = &mut Yielder::new(&no_progress, 1);
+        for block in placer.blocks(area) {
+            let mut found = placer.places(block, yielder).await?;
             found.retain(|place| {
                 (0..2).all(|axis| (low[axis]..high[axis]).contains(&place.point[axis]))
                     && !self.is_removed(place.id)
             });
             for (other, distance) in &avoided {
-                self.keep_away(&mut found, other, *distance, pacer).await?;
+                self.keep_away(&mut found, other, *distance, yielder).await?;
             }
             places.append(&mut found);
         }
@@ -103,9 +103,9 @@ impl Land {
     async fn keep_away(
         &self,
         places: &mut Vec<Place>,
-        other: &Sowing<'_>,
+        other: &Placer<'_>,
         distance: f64,
-        pacer: &mut Pacer<'_>,
+        yielder: &mut Yielder<'_>,
     ) -> Result<()> {
         let Some(origin) = places.first().map(|place| place.point) else { return Ok(()) };
         let cell =
@@ -119,7 +119,7 @@ impl Land {
         }
         let mut is_clear = vec![true; places.len()];
         for block in other.blocks(self.cut_to_cells(around)) {
-            for Place { point, .. } in other.places(block, pacer).await? {
+            for Place { point, .. } in other.places(block, yielder).await? {
                 let [i, j] = cell(point);
                 let near = (0..9).filter_map(|k| cells.get(&[i + k % 3 - 1, j + k / 3 - 1]));
                 for &number in near.flatten() {

@@ -1,4 +1,4 @@
-//! Where one kind of thing grows.
+//! Where one kind of instance grows.
 
 use crate::{
     builders::builders,
@@ -8,15 +8,16 @@ use crate::{
     limits::{MAX_DENSITY, MAX_LAYERS},
 };
 
-/// Where one kind of thing grows, and how its members differ. Lengths are in the terrain's own units.
-/// By default, on all dry ground. Things thin out towards each limit, and never pass it.
+/// Where one kind of instance grows, and how its members differ. Lengths are in the terrain's own units.
+/// By default, on all dry ground. Instances thin out towards each limit, and never pass it.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
+#[doc(alias("placement"))]
 pub struct ScatterRule {
     /// With the terrain's seed, it picks the places. Give each kind its own.
     pub name: String,
-    /// Things for each square unit of ground that suits them, up to [`MAX_DENSITY`]. Raising it moves
+    /// Instances for each square unit of ground that suits them, up to [`MAX_DENSITY`]. Raising it moves
     /// none that are there. Default 0.01.
     pub density: f32,
     /// The least distance between two of the kind, from 0 to 10,000. It leaves room for a density of
@@ -49,7 +50,7 @@ pub struct ScatterRule {
     pub lean: f32,
     /// The colour of its woods from afar, in sRGB. The ground takes it on, so they reach the horizon.
     pub canopy: Option<[f32; 3]>,
-    /// Up to 16 other kinds to keep away from. Its things that are too near one of theirs are left
+    /// Up to 16 other kinds to keep away from. Its instances that are too near one of theirs are left
     /// out, and no others move. Default none.
     // Scenes that were saved before there was this field lack it.
     #[cfg_attr(feature = "reflect", reflect(default))]
@@ -64,7 +65,7 @@ pub struct ScatterRule {
 pub struct AvoidedKind {
     /// Where it grows. All its places count, also those that are removed or that it avoids itself.
     pub rule: ScatterRule,
-    /// The least level distance from each of its things, from 0.001 to 100.
+    /// The least horizontal distance from each of its instances, from 0.001 to 100.
     pub distance: f32,
 }
 

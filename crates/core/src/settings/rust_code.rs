@@ -10,13 +10,13 @@ use crate::{
 };
 
 /// A chain of `with_*` calls on a default value, with one call for each field that differs from it.
-struct Chain {
+struct BuilderChain {
     code: String,
     /// What goes before each call.
     separator: &'static str,
 }
 
-impl Chain {
+impl BuilderChain {
     fn new(type_name: &str, separator: &'static str) -> Self {
         Self { code: format!("{type_name}::default()"), separator }
     }
@@ -47,7 +47,7 @@ impl Chain {
 macro_rules! stage {
     ($stage:expr, $type_name:literal: $($field:ident),*) => {
         $stage.map(|stage| {
-            Chain::new($type_name, "")$(.call(stringify!($field), Some(format!("{:?}", stage.$field))))*.code
+            BuilderChain::new($type_name, "")$(.call(stringify!($field), Some(format!("{:?}", stage.$field))))*.code
         })
     };
 }
@@ -61,7 +61,7 @@ impl TerrainSettings {
     /// A heightmap, a stamp or a custom source is left as a comment.
     pub fn to_rust(&self, type_name: &str) -> String {
         let default = Self::default();
-        let mut chain = Chain::new(type_name, "\n    ")
+        let mut chain = BuilderChain::new(type_name, "\n    ")
             .literal("seed", self.seed, default.seed)
             .literal("roughness", self.roughness, default.roughness)
             .literal("feature_size", self.feature_size, default.feature_size)
@@ -96,7 +96,7 @@ impl TerrainSettings {
         let paths = self.paths.iter().map(|path| {
             let layer = path.layer.map(|layer| format!("Layer::{layer:?}"));
             let code = format!("TerrainPath::new({:?}, {:?})", path.points, path.width);
-            Chain { code, separator: "" }
+            BuilderChain { code, separator: "" }
                 .call("layer", layer)
                 .literal("clears_plants", path.clears_plants, true)
                 .code
@@ -123,7 +123,7 @@ impl TerrainSettings {
 
 fn shaping_code(shaping: &Shaping) -> String {
     let default = Shaping::default();
-    Chain::new("Shaping", "\n        ")
+    BuilderChain::new("Shaping", "\n        ")
         .literal("ridges", shaping.ridges, default.ridges)
         .literal("curve", &shaping.curve, &default.curve)
         .literal("island", shaping.island, default.island)
@@ -138,7 +138,7 @@ fn shaping_code(shaping: &Shaping) -> String {
 }
 
 fn surface_code(surface: &Surface) -> String {
-    let chain = Chain::new("Surface", "\n        ");
+    let chain = BuilderChain::new("Surface", "\n        ");
     let chain = match &surface.palette {
         Palette::Gradient(stops) => {
             let stops = stops

@@ -1,10 +1,12 @@
 //! The shape of the ground under one mesh, more finely than its vertices have it.
 
+use std::collections::BTreeMap;
+
 use crate::{
     error::Result,
     land::Land,
     math::normal_of_gradient,
-    progress::{Pacer, Progress},
+    progress::{Progress, Yielder},
     sample::{HeightRange, HeightSource, SampleWindow},
     simd,
 };
@@ -14,8 +16,8 @@ pub(crate) const BANK_WIDTH: f32 = 4.0;
 /// From further away, a bank is narrower than a pixel.
 const COARSEST_BANKS: i64 = 4;
 
-/// Each texel has the normal's x and z, how hollow the ground is, and its height in samples over
-/// fresh water, all from -1 to 1. With woods it is half as deep again, and the left half of those rows
+/// Each texel has the normal's x and z, how concave the ground is, and its height in samples over
+/// fresh water, all from -1 to 1. With a canopy it is half as deep again, and the left half of those rows
 /// has their colour at every second texel. After those come rows for paint: as many again
 /// for each four painted layers.
 #[doc(hidden)]
@@ -28,8 +30,8 @@ pub struct DetailMap {
     pub texels: Vec<u8>,
 }
 
-/// Samples to the points that a hollow is judged against.
-pub(crate) fn hollow_reach(land: &Land) -> i64 {
+/// Samples to the points that concavity is judged against.
+pub(crate) fn concavity_radius(land: &Land) -> i64 {
     land.gully_size().map_or(4, |gully| (2 * i64::from(gully)).clamp(4, 16))
 }
 
@@ -46,123 +48,170 @@ impl DetailMap {
         SampleWindow { width, depth, step, ..mesh }.padded(Self::BORDER)
     }
 
-    fn reach(land: &Land, window: SampleWindow) -> usize {
-        (hollow_reach(land) / window.step).max(1) as usize
+    fn radius(land: &Land, window: SampleWindow) -> usize {
+        (concavity_radius(land) / window.step).max(1) as usize
     }
 
     /// Every sample that the map depends on.
     pub fn footprint(land: &Land, mesh: SampleWindow, fineness: u32) -> SampleWindow {
         let window = Self::window(mesh, fineness);
-        window.padded(Self::reach(land, window))
+        window.padded(Self::radius(land, window))
     }
 
     pub async fn new(
         land: &Land,
         mesh: SampleWindow,
         fineness: u32,
-        woods: Option<impl Fn(SampleWindow, &dyn Fn(usize) -> (f32, f32)) -> Vec<[f32; 4]>>,
+        canopy: Option<impl Fn(SampleWindow, &dyn Fn(usize) -> GroundSample) -> Vec<[f32; 4]>>,
     ) -> Result<Self> {
-        let (window, unwatched) = (Self::window(mesh, fineness), Progress::default());
-        let (pacer, reach) = (&mut Pacer::new(&unwatched, 1), Self::reach(land, window));
-        let padded = window.padded(reach);
+        let (window, no_progress) = (Self::window(mesh, fineness), Progress::default());
+        let yielder = &mut Yielder::new(&no_progress, 1);
+        let mut baker = DetailBaker::sample(land, window, yielder).await?;
+        baker.add_normals();
+        yielder.advance(window.samples()).await;
+        baker.add_banks(yielder).await;
+        if let Some(canopy) = canopy {
+            baker.add_canopy_rows(canopy, yielder).await;
+        }
+        let painted = baker.add_paint_rows(yielder).await;
+        add_mipmaps(&mut baker.texels, window.width);
+        Ok(Self { window, painted, texels: baker.texels.into_flattened() })
+    }
+}
+
+/// One point of the ground.
+#[doc(hidden)]
+#[derive(Clone, Copy)]
+pub struct GroundSample {
+    pub height: f32,
+    pub normal_y: f32,
+}
+
+struct DetailBaker<'a> {
+    land: &'a Land,
+    window: SampleWindow,
+    /// The points by which the heights extend past the window on each side.
+    border: usize,
+    heights: Vec<f32>,
+    texels: Vec<[u8; 4]>,
+}
+
+impl<'a> DetailBaker<'a> {
+    async fn sample(
+        land: &'a Land,
+        window: SampleWindow,
+        yielder: &mut Yielder<'_>,
+    ) -> Result<Self> {
+        let border = DetailMap::radius(land, window);
+        let padded = window.padded(border);
         let mut heights = Vec::with_capacity(padded.samples());
         for band in padded.bands_of(1 << 15) {
             heights.extend(land.heights(band));
-            pacer.advance(2 * band.samples()).await;
+            yielder.advance(2 * band.samples()).await;
         }
         HeightRange::of(&heights)?;
+        let texels = Vec::with_capacity(window.samples() * 4 / 3);
+        Ok(Self { land, window, border, heights, texels })
+    }
 
-        let steepness = land.settings().steepness();
-        let mut texels = Vec::with_capacity(window.samples() * 4 / 3);
-        texels.resize(window.samples(), [0; 4]);
-        for (j, texels) in texels.chunks_exact_mut(window.width).enumerate() {
-            let first = (j + reach) * padded.width + reach;
+    fn stride(&self) -> usize {
+        self.window.width + 2 * self.border
+    }
+
+    fn height(&self, i: usize, j: usize) -> f32 {
+        self.heights[(j + self.border) * self.stride() + i + self.border]
+    }
+
+    fn add_normals(&mut self) {
+        let (stride, border) = (self.stride(), self.border);
+        let scale = self.land.settings().steepness() / self.window.step as f32;
+        self.texels.resize(self.window.samples(), [0; 4]);
+        for (j, texels) in self.texels.chunks_exact_mut(self.window.width).enumerate() {
+            let first = (j + border) * stride + border;
             simd::widest(
                 #[inline(always)]
-                || {
-                    fill_row(
-                        &heights,
-                        first,
-                        padded.width,
-                        reach,
-                        steepness / window.step as f32,
-                        texels,
-                    )
-                },
+                || fill_row(&self.heights, first, stride, border, scale, texels),
             );
         }
-        pacer.advance(window.samples()).await;
-        if let Some(country) = land.country().filter(|_| window.step <= COARSEST_BANKS) {
-            let mut index = 0;
-            for band in window.bands(64) {
-                for water in country.wetness(band, [0.0; 2], BANK_WIDTH, 0.0) {
-                    if water.level.is_finite() {
-                        let [i, j] = [index % window.width, index / window.width];
-                        let ground = heights[(j + reach) * padded.width + i + reach];
-                        texels[index][3] =
-                            byte(over_water(water.inside, (ground - water.level) * steepness));
-                    }
-                    index += 1;
+    }
+
+    async fn add_banks(&mut self, yielder: &mut Yielder<'_>) {
+        let (window, steepness) = (self.window, self.land.settings().steepness());
+        let Some(river_terrain) =
+            self.land.river_terrain().filter(|_| window.step <= COARSEST_BANKS)
+        else {
+            return;
+        };
+        let mut index = 0;
+        for band in window.bands(64) {
+            for water in river_terrain.nearest_water(band, [0.0; 2], BANK_WIDTH, 0.0) {
+                if water.water_height.is_finite() {
+                    let rise = self.height(index % window.width, index / window.width)
+                        - water.water_height;
+                    self.texels[index][3] = byte(above_water(water.inside, rise * steepness));
                 }
-                pacer.advance(band.samples()).await;
+                index += 1;
             }
+            yielder.advance(band.samples()).await;
         }
-        if let Some(woods) = woods {
-            let (width, depth) = (window.width / 2, window.depth / 2);
-            for band in (SampleWindow { width, depth, step: 2 * window.step, ..window }).bands(48) {
-                let first_row = (texels.len() - window.samples()) / window.width;
-                let covers = woods(band, &|index| {
-                    let [i, j] = [2 * (index % width), 2 * (first_row + index / width)];
-                    let [x, z, ..] =
-                        texels[j * window.width + i].map(|part| (f32::from(part) - 128.0) / 127.0);
-                    (
-                        heights[(j + reach) * padded.width + i + reach],
-                        (1.0 - x * x - z * z).max(0.0).sqrt(),
-                    )
-                });
-                for row in covers.chunks_exact(width) {
-                    // Woods are dark, so their colours are kept as roots.
-                    let texel = |&[red, green, blue, cover]: &[f32; 4]| {
-                        [red.sqrt(), green.sqrt(), blue.sqrt(), cover]
-                            .map(|part| (255.0 * part + 0.5) as u8)
-                    };
-                    texels.extend(row.iter().map(texel).chain(std::iter::repeat_n([0; 4], width)));
+    }
+
+    async fn add_canopy_rows(
+        &mut self,
+        canopy: impl Fn(SampleWindow, &dyn Fn(usize) -> GroundSample) -> Vec<[f32; 4]>,
+        yielder: &mut Yielder<'_>,
+    ) {
+        let window = self.window;
+        let (width, depth) = (window.width / 2, window.depth / 2);
+        for band in (SampleWindow { width, depth, step: 2 * window.step, ..window }).bands(48) {
+            let first_row = (self.texels.len() - window.samples()) / window.width;
+            let covers = canopy(band, &|index| {
+                let [i, j] = [2 * (index % width), 2 * (first_row + index / width)];
+                let [x, z, ..] =
+                    self.texels[j * window.width + i].map(|part| (f32::from(part) - 128.0) / 127.0);
+                GroundSample {
+                    height: self.height(i, j),
+                    normal_y: (1.0 - x * x - z * z).max(0.0).sqrt(),
                 }
-                pacer.advance(8 * band.samples()).await;
+            });
+            // A canopy is dark, so its colours are stored as square roots.
+            let texel = |&[red, green, blue, cover]: &[f32; 4]| {
+                [red.sqrt(), green.sqrt(), blue.sqrt(), cover]
+                    .map(|part| (255.0 * part + 0.5) as u8)
+            };
+            for row in covers.chunks_exact(width) {
+                self.texels.extend(row.iter().map(texel).chain(std::iter::repeat_n([0; 4], width)));
             }
+            yielder.advance(8 * band.samples()).await;
         }
-        let mut planes: Vec<(usize, Vec<u8>)> = Vec::new();
+    }
+
+    /// Returns a bit for each layer that is painted here.
+    async fn add_paint_rows(&mut self, yielder: &mut Yielder<'_>) -> u32 {
+        let (window, mut layers) = (self.window, BTreeMap::new());
         for (number, band) in window.bands(64).enumerate() {
-            for (layer, shares) in land.painted(band).0 {
-                let layer = layer.index().unwrap_or(0);
-                let place =
-                    planes.binary_search_by_key(&layer, |plane| plane.0).unwrap_or_else(|place| {
-                        planes.insert(place, (layer, vec![0; window.samples()]));
-                        place
-                    });
-                let texels = planes[place].1[64 * number * window.width..].iter_mut();
-                texels.zip(shares).for_each(|(texel, share)| *texel = (255.0 * share + 0.5) as u8);
-                pacer.advance(band.samples()).await;
+            for (layer, shares) in self.land.painted(band).0 {
+                let weights = layers
+                    .entry(layer.index().unwrap_or(0))
+                    .or_insert_with(|| vec![0; window.samples()]);
+                let weights = weights[64 * number * window.width..].iter_mut();
+                weights
+                    .zip(shares)
+                    .for_each(|(weight, share)| *weight = (255.0 * share + 0.5) as u8);
+                yielder.advance(band.samples()).await;
             }
         }
-        for four in planes.chunks(4) {
-            texels.extend(
-                (0..window.samples()).map(|index| {
-                    [0, 1, 2, 3].map(|k| four.get(k).map_or(0, |plane| plane.1[index]))
-                }),
-            );
+        for four in Vec::from_iter(layers.values()).chunks(4) {
+            let texel =
+                |index: usize| [0, 1, 2, 3].map(|k| four.get(k).map_or(0, |layer| layer[index]));
+            self.texels.extend((0..window.samples()).map(texel));
         }
-        add_mipmaps(&mut texels, window.width);
-        Ok(Self {
-            window,
-            painted: planes.iter().map(|plane| 1 << plane.0).sum(),
-            texels: texels.into_flattened(),
-        })
+        layers.keys().map(|layer| 1 << layer).sum()
     }
 }
 
 /// Ground that lies lower than a river, outside its banks, is dry all the same.
-pub(super) fn over_water(inside: f32, rise: f32) -> f32 {
+pub(super) fn above_water(inside: f32, rise: f32) -> f32 {
     rise.max(if inside > 0.0 { -1.0 } else { -inside / BANK_WIDTH }).min(1.0)
 }
 
@@ -177,7 +226,7 @@ fn fill_row(
     heights: &[f32],
     first: usize,
     stride: usize,
-    reach: usize,
+    radius: usize,
     scale: f32,
     texels: &mut [[u8; 4]],
 ) {
@@ -185,16 +234,16 @@ fn fill_row(
     let from = |first: usize| &heights[first..][..count];
     let (west, east, north, south) =
         (from(first - 1), from(first + 1), from(first - stride), from(first + stride));
-    let (a, b, here) = (from(first - reach), from(first + reach), from(first));
-    let (c, d) = (from(first - reach * stride), from(first + reach * stride));
-    let per_reach = scale / reach as f32;
+    let (a, b, here) = (from(first - radius), from(first + radius), from(first));
+    let (c, d) = (from(first - radius * stride), from(first + radius * stride));
+    let per_radius = scale / radius as f32;
     for i in 0..count {
         let [x, _, z] = normal_of_gradient(
             (east[i] - west[i]) * 0.5 * scale,
             (south[i] - north[i]) * 0.5 * scale,
         );
-        let hollow = (a[i] + b[i] + c[i] + d[i] - 4.0 * here[i]) * per_reach;
-        let bits = u32::from(byte(x)) | u32::from(byte(z)) << 8 | u32::from(byte(hollow)) << 16;
+        let concavity = (a[i] + b[i] + c[i] + d[i] - 4.0 * here[i]) * per_radius;
+        let bits = u32::from(byte(x)) | u32::from(byte(z)) << 8 | u32::from(byte(concavity)) << 16;
         texels[i] = (bits | 255 << 24).to_le_bytes();
     }
 }

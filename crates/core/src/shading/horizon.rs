@@ -2,7 +2,7 @@
 
 use crate::{
     land::Land,
-    progress::{Pacer, Progress},
+    progress::{Progress, Yielder},
     sample::{HeightSource, SampleWindow},
 };
 
@@ -19,14 +19,14 @@ pub struct HorizonMap {
 
 impl HorizonMap {
     pub async fn new(land: &Land, window: SampleWindow) -> Self {
-        let unwatched = Progress::default();
-        let pacer = &mut Pacer::new(&unwatched, 1);
+        let no_progress = Progress::default();
+        let yielder = &mut Yielder::new(&no_progress, 1);
         let sea = land.sea_height().filter(|_| land.paint().water.is_some()).unwrap_or(f32::MIN);
         let scale = land.settings().steepness() / window.step as f32;
         let mut heights = Vec::with_capacity(window.samples());
         for band in window.bands_of(1 << 13) {
             heights.extend(land.heights(band).into_iter().map(|height| height.max(sea) * scale));
-            pacer.advance(4 * band.samples()).await;
+            yielder.advance(4 * band.samples()).await;
         }
 
         let [width, depth] = [window.width, window.depth].map(|side| side as isize);
@@ -49,7 +49,7 @@ impl HorizonMap {
                     texels[channel + 4 * index] =
                         (255.0 * slope / (1.0 + slope * slope).sqrt() + 0.5) as u8;
                 }
-                pacer.advance(2 * along as usize).await;
+                yielder.advance(2 * along as usize).await;
             }
         }
         Self { texels }

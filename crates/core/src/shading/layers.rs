@@ -1,20 +1,22 @@
 //! Asking what the ground is made of.
 
 use super::{
-    detail_map::{BANK_WIDTH, hollow_reach, over_water},
-    ragged::ragged,
-    rules::{LayerSet, Site},
+    border_noise::border_noise,
+    detail_map::{BANK_WIDTH, above_water, concavity_radius},
+    layer_set::LayerSet,
+    splat_rule::SplatInputs,
 };
 use crate::{
     land::Land,
     layer::Layer,
     math::{lerp, normal_of_gradient},
     sample::SampleWindow,
-    shaping::rivers::Wetness,
+    shaping::rivers::NearestWater,
 };
 
 /// How much of the ground at a point each [`Layer`] makes up. The shares sum to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(alias("splat weights"))]
 pub struct LayerShares([f32; Layer::COUNT]);
 
 impl LayerShares {
@@ -40,20 +42,25 @@ impl Land {
         let height = self.surface_at(point)?.height as f32;
         let (sample, within) =
             (point.map(|at| at.floor() as i64), point.map(|at| (at - at.floor()) as f32));
-        let site =
-            self.site(sample, within, height, self.fresh_water(sample, within, true), |at| {
-                self.uncut_surface_at(at.map(|at| at as f64))
+        let splat_inputs = self.splat_inputs(
+            sample,
+            within,
+            height,
+            self.fresh_water(sample, within, true),
+            |at| {
+                self.surface_ignoring_holes(at.map(|at| at as f64))
                     .map_or(height, |(surface, _)| surface.height as f32)
-            });
+            },
+        );
         let (mut shares, mut bare) = (LayerShares(Default::default()), 1.0);
         let cell = SampleWindow { x: sample[0], z: sample[1], width: 2, depth: 2, step: 1 };
         for (layer, share) in self.painted(cell).between(0, 2, within) {
             shares.0[layer.index()?] = share;
             bare = f32::max(bare - share, 0.0);
         }
-        for coat in layers.coats(self).coats.iter().rev() {
-            let share = bare * coat.cover(site);
-            shares.0[coat.layer.index()?] += share;
+        for splat_rule in layers.splat_rules(self).splat_rules.iter().rev() {
+            let share = bare * splat_rule.cover(splat_inputs);
+            shares.0[splat_rule.layer.index()?] += share;
             bare -= share;
         }
         Some(shares)
@@ -65,12 +72,15 @@ impl Land {
         [x, z]: [i64; 2],
         within: [f32; 2],
         nearby: bool,
-    ) -> Option<Wetness> {
+    ) -> Option<NearestWater> {
         let sample = SampleWindow { x, z, width: 1, depth: 1, step: 1 };
-        Some(self.country().filter(|_| nearby)?.wetness(sample, within, BANK_WIDTH, 0.0)[0])
+        Some(
+            self.river_terrain().filter(|_| nearby)?.nearest_water(sample, within, BANK_WIDTH, 0.0)
+                [0],
+        )
     }
 
-    /// What a [`DetailMap`](super::DetailMap) has for one sample: the normal's x and z, and the hollow.
+    /// What a [`DetailMap`](super::DetailMap) has for one sample: the normal's x and z, and the concavity.
     fn detail(&self, sample: [i64; 2], heights: &impl Fn([i64; 2]) -> f32) -> [f32; 3] {
         let (settings, steepness) = (self.settings(), self.settings().steepness());
         let cells = settings.cells().map(i64::from);
@@ -90,35 +100,40 @@ impl Land {
         let [along_x, along_z] =
             [rises(0, 1), rises(1, 1)].map(|[back, ahead]| 0.5 * (ahead - back));
         let (reach, [normal_x, _, normal_z]) =
-            (hollow_reach(self), normal_of_gradient(along_x, along_z));
-        let hollow: f32 = [rises(0, reach), rises(1, reach)].as_flattened().iter().sum();
-        [normal_x, normal_z, (hollow / reach as f32).clamp(-1.0, 1.0)]
+            (concavity_radius(self), normal_of_gradient(along_x, along_z));
+        let concavity: f32 = [rises(0, reach), rises(1, reach)].as_flattened().iter().sum();
+        [normal_x, normal_z, (concavity / reach as f32).clamp(-1.0, 1.0)]
     }
 
     /// What a shader finds at `within` of the way from a map point to the next, at this height.
-    pub(crate) fn site(
+    pub(crate) fn splat_inputs(
         &self,
         [x, z]: [i64; 2],
         within: [f32; 2],
         height: f32,
-        fresh: Option<Wetness>,
+        fresh: Option<NearestWater>,
         heights: impl Fn([i64; 2]) -> f32,
-    ) -> Site {
+    ) -> SplatInputs {
         let steepness = self.settings().steepness();
         let [north, south] = [z, z + 1].map(|z| {
             let (west, east) = (self.detail([x, z], &heights), self.detail([x + 1, z], &heights));
             [0, 1, 2].map(|k| lerp(west[k], east[k], within[0]))
         });
-        let [normal_x, normal_z, hollow] = [0, 1, 2].map(|k| lerp(north[k], south[k], within[1]));
-        Site {
+        let [normal_x, normal_z, concavity] =
+            [0, 1, 2].map(|k| lerp(north[k], south[k], within[1]));
+        SplatInputs {
             t: self.range().normalize(height),
             slope: libm::asinf((normal_x * normal_x + normal_z * normal_z).sqrt().min(1.0))
                 .to_degrees(),
-            hollow,
-            over_fresh: fresh
-                .map_or(1.0, |water| over_water(water.inside, (height - water.level) * steepness)),
-            over_sea: self.sea_height().map_or(1e9, |sea| (height - sea) * steepness),
-            ragged: ragged([x as f64 + f64::from(within[0]), z as f64 + f64::from(within[1])]),
+            concavity,
+            above_fresh_water: fresh.map_or(1.0, |water| {
+                above_water(water.inside, (height - water.water_height) * steepness)
+            }),
+            above_sea: self.sea_height().map_or(1e9, |sea| (height - sea) * steepness),
+            border_noise: border_noise([
+                x as f64 + f64::from(within[0]),
+                z as f64 + f64::from(within[1]),
+            ]),
         }
     }
 }

@@ -1,12 +1,12 @@
 //! A whole map in memory, for the stages that read neighbours.
 
-use crate::{math::cubic_midpoint, progress::Pacer, simd};
+use crate::{math::cubic_midpoint, progress::Yielder, simd};
 
 /// Offsets to the eight neighbours: four along the axes, then four diagonals.
 pub(crate) const NEIGHBORS: [[isize; 2]; 8] =
     [[-1, 0], [1, 0], [0, -1], [0, 1], [-1, -1], [1, -1], [-1, 1], [1, 1]];
 
-/// [`Pacer`] units for one sample of [`Grid::filtered`].
+/// [`Yielder`] units for one sample of [`Grid::filtered`].
 pub(crate) const FILTER_WORK: u64 = 2;
 
 #[derive(Clone)]
@@ -44,7 +44,7 @@ impl Grid {
     /// A grid of `filter(index, height, neighbours)`, with neighbours ordered as [`NEIGHBORS`].
     pub async fn filtered(
         &self,
-        pacer: &mut Pacer<'_>,
+        yielder: &mut Yielder<'_>,
         filter: impl Fn(usize, f32, [f32; 8]) -> f32,
     ) -> Self {
         let mut heights = vec![0.0; self.heights.len()];
@@ -53,7 +53,7 @@ impl Grid {
                 #[inline(always)]
                 || self.filter_row(z, row, &filter),
             );
-            pacer.advance(self.width * FILTER_WORK as usize).await;
+            yielder.advance(self.width * FILTER_WORK as usize).await;
         }
         Self { heights, ..*self }
     }
@@ -72,8 +72,8 @@ impl Grid {
         }
     }
 
-    pub async fn blurred(&self, pacer: &mut Pacer<'_>) -> Self {
-        self.filtered(pacer, |_, height, around| blur(height, around)).await
+    pub async fn blurred(&self, yielder: &mut Yielder<'_>) -> Self {
+        self.filtered(yielder, |_, height, around| blur(height, around)).await
     }
 
     /// Every second sample, and one more where the last would otherwise be left outside.
@@ -89,7 +89,7 @@ impl Grid {
     }
 
     /// Undoes [`halved`](Self::halved) with cubics, back to the size of `fine`.
-    pub async fn doubled(&self, fine: &Self, pacer: &mut Pacer<'_>) -> Self {
+    pub async fn doubled(&self, fine: &Self, yielder: &mut Yielder<'_>) -> Self {
         let mut heights = Vec::with_capacity(fine.heights.len() + 2);
         // One row, with the samples past its ends.
         let mut coarse = vec![0.0; self.width + 3];
@@ -110,7 +110,7 @@ impl Grid {
                 coarse.array_windows().flat_map(|&four: &[f32; 4]| [four[1], cubic_midpoint(four)]);
             heights.extend(pairs);
             heights.truncate((z as usize + 1) * fine.width);
-            pacer.advance(fine.width).await;
+            yielder.advance(fine.width).await;
         }
         Self { heights, ..*fine }
     }

@@ -8,27 +8,28 @@ use crate::{
     sample::{HeightRange, HeightSource, SampleWindow},
 };
 
-enum Stage {
+enum PointStage {
     Ridges(f32),
     Curve(Curve),
     Island { share: f32, radius: [f32; 2] },
     Terraces(Terraces),
-    SeaBed { level: f32, depth: f32 },
+    SeaBed { t: f32, depth: f32 },
 }
 
-/// The level that the middle of an island is lifted towards 1 by, so that every seed has one.
+/// The normalised height that the middle of an island is lifted towards 1 by, so that every seed has one.
 const ISLAND_LIFT: f32 = 0.25;
 
 #[inline(always)]
-fn crest(level: f32) -> f32 {
-    let fold = (1.0 - (2.0 * level - 1.0).abs()).max(0.0);
+fn crest(t: f32) -> f32 {
+    let fold = (1.0 - (2.0 * t - 1.0).abs()).max(0.0);
     fold * fold
 }
 
-impl Stage {
-    /// Holds all that the stage makes of these levels.
-    fn bounds(&self, levels: HeightRange) -> HeightRange {
-        let (HeightRange { min, max }, mut extremes) = (levels, vec![levels.min, levels.max]);
+impl PointStage {
+    /// Holds all that the stage makes of these normalised heights.
+    fn bounds(&self, normalized: HeightRange) -> HeightRange {
+        let (HeightRange { min, max }, mut extremes) =
+            (normalized, vec![normalized.min, normalized.max]);
         match *self {
             Self::Ridges(amount) => {
                 let crests = HeightRange::around([min, max, 0.5_f32.max(min).min(max)].map(crest));
@@ -54,32 +55,32 @@ impl Stage {
     }
 
     #[inline(always)]
-    fn apply(&self, window: SampleWindow, levels: &mut [f32]) {
+    fn apply(&self, window: SampleWindow, normalized: &mut [f32]) {
         match *self {
             Self::Ridges(amount) => {
-                for level in levels {
-                    *level = lerp(*level, crest(*level), amount);
+                for t in normalized {
+                    *t = lerp(*t, crest(*t), amount);
                 }
             }
-            Self::Curve(ref curve) => curve.apply(levels),
+            Self::Curve(ref curve) => curve.apply(normalized),
             Self::Island { share, radius } => {
-                for (point, level) in window.points().zip(levels) {
+                for (point, t) in window.points().zip(normalized) {
                     let [x, z] = [0, 1].map(|axis| point[axis] as f32 / radius[axis] - 1.0);
                     let land = smoothstep(0.0, share, 1.0 - (x * x + z * z).sqrt());
-                    *level = lerp(*level, 1.0, ISLAND_LIFT) * land;
+                    *t = lerp(*t, 1.0, ISLAND_LIFT) * land;
                 }
             }
             Self::Terraces(Terraces { count, sharpness }) => {
                 let (count, half_rise) = (count as f32, 0.5 - 0.45 * sharpness);
-                for level in levels {
-                    let ledge = (*level * count).floor();
-                    let rise = smoothstep(-half_rise, half_rise, *level * count - ledge - 0.5);
-                    *level = lerp(*level, (ledge + rise) / count, sharpness);
+                for t in normalized {
+                    let ledge = (*t * count).floor();
+                    let rise = smoothstep(-half_rise, half_rise, *t * count - ledge - 0.5);
+                    *t = lerp(*t, (ledge + rise) / count, sharpness);
                 }
             }
-            Self::SeaBed { level: sea, depth } => {
-                for level in levels {
-                    *level = if *level < sea { sea + (*level - sea) * depth } else { *level };
+            Self::SeaBed { t: sea, depth } => {
+                for t in normalized {
+                    *t = if *t < sea { sea + (*t - sea) * depth } else { *t };
                 }
             }
         }
@@ -89,9 +90,9 @@ impl Stage {
 /// A source with some point-wise stages on top.
 pub(crate) struct Shaped {
     source: Arc<dyn HeightSource>,
-    /// The heights of levels 0 and 1.
+    /// The heights at the normalised 0 and 1.
     range: HeightRange,
-    stages: Vec<Stage>,
+    stages: Vec<PointStage>,
 }
 
 impl Shaped {
@@ -104,9 +105,9 @@ impl Shaped {
     ) -> Arc<dyn HeightSource> {
         let radius = cells.map(|cells| cells.max(1) as f32 * 0.5);
         let stages = [
-            (shaping.ridges > 0.0).then_some(Stage::Ridges(shaping.ridges)),
-            (!shaping.curve.is_empty()).then(|| Stage::Curve(Curve::new(&shaping.curve))),
-            (shaping.island > 0.0).then_some(Stage::Island { share: shaping.island, radius }),
+            (shaping.ridges > 0.0).then_some(PointStage::Ridges(shaping.ridges)),
+            (!shaping.curve.is_empty()).then(|| PointStage::Curve(Curve::new(&shaping.curve))),
+            (shaping.island > 0.0).then_some(PointStage::Island { share: shaping.island, radius }),
         ];
         Self::wrap(source, range, stages)
     }
@@ -119,27 +120,28 @@ impl Shaped {
     ) -> Arc<dyn HeightSource> {
         let sea = shaping.sea_level.filter(|_| shaping.sea_depth < 1.0);
         let stages = [
-            shaping.terraces.map(Stage::Terraces),
-            sea.map(|level| Stage::SeaBed { level, depth: shaping.sea_depth }),
+            shaping.terraces.map(PointStage::Terraces),
+            sea.map(|t| PointStage::SeaBed { t, depth: shaping.sea_depth }),
         ];
         Self::wrap(source, range, stages)
     }
 
     fn shaped_bounds(&self, heights: HeightRange) -> HeightRange {
-        let level = |height: f32| (height - self.range.min) / self.range.span().max(1e-12);
-        let levels = HeightRange::new(level(heights.min), level(heights.max));
-        let levels = self.stages.iter().fold(levels, |levels, stage| stage.bounds(levels));
+        let t = |height: f32| (height - self.range.min) / self.range.span().max(1e-12);
+        let normalized = HeightRange::new(t(heights.min), t(heights.max));
+        let normalized =
+            self.stages.iter().fold(normalized, |normalized, stage| stage.bounds(normalized));
         // A curve may round to just past its value at a knot.
-        let levels = levels.padded(1e-5);
-        HeightRange::new(self.range.at(levels.min), self.range.at(levels.max))
+        let normalized = normalized.padded(1e-5);
+        HeightRange::new(self.range.at(normalized.min), self.range.at(normalized.max))
     }
 
     fn wrap<const N: usize>(
         source: Arc<dyn HeightSource>,
         range: HeightRange,
-        stages: [Option<Stage>; N],
+        stages: [Option<PointStage>; N],
     ) -> Arc<dyn HeightSource> {
-        let stages: Vec<Stage> = stages.into_iter().flatten().collect();
+        let stages: Vec<PointStage> = stages.into_iter().flatten().collect();
         if stages.is_empty() { source } else { Arc::new(Self { source, range, stages }) }
     }
 }
@@ -159,8 +161,8 @@ impl HeightSource for Shaped {
                     for stage in &self.stages {
                         stage.apply(row, heights);
                     }
-                    for level in heights {
-                        *level = range.at(*level);
+                    for t in heights {
+                        *t = range.at(*t);
                     }
                 }
             },

@@ -1,31 +1,34 @@
 //! Land that is built upward from its rivers. `docs/algorithm.md` has the method and its reasons.
 //!
-//! Each module uses those before it: [`scale`] and [`fields`] say where land rises, [`atlas`] parts
-//! it into basins, [`basin`] and [`course`] lay out each basin's waters, [`hillside`] raises the
-//! slopes between them tile by tile, and [`country`] joins the tiles into heights.
+//! In order: [`fields`] says where land rises, [`basin_index`] parts it into basins, [`basin`] drains
+//! each, [`centerline`] lays out its rivers and lakes, [`hillside`] raises the slopes between them tile
+//! by tile, [`channel`] carves the beds, and [`terrain`] joins the tiles into heights.
+//!
+//! [`tuning`] has every number that decides the look, such as how wide a river is.
 
-mod atlas;
 mod basin;
+mod basin_index;
+mod basin_mask;
 mod bounds;
-mod cache;
+mod caches;
+mod centerline;
 mod channel;
-mod country;
-mod course;
 mod fields;
 mod flow;
 mod hillside;
-mod scale;
-mod territory;
+mod lattice;
+mod lru;
+mod terrain;
 mod tile;
-mod watershed;
+mod tuning;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::course::{RiverLine, RiverMouth, RiverPoint};
+pub use self::centerline::{RiverLine, RiverMouth, RiverPoint};
 pub(crate) use self::{
-    channel::Wetness,
-    country::{Country, Ford},
-    tile::Tile,
+    channel::NearestWater,
+    terrain::{RiverTerrain, RiverVertex},
+    tile::RiverTile,
 };
 use crate::{
     builders::builders,
@@ -40,6 +43,7 @@ use crate::{
 #[serde(default, deny_unknown_fields)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
+#[doc(alias("hydrology", "drainage"))]
 pub struct Rivers {
     /// Samples across the smallest gully: a power of two up to 16. Slopes are natural when the
     /// height scale is 32 times this, times the spacing. Default 1.

@@ -6,23 +6,23 @@ use crate::{
     sample::{HeightSource, SampleWindow},
 };
 
-/// A smooth surface through a grid of every `2^level`-th sample.
+/// A smooth surface through a grid of every `2^step_log2`-th sample.
 pub(crate) struct Stretched {
     pub grid: Grid,
-    pub level: u32,
+    pub step_log2: u32,
 }
 
 impl Stretched {
     /// The four grid lines around a coordinate, and their weights.
     fn taps(&self, at: i64, side: usize) -> ([usize; 4], [f32; 4]) {
-        let (cell, within) = (at >> self.level, at & ((1 << self.level) - 1));
+        let (cell, within) = (at >> self.step_log2, at & ((1 << self.step_log2) - 1));
         let cell = if self.grid.wraps {
             cell & (side as i64 - 1)
         } else {
             cell.clamp(-2, side as i64 + 1)
         } as isize;
         let lines = [-1, 0, 1, 2].map(|offset| self.grid.fold(cell + offset, side));
-        (lines, catmull_rom(within as f32 / (1 << self.level) as f32))
+        (lines, catmull_rom(within as f32 / (1 << self.step_log2) as f32))
     }
 }
 

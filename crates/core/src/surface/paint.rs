@@ -19,6 +19,7 @@ pub(crate) fn is_green([red, green, blue]: [f32; 3]) -> bool {
 /// the two edges of a `smoothstep`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias("color ramp"))]
 pub struct Paint {
     /// The gradient, as normalised heights and colours.
     pub stops: Vec<(f32, [f32; 3])>,

@@ -10,6 +10,7 @@ use crate::{
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 #[non_exhaustive]
+#[doc(alias("gradient", "color ramp"))]
 pub enum Palette {
     /// Black to white: the linear colour is exactly t.
     #[default]

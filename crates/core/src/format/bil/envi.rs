@@ -1,9 +1,9 @@
 //! ENVI's header: `key = value`, where a value in braces is a list that may span lines.
 
 use super::{
-    Header, Interleave,
+    BandHeader, Interleave,
     NumberType::{Float, Signed, Unsigned},
-    fields::{Fields, bad_value},
+    fields::{HeaderFields, bad_value},
     projection::{self, GroundUnit},
 };
 use crate::{
@@ -33,8 +33,8 @@ fn pairs(mut rest: &str) -> impl Iterator<Item = (&str, &str)> {
     })
 }
 
-pub(super) fn parse(text: &str) -> Result<Header> {
-    let fields = Fields::new(pairs(text));
+pub(super) fn parse(text: &str) -> Result<BandHeader> {
+    let fields = HeaderFields::new(pairs(text));
     if fields.count("file compression")?.is_some_and(|code| code != 0) {
         return Err(invalid("the samples are gzipped; unpack them, and remove `file compression`"));
     }
@@ -90,7 +90,7 @@ pub(super) fn parse(text: &str) -> Result<Header> {
     let unit = (fields.text("coordinate system string").and_then(projection::ground_unit))
         .or_else(|| option("units").and_then(projection::named_unit))
         .or(map_info.starts_with("geographic").then_some(GroundUnit::Degrees));
-    Ok(Header {
+    Ok(BandHeader {
         size,
         bands: fields.bands("bands")?,
         sample_bytes,

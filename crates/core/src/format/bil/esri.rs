@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::{
-    Header, Interleave, NumberType,
-    fields::{Fields, bad_value},
+    BandHeader, Interleave, NumberType,
+    fields::{HeaderFields, bad_value},
 };
 use crate::{error::Result, format::endings::has_ending};
 
@@ -24,14 +24,15 @@ const BYTE_ORDERS: [(&str, bool); 6] = [
     ("MOTOROLA", true),
 ];
 
-pub(super) fn parse(text: &str, name: Option<&Path>, file_bytes: u64) -> Result<Header> {
+pub(super) fn parse(text: &str, name: Option<&Path>, file_bytes: u64) -> Result<BandHeader> {
     let is_gap = |c: char| c.is_whitespace() || "=:;,\"".contains(c);
     let lines = text.lines().map(|line| line.trim_start_matches(is_gap));
     // A comment may follow the value.
-    let fields = Fields::new(lines.filter(|line| !line.starts_with('#')).filter_map(|line| {
-        let (key, rest) = line.split_once(is_gap)?;
-        Some((key, rest.trim_start_matches(is_gap).split_whitespace().next()?))
-    }));
+    let fields =
+        HeaderFields::new(lines.filter(|line| !line.starts_with('#')).filter_map(|line| {
+            let (key, rest) = line.split_once(is_gap)?;
+            Some((key, rest.trim_start_matches(is_gap).split_whitespace().next()?))
+        }));
     let ends_in = |ending: &str| name.is_some_and(|name| has_ending(name, &[ending]));
     let (size, bands) = (fields.size("NCOLS", "NROWS")?, fields.bands("NBANDS")?);
     let offset = fields.count("SKIPBYTES")?.unwrap_or(0);
@@ -74,7 +75,7 @@ pub(super) fn parse(text: &str, name: Option<&Path>, file_bytes: u64) -> Result<
     let west = fields.number(&["ULXMAP", "XLLCORNER", "XLLCENTER"])?;
     let south =
         fields.number(&["ULYMAP"])?.map(below_top).or(fields.number(&["YLLCORNER", "YLLCENTER"])?);
-    Ok(Header {
+    Ok(BandHeader {
         size,
         bands,
         sample_bytes: bits / 8,

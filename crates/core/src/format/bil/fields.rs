@@ -8,7 +8,7 @@ use crate::{
 };
 
 /// Keys are in lower case, with no spaces, hyphens or underscores.
-pub(super) struct Fields<'a>(Vec<(String, &'a str)>);
+pub(super) struct HeaderFields<'a>(Vec<(String, &'a str)>);
 
 fn normalized(key: &str) -> String {
     key.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_ascii_lowercase()
@@ -21,7 +21,7 @@ pub(super) fn bad_value(key: &str, found: &str, expected: &str) -> TerrainError 
     ))
 }
 
-impl<'a> Fields<'a> {
+impl<'a> HeaderFields<'a> {
     pub fn new(pairs: impl Iterator<Item = (&'a str, &'a str)>) -> Self {
         let bare =
             |value: &'a str| value.trim_matches(|c: char| c.is_whitespace() || "\"',;".contains(c));

@@ -1,6 +1,6 @@
 //! Whether a headerless file is one signal, or several channels of a picture.
 
-use super::{FEWEST_SAMPLES, Layout, SampleView};
+use super::{FEWEST_SAMPLES, RawLayout, SampleView};
 use crate::format::SampleType;
 
 /// The mean difference between samples `lag` apart, for each place in a group of `N`. It leaves out
@@ -124,7 +124,7 @@ pub(super) fn interleaved(
 }
 
 /// The layout of a picture whose channels were taken for one map, stacked.
-pub(super) fn in_planes(bytes: &[u8], stacked: Layout) -> Option<Layout> {
+pub(super) fn in_planes(bytes: &[u8], stacked: RawLayout) -> Option<RawLayout> {
     let [width, depth] = stacked.size.sides().map(|side| side as usize);
     let gap = |[a, b]: [usize; 2]| -> f64 {
         let at = |index: usize| stacked.sample.decode(bytes, index);
@@ -145,5 +145,5 @@ pub(super) fn in_planes(bytes: &[u8], stacked: Layout) -> Option<Layout> {
     };
     let channels = [3, 4].into_iter().find(fits)?;
     let size = (stacked.size.width, stacked.size.depth / channels as u32).into();
-    Some(Layout { size, channels, in_planes: true, ..stacked })
+    Some(RawLayout { size, channels, in_planes: true, ..stacked })
 }

@@ -23,9 +23,9 @@ pub(super) struct SampleView<'a> {
     noisiness: OnceCell<f64>,
 }
 
-/// The few samples that rise from ground that is otherwise level. Blind probes would miss them.
+/// The few samples that rise from ground that is otherwise flat. Blind probes would miss them.
 struct Outliers<'a> {
-    level: &'a [u8],
+    flat: &'a [u8],
     indices: Vec<usize>,
 }
 
@@ -39,10 +39,10 @@ impl<'a> Outliers<'a> {
             })
             .collect();
         probes.sort_unstable();
-        let level = *probes.get(50)?;
-        let raised = samples.enumerate().filter(|(_, sample)| *sample != level);
+        let flat = *probes.get(50)?;
+        let raised = samples.enumerate().filter(|(_, sample)| *sample != flat);
         let indices: Vec<_> = raised.map(|(index, _)| index).take(count / 20 + 1).collect();
-        (1..=count / 20).contains(&indices.len()).then_some(Self { level, indices })
+        (1..=count / 20).contains(&indices.len()).then_some(Self { flat, indices })
     }
 }
 
@@ -59,7 +59,7 @@ impl<'a> SampleView<'a> {
         (width as u32, (self.count() / width) as u32).into()
     }
 
-    pub fn is_mostly_level(&self) -> bool {
+    pub fn is_mostly_flat(&self) -> bool {
         self.outliers.is_some() && self.noisiness().is_finite()
     }
 
@@ -113,9 +113,9 @@ impl<'a> SampleView<'a> {
             // A triple with several outliers is drawn that many times as often.
             let chances = outliers.map_or(1, |outliers| {
                 let stored = |index: usize| {
-                    &self.bytes[index * outliers.level.len()..][..outliers.level.len()]
+                    &self.bytes[index * outliers.flat.len()..][..outliers.flat.len()]
                 };
-                triple.iter().filter(|&&index| stored(index) != outliers.level).count()
+                triple.iter().filter(|&&index| stored(index) != outliers.flat).count()
             });
             let [a, b, c] = heights.map(f64::from);
             sum += (a - 2.0 * b + c).abs() / chances as f64;

@@ -14,7 +14,7 @@ use tiff::{
 
 use super::{
     damaged, decode_error,
-    image::{Image, UNCOMPRESSED, ZSTD},
+    image::{TiffImage, UNCOMPRESSED, ZSTD},
 };
 use crate::error::Result;
 
@@ -22,7 +22,7 @@ use crate::error::Result;
 /// sparse file leaves out have the value `missing`.
 pub(super) fn for_each_sample(
     file: &[u8],
-    image: &Image,
+    image: &TiffImage,
     bands: std::ops::Range<usize>,
     missing: f32,
     mut visit: impl FnMut(usize, usize, f32),
@@ -56,7 +56,7 @@ pub(super) fn for_each_sample(
 
 fn decode(
     file: &[u8],
-    image: &Image,
+    image: &TiffImage,
     (offset, length): (u64, u64),
     rows: u32,
     samples: &mut DecodingResult,
@@ -102,7 +102,7 @@ fn decompress_zstd(mut data: &[u8], limit: usize) -> Result<Vec<u8>> {
 
 /// A TIFF file that holds one chunk. The crate's encoder cannot be told the byte order.
 fn single_strip(
-    image: &Image,
+    image: &TiffImage,
     rows: u32,
     compression: u16,
     data: &[u8],

@@ -27,7 +27,7 @@ pub(super) const FLOAT: u16 = 3;
 
 const PLANAR: u16 = 2;
 
-pub(super) struct Image {
+pub(super) struct TiffImage {
     pub size: MapSize,
     pub bands: u16,
     pub bits: u16,
@@ -42,7 +42,7 @@ pub(super) struct Image {
     pub chunks: Vec<Option<(u64, u64)>>,
 }
 
-impl Image {
+impl TiffImage {
     /// Checks every size against the limits and against the file's length.
     pub fn read(tags: &mut IfdDecoder, file_bytes: usize) -> Result<Self> {
         let image = Self::from_tags(tags).map_err(decode_error)?;

@@ -7,7 +7,7 @@ use tiff::{
     tags::{IfdPointer, Tag},
 };
 
-use super::{chunks, decode_error, image::Image, open};
+use super::{chunks, decode_error, image::TiffImage, open};
 use crate::{error::Result, format::invalid, sample::MapSize};
 
 // Bits of the tag NewSubfileType.
@@ -19,7 +19,7 @@ const TRANSPARENCY_MASK: u16 = 4;
 /// Calls `mark` with each pixel that is 0 in a band.
 pub(super) fn for_each_zero(
     file: &[u8],
-    image: &Image,
+    image: &TiffImage,
     band: usize,
     mut mark: impl FnMut(usize),
 ) -> Result<()> {
@@ -40,11 +40,11 @@ pub(super) fn read_internal(file: &[u8], size: MapSize, mark: impl FnMut(usize))
 
 /// Calls `mark` with each void in a `.msk` file.
 pub(super) fn read_sidecar(file: &[u8], size: MapSize, mark: impl FnMut(usize)) -> Result<()> {
-    let mask = Image::read(&mut open(file)?.image_ifd(), file.len())?;
+    let mask = TiffImage::read(&mut open(file)?.image_ifd(), file.len())?;
     read_voids(file, &mask, size, mark)
 }
 
-fn read_voids(file: &[u8], mask: &Image, size: MapSize, mark: impl FnMut(usize)) -> Result<()> {
+fn read_voids(file: &[u8], mask: &TiffImage, size: MapSize, mark: impl FnMut(usize)) -> Result<()> {
     if mask.size != size {
         return Err(invalid(format!("it is {}, not {size}; make it again", mask.size)));
     }
@@ -53,7 +53,10 @@ fn read_voids(file: &[u8], mask: &Image, size: MapSize, mark: impl FnMut(usize))
 
 /// The mask is a child of the first image, or follows it before the next page. Overviews have masks
 /// of their own.
-fn find_internal(decoder: &mut Decoder<Cursor<&[u8]>>, file_bytes: usize) -> Result<Option<Image>> {
+fn find_internal(
+    decoder: &mut Decoder<Cursor<&[u8]>>,
+    file_bytes: usize,
+) -> Result<Option<TiffImage>> {
     let children =
         decoder.find_tag(Tag::SubIfd).ok().flatten().and_then(|tag| tag.into_ifd_vec().ok());
     let mut pending: Vec<IfdPointer> = decoder.image_ifd().directory().next().into_iter().collect();
@@ -70,7 +73,7 @@ fn find_internal(decoder: &mut Decoder<Cursor<&[u8]>>, file_bytes: usize) -> Res
         if kind & OVERVIEW != 0 {
             pending.extend(directory.next());
         } else if kind & MASK != 0 || photometric == Some(TRANSPARENCY_MASK) {
-            return Image::read(&mut tags, file_bytes).map(Some);
+            return TiffImage::read(&mut tags, file_bytes).map(Some);
         }
     }
     Ok(None)

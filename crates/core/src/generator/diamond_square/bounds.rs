@@ -1,44 +1,44 @@
-//! Heights that the passes cannot go beyond, from a coarse level alone.
+//! Heights that the passes cannot go beyond, from a coarse lattice alone.
 
 use super::{DiamondSquare, Method};
 use crate::sample::{HeightRange, HeightSource, SampleWindow};
 
-/// The most that the magnitudes of one level's weights add up to at any finer point, with the
+/// The most that the magnitudes of one lattice's weights add up to at any finer point, with the
 /// cubic stencils. The test below holds it to that.
 const CUBIC_GAIN: f32 = 2.2;
-/// Cells of a level within which its points have weight in a finer one.
+/// Cells of a lattice within which its points have weight in a finer one.
 const SUPPORT: usize = 6;
-/// Cells across an area on the level that is read.
+/// Cells across an area on the lattice that is read.
 const CELLS: i64 = 32;
 
-/// Given the range of the points on `level`.
-fn below_level(map: &DiamondSquare, level: u32, range: HeightRange) -> HeightRange {
+/// Given the range of the points on `step_log2`.
+fn below_step(map: &DiamondSquare, step_log2: u32, range: HeightRange) -> HeightRange {
     // A pass displaces the centres, and then the midpoints that are made from them.
     let (gain, per_amplitude) = match map.method {
         Method::Classic | Method::Midpoint => (1.0, 1.5),
         Method::Smooth | Method::SmoothMidpoint => (CUBIC_GAIN, 2.0 * CUBIC_GAIN),
     };
-    let finer = map.passes.iter().filter(|pass| pass.parent_level <= level);
+    let finer = map.passes.iter().filter(|pass| pass.parent_log2 <= step_log2);
     range.with_overshoot(gain).padded(per_amplitude * finer.map(|pass| pass.amplitude).sum::<f32>())
 }
 
 pub(super) fn everywhere(map: &DiamondSquare) -> HeightRange {
-    below_level(map, map.top_level, map.start_range)
+    below_step(map, map.top_log2, map.start_range)
 }
 
 pub(super) fn within(map: &DiamondSquare, area: SampleWindow) -> HeightRange {
-    let level = (area.span() / CELLS).max(1).ilog2();
-    if level >= map.top_level {
+    let step_log2 = (area.span() / CELLS).max(1).ilog2();
+    if step_log2 >= map.top_log2 {
         return everywhere(map);
     }
-    let coarse = map.heights(area.covered_at(1 << level).padded(SUPPORT));
-    below_level(map, level, HeightRange::around(coarse)).intersection(everywhere(map))
+    let coarse = map.heights(area.covered_at(1 << step_log2).padded(SUPPORT));
+    below_step(map, step_log2, HeightRange::around(coarse)).intersection(everywhere(map))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::generator::{Edges, Generator, Interpolation, Recipe, Start};
+    use crate::generator::{Edges, Generator, GeneratorParams, Interpolation, Start};
 
     #[test]
     fn the_cubic_stencils_keep_within_their_gain_and_support() {
@@ -46,7 +46,7 @@ mod tests {
         let mut impulse = vec![vec![0.0; MIDDLE + 1]; MIDDLE + 1];
         impulse[MIDDLE][MIDDLE] = 1.0;
         for generator in [Generator::DiamondSquare, Generator::Midpoint] {
-            let mut map = DiamondSquare::from_zero(Recipe {
+            let mut map = DiamondSquare::from_zero(GeneratorParams {
                 generator: &generator,
                 seed: 0,
                 roughness: 0.0,

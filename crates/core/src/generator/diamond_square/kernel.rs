@@ -1,27 +1,27 @@
-//! The production kernel: which rows to make, on which levels, and in what order.
+//! The production kernel: which rows to make, on which lattices, and in what order.
 //!
 //! Each pass is inlined into one function for each instruction set.
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
 use super::{
-    DiamondSquare, Method, Point,
+    DiamondSquare, LatticePoint, Method,
     row::{MAX_LANES, Parents},
     ruggedness,
     stencil::{Bicubic, Cubic, Linear, Mean, Stencil, mean_of_three},
 };
 use crate::{generator::Edges, sample::SampleWindow};
 
-/// A window is made in tiles of at most this size, so that the levels above stay in cache.
+/// A window is made in tiles of at most this size, so that the coarser lattices stay in cache.
 const TILE_COLUMNS: usize = 4224;
 const TILE_SAMPLES: usize = 64 * TILE_COLUMNS;
 
 pub(super) fn fill(map: &DiamondSquare, cpu: Level, window: SampleWindow, heights: &mut [f32]) {
     assert_eq!(heights.len(), window.samples(), "the buffer must fit the window");
-    let level = window.step.ilog2();
-    let area = Area {
-        x: window.x >> level,
-        z: window.z >> level,
+    let step_log2 = window.step.ilog2();
+    let area = KernelRect {
+        x: window.x >> step_log2,
+        z: window.z >> step_log2,
         width: window.width,
         depth: window.depth,
     };
@@ -31,17 +31,17 @@ pub(super) fn fill(map: &DiamondSquare, cpu: Level, window: SampleWindow, height
     let mut scratch = Scratch::default();
     for j in (0..area.depth).step_by(rows) {
         for i in (0..area.width).step_by(columns) {
-            let tile = Area {
+            let tile = KernelRect {
                 x: area.x.wrapping_add(i as i64),
                 z: area.z.wrapping_add(j as i64),
                 width: columns.min(area.width - i),
                 depth: rows.min(area.depth - j),
             };
             let heights = &mut heights[j * area.width + i..];
-            fill_level(
+            fill_lattice(
                 map,
                 cpu,
-                level,
+                step_log2,
                 Target { area: tile, stride: area.width, heights },
                 &mut scratch,
             );
@@ -49,17 +49,17 @@ pub(super) fn fill(map: &DiamondSquare, cpu: Level, window: SampleWindow, height
     }
 }
 
-/// A rectangle of points on one level.
+/// A rectangle of points on one lattice.
 #[derive(Clone, Copy)]
-struct Area {
+struct KernelRect {
     x: i64,
     z: i64,
     width: usize,
     depth: usize,
 }
 
-impl Area {
-    /// The cells of the level above that hold these points, and `margin` more on every side.
+impl KernelRect {
+    /// The cells of the coarser lattice that hold these points, and `margin` more on every side.
     #[inline(always)]
     fn parent(self, margin: usize) -> Self {
         let side =
@@ -74,7 +74,7 @@ impl Area {
 }
 
 struct Target<'a> {
-    area: Area,
+    area: KernelRect,
     stride: usize,
     heights: &'a mut [f32],
 }
@@ -86,7 +86,7 @@ struct Scratch {
 }
 
 impl Method {
-    /// The cells of the level above that a point needs on each side of its own.
+    /// The cells of the coarser lattice that a point needs on each side of its own.
     fn margin(self) -> usize {
         match self {
             Self::Classic | Self::Midpoint => 1,
@@ -95,9 +95,15 @@ impl Method {
     }
 }
 
-fn fill_level(map: &DiamondSquare, cpu: Level, level: u32, target: Target, scratch: &mut Scratch) {
-    if level >= map.top_level {
-        return fill_start(map, level - map.top_level, target);
+fn fill_lattice(
+    map: &DiamondSquare,
+    cpu: Level,
+    step_log2: u32,
+    target: Target,
+    scratch: &mut Scratch,
+) {
+    if step_log2 >= map.top_log2 {
+        return fill_start(map, step_log2 - map.top_log2, target);
     }
     let margin = map.method.margin();
     let area = target.area.parent(margin);
@@ -106,10 +112,10 @@ fn fill_level(map: &DiamondSquare, cpu: Level, level: u32, target: Target, scrat
     let length = stride * area.depth + 2 * MAX_LANES;
     let mut buffer = scratch.spare.pop().unwrap_or_default();
     let corners = aligned(&mut buffer, length, margin);
-    fill_level(map, cpu, level + 1, Target { area, stride, heights: corners }, scratch);
+    fill_lattice(map, cpu, step_log2 + 1, Target { area, stride, heights: corners }, scratch);
 
     let centers = aligned(&mut scratch.centers, length, margin);
-    let pass = map.passes[(map.top_level - level - 1) as usize];
+    let pass = map.passes[(map.top_log2 - step_log2 - 1) as usize];
     let parents = Parents {
         map,
         pass,
@@ -134,8 +140,8 @@ fn aligned(buffer: &mut Vec<f32>, length: usize, index: usize) -> &mut [f32] {
     &mut buffer[start..]
 }
 
-fn fill_start(map: &DiamondSquare, levels_up: u32, Target { area, stride, heights }: Target) {
-    let coordinate = |start: i64, index: usize| start.wrapping_add(index as i64) << levels_up;
+fn fill_start(map: &DiamondSquare, doublings: u32, Target { area, stride, heights }: Target) {
+    let coordinate = |start: i64, index: usize| start.wrapping_add(index as i64) << doublings;
     for j in 0..area.depth {
         for (i, height) in heights[j * stride..][..area.width].iter_mut().enumerate() {
             *height = map.start_value(coordinate(area.x, i), coordinate(area.z, j));
@@ -179,7 +185,7 @@ impl Refinement<'_> {
             if half_rows.is_multiple_of(2) {
                 parents.write_row::<S, Square>(
                     simd,
-                    Point::RowMidpoint,
+                    LatticePoint::RowMidpoint,
                     margin,
                     row,
                     skip,
@@ -188,7 +194,7 @@ impl Refinement<'_> {
             } else {
                 parents.write_row::<S, Square>(
                     simd,
-                    Point::ColumnMidpoint,
+                    LatticePoint::ColumnMidpoint,
                     margin,
                     row,
                     skip,
@@ -201,21 +207,21 @@ impl Refinement<'_> {
     /// Nothing else in a pass reads its midpoints, so those on the border can be replaced last.
     fn redo_clamped_border(&mut self) {
         let Self { parents, target } = self;
-        let (map, area, level) = (parents.map, target.area, parents.pass.parent_level - 1);
+        let (map, area, step_log2) = (parents.map, target.area, parents.pass.parent_log2 - 1);
         let within = |cells: i64, start: i64, length: usize| {
-            let indices = [0, cells >> level].map(|border| border.wrapping_sub(start) as u64);
+            let indices = [0, cells >> step_log2].map(|border| border.wrapping_sub(start) as u64);
             indices
                 .into_iter()
                 .filter(move |&index| index < length as u64)
                 .map(|index| index as usize)
         };
         let rows = within(map.cells[1], area.z, area.depth)
-            .flat_map(|j| (0..area.width).map(move |i| (i, j, Point::RowMidpoint)));
+            .flat_map(|j| (0..area.width).map(move |i| (i, j, LatticePoint::RowMidpoint)));
         let columns = within(map.cells[0], area.x, area.width)
-            .flat_map(|i| (0..area.depth).map(move |j| (i, j, Point::ColumnMidpoint)));
+            .flat_map(|i| (0..area.depth).map(move |j| (i, j, LatticePoint::ColumnMidpoint)));
         for (i, j, point) in rows.chain(columns) {
             let (x, z) = (area.x.wrapping_add(i as i64), area.z.wrapping_add(j as i64));
-            let neighbors = map.clamped_neighbors(level, x, z);
+            let neighbors = map.clamped_neighbors(step_log2, x, z);
             let Some(neighbors) = neighbors.filter(|_| point.offset() == [x & 1, z & 1]) else {
                 continue;
             };

@@ -13,36 +13,36 @@ struct Reference<'a> {
 }
 
 impl Reference<'_> {
-    fn height(&self, level: u32, x: i64, z: i64) -> f32 {
+    fn height(&self, step_log2: u32, x: i64, z: i64) -> f32 {
         let map = self.map;
-        if level == map.top_level {
+        if step_log2 == map.top_log2 {
             return map.start_value(x, z);
         }
-        if let Some(&height) = self.known.borrow().get(&(level, x, z)) {
+        if let Some(&height) = self.known.borrow().get(&(step_log2, x, z)) {
             return height;
         }
         let point = match (x & 1, z & 1) {
-            (0, 0) => return self.height(level + 1, x >> 1, z >> 1),
-            (1, 0) => Point::RowMidpoint,
-            (0, 1) => Point::ColumnMidpoint,
-            _ => Point::Center,
+            (0, 0) => return self.height(step_log2 + 1, x >> 1, z >> 1),
+            (1, 0) => LatticePoint::RowMidpoint,
+            (0, 1) => LatticePoint::ColumnMidpoint,
+            _ => LatticePoint::Center,
         };
-        let parent = |dx: i64, dz: i64| self.height(level, x + dx, z + dz);
-        let mean = match (map.clamped_neighbors(level, x, z), map.method, point) {
+        let parent = |dx: i64, dz: i64| self.height(step_log2, x + dx, z + dz);
+        let mean = match (map.clamped_neighbors(step_log2, x, z), map.method, point) {
             (Some(three), ..) => mean_of_three(three.map(|[dx, dz]| parent(dx, dz))),
-            (_, Method::Classic, _) | (_, Method::Midpoint, Point::Center) => {
+            (_, Method::Classic, _) | (_, Method::Midpoint, LatticePoint::Center) => {
                 Mean::blend(point, parent)
             }
-            (_, Method::Smooth, _) | (_, Method::SmoothMidpoint, Point::Center) => {
+            (_, Method::Smooth, _) | (_, Method::SmoothMidpoint, LatticePoint::Center) => {
                 Bicubic::blend(point, parent)
             }
             (_, Method::Midpoint, _) => Linear::blend(point, parent),
             (_, Method::SmoothMidpoint, _) => Cubic::blend(point, parent),
         };
-        let pass = map.passes[(map.top_level - level - 1) as usize];
+        let pass = map.passes[(map.top_log2 - step_log2 - 1) as usize];
         let unit = map.row_hash(pass, point, x >> 1, z >> 1).unit(0);
         let height = mean + unit * pass.amplitude * ruggedness(map.calm_valleys, mean);
-        self.known.borrow_mut().insert((level, x, z), height);
+        self.known.borrow_mut().insert((step_log2, x, z), height);
         height
     }
 }
@@ -73,7 +73,7 @@ proptest! {
     fn the_kernel_equals_the_reference_on_every_instruction_set(
         seed: u64,
         roughness in 0.0..=1.0_f32,
-        (top_level, level) in (0..7_u32, prop_oneof![Just(0), 0..8_u32]),
+        (top_log2, step_log2) in (0..7_u32, prop_oneof![Just(0), 0..8_u32]),
         edges in prop::sample::select(vec![Edges::Open, Edges::Wrap, Edges::Clamp]),
         generator in prop::sample::select(vec![Generator::DiamondSquare, Generator::Midpoint]),
         interpolation in prop::sample::select(vec![Interpolation::Classic, Interpolation::Smooth]),
@@ -81,15 +81,15 @@ proptest! {
         (x, z) in (coordinate(), coordinate()),
         size in prop_oneof![8 => (1..80_u32, 1..110_u32), 1 => (4220..4240_u32, 1..3_u32)],
     ) {
-        let map = DiamondSquare::new(Recipe {
+        let map = DiamondSquare::new(GeneratorParams {
             seed, roughness, edges, interpolation, calm_valleys,
             generator: &generator,
-            feature_size: 1 << top_level,
+            feature_size: 1 << top_log2,
             start: &Start::Random,
             cells: [64, 128],
             map_detail: None,
         });
-        let window = SampleWindow::new([x >> level << level, z >> level << level], size, 1 << level).unwrap();
+        let window = SampleWindow::new([x >> step_log2 << step_log2, z >> step_log2 << step_log2], size, 1 << step_log2).unwrap();
         let reference = Reference { map: &map, known: RefCell::default() };
         let expected: Vec<u32> = window.points().map(|[x, z]| reference.height(0, x, z).to_bits()).collect();
         for cpu in instruction_sets() {

@@ -4,7 +4,7 @@ use std::{mem, ops::Range};
 
 use fearless_simd::prelude::*;
 
-use super::{DiamondSquare, Pass, Point, stencil::Stencil};
+use super::{DiamondSquare, LatticePoint, Pass, stencil::Stencil};
 use crate::generator::hash::RowHash;
 
 /// The widest vector of any CPU.
@@ -12,7 +12,7 @@ pub(super) const MAX_LANES: usize = 16;
 /// The rows of half cells that a stencil can span.
 const ROWS: usize = 7;
 
-/// The level above, and the centre of each of its cells, in one layout.
+/// The coarser lattice, and the centre of each of its cells, in one layout.
 pub(super) struct Parents<'a> {
     pub map: &'a DiamondSquare,
     pub pass: Pass,
@@ -26,7 +26,13 @@ pub(super) struct Parents<'a> {
 impl Parents<'_> {
     /// One parent of a point of the cell `(column, row)`, then that of each cell to its right.
     #[inline(always)]
-    pub fn tap(&self, point: Point, [dx, dz]: [i64; 2], column: usize, row: usize) -> &[f32] {
+    pub fn tap(
+        &self,
+        point: LatticePoint,
+        [dx, dz]: [i64; 2],
+        column: usize,
+        row: usize,
+    ) -> &[f32] {
         let [x, z] = [point.offset()[0] + dx, point.offset()[1] + dz];
         let grid = if x & 1 == 0 { self.corners } else { &*self.centers };
         let row = row.wrapping_add_signed((z >> 1) as isize);
@@ -37,7 +43,7 @@ impl Parents<'_> {
     #[inline(always)]
     fn points<T: Stencil>(
         &self,
-        point: Point,
+        point: LatticePoint,
         column: usize,
         row: usize,
         length: usize,
@@ -66,7 +72,7 @@ impl Parents<'_> {
         let length = (self.width - 1 - 2 * inset).next_multiple_of(lanes);
         let all_centers = mem::take(&mut self.centers);
         let centers = &mut all_centers[row * self.stride + inset..][..length];
-        let points = self.points::<T>(Point::Center, inset, row, length);
+        let points = self.points::<T>(LatticePoint::Center, inset, row, length);
         points.for_each::<S, T>(
             simd,
             0..length,
@@ -82,7 +88,7 @@ impl Parents<'_> {
     pub fn write_row<S: Simd, T: Stencil>(
         &self,
         simd: S,
-        point: Point,
+        point: LatticePoint,
         column: usize,
         row: usize,
         skip: usize,
@@ -91,7 +97,7 @@ impl Parents<'_> {
         let (lanes, end) = (S::f32s::LEN, skip + heights.len());
         let length = end.div_ceil(2).next_multiple_of(lanes);
         let points = self.points::<T>(point, column, row, length);
-        let made_first = point == Point::ColumnMidpoint;
+        let made_first = point == LatticePoint::ColumnMidpoint;
         let known = &self.tap(point, [if made_first { 1 } else { -1 }, 0], column, row)[..length];
         // The vectors at both ends may reach outside the row, so they go through a buffer.
         let inner = skip * lanes..(end / (2 * lanes)).max(skip) * lanes;
@@ -140,7 +146,7 @@ fn store<S: Simd>(simd: S, made: S::f32s, known: &[f32], made_first: bool, heigh
 }
 
 struct Points<'a> {
-    point: Point,
+    point: LatticePoint,
     /// Each from its first parent onwards. A slice for every parent would not fit the registers.
     rows: [&'a [f32]; ROWS],
     hash: RowHash,

@@ -1,15 +1,15 @@
 //! Which neighbours a new point is made from, and with what weights.
 
-use super::Point;
+use super::LatticePoint;
 use crate::math::{Lanes, cubic_midpoint};
 
 /// The order of the sums is part of the output: float addition is not associative.
 pub(super) trait Stencil {
     /// `parent` is given the offsets from the new point, in half cells.
-    fn blend<V: Lanes>(point: Point, parent: impl Fn(i64, i64) -> V) -> V;
+    fn blend<V: Lanes>(point: LatticePoint, parent: impl Fn(i64, i64) -> V) -> V;
 
     /// The offset along x to the last parent in the row `dz`, if it has any. The first is as far back.
-    fn reach(point: Point, dz: i64) -> Option<i64>;
+    fn reach(point: LatticePoint, dz: i64) -> Option<i64>;
 }
 
 /// The mean of four.
@@ -17,13 +17,14 @@ pub(super) struct Mean;
 
 impl Stencil for Mean {
     #[inline(always)]
-    fn blend<V: Lanes>(point: Point, parent: impl Fn(i64, i64) -> V) -> V {
-        let sum = if point == Point::Center { corners(&parent, 1, 1) } else { cross(&parent, 1) };
+    fn blend<V: Lanes>(point: LatticePoint, parent: impl Fn(i64, i64) -> V) -> V {
+        let sum =
+            if point == LatticePoint::Center { corners(&parent, 1, 1) } else { cross(&parent, 1) };
         sum * 0.25
     }
 
     #[inline(always)]
-    fn reach(point: Point, dz: i64) -> Option<i64> {
+    fn reach(point: LatticePoint, dz: i64) -> Option<i64> {
         square_reach(point, dz, 1)
     }
 }
@@ -33,9 +34,9 @@ pub(super) struct Bicubic;
 
 impl Stencil for Bicubic {
     #[inline(always)]
-    fn blend<V: Lanes>(point: Point, parent: impl Fn(i64, i64) -> V) -> V {
+    fn blend<V: Lanes>(point: LatticePoint, parent: impl Fn(i64, i64) -> V) -> V {
         let p = &parent;
-        let [near, middle, far] = if point == Point::Center {
+        let [near, middle, far] = if point == LatticePoint::Center {
             [corners(p, 1, 1), corners(p, 3, 1) + corners(p, 1, 3), corners(p, 3, 3)]
         } else {
             [cross(p, 1), corners(p, 2, 1) + corners(p, 1, 2), cross(p, 3)]
@@ -44,7 +45,7 @@ impl Stencil for Bicubic {
     }
 
     #[inline(always)]
-    fn reach(point: Point, dz: i64) -> Option<i64> {
+    fn reach(point: LatticePoint, dz: i64) -> Option<i64> {
         square_reach(point, dz, 3)
     }
 }
@@ -61,10 +62,10 @@ fn cross<V: Lanes>(parent: &impl Fn(i64, i64) -> V, arm: i64) -> V {
 
 /// For a square of parents, which stands on its corner unless the point is a centre.
 #[inline(always)]
-fn square_reach(point: Point, dz: i64, radius: i64) -> Option<i64> {
+fn square_reach(point: LatticePoint, dz: i64, radius: i64) -> Option<i64> {
     match point {
         _ if dz.abs() > radius => None,
-        Point::Center => (dz % 2 != 0).then_some(radius),
+        LatticePoint::Center => (dz % 2 != 0).then_some(radius),
         _ => Some(radius - dz.abs()),
     }
 }
@@ -74,13 +75,13 @@ pub(super) struct Linear;
 
 impl Stencil for Linear {
     #[inline(always)]
-    fn blend<V: Lanes>(point: Point, parent: impl Fn(i64, i64) -> V) -> V {
+    fn blend<V: Lanes>(point: LatticePoint, parent: impl Fn(i64, i64) -> V) -> V {
         let [x, z] = point.offset();
         (parent(-x, -z) + parent(x, z)) * 0.5
     }
 
     #[inline(always)]
-    fn reach(point: Point, dz: i64) -> Option<i64> {
+    fn reach(point: LatticePoint, dz: i64) -> Option<i64> {
         line_reach(point, dz, 1)
     }
 }
@@ -90,22 +91,22 @@ pub(super) struct Cubic;
 
 impl Stencil for Cubic {
     #[inline(always)]
-    fn blend<V: Lanes>(point: Point, parent: impl Fn(i64, i64) -> V) -> V {
+    fn blend<V: Lanes>(point: LatticePoint, parent: impl Fn(i64, i64) -> V) -> V {
         let [x, z] = point.offset();
         cubic_midpoint([parent(-3 * x, -3 * z), parent(-x, -z), parent(x, z), parent(3 * x, 3 * z)])
     }
 
     #[inline(always)]
-    fn reach(point: Point, dz: i64) -> Option<i64> {
+    fn reach(point: LatticePoint, dz: i64) -> Option<i64> {
         line_reach(point, dz, 3)
     }
 }
 
 /// For parents along the point's own edge.
 #[inline(always)]
-fn line_reach(point: Point, dz: i64, radius: i64) -> Option<i64> {
+fn line_reach(point: LatticePoint, dz: i64, radius: i64) -> Option<i64> {
     match point {
-        Point::RowMidpoint => (dz == 0).then_some(radius),
+        LatticePoint::RowMidpoint => (dz == 0).then_some(radius),
         _ => (dz % 2 != 0 && dz.abs() <= radius).then_some(0),
     }
 }

@@ -2,15 +2,15 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use super::flood::{Arrival, FLOOD_WORK, Flood};
+use super::flood::{FLOOD_WORK, Flood, FloodVisit};
 use crate::{
     generator::hash,
-    progress::Pacer,
+    progress::Yielder,
     shaping::grid::{Grid, NEIGHBORS},
     simd,
 };
 
-/// [`Pacer`] units for one sample of [`Drainage::route`].
+/// [`Yielder`] units for one sample of [`Drainage::route`].
 pub(super) const ROUTING_WORK: u64 = FLOOD_WORK + 4;
 /// The low bits of a tally count the tributaries that are not yet ordered, and the rest is area.
 const ONE_AREA: u32 = 1 << 4;
@@ -20,13 +20,13 @@ const DIAGONAL: u32 = 1 << 31;
 
 /// One sample, and the step that its water takes.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Link {
+pub(super) struct FlowEdge {
     from: u32,
     /// With the bit [`DIAGONAL`].
     to: u32,
 }
 
-impl Link {
+impl FlowEdge {
     pub fn from(self) -> usize {
         self.from as usize
     }
@@ -48,21 +48,21 @@ pub(super) const CLOSENESS: [f32; 2] = [1.0, FRAC_1_SQRT_2];
 /// It keeps its memory from one routing of a grid to the next.
 pub(super) struct Drainage {
     /// Every sample, before the one that it drains to.
-    pub links: Vec<Link>,
+    pub links: Vec<FlowEdge>,
     flood: Flood,
-    /// [`Link::to`] for each sample.
+    /// [`FlowEdge::to`] for each sample.
     receivers: Vec<u32>,
     tallies: Vec<u32>,
 }
 
 impl Drainage {
-    pub async fn new(grid: &Grid, pacer: &mut Pacer<'_>) -> Self {
+    pub async fn new(grid: &Grid, yielder: &mut Yielder<'_>) -> Self {
         let count = grid.heights.len();
         Self {
-            links: pacer.collect(count + 1, |_| Link::default()).await,
-            flood: Flood::new(grid, pacer).await,
+            links: yielder.collect(count + 1, |_| FlowEdge::default()).await,
+            flood: Flood::new(grid, yielder).await,
             receivers: vec![0; count],
-            tallies: pacer.collect(count, |_| ONE_AREA).await,
+            tallies: yielder.collect(count, |_| ONE_AREA).await,
         }
     }
 
@@ -74,13 +74,13 @@ impl Drainage {
 
     /// Heights should lie in about [0, 1]. `key` varies the choice between similar slopes, which
     /// hides the grid's directions.
-    pub async fn route(&mut self, grid: &Grid, sea: f32, key: u64, pacer: &mut Pacer<'_>) {
+    pub async fn route(&mut self, grid: &Grid, sea: f32, key: u64, yielder: &mut Yielder<'_>) {
         // A wrapped map has no border, so its lowest point is its sea.
         let lowest = || grid.heights.iter().copied().fold(f32::MAX, f32::min);
         let sea = if grid.wraps { sea.max(lowest()) } else { sea };
-        self.flood.run(grid, sea, pacer).await;
+        self.flood.run(grid, sea, yielder).await;
         self.tallies.fill(ONE_AREA);
-        let mut rows = Rows::new(grid, &self.flood.arrivals);
+        let mut rows = FloodRows::new(grid, &self.flood.visits);
         for (z, receivers) in self.receivers.chunks_exact_mut(grid.width).enumerate() {
             simd::widest(
                 #[inline(always)]
@@ -90,14 +90,14 @@ impl Drainage {
                 let to = (to & !DIAGONAL) as usize;
                 self.tallies[to] += u32::from(to != from);
             }
-            pacer.advance(2 * grid.width).await;
+            yielder.advance(2 * grid.width).await;
         }
-        self.links.resize(grid.heights.len() + 1, Link::default());
+        self.links.resize(grid.heights.len() + 1, FlowEdge::default());
         let mut ordered = 0;
         for first in (0..grid.heights.len()).step_by(BAND) {
             let before = ordered;
             ordered = self.follow_streams(first, ordered);
-            pacer.advance(2 * (ordered - before)).await;
+            yielder.advance(2 * (ordered - before)).await;
         }
         self.links.pop();
     }
@@ -108,7 +108,7 @@ impl Drainage {
         let Self { links, receivers, tallies, .. } = self;
         let (mut head, mut tail) = (ordered, ordered);
         for from in first..tallies.len().min(first + BAND) {
-            links[tail] = Link { from: from as u32, to: receivers[from] };
+            links[tail] = FlowEdge { from: from as u32, to: receivers[from] };
             tail += usize::from(tallies[from] == ONE_AREA);
         }
         while head < tail {
@@ -116,7 +116,7 @@ impl Drainage {
             head += 1;
             if from != to {
                 tallies[to] += tallies[from] - 1;
-                links[tail] = Link { from: to as u32, to: receivers[to] };
+                links[tail] = FlowEdge { from: to as u32, to: receivers[to] };
                 tail += usize::from(tallies[to].is_multiple_of(ONE_AREA));
             }
         }
@@ -125,22 +125,22 @@ impl Drainage {
 }
 
 /// Three rows of the flood, with the sample past each end.
-struct Rows<'a> {
+struct FloodRows<'a> {
     grid: &'a Grid,
-    arrivals: &'a [Arrival],
-    levels: [Vec<f32>; 3],
+    visits: &'a [FloodVisit],
+    water_heights: [Vec<f32>; 3],
     turns: [Vec<u32>; 3],
     /// Four bytes for the steps along the axes, and four for the diagonal ones.
     jitter: [Vec<u32>; 2],
     choices: Vec<u32>,
 }
 
-impl<'a> Rows<'a> {
-    fn new(grid: &'a Grid, arrivals: &'a [Arrival]) -> Self {
+impl<'a> FloodRows<'a> {
+    fn new(grid: &'a Grid, visits: &'a [FloodVisit]) -> Self {
         let mut rows = Self {
             grid,
-            arrivals,
-            levels: std::array::from_fn(|_| vec![0.0; grid.width + 2]),
+            visits,
+            water_heights: std::array::from_fn(|_| vec![0.0; grid.width + 2]),
             turns: std::array::from_fn(|_| vec![0; grid.width + 2]),
             jitter: std::array::from_fn(|_| vec![0; grid.width]),
             choices: vec![0; grid.width],
@@ -153,16 +153,18 @@ impl<'a> Rows<'a> {
     #[inline(always)]
     fn scroll_to(&mut self, z: isize) {
         let Grid { width, depth, .. } = *self.grid;
-        self.levels.rotate_left(1);
+        self.water_heights.rotate_left(1);
         self.turns.rotate_left(1);
-        let row = &self.arrivals[self.grid.fold(z, depth) * width..][..width];
-        let (levels, turns) = (&mut self.levels[2], &mut self.turns[2]);
-        for ((level, turn), arrival) in levels[1..].iter_mut().zip(&mut turns[1..]).zip(row) {
-            (*level, *turn) = (arrival.level, arrival.turn);
+        let row = &self.visits[self.grid.fold(z, depth) * width..][..width];
+        let (water_heights, turns) = (&mut self.water_heights[2], &mut self.turns[2]);
+        for ((water_height, turn), visit) in
+            water_heights[1..].iter_mut().zip(&mut turns[1..]).zip(row)
+        {
+            (*water_height, *turn) = (visit.water_height, visit.turn);
         }
         for end in [0, width + 1] {
-            let arrival = row[self.grid.fold(end as isize - 1, width)];
-            (levels[end], turns[end]) = (arrival.level, arrival.turn);
+            let visit = row[self.grid.fold(end as isize - 1, width)];
+            (water_heights[end], turns[end]) = (visit.water_height, visit.turn);
         }
     }
 
@@ -177,7 +179,7 @@ impl<'a> Rows<'a> {
             let bits = hash::mix(key ^ (first + x) as u64);
             (straight[x], diagonal[x]) = (bits as u32, (bits >> 32) as u32);
         }
-        let levels = self.levels.each_ref().map(|row| &row[..width + 2]);
+        let water_heights = self.water_heights.each_ref().map(|row| &row[..width + 2]);
         let turns = self.turns.each_ref().map(|row| &row[..width + 2]);
         let (heights, choices) = (&self.grid.heights[first..][..width], &mut self.choices[..width]);
         for x in 0..width {
@@ -185,7 +187,7 @@ impl<'a> Rows<'a> {
             for (k, [dx, dz]) in NEIGHBORS.into_iter().enumerate() {
                 let (row, column) = ((1 + dz) as usize, x + (1 + dx) as usize);
                 let jitter = [straight[x], diagonal[x]][k / 4] >> (k % 4 * 8) & 0xff;
-                let slope = (levels[1][x + 1] - levels[row][column] + 1e-6)
+                let slope = (water_heights[1][x + 1] - water_heights[row][column] + 1e-6)
                     * CLOSENESS[k / 4]
                     * (jitter.cast_signed() + 48) as f32;
                 let better = (turns[row][column] < turns[1][x + 1]) & (slope > steepest);

@@ -7,51 +7,51 @@
 use std::mem;
 
 use crate::{
-    progress::Pacer,
+    progress::Yielder,
     shaping::grid::{Grid, NEIGHBORS},
 };
 
-/// [`Pacer`] units for one sample.
+/// [`Yielder`] units for one sample.
 pub(super) const FLOOD_WORK: u64 = 8;
 const WAVE: usize = 1024;
 
 /// How one sample was flooded.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Arrival {
+pub(super) struct FloodVisit {
     /// The height of the highest rim that the flood had crossed.
-    pub level: f32,
+    pub water_height: f32,
     /// The count of samples that came before it.
     pub turn: u32,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Entry {
+struct FloodEntry {
     sample: u32,
     height: f32,
 }
 
 /// It keeps its memory from one run to the next.
 pub(super) struct Flood {
-    pub arrivals: Vec<Arrival>,
+    pub visits: Vec<FloodVisit>,
     queue: Queue,
-    seen: Seen,
+    seen: VisitedBits,
     found: Vec<u32>,
 }
 
 impl Flood {
-    pub async fn new(grid: &Grid, pacer: &mut Pacer<'_>) -> Self {
+    pub async fn new(grid: &Grid, yielder: &mut Yielder<'_>) -> Self {
         let count = grid.heights.len();
         Self {
-            arrivals: pacer.collect(count, |_| Arrival::default()).await,
-            queue: Queue::new(count, pacer).await,
-            seen: Seen::new(grid),
+            visits: yielder.collect(count, |_| FloodVisit::default()).await,
+            queue: Queue::new(count, yielder).await,
+            seen: VisitedBits::new(grid),
             found: vec![0; 8 * WAVE + 8],
         }
     }
 
     /// Heights should lie in about [0, 1].
-    pub async fn run(&mut self, grid: &Grid, sea: f32, pacer: &mut Pacer<'_>) {
-        self.queue.make_room(&grid.heights, pacer).await;
+    pub async fn run(&mut self, grid: &Grid, sea: f32, yielder: &mut Yielder<'_>) {
+        self.queue.make_room(&grid.heights, yielder).await;
         self.seen.clear(grid.heights.len());
         for (z, row) in grid.heights.chunks_exact(grid.width).enumerate() {
             let on_border = |at: usize, side: usize| !grid.wraps && (at == 0 || at + 1 == side);
@@ -59,21 +59,21 @@ impl Flood {
                 if height <= sea || on_border(x, grid.width) || on_border(z, grid.depth) {
                     let sample = z * grid.width + x;
                     self.seen.insert(sample);
-                    self.queue.push(Entry { sample: sample as u32, height });
+                    self.queue.push(FloodEntry { sample: sample as u32, height });
                 }
             }
-            pacer.advance(grid.width / 2).await;
+            yielder.advance(grid.width / 2).await;
         }
-        let mut last = Arrival { level: f32::MIN, turn: 0 };
-        while (last.turn as usize) < self.arrivals.len() {
+        let mut last = FloodVisit { water_height: f32::MIN, turn: 0 };
+        while (last.turn as usize) < self.visits.len() {
             let first = last.turn;
             while last.turn - first < WAVE as u32 && self.wave(grid, &mut last) {}
-            pacer.advance((last.turn - first) as usize * (FLOOD_WORK as usize - 1)).await;
+            yielder.advance((last.turn - first) as usize * (FLOOD_WORK as usize - 1)).await;
         }
     }
 
     /// Floods the head of the queue, queues its unseen neighbours, and says whether there was any.
-    fn wave(&mut self, grid: &Grid, last: &mut Arrival) -> bool {
+    fn wave(&mut self, grid: &Grid, last: &mut FloodVisit) -> bool {
         let wave = self.queue.take(WAVE);
         if wave.is_empty() {
             return false;
@@ -82,20 +82,20 @@ impl Flood {
         for entry in wave {
             count += self.seen.discover(grid, entry.sample, &mut self.found[count..]);
         }
-        let Arrival { mut level, mut turn } = *last;
+        let FloodVisit { mut water_height, mut turn } = *last;
         for entry in wave {
-            level = if entry.height > level { entry.height } else { level };
-            self.arrivals[entry.sample as usize] = Arrival { level, turn };
+            water_height = if entry.height > water_height { entry.height } else { water_height };
+            self.visits[entry.sample as usize] = FloodVisit { water_height, turn };
             turn += 1;
         }
-        *last = Arrival { level, turn };
+        *last = FloodVisit { water_height, turn };
         let mut heights = [0.0; 32];
         for samples in self.found[..count].chunks(heights.len()) {
             for (height, &sample) in heights.iter_mut().zip(samples) {
                 *height = grid.heights[sample as usize];
             }
             for (&height, &sample) in heights.iter().zip(samples) {
-                self.queue.push(Entry { sample, height });
+                self.queue.push(FloodEntry { sample, height });
             }
         }
         true
@@ -105,7 +105,7 @@ impl Flood {
 /// A priority queue for keys that never fall. Each band has room for all of its samples. The band
 /// being flooded also takes what is lower, and for that it uses the room that those left behind.
 struct Queue {
-    entries: Vec<Entry>,
+    entries: Vec<FloodEntry>,
     /// Where each band's room starts, and where its next entry goes.
     starts: Vec<u32>,
     ends: Vec<u32>,
@@ -114,10 +114,10 @@ struct Queue {
 }
 
 impl Queue {
-    async fn new(samples: usize, pacer: &mut Pacer<'_>) -> Self {
+    async fn new(samples: usize, yielder: &mut Yielder<'_>) -> Self {
         let bands = samples.clamp(1024, 1 << 15);
         Self {
-            entries: pacer.collect(samples, |_| Entry::default()).await,
+            entries: yielder.collect(samples, |_| FloodEntry::default()).await,
             starts: vec![0; bands],
             ends: vec![0; bands],
             current: 0,
@@ -131,14 +131,14 @@ impl Queue {
         (((height + 0.25) / 1.5 * last as f32) as u32).min(last) as usize
     }
 
-    async fn make_room(&mut self, heights: &[f32], pacer: &mut Pacer<'_>) {
+    async fn make_room(&mut self, heights: &[f32], yielder: &mut Yielder<'_>) {
         self.ends.fill(0);
         for batch in heights.chunks(1 << 15) {
             for &height in batch {
                 let band = self.band(height);
                 self.ends[band] += 1;
             }
-            pacer.advance(batch.len() / 2).await;
+            yielder.advance(batch.len() / 2).await;
         }
         let mut total = 0;
         for (start, end) in self.starts.iter_mut().zip(&mut self.ends) {
@@ -149,7 +149,7 @@ impl Queue {
     }
 
     #[inline(always)]
-    fn push(&mut self, entry: Entry) {
+    fn push(&mut self, entry: FloodEntry) {
         let band = self.band(entry.height).max(self.current);
         self.entries[self.ends[band] as usize] = entry;
         self.ends[band] += 1;
@@ -157,7 +157,7 @@ impl Queue {
 
     /// Up to `most` entries from the lowest band that has any.
     #[inline(always)]
-    fn take(&mut self, most: usize) -> &[Entry] {
+    fn take(&mut self, most: usize) -> &[FloodEntry] {
         while self.head == self.ends[self.current] as usize && self.current + 1 < self.ends.len() {
             self.current += 1;
             let waiting = self.starts[self.current] as usize..self.ends[self.current] as usize;
@@ -171,14 +171,14 @@ impl Queue {
 }
 
 /// One bit for each sample that has been queued, with a row to spare at both ends.
-struct Seen {
+struct VisitedBits {
     bits: Vec<u8>,
     width: usize,
     /// For the bits of a 3x3 block, the count of its unseen neighbours and the steps to them.
     unseen: Vec<(u32, [i32; 8])>,
 }
 
-impl Seen {
+impl VisitedBits {
     fn new(grid: &Grid) -> Self {
         let unseen = |block: usize| {
             let (mut count, mut steps) = (0, [0; 8]);

@@ -10,12 +10,12 @@ use crate::{
     error::{Result, require, require_within},
     generator::hash::{self, Stream},
     math::lerp,
-    progress::Pacer,
+    progress::Yielder,
     sample::HeightRange,
     shaping::grid::{Grid, blur},
 };
 
-/// [`Pacer`] units for one sample of one step.
+/// [`Yielder`] units for one sample of one step.
 const STEP_WORK: u64 = ROUTING_WORK + 6;
 /// Links between pauses.
 const BATCH: usize = 1 << 14;
@@ -29,6 +29,7 @@ const LEAST_FALL: f32 = 2e-5;
 #[serde(default, deny_unknown_fields)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
+#[doc(alias("hydraulic erosion", "stream power"))]
 pub struct Erosion {
     /// How deep rivers cut, in [0, 1]. Default 0.5.
     pub strength: f32,
@@ -44,9 +45,9 @@ impl Default for Erosion {
 
 builders!(Erosion { with_strength => strength: f32, with_valley_width => valley_width: u32 });
 
-/// What happens on one level. The numbers were chosen by eye, beside real mountains.
+/// What happens on one resolution. The numbers were chosen by eye, beside real mountains.
 #[derive(Clone, Copy)]
-struct Stage {
+struct ErosionPass {
     steps: u64,
     /// K in the stream-power law, `dh = -K * sqrt(area) * slope`.
     cutting: f32,
@@ -73,17 +74,19 @@ impl Erosion {
         )
     }
 
-    /// Roughly the [`Pacer`] units for each sample of the map.
+    /// Roughly the [`Yielder`] units for each sample of the map.
     pub(crate) fn work(self) -> u64 {
         let top = self.valley_width.ilog2() as usize;
-        (0..=top).map(|level| (self.stage(level, top).steps * STEP_WORK + 6) >> (2 * level)).sum()
+        (0..=top)
+            .map(|step_log2| (self.pass(step_log2, top).steps * STEP_WORK + 6) >> (2 * step_log2))
+            .sum()
     }
 
-    fn stage(self, level: usize, top: usize) -> Stage {
-        let (force, least_fall) = (2.0 * self.strength, LEAST_FALL * (1 << level) as f32);
-        if level == top {
+    fn pass(self, step_log2: usize, top: usize) -> ErosionPass {
+        let (force, least_fall) = (2.0 * self.strength, LEAST_FALL * (1 << step_log2) as f32);
+        if step_log2 == top {
             let (cutting, uplift) = (0.12 * force, 0.014 * force);
-            return Stage {
+            return ErosionPass {
                 steps: 26,
                 cutting,
                 widest_river: 6.0,
@@ -93,8 +96,8 @@ impl Erosion {
                 least_fall,
             };
         }
-        let (steps, cutting) = [(2, 0.1), (5, 0.1), (14, 0.07)][level.min(2)];
-        Stage {
+        let (steps, cutting) = [(2, 0.1), (5, 0.1), (14, 0.07)][step_log2.min(2)];
+        ErosionPass {
             steps,
             cutting: cutting * force,
             widest_river: 5.0,
@@ -112,21 +115,21 @@ impl Erosion {
         range: HeightRange,
         sea_height: Option<f32>,
         seed: u64,
-        pacer: &mut Pacer<'_>,
+        yielder: &mut Yielder<'_>,
     ) -> Grid {
-        self.carve_levels(grid, [0, 0], range, sea_height, seed, pacer).await
+        self.carve_resolutions(grid, [0, 0], range, sea_height, seed, yielder).await
     }
 
-    /// Like [`carve`](Self::carve), for a grid of every `2^given`-th sample. It stops at the level
-    /// `last`, whose grid it returns, and there makes up for the finer levels as best it can.
-    pub(crate) async fn carve_levels(
+    /// Like [`carve`](Self::carve), for a grid of every `2^given`-th sample. It stops at the resolution
+    /// `last`, whose grid it returns, and there makes up for the finer resolutions as best it can.
+    pub(crate) async fn carve_resolutions(
         self,
         mut grid: Grid,
         [given, last]: [usize; 2],
         range: HeightRange,
         sea_height: Option<f32>,
         seed: u64,
-        pacer: &mut Pacer<'_>,
+        yielder: &mut Yielder<'_>,
     ) -> Grid {
         let sea = sea_height.map_or(f32::MIN, |height| (height - range.min) / range.span());
         if range.span() == 0.0 || self.strength == 0.0 || sea >= 1.0 {
@@ -135,40 +138,43 @@ impl Erosion {
         grid.heights.iter_mut().for_each(|height| *height = range.normalize(*height));
         let mut originals = vec![grid];
         while let Some(finest) = originals.last()
-            && let level = given + originals.len() - 1
-            && (level < last
-                || (level < self.valley_width.ilog2() as usize
+            && let step_log2 = given + originals.len() - 1
+            && (step_log2 < last
+                || (step_log2 < self.valley_width.ilog2() as usize
                     && finest.width.min(finest.depth) >= 32))
         {
-            originals.push(finest.blurred(pacer).await.halved());
+            originals.push(finest.blurred(yielder).await.halved());
         }
 
         let mut next_key = hash::keys(seed, Stream::Erosion);
         let top = given + originals.len() - 1;
         let mut land = originals[top - given].clone();
-        for level in (last..=top).rev() {
-            let original = &originals[level - given];
-            if let Some(coarser) = originals.get(level - given + 1) {
-                land = refine(&land, coarser, original, sea, pacer).await;
+        for step_log2 in (last..=top).rev() {
+            let original = &originals[step_log2 - given];
+            if let Some(coarser) = originals.get(step_log2 - given + 1) {
+                land = refine(&land, coarser, original, sea, yielder).await;
             }
-            let stage = self.stage(level, top);
-            let stage = if level == last && last > 0 { stage.hurried() } else { stage };
-            let mut drainage = Drainage::new(&land, pacer).await;
-            for step in 1..=stage.steps {
-                drainage.route(&land, sea, next_key(), pacer).await;
-                land = stage.weather(&land, original, &drainage, sea, pacer).await;
-                stage.breach(&mut land, &drainage, sea, pacer).await;
+            let pass = self.pass(step_log2, top);
+            let pass = if step_log2 == last && last > 0 { pass.hurried() } else { pass };
+            let mut drainage = Drainage::new(&land, yielder).await;
+            for step in 1..=pass.steps {
+                drainage.route(&land, sea, next_key(), yielder).await;
+                land = pass.weather(&land, original, &drainage, sea, yielder).await;
+                pass.breach(&mut land, &drainage, sea, yielder).await;
                 // The last step leaves no hollow at all.
-                let silting = if step == stage.steps { 1.0 } else { SILTING };
-                stage.cut(&mut land, &drainage, sea, silting, pacer).await;
+                let silting = if step == pass.steps { 1.0 } else { SILTING };
+                pass.cut(&mut land, &drainage, sea, silting, yielder).await;
             }
         }
 
         let (shore, peak) = (sea.max(0.0), land.heights.iter().copied().fold(f32::MIN, f32::max));
         let stretch = (1.0 - shore) / (peak - shore).max(0.25 * (1.0 - shore));
-        for level in &mut land.heights {
-            *level =
-                range.at(if *level > shore { shore + (*level - shore) * stretch } else { *level });
+        for height in &mut land.heights {
+            *height = range.at(if *height > shore {
+                shore + (*height - shore) * stretch
+            } else {
+                *height
+            });
         }
         land
     }
@@ -180,13 +186,13 @@ async fn refine(
     coarser: &Grid,
     original: &Grid,
     sea: f32,
-    pacer: &mut Pacer<'_>,
+    yielder: &mut Yielder<'_>,
 ) -> Grid {
-    let smooth = coarser.doubled(original, pacer).await;
-    let doubled = land.doubled(original, pacer).await;
+    let smooth = coarser.doubled(original, yielder).await;
+    let doubled = land.doubled(original, yielder).await;
     doubled
         .filtered(
-            pacer,
+            yielder,
             #[inline(always)]
             |index, height, [west, east, north, south, ..]| {
                 let detail = original.heights[index] - smooth.heights[index];
@@ -203,8 +209,8 @@ async fn refine(
         .await
 }
 
-impl Stage {
-    /// Much the same wear in half the steps, and a little more for the levels that are left out.
+impl ErosionPass {
+    /// Much the same wear in half the steps, and a little more for the resolutions that are left out.
     fn hurried(self) -> Self {
         Self {
             steps: self.steps.div_ceil(2),
@@ -223,10 +229,10 @@ impl Stage {
         original: &Grid,
         drainage: &Drainage,
         sea: f32,
-        pacer: &mut Pacer<'_>,
+        yielder: &mut Yielder<'_>,
     ) -> Grid {
         land.filtered(
-            pacer,
+            yielder,
             #[inline(always)]
             move |index, height, around| {
                 let mean = blur(height, around);
@@ -247,15 +253,21 @@ impl Stage {
     }
 
     /// Lowers whatever stands between a hollow and its outlet. Silting alone would leave vast flats.
-    async fn breach(self, land: &mut Grid, drainage: &Drainage, sea: f32, pacer: &mut Pacer<'_>) {
-        let mut beds = pacer.collect(land.heights.len(), |index| land.heights[index]).await;
+    async fn breach(
+        self,
+        land: &mut Grid,
+        drainage: &Drainage,
+        sea: f32,
+        yielder: &mut Yielder<'_>,
+    ) {
+        let mut beds = yielder.collect(land.heights.len(), |index| land.heights[index]).await;
         let falls = CLOSENESS.map(|closeness| self.least_fall / closeness);
         for batch in drainage.links.chunks(BATCH) {
             for link in batch.iter().filter(|link| link.from() != link.to()) {
                 let needed = (beds[link.from()] - falls[link.kind()]).max(sea);
                 beds[link.to()] = beds[link.to()].min(needed);
             }
-            pacer.advance(2 * batch.len()).await;
+            yielder.advance(2 * batch.len()).await;
         }
         for (height, bed) in land.heights.iter_mut().zip(beds) {
             *height = lerp(*height, bed, self.breaching);
@@ -269,7 +281,7 @@ impl Stage {
         drainage: &Drainage,
         sea: f32,
         silting: f32,
-        pacer: &mut Pacer<'_>,
+        yielder: &mut Yielder<'_>,
     ) {
         let falls = CLOSENESS.map(|closeness| self.least_fall / closeness);
         // No river is wider than one of this many samples.
@@ -289,7 +301,7 @@ impl Stage {
                 *height =
                     lerp(*height, below, select_unpredictable(*height > below, cutting, silting));
             }
-            pacer.advance(2 * batch.len()).await;
+            yielder.advance(2 * batch.len()).await;
         }
     }
 }

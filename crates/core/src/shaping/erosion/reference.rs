@@ -7,7 +7,7 @@ use proptest::{prelude::*, test_runner::RngSeed};
 use super::drainage::{CLOSENESS, Drainage};
 use crate::{
     generator::hash,
-    progress::{Pacer, Progress, run_to_end},
+    progress::{Progress, Yielder, run_to_end},
     shaping::grid::{Grid, NEIGHBORS},
 };
 
@@ -26,11 +26,11 @@ fn receivers(grid: &Grid, sea: f32, key: u64) -> Vec<(usize, usize)> {
     let mut queue: BTreeSet<_> =
         (0..heights.len()).filter(|&at| seen[at]).map(|at| (band(at), at, at)).collect();
 
-    let (mut level, mut ticket) = (f32::MIN, heights.len());
+    let (mut water_height, mut ticket) = (f32::MIN, heights.len());
     let mut water = vec![f32::MAX; heights.len()];
     let mut receivers: Vec<_> = (0..heights.len()).map(|at| (at, 0)).collect();
     while let Some((current, _, from)) = queue.pop_first() {
-        level = level.max(heights[from]);
+        water_height = water_height.max(heights[from]);
         let (mut steepest, jitter) = (0.0, hash::mix(key ^ from as u64).to_le_bytes());
         for (k, offset) in NEIGHBORS.into_iter().enumerate() {
             let to = grid.neighbor([from % width, from / width], offset);
@@ -38,13 +38,14 @@ fn receivers(grid: &Grid, sea: f32, key: u64) -> Vec<(usize, usize)> {
                 ticket += 1;
                 queue.insert((band(to).max(current), ticket, to));
             }
-            let slope =
-                (level - water[to] + 1e-6) * CLOSENESS[k / 4] * (f32::from(jitter[k]) + 48.0);
+            let slope = (water_height - water[to] + 1e-6)
+                * CLOSENESS[k / 4]
+                * (f32::from(jitter[k]) + 48.0);
             if slope > steepest && heights[from] > sea {
                 (steepest, receivers[from]) = (slope, (to, k / 4));
             }
         }
-        water[from] = level;
+        water[from] = water_height;
     }
     receivers
 }
@@ -66,10 +67,10 @@ proptest! {
         let height = |at: usize| ((0.5 + hash::unit(key, at as i64, 0)) * distinct).round() / distinct;
         let grid = Grid { width, depth, wraps, heights: (0..width * depth).map(height).collect() };
         let progress = Progress::default();
-        let pacer = &mut Pacer::new(&progress, 1);
-        let mut drainage = run_to_end(Drainage::new(&grid, pacer));
+        let yielder = &mut Yielder::new(&progress, 1);
+        let mut drainage = run_to_end(Drainage::new(&grid, yielder));
         for key in [!key, key] {
-            run_to_end(drainage.route(&grid, sea, key, pacer));
+            run_to_end(drainage.route(&grid, sea, key, yielder));
         }
         let expected = receivers(&grid, sea, key);
         let mut areas = vec![1; expected.len()];

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     builders::builders,
     error::{Result, require_within},
-    progress::Pacer,
+    progress::Yielder,
     shaping::grid::{FILTER_WORK, Grid},
 };
 
@@ -44,7 +44,7 @@ impl ThermalErosion {
         self,
         mut grid: Grid,
         steepness: f32,
-        pacer: &mut Pacer<'_>,
+        yielder: &mut Yielder<'_>,
     ) -> Grid {
         let rise = libm::tanf(self.slope.to_radians()) / steepness.max(1e-12);
         let (width, depth, wraps) = (grid.width, grid.depth, grid.wraps);
@@ -68,7 +68,7 @@ impl ThermalErosion {
                 }
                 height + 0.1 * gained
             };
-            grid = grid.filtered(pacer, slide).await;
+            grid = grid.filtered(yielder, slide).await;
         }
         grid
     }

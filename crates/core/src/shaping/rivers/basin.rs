@@ -3,25 +3,21 @@
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use super::{
-    atlas::Node,
-    fields::{Fields, hillside_area},
-    flow::{Flow, Ground, LEAST_SLOPE, dilate, graded_slope},
-    scale::{Area, PLOT_CELLS, share},
-    territory::{bridge, claim},
+    basin_index::BasinNode,
+    basin_mask::{basin_mask, bridge},
+    fields::{BaseFields, hillside_gather},
+    flow::{Flow, FlowRole, dilate, graded_slope},
+    lattice::{LatticeRect, PLOT_CELLS},
+    tuning::{coast, divide, lake, rock, routing, slope, valley},
 };
-use crate::{math::smoothstep, progress::Pacer};
+use crate::{math::smoothstep, progress::Yielder};
 
 /// Rounds of routing and raising, and the share of the way that each but the last moves the land.
 const ROUNDS: usize = 8;
+const FIRST_RELAXATION: f32 = 0.6;
 const RELAXATION: f32 = 0.35;
-/// Square cells; see [`graded_slope`].
-const HILLSIDE: f32 = 22.0;
-/// Plots in the smallest stretch of sea. A smaller one would swallow a river for no visible reason.
-const SMALLEST_SEA: usize = 24;
-/// Plots that drain into the head of a valley.
-const VALLEY_HEAD: f32 = 9.0;
-/// Plots that a stream drains before it can fill a lake.
-const LAKE_INFLOW: f32 = 120.0;
+/// The furthest that a lake's shore is looked for, in plots.
+const SHORE_SEARCH: i64 = 5;
 
 pub(super) struct Lake {
     /// The plot that water leaves through, unless the lake is closed.
@@ -30,7 +26,7 @@ pub(super) struct Lake {
     pub plots: Vec<usize>,
 }
 
-pub(super) struct Drainage {
+pub(super) struct BasinDrainage {
     pub flow: Flow,
     pub inland: Vec<f32>,
     pub uplift: Vec<f32>,
@@ -40,14 +36,14 @@ pub(super) struct Drainage {
     pub own: Vec<bool>,
     /// Plots from each to the nearest of another basin.
     pub room: Vec<f32>,
-    /// The highest that each plot may be. No basin sees another, so all keep to the same heights
+    /// The ceiling of each plot. Basins are solved apart, so all keep to the same heights
     /// along their borders. Otherwise one's river could run far above another's, just across.
     limits: Vec<f32>,
 }
 
-impl Drainage {
-    pub async fn new(fields: &Fields, nodes: &[Node], pacer: &mut Pacer<'_>) -> Self {
-        let scale = fields.scale;
+impl BasinDrainage {
+    pub async fn new(fields: &BaseFields, nodes: &[BasinNode], yielder: &mut Yielder<'_>) -> Self {
+        let lattices = fields.lattices;
         let corner = |pick: fn(i64, i64) -> i64| {
             nodes
                 .iter()
@@ -55,24 +51,26 @@ impl Drainage {
                 .reduce(|a, b| [pick(a[0], b[0]), pick(a[1], b[1])])
                 .expect("a basin has its outlet")
         };
-        let bounds = Area::between(scale.node, corner(i64::min), corner(i64::max));
-        let area = bounds.refined(scale.plot).grown(((5 << (scale.node - scale.plot)) >> 2) + 2);
-        let own = claim(fields, area, nodes, bounds);
-        pacer.advance(20_000 + 8 * area.len()).await;
+        let bounds = LatticeRect::between(lattices.node, corner(i64::min), corner(i64::max));
+        let area =
+            bounds.refined(lattices.plot).grown(((5 << (lattices.node - lattices.plot)) >> 2) + 2);
+        let own = basin_mask(fields, area, nodes, bounds);
+        yielder.advance(20_000 + 8 * area.len()).await;
         let (inland, uplift) = fields.inland_and_uplift(area.window());
-        let ground =
-            own.iter().map(|&own| if own { Ground::Slope } else { Ground::Outside }).collect();
+        let roles =
+            own.iter().map(|&own| if own { FlowRole::Slope } else { FlowRole::Outside }).collect();
         let mut room: Vec<f32> =
             own.iter().map(|&own| if own { f32::NEG_INFINITY } else { 0.0 }).collect();
         dilate(&mut room, area.width, 1.0);
         room.iter_mut().for_each(|room| *room = -*room);
         let limit = |index: usize| {
-            fields.crest(inland[index], uplift[index]) * (0.9 + 0.15 * room[index])
-                + 1.5 * room[index]
+            fields.crest(inland[index], uplift[index])
+                * (divide::CEILING_SHARE + divide::CEILING_SHARE_PER_PLOT * room[index])
+                + divide::CEILING_RISE_PER_PLOT * room[index]
         };
         let limits = (0..area.len()).map(limit).collect();
         let unknown = own.iter().map(|&own| if own { f32::NEG_INFINITY } else { f32::INFINITY });
-        let flow = Flow::new(area, ground, unknown.collect(), scale, fields.keys.flow);
+        let flow = Flow::new(area, roles, unknown.collect(), lattices, fields.keys.flow);
         let mut drainage = Self {
             flow,
             inland,
@@ -84,40 +82,40 @@ impl Drainage {
             limits,
         };
 
-        pacer.advance(8 * area.len()).await;
+        yielder.advance(8 * area.len()).await;
         let sink = drainage.find_outlets(fields);
         bridge(&mut drainage.flow);
-        pacer.advance(8 * area.len()).await;
-        drainage.first_guess(fields, pacer).await;
+        yielder.advance(8 * area.len()).await;
+        drainage.first_guess(fields, yielder).await;
         for round in 1..ROUNDS {
             drainage.flow.route();
-            drainage.grade(if round == 1 { 0.6 } else { RELAXATION });
-            pacer.advance(4 * area.len()).await;
+            drainage.grade(if round == 1 { FIRST_RELAXATION } else { RELAXATION });
+            yielder.advance(4 * area.len()).await;
         }
         drainage.flow.route();
-        drainage.flow.untangle();
+        drainage.flow.remove_crossings();
         drainage.grade(1.0);
-        pacer.advance(6 * area.len()).await;
+        yielder.advance(6 * area.len()).await;
         drainage.fill_lakes(fields, sink);
         drainage.grade(1.0);
         drainage
     }
 
-    /// Water first takes the easiest way through soft rock and low ground, which is seldom straight.
-    async fn first_guess(&mut self, fields: &Fields, pacer: &mut Pacer<'_>) {
-        let grain = fields.grain.heights(self.flow.area.window());
+    /// Starts from the cheapest routes through soft rock and low ground, so that rivers are not straight.
+    async fn first_guess(&mut self, fields: &BaseFields, yielder: &mut Yielder<'_>) {
+        let hardness_noise = fields.hardness_noise.heights(self.flow.area.window());
         let rise = |index: usize| {
-            let hardness = smoothstep(-1.4, 1.4, grain[index]);
-            (0.1 + self.uplift[index])
-                * (1.0 + 3.0 * smoothstep(3.5, 1.0, self.room[index]))
-                * (0.03 + 2.0 * hardness * hardness)
+            let hardness = rock::HARDNESS_NOISE.at(hardness_noise[index]);
+            (routing::LEAST_UPLIFT + self.uplift[index])
+                * (1.0 + routing::BORDER_COST * routing::BORDER_PLOTS.at(self.room[index]))
+                * (routing::SOFT_ROCK_COST + routing::HARD_ROCK_COST * hardness * hardness)
         };
-        let rises: Vec<f32> = (0..grain.len()).map(rise).collect();
+        let rises: Vec<f32> = (0..hardness_noise.len()).map(rise).collect();
         self.flow
-            .spread(
+            .flood_with_rise(
                 self.flow.area.width.max(self.flow.area.depth) as f32,
                 |index| rises[index],
-                pacer,
+                yielder,
             )
             .await;
     }
@@ -130,24 +128,26 @@ impl Drainage {
                 slopes[index] = graded_slope(
                     self.uplift[index],
                     flow.drained[index] * PLOT_CELLS * PLOT_CELLS,
-                    HILLSIDE,
+                    slope::VALLEY_GATHER,
                 );
             }
             // Water from a low border cuts a gap through whatever stands in its way.
-            let (receiver, fall) =
-                (flow.receiver(index), 0.35 * slopes[index] * flow.run(index, PLOT_CELLS));
+            let (receiver, fall) = (
+                flow.receiver(index),
+                divide::GAP_SLOPE_SHARE * slopes[index] * flow.run(index, PLOT_CELLS),
+            );
             limits[receiver] = limits[receiver].min(limits[index] - fall);
         }
         self.flow.raise(PLOT_CELLS, share, |index, run, below| {
             let slope = slopes[index];
             (below + run * slope)
                 .min(limits[index])
-                .max(below + run * (0.1 * slope + LEAST_SLOPE).min(slope))
+                .max(below + run * (divide::CAPPED_SLOPE_SHARE * slope + slope::LEAST).min(slope))
         });
     }
 
     /// Makes outlets of the sea. With no sea, returns the plot where the water ends instead.
-    fn find_outlets(&mut self, fields: &Fields) -> Option<usize> {
+    fn find_outlets(&mut self, fields: &BaseFields) -> Option<usize> {
         let (flow, inland) = (&mut self.flow, &self.inland);
         let plots = || (0..inland.len()).filter(|&index| self.own[index]);
         let mut unseen: Vec<bool> = inland.iter().map(|&inland| fields.is_sea(inland)).collect();
@@ -165,10 +165,10 @@ impl Drainage {
                     }
                 }
             }
-            if goes_on || stretch.len() >= SMALLEST_SEA {
+            if goes_on || stretch.len() >= coast::SMALLEST_SEA {
                 has_sea = true;
                 for index in stretch {
-                    flow.ground[index] = Ground::Outlet;
+                    flow.roles[index] = FlowRole::Outlet;
                     flow.heights[index] = fields.drowned_shore(self.uplift[index]);
                 }
             }
@@ -179,39 +179,46 @@ impl Drainage {
         };
         let shore: Vec<usize> = plots().filter(|_| !has_sea).filter(on_shore).collect();
         for index in shore {
-            (flow.ground[index], flow.heights[index], has_sea) =
-                (Ground::Outlet, fields.drowned_shore(self.uplift[index]), true);
+            (flow.roles[index], flow.heights[index], has_sea) =
+                (FlowRole::Outlet, fields.drowned_shore(self.uplift[index]), true);
         }
         // A lake needs room for its shore.
         let is_inner = |index: usize| flow.around(index).iter().all(|&other| self.own[other]);
         let sink = plots()
             .filter(|_| !has_sea)
             .min_by(|&a, &b| is_inner(b).cmp(&is_inner(a)).then(inland[a].total_cmp(&inland[b])))?;
-        (flow.ground[sink], flow.heights[sink]) =
-            (Ground::Outlet, fields.closed_lake_level(inland[sink]));
+        (flow.roles[sink], flow.heights[sink]) =
+            (FlowRole::Outlet, fields.closed_lake_height(inland[sink]));
         Some(sink)
     }
 
-    fn fill_lakes(&mut self, fields: &Fields, sink: Option<usize>) {
+    fn fill_lakes(&mut self, fields: &BaseFields, sink: Option<usize>) {
         if let Some(sink) = sink {
-            let plots =
-                self.submerge(sink, (0.03 * self.flow.drained[sink]) as usize, f32::INFINITY);
+            let plots = self.submerge(
+                sink,
+                (lake::CLOSED_SHARE * self.flow.drained[sink]) as usize,
+                f32::INFINITY,
+            );
             self.add_lake(None, [vec![sink], plots].concat());
         }
         for index in self.flow.order.clone().into_iter().rev().map(|index| index as usize) {
             let (drained, height) = (self.flow.drained[index], self.flow.heights[index]);
-            let dice =
-                fields.scale.dice(fields.keys.plot, fields.scale.plot, self.flow.area.point(index));
+            let random = fields.plot_random(self.flow.area.point(index));
             let is_clear = || self.flow.around(index).iter().all(|&other| !self.flooded[other]);
-            let chance = 0.024 * fields.rivers.lakes * smoothstep(0.4, 1.5, height);
-            if drained >= LAKE_INFLOW
-                && share(dice, 2) < chance
+            let chance = lake::CHANCE * fields.rivers.lakes * lake::HEIGHT.at(height);
+            if drained >= lake::INFLOW_AREA
+                && random.dam < chance
                 && !self.flooded[index]
                 && is_clear()
             {
-                let most = (drained.sqrt() * (0.5 + 1.8 * share(dice, 3))) as usize;
-                let plots = self.submerge(index, most, height + 1.2 + 5.0 * self.uplift[index]);
-                if plots.len() >= 5 {
+                let most = (drained.sqrt() * (lake::AREA + lake::AREA_VARIATION * random.lake_size))
+                    as usize;
+                let plots = self.submerge(
+                    index,
+                    most,
+                    height + lake::RISE + lake::RISE_PER_UPLIFT * self.uplift[index],
+                );
+                if plots.len() >= lake::LEAST_AREA {
                     self.add_lake(Some(index), plots);
                 }
             }
@@ -226,9 +233,11 @@ impl Drainage {
     /// The lowest plots upstream of `dam`, leaving out those from which water would leak.
     fn submerge(&self, dam: usize, most: usize, highest: f32) -> Vec<usize> {
         let flow = &self.flow;
-        let level = flow.heights[dam];
+        let water_height = flow.heights[dam];
         let drains_here = |mut index: usize| {
-            while index != dam && flow.ground[index] == Ground::Slope && flow.heights[index] > level
+            while index != dam
+                && flow.roles[index] == FlowRole::Slope
+                && flow.heights[index] > water_height
             {
                 index = flow.receiver(index);
             }
@@ -236,8 +245,9 @@ impl Drainage {
         };
         let holds = |index: usize| {
             let is_sound = |other: usize| {
-                let is_bank = flow.drained[other] < 3.0 && flow.heights[other] > level;
-                flow.ground[other] != Ground::Outside
+                let is_bank =
+                    flow.drained[other] < lake::BANK_AREA && flow.heights[other] > water_height;
+                flow.roles[other] != FlowRole::Outside
                     && !self.flooded[other]
                     && (is_bank || drains_here(other))
             };
@@ -256,23 +266,23 @@ impl Drainage {
         plots
     }
 
-    /// Plots from a flooded one to the nearest that is not, up to 5.
+    /// Plots from a flooded one to the nearest that is not, up to [`SHORE_SEARCH`].
     pub fn distance_to_shore(&self, index: usize) -> f32 {
         let (area, center) = (self.flow.area, self.flow.area.point(index));
-        let squares = Area::between(area.level, center, center)
-            .grown(5)
+        let squares = LatticeRect::between(area.step_log2, center, center)
+            .grown(SHORE_SEARCH)
             .points()
             .filter(|&point| area.index(point).is_none_or(|other| !self.flooded[other]))
             .map(|[x, z]| (x - center[0]).pow(2) + (z - center[1]).pow(2));
-        (squares.fold(25, i64::min) as f32).sqrt()
+        (squares.fold(SHORE_SEARCH.pow(2), i64::min) as f32).sqrt()
     }
 
     /// Which plots have a valley floor, which the finished land keeps as it is.
     pub fn valleys(&self) -> Vec<bool> {
         let (flow, mut in_valley) = (&self.flow, self.flooded.clone());
         for index in flow.order.iter().map(|&index| index as usize) {
-            // A head keeps its distance from those of the next basin.
-            let head = VALLEY_HEAD * if self.room[index] < 2.5 { 3.0 } else { 1.0 };
+            let by_border = self.room[index] < valley::BORDER_PLOTS;
+            let head = valley::HEAD_AREA * if by_border { valley::BORDER_HEAD_FACTOR } else { 1.0 };
             in_valley[index] |= flow.drained[index] >= head;
             in_valley[flow.receiver(index)] |= in_valley[index];
         }
@@ -281,7 +291,7 @@ impl Drainage {
 
     /// Raises the plots between the valleys as their finished hillsides will be, as nearly as plots can.
     /// Returns their slopes, which are 0 elsewhere.
-    pub fn raise_hillsides(&mut self, fields: &Fields) -> Vec<f32> {
+    pub fn raise_hillsides(&mut self, fields: &BaseFields) -> Vec<f32> {
         let (flow, in_valley) = (&self.flow, self.valleys());
         let softness = fields.softness(flow.area, &self.uplift);
         // The cells of flood plain that are left at each plot, and that it has in all.
@@ -293,14 +303,14 @@ impl Drainage {
                 continue;
             }
             let ([left, whole], run) = (plains[flow.receiver(index)], flow.run(index, PLOT_CELLS));
-            plains[index] = [left - 0.8 * run, whole];
-            let rising = smoothstep(0.65 * whole + 1e-3, 0.0, left - 0.5 * run);
-            // A plot's water runs in several gullies.
-            let area = 0.7 * flow.drained[index] * PLOT_CELLS * PLOT_CELLS;
+            plains[index] = [left - valley::OUTWARD_SHARE * run, whole];
+            let rising = smoothstep(valley::RISING_SHARE * whole + 1e-3, 0.0, left - 0.5 * run);
+            let area = slope::MAIN_GULLY_SHARE * flow.drained[index] * PLOT_CELLS * PLOT_CELLS;
             slopes[index] = graded_slope(
-                self.uplift[index] * (0.03 + 0.97 * rising),
+                self.uplift[index]
+                    * (valley::PLAIN_UPLIFT_SHARE + valley::HILLSIDE_UPLIFT_SHARE * rising),
                 area,
-                hillside_area(softness[index]),
+                hillside_gather(softness[index]),
             );
         }
         let floors = flow.heights.clone();
@@ -311,25 +321,25 @@ impl Drainage {
     }
 
     /// The height of each of the basin's own plots, and NaN elsewhere.
-    pub fn heights(&self, fields: &Fields) -> Vec<f32> {
+    pub fn heights(&self, fields: &BaseFields) -> Vec<f32> {
         let height = |index: usize| {
             let (inland, uplift) = (self.inland[index], self.uplift[index]);
-            match self.flow.ground[index] {
+            match self.flow.roles[index] {
                 _ if !self.own[index] => f32::NAN,
-                Ground::Slope => self.flow.heights[index],
-                Ground::Outlet if self.flooded[index] => self.flow.heights[index],
-                Ground::Outlet => fields.sea_bed(inland.min(0.0), uplift),
-                Ground::Outside => fields.rough_height(inland, uplift),
+                FlowRole::Slope => self.flow.heights[index],
+                FlowRole::Outlet if self.flooded[index] => self.flow.heights[index],
+                FlowRole::Outlet => fields.sea_bed(inland.min(0.0), uplift),
+                FlowRole::Outside => fields.rough_height(inland, uplift),
             }
         };
         (0..self.own.len()).map(height).collect()
     }
 
-    pub fn is_sea(&self, index: usize, fields: &Fields) -> bool {
-        match self.flow.ground[index] {
-            Ground::Outlet => !self.flooded[index],
-            Ground::Outside => fields.is_sea(self.inland[index]),
-            Ground::Slope => false,
+    pub fn is_sea(&self, index: usize, fields: &BaseFields) -> bool {
+        match self.flow.roles[index] {
+            FlowRole::Outlet => !self.flooded[index],
+            FlowRole::Outside => fields.is_sea(self.inland[index]),
+            FlowRole::Slope => false,
         }
     }
 }

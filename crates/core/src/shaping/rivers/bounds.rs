@@ -1,6 +1,6 @@
 //! Heights that land with rivers keeps within, in cells.
 
-use super::{channel::Lattice, fields::Fields, scale::Area, tile::Tile};
+use super::{channel::CellWindow, fields::BaseFields, lattice::LatticeRect, tile::RiverTile};
 use crate::sample::{HeightRange, SampleWindow};
 
 /// Ground stands over the crests that the sketch gives by up to this many cells, and by this many
@@ -10,26 +10,26 @@ const HEADROOM: f32 = 8.0;
 const HEADROOM_PER_UPLIFT: f32 = 10.0;
 const MOST_COUNTED_UPLIFT: f32 = 3.0;
 /// Log2 of the cells between the points of the sketch that are read, and how many lie around an area.
-const SKETCH_LEVEL: u32 = 4;
+const SKETCH_LOG2: u32 = 4;
 const SKETCH_MARGIN: usize = 2;
 /// The highest uplift that the fields can give.
 const MOST_UPLIFT: f32 = 4.6;
 /// Cells by which beds, banks and fine detail may lie below the deepest sea.
 const FOOTROOM: f32 = 6.0;
 
-fn below_crest(fields: &Fields, crest: f32, uplift: f32) -> HeightRange {
+fn below_crest(fields: &BaseFields, crest: f32, uplift: f32) -> HeightRange {
     let deepest = fields.sea_bed(-1e6, MOST_UPLIFT);
     let headroom = HEADROOM + HEADROOM_PER_UPLIFT * uplift.min(MOST_COUNTED_UPLIFT);
     HeightRange::new(deepest - FOOTROOM, crest + headroom)
 }
 
-pub(super) fn everywhere(fields: &Fields) -> HeightRange {
+pub(super) fn everywhere(fields: &BaseFields) -> HeightRange {
     below_crest(fields, fields.crest(1.0, MOST_UPLIFT), MOST_UPLIFT)
 }
 
 /// It runs no water, and takes some microseconds.
-pub(super) fn from_sketch(fields: &Fields, area: SampleWindow) -> HeightRange {
-    let window = area.covered_at(1 << (fields.scale.cell + SKETCH_LEVEL)).padded(SKETCH_MARGIN);
+pub(super) fn from_sketch(fields: &BaseFields, area: SampleWindow) -> HeightRange {
+    let window = area.covered_at(1 << (fields.lattices.cell + SKETCH_LOG2)).padded(SKETCH_MARGIN);
     let (inland, uplift) = fields.inland_and_uplift(window);
     let ashore = inland.iter().zip(&uplift).filter(|&(&inland, _)| !fields.is_sea(inland));
     let crest = ashore.map(|(&inland, &uplift)| fields.crest(inland, uplift)).fold(0.0, f32::max);
@@ -42,13 +42,16 @@ const CUBIC_GAIN: f32 = 1.5625;
 const SHORE_MARGIN: f32 = 0.4;
 
 /// For an area within the tile and its blend.
-pub(super) fn from_tile(tile: &Tile, fields: &Fields, area: SampleWindow) -> HeightRange {
-    let points = Area::between(0, area.origin(), area.last()).coarsened(tile.area.level).grown(1);
+pub(super) fn from_tile(tile: &RiverTile, fields: &BaseFields, area: SampleWindow) -> HeightRange {
+    let points =
+        LatticeRect::between(0, area.origin(), area.last()).coarsened(tile.area.step_log2).grown(1);
     let known = points.points().filter_map(|point| tile.area.index(point));
     let (ground, ruggedness) = known.fold((HeightRange::EMPTY, 0), |(range, most), index| {
         (range.union(HeightRange::around([tile.heights[index]])), most.max(tile.ruggedness[index]))
     });
-    let ground = ground.with_overshoot(CUBIC_GAIN).padded(Tile::most_detail(fields, ruggedness));
-    let water = tile.reaches.bounds(&Lattice::new(area, tile.corner, fields), tile.bank(fields));
+    let ground =
+        ground.with_overshoot(CUBIC_GAIN).padded(RiverTile::most_detail(fields, ruggedness));
+    let water =
+        tile.segments.bounds(&CellWindow::new(area, tile.corner, fields), tile.bank(fields));
     ground.union(water).padded(SHORE_MARGIN)
 }

@@ -4,17 +4,17 @@ use std::sync::Arc;
 
 use super::{
     Rivers,
-    scale::{Area, Scale},
+    lattice::{LatticeRect, Lattices, unit_floats},
+    tuning::{coast, divide, lake, noise, rock, routing, slope, uplift, valley},
 };
 use crate::{
     error::Result,
     generator::{
-        Edges, Generator,
+        Edges, Generator, GeneratorParams,
         Interpolation::{self, Classic, Smooth},
-        Recipe, Start,
+        Start,
         hash::{self, Stream},
     },
-    math::{lerp, smoothstep},
     sample::{HeightRange, HeightSource, SampleWindow},
     shaping::{
         Shaped, Shaping,
@@ -22,37 +22,44 @@ use crate::{
     },
 };
 
-/// Where there is no sea, the level that land rises from.
-const DRY_DATUM: f32 = 0.3;
-
-/// The square cells that water gathers from before it cuts. Soft country has few gullies.
-pub(super) fn hillside_area(softness: f32) -> f32 {
-    12.0 + 55.0 * softness * softness
+/// The square cells that water drains on a hillside before it starts to cut.
+pub(super) fn hillside_gather(softness: f32) -> f32 {
+    slope::SHARP_GATHER + slope::SOFT_GATHER * softness * softness
 }
 
 /// A key for each kind of random choice.
-pub(super) struct Keys {
+pub(super) struct HashKeys {
     pub flow: u64,
     pub plot: u64,
     pub tie: u64,
 }
 
-pub(super) struct Fields {
-    pub scale: Scale,
+/// The random numbers of one plot, each in [0, 1).
+#[derive(Clone, Copy)]
+pub(super) struct PlotRandom {
+    /// Moves a river's point along x and z. At a river's head it also gives the phases of its meanders.
+    pub jitter: [f32; 2],
+    /// Whether a lake is dammed here.
+    pub dam: f32,
+    pub lake_size: f32,
+}
+
+pub(super) struct BaseFields {
+    pub lattices: Lattices,
     pub rivers: Rivers,
-    pub keys: Keys,
+    pub keys: HashKeys,
     pub roughness: f32,
     /// The share of its depth that the sea bed keeps, if there is a sea.
     pub sea_depth: Option<f32>,
     datum: f32,
     base: Arc<dyn HeightSource>,
-    levels: HeightRange,
+    nominal_range: HeightRange,
     massifs: Arc<dyn HeightSource>,
     hills: Arc<dyn HeightSource>,
-    /// Rounded country, and sharp.
+    /// Where crests are round, and where they are sharp.
     softness: Arc<dyn HeightSource>,
     /// Hard and soft rock, at the size of a spur.
-    pub grain: Arc<dyn HeightSource>,
+    pub hardness_noise: Arc<dyn HeightSource>,
     /// Bends the borders of basins along x and z.
     pub bends: [Arc<dyn HeightSource>; 2],
     /// The bays and headlands of lakes.
@@ -61,88 +68,98 @@ pub(super) struct Fields {
     pub detail: Arc<dyn HeightSource>,
 }
 
-impl Fields {
-    pub fn new(recipe: Recipe, shaping: &Shaping, rivers: Rivers) -> Result<Self> {
-        let scale = Scale::new(recipe, rivers.gully_size);
-        let mut next_key = hash::keys(recipe.seed, Stream::Rivers);
-        let keys = Keys { flow: next_key(), plot: next_key(), tie: next_key() };
-        let mut noise = |level: u32, roughness: f32, interpolation: Interpolation| {
-            Recipe {
+impl BaseFields {
+    pub fn new(params: GeneratorParams, shaping: &Shaping, rivers: Rivers) -> Result<Self> {
+        let lattices = Lattices::new(params, rivers.gully_size);
+        let mut next_key = hash::keys(params.seed, Stream::Rivers);
+        let keys = HashKeys { flow: next_key(), plot: next_key(), tie: next_key() };
+        let mut field = |step_log2: u32, roughness: f32, interpolation: Interpolation| {
+            GeneratorParams {
                 generator: &Generator::DiamondSquare,
                 seed: next_key(),
                 roughness,
-                feature_size: 1 << scale.periods.into_iter().flatten().fold(level, u32::min),
+                feature_size: 1 << lattices.periods.into_iter().flatten().fold(step_log2, u32::min),
                 interpolation,
                 calm_valleys: 0.0,
                 start: &Start::Random,
-                edges: if recipe.edges == Edges::Wrap { Edges::Wrap } else { Edges::Open },
-                cells: recipe.cells,
+                edges: if params.edges == Edges::Wrap { Edges::Wrap } else { Edges::Open },
+                cells: params.cells,
                 map_detail: None,
             }
             .source()
         };
-        // The ends of the slider would give a dome, and a sea of puddles.
-        let generator = Recipe {
-            roughness: lerp(0.3, 0.62, recipe.roughness),
-            feature_size: 1 << scale.feature,
-            ..recipe
+        let generator = GeneratorParams {
+            roughness: noise::BASE_ROUGHNESS.at(params.roughness),
+            feature_size: 1 << lattices.feature,
+            ..params
         }
         .source()?;
-        let levels = generator.range().checked()?;
+        let nominal_range = generator.range().checked()?;
         Ok(Self {
-            scale,
+            lattices,
             rivers,
             keys,
-            roughness: recipe.roughness,
+            roughness: params.roughness,
             sea_depth: shaping.sea_level.map(|_| shaping.sea_depth),
-            datum: shaping.sea_level.unwrap_or(DRY_DATUM),
-            base: Shaped::early(generator, levels, shaping, recipe.cells),
-            levels,
+            datum: shaping.sea_level.unwrap_or(coast::DRY_DATUM),
+            base: Shaped::early(generator, nominal_range, shaping, params.cells),
+            nominal_range,
             // Creases do not survive in the fields that only steer water, and classic passes are quicker.
-            massifs: noise(scale.feature, 0.3, Classic)?,
-            hills: noise(scale.plot + 4, 0.62, Classic)?,
-            softness: noise(scale.feature - 1, 0.3, Classic)?,
-            grain: noise(scale.plot + 1, 0.7, Classic)?,
-            bends: [noise(scale.node + 1, 0.6, Classic)?, noise(scale.node + 1, 0.6, Classic)?],
-            shores: noise(scale.plot + 1, 0.5, Smooth)?,
-            detail: noise(scale.cell, lerp(0.45, 0.8, recipe.roughness), Smooth)?,
+            massifs: field(lattices.feature, noise::MASSIF_ROUGHNESS, Classic)?,
+            hills: field(lattices.plot + noise::HILL_PLOTS_LOG2, noise::HILL_ROUGHNESS, Classic)?,
+            softness: field(lattices.feature - 1, noise::SOFTNESS_ROUGHNESS, Classic)?,
+            hardness_noise: field(lattices.plot + 1, noise::HARDNESS_ROUGHNESS, Classic)?,
+            bends: [
+                field(lattices.node + 1, noise::BORDER_ROUGHNESS, Classic)?,
+                field(lattices.node + 1, noise::BORDER_ROUGHNESS, Classic)?,
+            ],
+            shores: field(lattices.plot + 1, noise::LAKE_SHORE_ROUGHNESS, Smooth)?,
+            detail: field(lattices.cell, noise::DETAIL_ROUGHNESS.at(params.roughness), Smooth)?,
         })
+    }
+
+    pub fn plot_random(&self, plot: [i64; 2]) -> PlotRandom {
+        let [x, z, dam, lake_size] =
+            unit_floats(self.lattices.hash(self.keys.plot, self.lattices.plot, plot));
+        PlotRandom { jitter: [x, z], dam, lake_size }
     }
 
     pub fn is_sea(&self, inland: f32) -> bool {
         self.sea_depth.is_some() && inland < 0.0
     }
 
-    /// For each point, the generator's level above that of the sea, and the uplift: the slope of
-    /// ground that no water has gathered on.
+    /// For each point, its inland and its uplift, as [`tuning`](super::tuning) defines them.
     pub fn inland_and_uplift(&self, window: SampleWindow) -> (Vec<f32>, Vec<f32>) {
         let (mut inland, mut uplift) = (self.base.heights(window), self.massifs.heights(window));
-        let per_height = 1.0 / self.levels.span().max(1e-12);
+        let per_height = 1.0 / self.nominal_range.span().max(1e-12);
         for ((inland, uplift), hill) in
             inland.iter_mut().zip(&mut uplift).zip(self.hills.heights(window))
         {
-            let generated = (*inland - self.levels.min) * per_height;
-            let knoll = smoothstep(-0.15, 1.15, hill);
-            // Hills stand out as headlands and islands, but not beyond the edge of an island's map.
+            let generated = (*inland - self.nominal_range.min) * per_height;
+            let knoll = uplift::KNOLL_NOISE.at(hill);
             *inland = generated
-                + (0.045 * hill + 0.1 * knoll * knoll * knoll - 0.01)
-                    * smoothstep(0.0, 0.2, generated)
+                + (coast::HILL_INLAND * hill + coast::KNOLL_INLAND * knoll * knoll * knoll
+                    - coast::INLAND_BIAS)
+                    * coast::HEADLAND_HEIGHT.at(generated)
                 - self.datum;
-            let massif = smoothstep(-0.55, 0.7, *uplift);
-            let height = (*inland + 0.14 * massif - 0.05).clamp(0.0, 0.7);
-            let mountains = lerp(1.6, 4.2, massif) * height * height.sqrt();
-            *uplift =
-                0.025 + 0.42 * knoll * knoll + mountains * (1.0 + 0.45 * hill.clamp(-1.5, 1.5));
+            let massif = uplift::MASSIF_NOISE.at(*uplift);
+            let height = (*inland + uplift::MASSIF_INLAND * massif - uplift::FOOTHILLS_INLAND)
+                .clamp(0.0, uplift::MOUNTAIN_INLAND);
+            let mountains = uplift::MOUNTAIN.at(massif) * height * height.sqrt();
+            let hill = hill.clamp(-uplift::MOST_HILL_NOISE, uplift::MOST_HILL_NOISE);
+            *uplift = uplift::PLAIN
+                + uplift::KNOLL * knoll * knoll
+                + mountains * (1.0 + uplift::HILL_VARIATION * hill);
         }
         (inland, uplift)
     }
 
     /// What water follows from node to node: smooth, high where land rises fast, and negative at sea.
-    pub fn steering(&self, nodes: Area) -> Vec<f32> {
+    pub fn steering(&self, nodes: LatticeRect) -> Vec<f32> {
         let padded = nodes.grown(1);
         let (mut heights, uplift) = self.inland_and_uplift(padded.window());
         for (height, uplift) in heights.iter_mut().zip(uplift) {
-            *height += 0.5 * uplift * smoothstep(0.0, 0.15, *height);
+            *height += routing::STEERING_UPLIFT * uplift * routing::STEERING_INLAND.at(*height);
         }
         let smoothed = |index: usize| {
             blur(
@@ -156,47 +173,59 @@ impl Fields {
     }
 
     /// From 0, where crests are sharp, to 1, where they are round.
-    pub fn softness(&self, area: Area, uplift: &[f32]) -> Vec<f32> {
+    pub fn softness(&self, area: LatticeRect, uplift: &[f32]) -> Vec<f32> {
         let soften = |(noise, uplift): (f32, &f32)| {
-            (1.25 - 1.2 * self.roughness + 0.4 * noise - 0.25 * uplift.min(1.2)).clamp(0.0, 1.0)
+            (rock::SOFTNESS - rock::SOFTNESS_LOST_TO_ROUGHNESS * self.roughness
+                + rock::SOFTNESS_NOISE * noise
+                - rock::SOFTNESS_LOST_TO_UPLIFT * uplift.min(rock::MOST_SHARPENING_UPLIFT))
+            .clamp(0.0, 1.0)
         };
         self.softness.heights(area.window()).into_iter().zip(uplift).map(soften).collect()
     }
 
     /// Cells from the bank of a river that drains so many plots to the end of its flood plain.
     pub fn flood_plain(&self, drained: f32) -> f32 {
-        0.8 * self.rivers.flood_plains * drained.min(3000.0).sqrt()
+        valley::PLAIN_WIDTH
+            * self.rivers.flood_plains
+            * drained.min(valley::WIDEST_PLAIN_AREA).sqrt()
     }
 
-    /// The height that rivers are graded to. The sea has since risen over it, and so its shore winds
-    /// into the valleys.
+    /// The height that rivers are graded to, a little below the sea.
     pub fn drowned_shore(&self, uplift: f32) -> f32 {
-        -self.sea_depth.unwrap_or(0.0).min(0.2)
-            * (0.3 + 6.0 * uplift.min(0.6))
-            * self.stature().min(1.0)
+        -self.sea_depth.unwrap_or(0.0).min(coast::MOST_DROWNING_SEA_DEPTH)
+            * (coast::DROWNING
+                + coast::DROWNING_PER_UPLIFT * uplift.min(coast::MOST_DROWNING_UPLIFT))
+            * self.relief_scale().min(1.0)
     }
 
     pub fn sea_bed(&self, inland: f32, uplift: f32) -> f32 {
         self.drowned_shore(uplift)
-            + self.sea_depth.unwrap_or(0.0) * 28.0 * self.stature() * inland
-                / (1.0 - 3.0 * inland.min(0.0))
+            + self.sea_depth.unwrap_or(0.0) * coast::SEA_BED_FALL * self.relief_scale() * inland
+                / (1.0 - coast::SEA_BED_FLATTENING * inland.min(0.0))
     }
 
-    /// The level of a lake that has no way out.
-    pub fn closed_lake_level(&self, inland: f32) -> f32 {
-        0.2 + 12.0 * smoothstep(if self.sea_depth.is_some() { -0.05 } else { -0.4 }, 0.9, inland)
+    /// The height of a lake that has no way out.
+    pub fn closed_lake_height(&self, inland: f32) -> f32 {
+        let ramp = if self.sea_depth.is_some() {
+            lake::CLOSED_INLAND
+        } else {
+            lake::CLOSED_INLAND_WITHOUT_SEA
+        };
+        lake::CLOSED_HEIGHT + lake::CLOSED_RISE * ramp.at(inland)
     }
 
     /// Larger features make higher mountains and deeper seas. This is 1 for features of 512 cells.
-    fn stature(&self) -> f32 {
-        0.25 * (self.scale.feature - self.scale.cell - 5) as f32
+    fn relief_scale(&self) -> f32 {
+        divide::GROWTH_PER_OCTAVE
+            * (self.lattices.feature - self.lattices.cell - divide::FLAT_FEATURE_LOG2) as f32
     }
 
     /// The height of a divide between two basins.
     pub fn crest(&self, inland: f32, uplift: f32) -> f32 {
-        32.0 * self.stature()
-            * (0.1 + 1.15 * uplift / (1.0 + 0.3 * uplift))
-            * smoothstep(-0.04, 0.16, inland.abs())
+        divide::HEIGHT
+            * self.relief_scale()
+            * (divide::PLAIN + divide::PER_UPLIFT * uplift / (1.0 + divide::SATURATION * uplift))
+            * divide::INLAND.at(inland.abs())
     }
 
     /// Roughly the finished height, with no water run at all.
@@ -204,11 +233,11 @@ impl Fields {
         if self.is_sea(inland) {
             self.sea_bed(inland, uplift)
         } else {
-            0.75 * self.crest(inland, uplift)
+            divide::SKETCH_SHARE * self.crest(inland, uplift)
         }
     }
 
-    /// For land too far away to be worth its rivers.
+    /// Heights with no rivers, for land that is too far away to be worth them.
     pub fn sketch(&self, window: SampleWindow) -> Vec<f32> {
         let (inland, uplift) = self.inland_and_uplift(window);
         inland

@@ -1,8 +1,11 @@
-//! Water on a grid: where it goes, how much gathers, and the heights at which it would cut no further.
+//! Flow routing and accumulation on a grid, and the stream-power heights that follow from them.
 
-use super::scale::{Area, Scale};
+use super::{
+    lattice::{LatticeRect, Lattices},
+    tuning::{routing, slope},
+};
 use crate::{
-    progress::Pacer,
+    progress::Yielder,
     shaping::grid::{NEIGHBORS, blur},
 };
 
@@ -12,12 +15,10 @@ const NOWHERE: u8 = 8;
 const LEAST_FALL: f32 = 2e-4;
 /// Heights that the flood does not tell apart.
 const BUCKETS: usize = 1 << 12;
-/// Even a great river has this much.
-pub(super) const LEAST_SLOPE: f32 = 0.002;
 const END: u32 = u32::MAX;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Ground {
+pub(super) enum FlowRole {
     /// Its height follows from that of its receiver.
     Slope,
     /// Water ends here, and its height is given.
@@ -28,8 +29,8 @@ pub(super) enum Ground {
 
 /// No point on the border of the area is a slope.
 pub(super) struct Flow {
-    pub area: Area,
-    pub ground: Vec<Ground>,
+    pub area: LatticeRect,
+    pub roles: Vec<FlowRole>,
     pub heights: Vec<f32>,
     /// The count of points that drain through each, itself included.
     pub drained: Vec<f32>,
@@ -37,30 +38,35 @@ pub(super) struct Flow {
     pub order: Vec<u32>,
     receivers: Vec<u8>,
     /// Four bits for each neighbour, which make it more or less attractive and so hide the grid.
-    dice: Vec<u32>,
+    jitter: Vec<u32>,
     offsets: [isize; 9],
 }
 
 /// The slope at which a stream that drains `area` square cells keeps pace with the uplift. Water
-/// hardly cuts before it has gathered from about `hillside` square cells.
+/// hardly cuts before it has gathered from about `gather` square cells.
 #[inline(always)]
-pub(super) fn graded_slope(uplift: f32, area: f32, hillside: f32) -> f32 {
-    // Loose rock holds no more than about 42°.
-    LEAST_SLOPE + uplift / (1.0 + area / hillside + 1.25 * uplift * uplift).sqrt()
+pub(super) fn graded_slope(uplift: f32, area: f32, gather: f32) -> f32 {
+    slope::LEAST + uplift / (1.0 + area / gather + slope::STEEPNESS_LIMIT * uplift * uplift).sqrt()
 }
 
 impl Flow {
-    pub fn new(area: Area, ground: Vec<Ground>, heights: Vec<f32>, scale: Scale, key: u64) -> Self {
+    pub fn new(
+        area: LatticeRect,
+        roles: Vec<FlowRole>,
+        heights: Vec<f32>,
+        lattices: Lattices,
+        key: u64,
+    ) -> Self {
         let offset =
             |index: usize| NEIGHBORS.get(index).map_or(0, |[dx, dz]| dz * area.width as isize + dx);
         Self {
             area,
-            ground,
+            roles,
             heights,
             drained: vec![1.0; area.len()],
             order: Vec::new(),
             receivers: vec![NOWHERE; area.len()],
-            dice: scale.dice_over(key, area),
+            jitter: lattices.hash_rect(key, area),
             offsets: std::array::from_fn(offset),
         }
     }
@@ -78,19 +84,19 @@ impl Flow {
         index.wrapping_add_signed(self.offsets[usize::from(self.receivers[index])])
     }
 
-    /// Fills every hollow to its rim, so that each slope has a lower neighbour. Slopes that no
+    /// Priority flood: fills every depression to its rim, so that each slope has a lower neighbour. Slopes that no
     /// outlet can reach are put outside.
-    pub async fn flood(&mut self, pacer: &mut Pacer<'_>) {
-        self.spread(0.0, |_| LEAST_FALL, pacer).await;
+    pub async fn flood(&mut self, yielder: &mut Yielder<'_>) {
+        self.flood_with_rise(0.0, |_| LEAST_FALL, yielder).await;
     }
 
     /// Like [`flood`](Self::flood), but each slope ends at least `rise` above its way out. Heights
     /// are told apart up to `headroom` above the highest at the start.
-    pub async fn spread(
+    pub async fn flood_with_rise(
         &mut self,
         headroom: f32,
         rise: impl Fn(usize) -> f32,
-        pacer: &mut Pacer<'_>,
+        yielder: &mut Yielder<'_>,
     ) {
         let finite = self.heights.iter().filter(|height| height.is_finite());
         let (low, high) =
@@ -99,7 +105,7 @@ impl Flow {
         let mut queue = Buckets::new(self.area.len());
         let bucket = |height: f32| (((height - low) * per_height) as u32 as usize).min(BUCKETS - 1);
         let mut waiting: Vec<bool> =
-            self.ground.iter().map(|&ground| ground == Ground::Slope).collect();
+            self.roles.iter().map(|&roles| roles == FlowRole::Slope).collect();
         // A bit for each neighbour that waits. From the border, some lie past the end or on the far side.
         let offsets = self.offsets;
         let waiting_around = |waiting: &[bool], index: usize| {
@@ -107,12 +113,12 @@ impl Flow {
                 |way: usize| waiting.get(index.wrapping_add_signed(offsets[way])) == Some(&true);
             (0..8).fold(0_u32, |ways, way| ways | u32::from(waits(way)) << way)
         };
-        for (index, &ground) in self.ground.iter().enumerate() {
-            if ground == Ground::Outlet && waiting_around(&waiting, index) != 0 {
+        for (index, &roles) in self.roles.iter().enumerate() {
+            if roles == FlowRole::Outlet && waiting_around(&waiting, index) != 0 {
                 queue.push(bucket(self.heights[index]), index);
             }
         }
-        pacer.advance(2 * waiting.len()).await;
+        yielder.advance(2 * waiting.len()).await;
         let mut spread_some = |count: usize| {
             for _ in 0..count {
                 let index = queue.pop()?;
@@ -128,10 +134,10 @@ impl Flow {
             Some(())
         };
         while spread_some(4096).is_some() {
-            pacer.advance(8 * 4096).await;
+            yielder.advance(8 * 4096).await;
         }
         for index in (0..waiting.len()).filter(|&index| waiting[index]) {
-            (self.ground[index], self.heights[index]) = (Ground::Outside, f32::INFINITY);
+            (self.roles[index], self.heights[index]) = (FlowRole::Outside, f32::INFINITY);
         }
     }
 
@@ -143,26 +149,26 @@ impl Flow {
 
     pub fn choose_receivers(&mut self) {
         let width = self.area.width;
-        for (row, ground) in self.ground.chunks_exact(width).enumerate() {
-            let is_slope = |&ground: &Ground| ground == Ground::Slope;
+        for (row, roles) in self.roles.chunks_exact(width).enumerate() {
+            let is_slope = |&roles: &FlowRole| roles == FlowRole::Slope;
             let Some((first, last)) =
-                ground.iter().position(is_slope).zip(ground.iter().rposition(is_slope))
+                roles.iter().position(is_slope).zip(roles.iter().rposition(is_slope))
             else {
                 continue;
             };
-            let (start, ground) = (row * width + first, &ground[first..=last]);
+            let (start, roles) = (row * width + first, &roles[first..=last]);
             let heights =
                 self.offsets.map(|offset| &self.heights[start.wrapping_add_signed(offset)..]);
-            let (dice, receivers) = (&self.dice[start..], &mut self.receivers[start..]);
+            let (jitter, receivers) = (&self.jitter[start..], &mut self.receivers[start..]);
             crate::simd::widest(
                 #[inline(always)]
-                || choose_in_row(heights, dice, ground, receivers),
+                || choose_in_row(heights, jitter, roles, receivers),
             );
         }
     }
 
     /// Where two streams cross diagonally, sends one of them along the side of that square instead.
-    pub fn untangle(&mut self) {
+    pub fn remove_crossings(&mut self) {
         for index in 0..self.area.len() {
             let way = usize::from(self.receivers[index]);
             if !(4..8).contains(&way) {
@@ -182,7 +188,7 @@ impl Flow {
         self.gather();
     }
 
-    /// It has no branch that depends on the land, since those would be guessed wrong half the time.
+    /// Flow accumulation. No branch depends on the land, since it would be mispredicted half the time.
     pub fn gather(&mut self) {
         let mut donors = vec![0_u8; self.area.len()];
         // A point with no receiver counts itself, and so never comes due.
@@ -222,9 +228,9 @@ impl Flow {
             let below = goals[self.receiver(index)];
             goals[index] = larger(goal(index, self.run(index, step), below), below + LEAST_FALL);
         }
-        for ((height, goal), &ground) in self.heights.iter_mut().zip(goals).zip(&self.ground) {
+        for ((height, goal), &roles) in self.heights.iter_mut().zip(goals).zip(&self.roles) {
             *height =
-                if ground == Ground::Slope { *height + (goal - *height) * share } else { goal };
+                if roles == FlowRole::Slope { *height + (goal - *height) * share } else { goal };
         }
     }
 
@@ -234,14 +240,14 @@ impl Flow {
         let count = before.len() - 2 * first;
         let [a, b, c, d, e, f, g, h, here] =
             self.offsets.map(|offset| &before[first.wrapping_add_signed(offset)..][..count]);
-        let (heights, ground, shares) = (
+        let (heights, roles, shares) = (
             &mut self.heights[first..][..count],
-            &self.ground[first..][..count],
+            &self.roles[first..][..count],
             &shares[first..][..count],
         );
         for i in 0..count {
             let mean = blur(here[i], [a[i], b[i], c[i], d[i], e[i], f[i], g[i], h[i]]);
-            heights[i] = if ground[i] == Ground::Slope {
+            heights[i] = if roles[i] == FlowRole::Slope {
                 here[i] + (mean - here[i]) * shares[i]
             } else {
                 here[i]
@@ -252,18 +258,18 @@ impl Flow {
 
 /// `heights` are those of each neighbour, and last those of the row itself.
 #[inline(always)]
-fn choose_in_row(heights: [&[f32]; 9], dice: &[u32], ground: &[Ground], receivers: &mut [u8]) {
+fn choose_in_row(heights: [&[f32]; 9], jitter: &[u32], roles: &[FlowRole], receivers: &mut [u8]) {
     const DIAGONAL: f32 = std::f32::consts::FRAC_1_SQRT_2;
-    let count = ground.len();
+    let count = roles.len();
     let [a, b, c, d, e, f, g, h, here] = heights;
     let (a, b, c, d) = (&a[..count], &b[..count], &c[..count], &d[..count]);
     let (e, f, g, h) = (&e[..count], &f[..count], &g[..count], &h[..count]);
-    let (here, dice, receivers) = (&here[..count], &dice[..count], &mut receivers[..count]);
+    let (here, jitter, receivers) = (&here[..count], &jitter[..count], &mut receivers[..count]);
     for i in 0..count {
-        // Positive floats are in the order of their bits, so the way can ride in the lowest three.
+        // Positive floats are in the order of their bits, so the direction can be packed into the lowest three.
         let bid = |way: i32, there: f32, nearness: f32| {
-            let luck = (dice[i] >> (4 * way) & 15).cast_signed() as f32 + 5.0;
-            (larger((here[i] - there) * nearness * luck, 0.0).to_bits().cast_signed() & !7) | way
+            let weight = (jitter[i] >> (4 * way) & 15).cast_signed() as f32 + routing::LEAST_WEIGHT;
+            (larger((here[i] - there) * nearness * weight, 0.0).to_bits().cast_signed() & !7) | way
         };
         let straight =
             bid(0, a[i], 1.0).max(bid(1, b[i], 1.0)).max(bid(2, c[i], 1.0).max(bid(3, d[i], 1.0)));
@@ -272,7 +278,7 @@ fn choose_in_row(heights: [&[f32]; 9], dice: &[u32], ground: &[Ground], receiver
             .max(bid(6, g[i], DIAGONAL).max(bid(7, h[i], DIAGONAL)));
         let best = straight.max(diagonal);
         receivers[i] =
-            if (best > 7) & (ground[i] == Ground::Slope) { best as u8 & 7 } else { NOWHERE };
+            if (best > 7) & (roles[i] == FlowRole::Slope) { best as u8 & 7 } else { NOWHERE };
     }
 }
 

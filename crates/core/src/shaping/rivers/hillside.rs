@@ -2,29 +2,25 @@
 //! is led to the rivers and the land is built up from them.
 
 use super::{
-    channel::{Lattice, Reach, shores},
-    fields::{Fields, hillside_area},
-    flow::{Flow, Ground, dilate, graded_slope, larger},
-    scale::{Area, PLOT_LEVEL},
-    tile::{BLEND_PLOTS, MARGIN_PLOTS, Tile, ruggedness},
+    channel::{CellWindow, Segment, shores},
+    fields::{BaseFields, hillside_gather},
+    flow::{Flow, FlowRole, dilate, graded_slope, larger},
+    lattice::{LatticeRect, PLOT_LOG2},
+    tile::{BLEND_PLOTS, MARGIN_PLOTS, RiverTile, ruggedness},
+    tuning::{rock, valley},
 };
-use crate::{
-    math::{lerp, smoothstep},
-    progress::Pacer,
-};
+use crate::{math::smoothstep, progress::Yielder};
 
 /// Rounds of routing and raising after each doubling.
-const ROUNDS: [usize; PLOT_LEVEL as usize] = [6, 4, 2];
+const ROUNDS: [usize; PLOT_LOG2 as usize] = [6, 4, 2];
 const RELAXATION: f32 = 0.6;
-/// The steepest that ground may fall away from a river into a lower valley.
-const EMBANKMENT: f32 = 0.45;
-/// The steepest that it may then rise from that valley.
-const CLIFF: f32 = 1.1;
-/// Cells of height on an embankment for each unit of the slope that the ground would have had.
-const RIBS: f32 = 3.0;
+/// A point within this many steps of a river is on it. Just over half a diagonal, it leaves no gap.
+const RIVER_STEPS: f32 = 0.72;
+/// A broad flood plain is drawn around only some segments: one fewer for each so many cells of its width.
+const PLAIN_STRIDE: f32 = 3.0;
 
 /// The points of a grid, and those midway between them.
-fn doubled(area: Area, values: &[f32]) -> Vec<f32> {
+fn doubled(area: LatticeRect, values: &[f32]) -> Vec<f32> {
     let width = 2 * area.width - 1;
     let mut finer = vec![0.0; width * (2 * area.depth - 1)];
     for (j, row) in finer.chunks_exact_mut(width).enumerate() {
@@ -39,10 +35,10 @@ fn doubled(area: Area, values: &[f32]) -> Vec<f32> {
     finer
 }
 
-/// What the rivers ask of the ground on one grid.
+/// The constraints that the rivers put on one grid.
 struct Valleys {
-    /// The level of the water or the valley floor on each point that has one, and ∞ elsewhere.
-    levels: Vec<f32>,
+    /// The height of the water or the valley floor on each point that has one, and ∞ elsewhere.
+    water_heights: Vec<f32>,
     /// The share of the uplift that the flood plains leave.
     rising: Vec<f32>,
     /// The lowest that ground may be without leaving a river in the air.
@@ -53,153 +49,200 @@ struct Valleys {
 
 impl Valleys {
     async fn new(
-        reaches: &[Reach],
-        lattice: &Lattice,
+        segments: &[Segment],
+        lattice: &CellWindow,
         step: f32,
-        fields: &Fields,
-        pacer: &mut Pacer<'_>,
+        fields: &BaseFields,
+        yielder: &mut Yielder<'_>,
     ) -> Self {
-        let (count, shores) = (lattice.window.samples(), shores(reaches.iter(), lattice, fields));
+        let (count, shores) = (lattice.window.samples(), shores(segments.iter(), lattice, fields));
         let mut valleys = Self {
-            levels: vec![f32::INFINITY; count],
+            water_heights: vec![f32::INFINITY; count],
             rising: vec![1.0; count],
             floors: vec![0.0; count],
             ribs: vec![0.0; count],
         };
-        let mut nearest = vec![-0.72 * step; count];
-        for (number, reach) in reaches.iter().enumerate() {
-            reach.sweep(lattice, 0.72 * step, &shores, |index, beside| {
-                if beside.inside > nearest[index] {
-                    (nearest[index], valleys.levels[index]) = (beside.inside, beside.level);
+        let mut nearest = vec![-RIVER_STEPS * step; count];
+        for (number, segment) in segments.iter().enumerate() {
+            segment.sweep(lattice, RIVER_STEPS * step, &shores, |index, distance| {
+                if distance.inside > nearest[index] {
+                    (nearest[index], valleys.water_heights[index]) =
+                        (distance.inside, distance.water_height);
                 }
             });
-            let plain = fields.flood_plain(reach.ends[0].drained);
-            // A broad plain needs only some of its reaches.
-            if plain > step && number % (1 + (plain / 3.0) as usize) == 0 {
-                reach.sweep(lattice, plain, &shores, |index, beside| {
+            let plain = fields.flood_plain(segment.ends[0].drained);
+            if plain > step && number % (1 + (plain / PLAIN_STRIDE) as usize) == 0 {
+                segment.sweep(lattice, plain, &shores, |index, distance| {
                     let rising = &mut valleys.rising[index];
-                    *rising = rising.min(smoothstep(0.35 * plain, plain, -beside.inside));
+                    *rising =
+                        rising.min(smoothstep(valley::FLAT_SHARE * plain, plain, -distance.inside));
                 });
             }
-            pacer.advance(100).await;
+            yielder.advance(100).await;
         }
-        pacer.advance(count).await;
+        yielder.advance(count).await;
         valleys.embank(lattice.window.width, step);
         valleys
     }
 
-    /// Spreads the levels outward, flat for one point and then falling, but never so as to bury a
+    /// Spreads the water heights outward, flat for one point and then falling, but never so as to bury a
     /// lower river.
     fn embank(&mut self, width: usize, step: f32) {
         let spread = |sign: f32, slope: f32| {
-            let seed =
-                |&level: &f32| if level.is_finite() { sign * level } else { f32::NEG_INFINITY };
-            let mut values: Vec<f32> = self.levels.iter().map(seed).collect();
+            let seed = |&water_height: &f32| {
+                if water_height.is_finite() { sign * water_height } else { f32::NEG_INFINITY }
+            };
+            let mut values: Vec<f32> = self.water_heights.iter().map(seed).collect();
             dilate(&mut values, width, slope * step);
             values
         };
-        let (floors, ceilings) = (spread(1.0, EMBANKMENT), spread(-1.0, CLIFF));
+        let (floors, ceilings) =
+            (spread(1.0, valley::EMBANKMENT_SLOPE), spread(-1.0, valley::CLIFF_SLOPE));
         for (index, (floor, ceiling)) in floors.into_iter().zip(ceilings).enumerate() {
-            self.floors[index] = (floor + EMBANKMENT * step).min(-ceiling);
+            self.floors[index] = (floor + valley::EMBANKMENT_SLOPE * step).min(-ceiling);
             self.ribs[index] = 0.5 * (-ceiling - self.floors[index]);
         }
     }
 }
 
-pub(super) async fn finish(draft: &Tile, fields: &Fields, pacer: &mut Pacer<'_>) -> Tile {
-    let (scale, mut area) = (fields.scale, draft.area);
-    let mut heights = draft.heights.clone();
-    let (_, mut uplift) = fields.inland_and_uplift(area.window());
-    let mut softness = fields.softness(area, &uplift);
-    let mut sea: Vec<f32> = draft.sea.iter().map(|&sea| f32::from(sea)).collect();
-    for rounds in ROUNDS {
-        for values in [&mut heights, &mut uplift, &mut softness, &mut sea] {
-            *values = doubled(area, values);
+/// A tile's inputs and heights at one resolution.
+struct TileGrid {
+    area: LatticeRect,
+    heights: Vec<f32>,
+    uplift: Vec<f32>,
+    softness: Vec<f32>,
+    /// Over one half under the sea.
+    sea: Vec<f32>,
+}
+
+impl TileGrid {
+    fn new(draft: &RiverTile, fields: &BaseFields) -> Self {
+        let (_, uplift) = fields.inland_and_uplift(draft.area.window());
+        Self {
+            area: draft.area,
+            heights: draft.heights.clone(),
+            softness: fields.softness(draft.area, &uplift),
+            uplift,
+            sea: draft.sea.iter().map(|&sea| f32::from(sea)).collect(),
         }
-        area = area.refined(area.level - 1);
-        let step = (1 << (area.level - scale.cell)) as f32;
-        pacer.advance(2 * area.len()).await;
-        let valleys = Valleys::new(
-            draft.reaches.all(),
-            &Lattice::new(area.window(), draft.corner, fields),
-            step,
-            fields,
-            pacer,
-        )
-        .await;
-        pacer.advance(4 * area.len()).await;
-        let grain = fields.grain.heights(area.window());
-        let mut ground = vec![Ground::Outlet; area.len()];
+    }
+
+    fn double(&mut self) {
+        for values in [&mut self.heights, &mut self.uplift, &mut self.softness, &mut self.sea] {
+            *values = doubled(self.area, values);
+        }
+        self.area = self.area.refined(self.area.step_log2 - 1);
+    }
+
+    /// Cells between two points.
+    fn step(&self, fields: &BaseFields) -> f32 {
+        (1 << (self.area.step_log2 - fields.lattices.cell)) as f32
+    }
+
+    /// Moves the heights into a flow whose outlets are the border, the sea and the valley floors.
+    fn take_flow(&mut self, valleys: &Valleys, fields: &BaseFields) -> Flow {
+        let (area, mut heights) = (self.area, std::mem::take(&mut self.heights));
+        let mut roles = vec![FlowRole::Outlet; area.len()];
         for index in (1..area.depth - 1).flat_map(|j| j * area.width + 1..(j + 1) * area.width - 1)
         {
-            if sea[index] > 0.5 {
-                heights[index] = heights[index].min(fields.drowned_shore(uplift[index]));
-            } else if valleys.levels[index].is_finite() {
-                heights[index] = valleys.levels[index];
+            if self.sea[index] > 0.5 {
+                heights[index] = heights[index].min(fields.drowned_shore(self.uplift[index]));
+            } else if valleys.water_heights[index].is_finite() {
+                heights[index] = valleys.water_heights[index];
             } else {
-                ground[index] = Ground::Slope;
+                roles[index] = FlowRole::Slope;
             }
         }
-        let local: Vec<f32> = uplift
-            .iter()
-            .zip(&valleys.rising)
-            .map(|(uplift, rising)| uplift * (0.03 + 0.97 * rising))
-            .collect();
-        let gathering: Vec<f32> =
-            softness.iter().map(|&softness| hillside_area(softness)).collect();
+        Flow::new(area, roles, heights, fields.lattices, fields.keys.flow)
+    }
 
-        pacer.advance(2 * area.len()).await;
-        let mut flow = Flow::new(area, ground, heights, scale, fields.keys.flow);
-        flow.flood(pacer).await;
+    /// Routes water and builds the slopes up from the outlets, so many times over.
+    async fn solve(
+        &self,
+        flow: &mut Flow,
+        valleys: &Valleys,
+        rounds: usize,
+        fields: &BaseFields,
+        yielder: &mut Yielder<'_>,
+    ) {
+        let (count, step) = (self.area.len(), self.step(fields));
+        let hardness_noise = fields.hardness_noise.heights(self.area.window());
+        let on_plain = |(uplift, rising): (&f32, &f32)| {
+            uplift * (valley::PLAIN_UPLIFT_SHARE + valley::HILLSIDE_UPLIFT_SHARE * rising)
+        };
+        let uplift = Vec::from_iter(self.uplift.iter().zip(&valleys.rising).map(on_plain));
+        let gather =
+            Vec::from_iter(self.softness.iter().map(|&softness| hillside_gather(softness)));
+        yielder.advance(2 * count).await;
+        flow.flood(yielder).await;
         for round in 1..=rounds {
             flow.choose_receivers();
-            pacer.advance(area.len()).await;
+            yielder.advance(count).await;
             flow.gather();
-            pacer.advance(2 * area.len()).await;
+            yielder.advance(2 * count).await;
             let slope =
-                |((&uplift, drained), (&gathering, grain)): ((&f32, &f32), (&f32, &f32))| {
-                    // Hard rock stands out as crags.
-                    graded_slope(uplift, drained * step * step, gathering)
-                        * (1.0 + 0.33 * grain.clamp(-1.6, 1.8))
+                |((&uplift, drained), (&gather, hardness_noise)): ((&f32, &f32), (&f32, &f32))| {
+                    let crag = hardness_noise.clamp(rock::LEAST_CRAG_NOISE, rock::MOST_CRAG_NOISE);
+                    graded_slope(uplift, drained * step * step, gather)
+                        * (1.0 + rock::CRAG_STEEPNESS * crag)
                 };
-            let slopes: Vec<f32> = local
-                .iter()
-                .zip(&flow.drained)
-                .zip(gathering.iter().zip(&grain))
-                .map(slope)
-                .collect();
-            pacer.advance(area.len()).await;
+            let inputs = uplift.iter().zip(&flow.drained).zip(gather.iter().zip(&hardness_noise));
+            let slopes = Vec::from_iter(inputs.map(slope));
+            yielder.advance(count).await;
             // Where the floor holds, gullies still get their ribs.
             let floor = |index: usize| {
-                valleys.floors[index] + (RIBS * slopes[index]).min(valleys.ribs[index])
+                valleys.floors[index]
+                    + (valley::RIB_HEIGHT * slopes[index]).min(valleys.ribs[index])
             };
             let share = if round == rounds { 1.0 } else { RELAXATION };
             flow.raise(step, share, |index, run, below| {
                 larger(below + run * slopes[index], floor(index))
             });
-            pacer.advance(3 * area.len()).await;
+            yielder.advance(3 * count).await;
         }
-        let creep: Vec<f32> = softness.iter().map(|&softness| lerp(0.2, 1.0, softness)).collect();
-        flow.creep(&creep);
-        pacer.advance(area.len()).await;
-        if area.level == scale.cell {
-            flow.creep(&creep);
-            flow.flood(pacer).await;
-        }
-        heights = flow.heights;
     }
 
-    pacer.advance(area.len()).await;
+    /// Rounds the crests. The finest grid gets twice as much, and is then drained again.
+    async fn creep(&self, flow: &mut Flow, fields: &BaseFields, yielder: &mut Yielder<'_>) {
+        let shares = Vec::from_iter(self.softness.iter().map(|&softness| rock::CREEP.at(softness)));
+        flow.creep(&shares);
+        yielder.advance(self.area.len()).await;
+        if self.area.step_log2 == fields.lattices.cell {
+            flow.creep(&shares);
+            flow.flood(yielder).await;
+        }
+    }
+}
+
+pub(super) async fn finish(
+    draft: &RiverTile,
+    fields: &BaseFields,
+    yielder: &mut Yielder<'_>,
+) -> RiverTile {
+    let mut grid = TileGrid::new(draft, fields);
+    for rounds in ROUNDS {
+        grid.double();
+        yielder.advance(2 * grid.area.len()).await;
+        let lattice = CellWindow::new(grid.area.window(), draft.corner, fields);
+        let valleys =
+            Valleys::new(draft.segments.all(), &lattice, grid.step(fields), fields, yielder).await;
+        yielder.advance(4 * grid.area.len()).await;
+        let mut flow = grid.take_flow(&valleys, fields);
+        grid.solve(&mut flow, &valleys, rounds, fields, yielder).await;
+        grid.creep(&mut flow, fields, yielder).await;
+        grid.heights = flow.heights;
+    }
+
+    let TileGrid { area, heights, .. } = grid;
+    yielder.advance(area.len()).await;
     // The cubic reads two points past the blend.
-    let kept = area.grown(2 - ((MARGIN_PLOTS - BLEND_PLOTS) << PLOT_LEVEL));
-    let rugged = area.crop(&ruggedness(area, &heights, 1.0), kept);
-    let (corner, reaches) = (draft.corner, draft.reaches.clone());
-    Tile {
-        corner,
+    let kept = area.grown(2 - ((MARGIN_PLOTS - BLEND_PLOTS) << PLOT_LOG2));
+    RiverTile {
+        corner: draft.corner,
         area: kept,
+        ruggedness: area.crop(&ruggedness(area, &heights, 1.0), kept),
         heights: area.crop(&heights, kept),
-        ruggedness: rugged,
-        reaches,
+        segments: draft.segments.clone(),
         sea: Vec::new(),
     }
 }

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::{
-    channel::{BANK, DRAFT_BANK, Lattice, Reaches, carve},
-    fields::Fields,
-    scale::{Area, Scale},
+    channel::{CellWindow, Segments, carve},
+    fields::BaseFields,
+    lattice::{LatticeRect, Lattices, PLOT_CELLS},
+    tuning::{channel, coast, detail},
 };
 use crate::{
     math::{catmull_rom, lerp},
@@ -18,25 +19,27 @@ pub(super) const BLEND_PLOTS: i64 = 2;
 pub(super) const MARGIN_PLOTS: i64 = 6;
 
 /// A draft has a height for each plot, and a finished tile one for each cell.
-pub(crate) struct Tile {
+pub(crate) struct RiverTile {
     /// The map point that lengths are measured from.
     pub(super) corner: [i64; 2],
-    pub(super) area: Area,
+    pub(super) area: LatticeRect,
     pub(super) heights: Vec<f32>,
     /// How much detail each point gets, out of 255.
     pub(super) ruggedness: Vec<u8>,
-    pub(super) reaches: Arc<Reaches>,
+    pub(super) segments: Arc<Segments>,
     /// Which points are under the sea. A finished tile has no need of it.
     pub(super) sea: Vec<bool>,
 }
 
 /// The plots of a tile, with its margin.
-pub(super) fn plots_of(scale: Scale, key: [i64; 2]) -> Area {
-    Area::between(scale.tile, key, key.map(|at| at + 1)).refined(scale.plot).grown(MARGIN_PLOTS)
+pub(super) fn plots_of(lattices: Lattices, key: [i64; 2]) -> LatticeRect {
+    LatticeRect::between(lattices.tile, key, key.map(|at| at + 1))
+        .refined(lattices.plot)
+        .grown(MARGIN_PLOTS)
 }
 
 /// Steep ground is rough, and valley floors are calm.
-pub(super) fn ruggedness(area: Area, heights: &[f32], step: f32) -> Vec<u8> {
+pub(super) fn ruggedness(area: LatticeRect, heights: &[f32], step: f32) -> Vec<u8> {
     let (mut amounts, width) = (vec![0; heights.len()], area.width);
     let along_x = heights[width - 1..].iter().zip(&heights[width + 1..]);
     let along_z = heights.iter().zip(&heights[2 * width..]);
@@ -45,21 +48,18 @@ pub(super) fn ruggedness(area: Area, heights: &[f32], step: f32) -> Vec<u8> {
     {
         let slope = ((east - west) * (east - west) + (south - north) * (south - north)).sqrt()
             * (0.5 / step);
-        *amount = (255.0 * slope * (0.35 + 0.65 * slope)) as u8;
+        *amount = (255.0 * slope * (detail::PER_SLOPE + detail::PER_SQUARED_SLOPE * slope)) as u8;
     }
     amounts
 }
 
-/// Out of 255: even level ground has this much.
-const LEAST_RUGGEDNESS: f32 = 3.0;
-
 /// Cells of fine detail for each step of ruggedness.
-fn detail_amplitude(fields: &Fields) -> f32 {
-    lerp(0.02, 0.12, fields.roughness) / 255.0
+fn detail_amplitude(fields: &BaseFields) -> f32 {
+    detail::HEIGHT.at(fields.roughness) / 255.0
 }
 
 /// Where one sample lies among the points of a tile, along one axis.
-struct Taps {
+struct CubicTaps {
     /// The first of the four points around it.
     first: usize,
     share: f32,
@@ -67,38 +67,44 @@ struct Taps {
     weights: [f32; 4],
 }
 
-impl Tile {
+impl RiverTile {
     pub(super) fn bytes(&self) -> usize {
         size_of_val(&*self.heights)
             + self.ruggedness.len()
-            + size_of_val(self.reaches.all())
+            + size_of_val(self.segments.all())
             + self.sea.len()
     }
 
     /// Cells from the water's edge to the top of its bank.
-    pub(super) fn bank(&self, fields: &Fields) -> f32 {
-        if self.area.level == fields.scale.cell { BANK } else { DRAFT_BANK }
+    pub(super) fn bank(&self, fields: &BaseFields) -> f32 {
+        if self.area.step_log2 == fields.lattices.cell {
+            channel::BANK_WIDTH
+        } else {
+            channel::DRAFT_BANK_PLOTS * PLOT_CELLS
+        }
     }
 
     /// The most cells by which fine detail moves ground of this ruggedness.
-    pub(super) fn most_detail(fields: &Fields, ruggedness: u8) -> f32 {
+    pub(super) fn most_detail(fields: &BaseFields, ruggedness: u8) -> f32 {
         let noise = fields.detail.bounds().map_or(f32::INFINITY, |bounds| bounds.max);
-        noise * (LEAST_RUGGEDNESS + f32::from(ruggedness)) * detail_amplitude(fields)
+        noise * (detail::LEAST_RUGGEDNESS + f32::from(ruggedness)) * detail_amplitude(fields)
     }
 
-    fn taps(&self, window: SampleWindow, axis: usize) -> Vec<Taps> {
-        let start = window.origin()[axis].wrapping_sub(self.area.first[axis] << self.area.level);
+    fn taps(&self, window: SampleWindow, axis: usize) -> Vec<CubicTaps> {
+        let start =
+            window.origin()[axis].wrapping_sub(self.area.first[axis] << self.area.step_log2);
         let taps = |index: usize| {
             let samples = start + index as i64 * window.step;
-            let t = (samples & ((1 << self.area.level) - 1)) as f32 / (1 << self.area.level) as f32;
+            let t = (samples & ((1 << self.area.step_log2) - 1)) as f32
+                / (1 << self.area.step_log2) as f32;
             let weights = catmull_rom(t);
-            Taps { first: (samples >> self.area.level) as usize - 1, share: t, weights }
+            CubicTaps { first: (samples >> self.area.step_log2) as usize - 1, share: t, weights }
         };
         (0..[window.width, window.depth][axis]).map(taps).collect()
     }
 
     /// The heights of a window that lies within the tile and its blend, in cells.
-    pub(super) fn heights(&self, window: SampleWindow, fields: &Fields) -> Vec<f32> {
+    pub(super) fn heights(&self, window: SampleWindow, fields: &BaseFields) -> Vec<f32> {
         let (columns, rows, width) = (self.taps(window, 0), self.taps(window, 1), self.area.width);
         let (first, end) = (columns[0].first, columns[columns.len() - 1].first + 4);
         let amplitude = detail_amplitude(fields);
@@ -117,22 +123,21 @@ impl Tile {
                 let along = |row: &[u8]| {
                     lerp(row[column.first + 1].into(), row[column.first + 2].into(), column.share)
                 };
-                let rugged = LEAST_RUGGEDNESS + lerp(along(near), along(far), row.share);
+                let rugged = detail::LEAST_RUGGEDNESS + lerp(along(near), along(far), row.share);
                 *height = (at[0] * wa + at[1] * wb)
                     + (at[2] * wc + at[3] * wd)
                     + *height * rugged * amplitude;
             }
         }
-        // Drowned flood plains would be ankle deep for a long way out.
         if fields.sea_depth.is_some() {
-            heights
-                .iter_mut()
-                .filter(|height| **height < 0.0)
-                .for_each(|height| *height += 2.0 * *height / (1.0 - 5.0 * *height));
+            heights.iter_mut().filter(|height| **height < 0.0).for_each(|height| {
+                *height +=
+                    coast::SHALLOWS_DEEPENING * *height / (1.0 - coast::SHALLOWS_FALLOFF * *height)
+            });
         }
         carve(
-            &self.reaches,
-            &Lattice::new(window, self.corner, fields),
+            &self.segments,
+            &CellWindow::new(window, self.corner, fields),
             self.bank(fields),
             fields,
             &mut heights,

@@ -1,0 +1,230 @@
+//! Testing one kind's candidate points against the ground.
+
+use std::f32::consts::PI;
+
+use super::{
+    Place, ScatterRule,
+    candidates::{Candidate, PointPattern},
+    field::ScalarGrid,
+    habitat::{DensityMask, Habitat},
+};
+use crate::{
+    edit::{Bounds, Channel},
+    error::Result,
+    generator::hash::random_stream,
+    land::{Land, Painted, between, on_triangles},
+    math::{lerp, normal_of_gradient},
+    progress::Yielder,
+    sample::{HeightSource, SampleWindow},
+    settings::PlaceId,
+    shading::{BANK_WIDTH, LayerSet, concavity_radius},
+};
+
+/// The most samples along the side of a square that is worked on at once, and about the most instances in it.
+const BLOCK: f64 = 128.0;
+const BLOCK_THINGS: f64 = 2048.0;
+/// Samples between the points at which fresh water is first looked for.
+const WATER_SEARCH_STEP: i64 = 8;
+
+/// One kind on one land.
+pub(super) struct Placer<'a> {
+    land: &'a Land,
+    rule: &'a ScatterRule,
+    habitat: Habitat,
+    pattern: PointPattern,
+    /// The rank that the rule's density comes to.
+    ranks: f64,
+}
+
+/// The ground in one block.
+struct GroundBlock {
+    corner: [i64; 2],
+    heights: ScalarGrid,
+    /// Samples to the nearest fresh water.
+    water_distances: Option<ScalarGrid>,
+    /// These three are of the samples from the corner on, with this many in a row.
+    width: usize,
+    holes: Option<Vec<f32>>,
+    cleared: Option<Vec<f32>>,
+    painted: Painted,
+}
+
+impl<'a> Placer<'a> {
+    pub fn new(land: &'a Land, rule: &'a ScatterRule, layers: &LayerSet) -> Result<Self> {
+        let (habitat, unit) =
+            (Habitat::new(land, rule, layers)?, f64::from(land.settings().spacing));
+        let pattern = PointPattern {
+            key: rule.key(land.settings().seed),
+            spacing: f64::from(rule.spacing) / unit,
+        };
+        let ranks = pattern.rank_for(f64::from(rule.density) * unit * unit);
+        Ok(Self { land, rule, habitat, pattern, ranks })
+    }
+
+    /// Instances for each square sample of the best ground.
+    pub fn density(&self) -> f64 {
+        self.pattern.density_at(self.ranks)
+    }
+
+    fn block_side(&self) -> f64 {
+        (BLOCK_THINGS / self.ranks).sqrt().min(BLOCK)
+    }
+
+    /// The narrowest strip that is worked on, in samples: 1, or a power of two below that.
+    pub fn least_side(&self) -> f64 {
+        libm::ldexp(1.0, libm::ilogb(self.block_side()).min(0))
+    }
+
+    /// Squares that cover an area, each as a map point and the part of the land from there. Where
+    /// samples are far apart, a square is a part of one cell.
+    pub fn blocks(&self, [low, high]: Bounds) -> impl Iterator<Item = ([i64; 2], Bounds)> + use<> {
+        let unit = self.least_side();
+        let side = (self.block_side() / unit).floor() * unit;
+        let [columns, rows] = [0, 1].map(|axis| {
+            let corner = low[axis].floor();
+            let first = ((low[axis] - corner) / unit).floor() * unit;
+            let last = ((high[axis] - corner) / unit).ceil() * unit;
+            (0..((last - first) / side).ceil() as u64).map(move |number| {
+                let from = first + number as f64 * side;
+                let whole = from.floor();
+                (corner as i64 + whole as i64, from - whole, last.min(from + side) - whole)
+            })
+        });
+        rows.flat_map(move |(z, top, bottom)| {
+            columns.clone().map(move |(x, left, right)| ([x, z], [[left, top], [right, bottom]]))
+        })
+    }
+
+    /// The instances in one of the [`blocks`](Self::blocks), removed or not.
+    pub async fn places(
+        &self,
+        ([x, z], part): ([i64; 2], Bounds),
+        yielder: &mut Yielder<'_>,
+    ) -> Result<Vec<Place>> {
+        let [width, depth] = part[1].map(|end| end.ceil() as usize + 1);
+        let area = SampleWindow { x, z, width, depth, step: 1 };
+        let candidates = self.pattern.points([x, z], part, self.ranks);
+        let tried = candidates.len();
+        let places = self.test(area, candidates).await?;
+        yielder.advance(area.samples() + 2 * tried + 32 * places.len()).await;
+        Ok(places)
+    }
+
+    async fn test(&self, area: SampleWindow, mut candidates: Vec<Candidate>) -> Result<Vec<Place>> {
+        if candidates.is_empty() {
+            return Ok(Vec::new());
+        }
+        let padded = area.padded(concavity_radius(self.land) as usize + 1);
+        let _ready = self.land.prepare(padded).await?;
+        let density_mask = self.habitat.density_mask(area, true);
+        // Many blocks lie in a clearing, and need no heights.
+        candidates.retain(|candidate| {
+            let (sample, within) = split(area.origin(), candidate.at);
+            density_mask.at(sample, within) > random_stream(candidate.id)()
+        });
+        if candidates.is_empty() {
+            return Ok(Vec::new());
+        }
+        let margin = 3.0 * WATER_SEARCH_STEP as f32;
+        let block = GroundBlock {
+            corner: area.origin(),
+            width: area.width,
+            holes: self.land.marking(Channel::Hole, area),
+            cleared: self.land.marking(Channel::Cleared, area),
+            painted: self.land.painted(area),
+            heights: ScalarGrid::new(padded, |window| self.land.heights(window)),
+            water_distances: self.land.river_terrain().map(|river_terrain| {
+                ScalarGrid::new(area.covered_at(WATER_SEARCH_STEP), |window| {
+                    let waters = river_terrain.nearest_water(window, [0.0; 2], margin, 0.0);
+                    waters.iter().map(|water| (-water.inside).min(margin)).collect()
+                })
+            }),
+        };
+        Ok(candidates.iter().filter_map(|point| self.place(point, &density_mask, &block)).collect())
+    }
+
+    fn place(
+        &self,
+        candidate: &Candidate,
+        density_mask: &DensityMask,
+        block: &GroundBlock,
+    ) -> Option<Place> {
+        let (land, rule, habitat) = (self.land, self.rule, &self.habitat);
+        let (sample, within) = split(block.corner, candidate.at);
+        let index = (sample[1] - block.corner[1]) as usize * block.width
+            + (sample[0] - block.corner[0]) as usize;
+        let by_hole = |holes: &Vec<f32>| {
+            [0, 1, block.width, block.width + 1].iter().any(|k| holes[index + k] > 0.5)
+        };
+        let is_cleared = |cleared: &Vec<f32>| between(cleared, index, block.width, within) > 0.5;
+        if block.holes.as_ref().is_some_and(by_hole)
+            || block.cleared.as_ref().is_some_and(is_cleared)
+        {
+            return None;
+        }
+        let (height, gradient) = block.surface(sample, within);
+        let mut random = random_stream(candidate.id);
+        let (chance, t) = (random(), land.range().normalize(height));
+        let mut fit = density_mask.at(sample, within) * habitat.at_height(t);
+        let is_dry = height.is_finite() && land.sea_height().is_none_or(|sea| height > sea);
+        if fit <= chance || !is_dry {
+            return None;
+        }
+        let [along_x, along_z] = gradient.map(|rise| rise * land.settings().steepness());
+        fit *= habitat
+            .on_slope(libm::atanf((along_x * along_x + along_z * along_z).sqrt()).to_degrees());
+        if fit <= chance {
+            return None;
+        }
+        let by_water = block.water_distances.as_ref().is_some_and(|water_distances| {
+            water_distances.at(sample, within) < BANK_WIDTH + WATER_SEARCH_STEP as f32
+        });
+        let fresh = land.fresh_water(sample, within, by_water);
+        if fresh.is_some_and(|water| water.inside > -1.0 && height <= water.water_height) {
+            return None;
+        }
+        let point = [0, 1].map(|axis| sample[axis] as f64 + f64::from(within[axis]));
+        let splat_inputs = land.splat_inputs(sample, within, height, fresh, |at| block.height(at));
+        fit *=
+            habitat.on_ground(splat_inputs, || block.painted.between(index, block.width, within));
+
+        let (light, warmth) = (rule.tint * (random() - 0.5), rule.tint * (random() - 0.5));
+        (fit > chance).then(|| Place {
+            id: PlaceId(candidate.id),
+            point,
+            height,
+            up: normal_of_gradient(rule.lean * along_x, rule.lean * along_z),
+            turn: (random() - 0.5) * rule.turn * (PI / 180.0),
+            // Those at the edge of a wood are the smaller ones.
+            size: lerp(rule.sizes[0], rule.sizes[1], random() * lerp(0.4, 1.0, fit)),
+            tint: [1.0 + warmth, 1.0 + 0.2 * warmth, 1.0 - 0.6 * warmth]
+                .map(|hue| hue * (1.0 + light)),
+            rank: (self.pattern.density_at(candidate.rank) / self.pattern.density_at(self.ranks))
+                as f32,
+        })
+    }
+}
+
+/// The map point before a candidate, and its share of the way to the next.
+fn split(corner: [i64; 2], at: [f64; 2]) -> ([i64; 2], [f32; 2]) {
+    // 24 bits of the share are kept, so it is exact and never reaches 1.
+    let steps = at.map(|at| (at * 16_777_216.0) as i64);
+    (
+        [0, 1].map(|axis| corner[axis] + (steps[axis] >> 24)),
+        steps.map(|steps| (steps & 0xff_ffff) as f32 / 16_777_216.0),
+    )
+}
+
+impl GroundBlock {
+    fn height(&self, [x, z]: [i64; 2]) -> f32 {
+        let ScalarGrid { window, values } = &self.heights;
+        values[(z - window.z) as usize * window.width + (x - window.x) as usize]
+    }
+
+    /// The height and the gradient of the mesh's triangle, as [`Land::surface_at`] has them.
+    fn surface(&self, [x, z]: [i64; 2], within: [f32; 2]) -> (f32, [f32; 2]) {
+        let corner = |di: usize, dj: usize| f64::from(self.height([x + di as i64, z + dj as i64]));
+        let (height, gradient) = on_triangles(within.map(f64::from), corner);
+        (height as f32, gradient.map(|rise| rise as f32))
+    }
+}

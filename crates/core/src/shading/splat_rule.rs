@@ -1,0 +1,116 @@
+//! The rule that says where one layer lies, by height, slope and nearness to water.
+
+use crate::{layer::Layer, math::smoothstep};
+
+/// The two edges of a band's start, and of its end, where it has none.
+pub(super) const NO_START: [f32; 2] = [-2e10, -1e10];
+pub(super) const NO_END: [f32; 2] = [1e10, 2e10];
+
+/// One layer, laid over those before it wherever all its bands hold. A band is the two edges over
+/// which it starts, and the two over which it ends.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SplatRule {
+    pub layer: Layer,
+    /// Normalised.
+    pub heights: [f32; 4],
+    /// In degrees.
+    pub slopes: [f32; 4],
+    /// The edges over which it ends, in samples above fresh water and above the sea.
+    pub above_fresh_water: [f32; 2],
+    pub above_sea: [f32; 2],
+    pub shifts: Shifts,
+    /// Its mean colour, unless that is the palette's.
+    pub color: Option<[f32; 3]>,
+}
+
+/// What a unit of concavity and of border noise adds to the height and the slope that a rule sees.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Shifts {
+    pub concavity_height: f32,
+    pub concavity_slope: f32,
+    pub noise_height: f32,
+    pub noise_slope: f32,
+}
+
+/// The rules of one land.
+#[doc(hidden)]
+pub struct SplatRules {
+    /// The first covers everything.
+    pub splat_rules: Vec<SplatRule>,
+    /// The palette's stops below its snow.
+    pub stops: Vec<(f32, [f32; 3])>,
+}
+
+/// All that the rules ask of a point.
+#[derive(Clone, Copy)]
+pub(crate) struct SplatInputs {
+    /// The normalised height.
+    pub t: f32,
+    /// In degrees.
+    pub slope: f32,
+    /// From -1 on a crest to 1 in a gully.
+    pub concavity: f32,
+    /// In samples.
+    pub above_fresh_water: f32,
+    pub above_sea: f32,
+    /// Two unrelated values: for heights and shores, and for slopes.
+    pub border_noise: [f32; 2],
+}
+
+pub(super) fn band(low: Option<f32>, high: Option<f32>, blur: f32) -> [f32; 4] {
+    let start = low.map_or(NO_START, |low| [low - blur, low + blur]);
+    band_of(start, high.map_or(NO_END, |high| [high - blur, high + blur]))
+}
+
+pub(super) fn band_of([a, b]: [f32; 2], [c, d]: [f32; 2]) -> [f32; 4] {
+    [a, b, c, d]
+}
+
+impl Shifts {
+    pub(super) fn noise(height: f32, slope: f32) -> Self {
+        Self { noise_height: height, noise_slope: slope, ..Self::default() }
+    }
+
+    pub(super) fn with_concavity(self, height: f32, slope: f32) -> Self {
+        Self { concavity_height: height, concavity_slope: slope, ..self }
+    }
+}
+
+impl SplatRule {
+    /// A rule that holds everywhere.
+    pub fn of(layer: Layer, color: Option<[f32; 3]>) -> Self {
+        let any = band_of(NO_START, NO_END);
+        Self {
+            layer,
+            heights: any,
+            slopes: any,
+            above_fresh_water: NO_END,
+            above_sea: NO_END,
+            shifts: Shifts::default(),
+            color,
+        }
+    }
+
+    /// From 0 to 1. `cover` in `layers.wgsl` is its twin.
+    #[inline]
+    pub(crate) fn cover(&self, splat_inputs: SplatInputs) -> f32 {
+        let within =
+            |[a, b, c, d]: [f32; 4], value: f32| smoothstep(a, b, value) * smoothstep(d, c, value);
+        let (shifts, [height_noise, slope_noise]) = (self.shifts, splat_inputs.border_noise);
+        let below = |[full, none]: [f32; 2], above: f32| {
+            smoothstep(none, full, above * (1.0 + 0.5 * height_noise).max(0.7))
+        };
+        let t = splat_inputs.t
+            + shifts.concavity_height * splat_inputs.concavity
+            + shifts.noise_height * height_noise;
+        let slope = splat_inputs.slope
+            + shifts.concavity_slope * splat_inputs.concavity
+            + shifts.noise_slope * slope_noise;
+        within(self.heights, t)
+            * within(self.slopes, slope)
+            * below(self.above_fresh_water, splat_inputs.above_fresh_water)
+            * below(self.above_sea, splat_inputs.above_sea)
+    }
+}
