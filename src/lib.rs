@@ -22,7 +22,7 @@
 //!
 //! # Going further
 //!
-//! Each ability is one more setting, component or parameter:
+//! Each ability is one more setting, component or parameter, and the [modules](#modules) have them by topic:
 //!
 //! ```
 //! # use bevy::prelude::*;
@@ -79,8 +79,8 @@
 //! **A zoomed or orthographic view is coarse.** Detail follows the lens of each [`TerrainViewer`], so put
 //! that on the camera.
 
+mod compat;
 mod config;
-mod engine;
 mod files;
 mod flora;
 mod ground;
@@ -92,44 +92,42 @@ mod scatter;
 mod streaming;
 mod task;
 mod terrain;
+mod topics;
 
+#[doc(hidden)]
 pub use fractal_terrain::*;
+#[doc(inline)]
+pub use fractal_terrain::{Preset, TerrainError, limits};
 
 #[expect(hidden_glob_reexports, reason = "the core's module of this name is not for games")]
 mod internal {}
 
-#[cfg(feature = "fs")]
-pub use self::files::{OpenTerrainFile, TerrainFileOpened};
-#[cfg(any(feature = "avian", feature = "rapier"))]
-pub use self::ground::{GroundLiftDisabled, NeedsGround, ScatterCollider, TerrainCollider};
 #[cfg(feature = "panel")]
-pub use self::panel::{PanelSun, TerrainPanel, TerrainPanelPlugin};
+pub use self::panel::TerrainPanelPlugin;
+// The rest is documented by topic, and can be named here too.
+#[cfg(any(feature = "avian", feature = "rapier"))]
+#[doc(hidden)]
+pub use self::topics::colliders::*;
+#[cfg(feature = "panel")]
+#[doc(hidden)]
+pub use self::topics::controls::*;
+#[doc(hidden)]
+pub use self::topics::{appearance::*, chunks::*, editing::*, formats::*, plants::*, queries::*};
 pub use self::{
-    config::{TerrainPlugin, TerrainSystems},
-    files::{HeightmapAsset, PresetAsset, TerrainHeightmap, TerrainPreset},
-    flora::Species,
-    ground::{
-        EditTerrain, Ground, GroundChanged, GroundPoint, GroundWater, LayPath, RiverCourse,
-        TerrainGround,
-    },
-    render::{TerrainAppExt, TerrainImages, TerrainLayer, TerrainMaterial, TerrainTextures},
-    scatter::{
-        RemoveScattered, ScatterForm, ScatterKind, ScatterModel, ScatterReady, Scattered,
-        TerrainScatter,
-    },
-    streaming::{ChunkReady, TerrainChunk},
-    terrain::{
-        PrepareGround, ScatterShape, ScatterStats, Terrain, TerrainDetail, TerrainFailed,
-        TerrainOrigin, TerrainReady, TerrainStats, TerrainStatus, TerrainViewer,
-    },
+    config::TerrainPlugin,
+    terrain::{Terrain, TerrainFailed, TerrainReady, TerrainStatus},
+    topics::*,
 };
 
 /// What most games need.
 pub mod prelude {
     #[cfg(any(feature = "avian", feature = "rapier"))]
+    #[doc(no_inline)]
     pub use crate::NeedsGround;
     #[cfg(feature = "panel")]
+    #[doc(no_inline)]
     pub use crate::TerrainPanelPlugin;
+    #[doc(no_inline)]
     pub use crate::{
         Brush, ChunkReady, Cliffs, Edges, Edit, EditTerrain, Erosion, Generator, Ground,
         GroundChanged, GroundPoint, HeightSource, Interpolation, LayPath, Palette, PaletteStop,
