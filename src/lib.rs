@@ -48,7 +48,7 @@
 //! | lay a road | [`LayPath`] |
 //! | find a way over it | [`TerrainGround::walkable`], [`GroundChanged`] |
 //! | grow forests, grass and rocks | [`TerrainScatter`], [`ScatterKind`] |
-//! | put other things on it | [`ChunkReady`] |
+//! | put your own entities on it | [`ChunkReady`] |
 //! | load it | [`TerrainPreset`], [`TerrainHeightmap`] |
 //! | save it | [`Export`], [`TerrainSettings::to_ron`] |
 //! | bring your own heights or shader | [`HeightSource`], [`TerrainAppExt`], [`TerrainTextures`] |

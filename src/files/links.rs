@@ -29,7 +29,7 @@ pub(super) fn plugin(app: &mut App) {
 
 /// Sets this entity's [`Terrain`] from a preset, when that loads and whenever it reloads.
 ///
-/// Edits and removed things that the game has added stay on top of the file's own. Giving the
+/// Edits and removed instances that the game has added stay on top of the file's own. Giving the
 /// terrain another file drops those that it has by then.
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component, Default, Clone)]

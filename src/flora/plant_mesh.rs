@@ -8,7 +8,7 @@ use bevy::{
     prelude::*,
 };
 
-/// In the order of `PlantVertex` in `plant_vertex.wgsl`.
+/// In the order of `Vertex` in `plant_vertex.wgsl`.
 pub(crate) const ATTRIBUTES: [MeshVertexAttribute; 5] = [
     Mesh::ATTRIBUTE_POSITION,
     MeshVertexAttribute::new("Plant_Normal", 0x5ca7_7e41, VertexFormat::Snorm8x4),
@@ -17,7 +17,7 @@ pub(crate) const ATTRIBUTES: [MeshVertexAttribute; 5] = [
     MeshVertexAttribute::new("Plant_Size", 0x5ca7_7e44, VertexFormat::Float32),
 ];
 
-/// The two halves of a sheet, each a corner and a size. They keep clear of one another in small mipmaps.
+/// The two halves of a texture, each a corner and a size. They keep clear of one another in small mipmaps.
 pub(super) const LEFT: [Vec2; 2] = [vec2(0.0, 0.0), vec2(0.49, 1.0)];
 pub(super) const RIGHT: [Vec2; 2] = [vec2(0.53, 0.0), vec2(0.46, 1.0)];
 
@@ -28,10 +28,10 @@ pub(crate) struct PlantVertex {
     /// How much it flutters, from 0 to 1.
     pub flutter_weight: f32,
     pub uv: Vec2,
-    /// What to multiply the sheet's colour by, up to 4.
+    /// What to multiply the texture's colour by, up to 4.
     pub shade: Vec3,
-    /// In a merged mesh: the root of its instance's rank.
-    pub thinning_rank: f32,
+    /// In a merged mesh: the square root of its instance's rank.
+    pub sqrt_rank: f32,
     /// In a merged mesh: an impostor's scale, or a blade's height over its root.
     pub size: f32,
 }
@@ -43,7 +43,7 @@ pub(crate) struct PlantMesh {
 }
 
 impl PlantMesh {
-    /// Adds a sheet of vertices, given by column and row.
+    /// Adds a grid of vertices, given by column and row.
     pub fn grid(
         &mut self,
         [columns, rows]: [u32; 2],
@@ -73,7 +73,7 @@ impl PlantMesh {
             PlantVertex {
                 position: middle + normal * radius,
                 normal,
-                // The bark is mirrored at each ring and at the back, since a sheet cannot repeat.
+                // The bark is mirrored at each ring and at the back, since a texture cannot repeat.
                 uv: RIGHT[0] + RIGHT[1] * vec2((2.0 * around - 1.0).abs(), (row % 2) as f32),
                 shade: Vec3::splat(shade(middle)),
                 ..default()
@@ -93,9 +93,7 @@ impl PlantMesh {
             })),
             Unorm16x2(each(self, |vertex| (vertex.uv * 65_535.0 + 0.5).as_u16vec2().into())),
             Unorm8x4(each(self, |vertex| {
-                ((0.25 * vertex.shade).extend(vertex.thinning_rank) * 255.0 + 0.5)
-                    .as_u8vec4()
-                    .into()
+                ((0.25 * vertex.shade).extend(vertex.sqrt_rank) * 255.0 + 0.5).as_u8vec4().into()
             })),
             Float32(each(self, |vertex| vertex.size)),
         ];

@@ -1,4 +1,4 @@
-//! Each species' sheet: its leaves on the left, and its bark or its flowers on the right.
+//! Each species' texture: its leaves on the left, and its bark or its flowers on the right.
 
 use std::{f32::consts::PI, ops::Range};
 
@@ -84,7 +84,7 @@ fn twig(texture: &mut Canvas, ends: [Vec2; 2], width: f32) {
     texture.stroke(ends, |along| width * (1.0 - 0.6 * along), |_, _| TWIG);
 }
 
-/// A length and an angle from straight up the sheet.
+/// A length and an angle from straight up the texture.
 fn step(length: f32, angle: f32) -> Vec2 {
     length * vec2(angle.sin(), -angle.cos())
 }

@@ -117,7 +117,7 @@ impl History {
         }
     }
 
-    /// Whether the last instance done was to replace edits.
+    /// Whether the last step was to replace edits.
     pub fn has_replaced(&self) -> bool {
         matches!(self.done.last(), Some(Step::Replacement { .. }))
     }

@@ -53,11 +53,11 @@ fn rivers(ui: &mut Ui, settings: &mut TerrainSettings) {
 
 fn height_curve(ui: &mut Ui, shaping: &mut Shaping) {
     let mut curve = Some(std::mem::take(&mut shaping.curve)).filter(|points| !points.is_empty());
-    let straight = [0.0, 0.25, 0.5, 0.75, 1.0].map(|level| [level; 2]).to_vec();
+    let straight = [0.0, 0.25, 0.5, 0.75, 1.0].map(|t| [t; 2]).to_vec();
     optional(
         ui,
         "Height curve",
-        "Moves each level up or down: plains, plateaus or peaks.",
+        "Moves each height up or down: plains, plateaus or peaks.",
         &mut curve,
         straight,
         |ui, points| {
@@ -65,7 +65,7 @@ fn height_curve(ui: &mut Ui, shaping: &mut Shaping) {
                 slider(
                     ui,
                     &format!("from {from}"),
-                    "Where land of this level ends up.",
+                    "Where land of this height ends up.",
                     to,
                     0.0..=1.0,
                 );

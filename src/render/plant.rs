@@ -40,7 +40,7 @@ pub(crate) struct PlantMaterial {
     pub horizon: Handle<Image>,
 }
 
-/// Mirrors `Plant` in `plant_bindings.wgsl`, which explains the fields.
+/// Mirrors `PlantUniform` in `plant_bindings.wgsl`, which explains the fields.
 #[derive(ShaderType, Clone, Copy, PartialEq)]
 pub(crate) struct PlantUniform {
     pub horizon_uniform: HorizonUniform,

@@ -46,7 +46,7 @@ impl SeaPlane {
     }
 }
 
-/// The sheets that a land needs over the map points from `min` to `max`.
+/// The planes that a land needs over the map points from `min` to `max`.
 fn planes(
     land: &Land,
     [min, max]: [DVec2; 2],
@@ -61,7 +61,7 @@ fn planes(
     let width = (max - min).as_vec2() * settings.spacing
         + if open_sea { 8.0 * detail.view_distance } else { 0.0 };
     let anchor = Anchored::new(min.midpoint(max), settings);
-    // A flat bed must not fight the sheets for the same pixels.
+    // A flat bed must not fight the planes for the same pixels.
     // Rivers must meet the sea at its own height, though.
     let gap = if settings.shaping.rivers.is_some() { 0.00002 } else { 0.0005 } * range.span();
     let roles = [
@@ -76,7 +76,7 @@ fn planes(
     roles.into_iter().flatten().map(plane).collect()
 }
 
-/// Despawns the sheets that a game has taken apart, or that have the wrong material, so that they are made again.
+/// Despawns the planes that a game has taken apart, or that have the wrong material, so that they are made again.
 pub(super) fn despawn_damaged(
     planes: Query<(Entity, &SeaPlane, &PartOf, Option<&Mesh3d>, PartMaterials, Has<Transform>)>,
     meshes: Res<Assets<Mesh>>,

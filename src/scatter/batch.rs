@@ -29,7 +29,7 @@ pub(super) struct Instance {
     pub transform: Transform,
     pub tint: Vec3,
     /// The square root of its rank. The lower it is, the further away the instance shows.
-    thinning_rank: f32,
+    sqrt_rank: f32,
 }
 
 /// What makes the built-in instances of one species differ.
@@ -87,8 +87,8 @@ impl CellContents {
     ) -> Self {
         let (settings, [corner, _]) = (land.settings(), key.bounds());
         let to_instance = |place: &Place| {
-            let thinning_rank = Some(place.rank.sqrt())
-                .filter(|&thinning_rank| thinning_rank <= target.kept_share)?;
+            let sqrt_rank =
+                Some(place.rank.sqrt()).filter(|&sqrt_rank| sqrt_rank <= target.kept_share)?;
             let drawn = rendered_surface
                 .filter(|_| !target.exact)
                 .map(|rendered_surface| rendered_surface.height(place.point.into()));
@@ -102,7 +102,7 @@ impl CellContents {
                 id: place.id,
                 transform: pose(place, offset.extend(height * settings.height_scale).xzy()),
                 tint: Vec3::from(place.tint) * ground_tint(lod_model, land, place),
-                thinning_rank,
+                sqrt_rank,
             })
         };
         let mut instances = Vec::new();
@@ -184,7 +184,7 @@ fn add_impostor(merged: &mut PlantMesh, instance: &Instance) {
         normal: vec3(mirror, variant as f32 / (VARIANTS - 1) as f32, stagger),
         uv: vec2(column as f32, row as f32),
         shade: instance.tint,
-        thinning_rank: instance.thinning_rank,
+        sqrt_rank: instance.sqrt_rank,
         size: instance.transform.scale.x,
         ..default()
     });
@@ -197,7 +197,7 @@ fn add_tuft(merged: &mut PlantMesh, tuft: &PlantMesh, instance: &Instance) {
         position: pose.transform_point3(vertex.position),
         normal: pose.transform_vector3(vertex.normal) / instance.transform.scale,
         shade: vertex.shade * instance.tint,
-        thinning_rank: instance.thinning_rank,
+        sqrt_rank: instance.sqrt_rank,
         size: (vertex.position.y + 0.04) * instance.transform.scale.y,
         ..*vertex
     }));

@@ -27,7 +27,7 @@ pub(super) struct CellLod {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct CellTarget {
     pub lod: CellLod,
-    /// The instances to draw are those whose `thinning_rank` is below this.
+    /// The instances to draw are those whose `sqrt_rank` is below this.
     pub kept_share: f32,
     /// Only a body is near, so they stand on the land itself and not on a coarse chunk.
     pub exact: bool,

@@ -37,7 +37,8 @@ fn kinds() -> Vec<ScatterKind> {
 }
 
 fn kind(species: Species) -> ScatterKind {
-    // Each is a full mesh up to `near`, and an impostor from there to its `reach`.
+    // Each but grass is a full mesh up to `near`, and an impostor from there to its `reach`. That counts up to
+    // 4096 samples.
     let named = |name: &str| ScatterKind::new(name, ScatterModel::BuiltIn(species));
     match species {
         Species::Conifer => named("conifer")

@@ -60,7 +60,7 @@ impl ScatterViewer {
 
 #[derive(Clone, Default)]
 pub(super) struct Focus {
-    pub eyes: Vec<ScatterViewer>,
+    pub viewers: Vec<ScatterViewer>,
     pub bodies: Vec<MapDisc>,
 }
 
@@ -86,11 +86,11 @@ impl Focus {
     /// Whether a viewer has moved by more than `stride` samples since, or a body at all.
     pub fn has_left(&self, earlier: &Self, stride: f64) -> bool {
         self.bodies != earlier.bodies
-            || self.eyes.len() != earlier.eyes.len()
+            || self.viewers.len() != earlier.viewers.len()
             || self
-                .eyes
+                .viewers
                 .iter()
-                .zip(&earlier.eyes)
+                .zip(&earlier.viewers)
                 .any(|(now, &then)| now.distance_from(then) > stride)
     }
 }

@@ -26,7 +26,7 @@ use crate::{
 /// About the work of one job for each thread, in samples, unless much more is waiting. A job shows only when it is whole.
 const ALLOWANCE: f64 = 2e6;
 /// What an instance costs to place, and again to draw, in samples.
-const THING_COST: f64 = 40.0;
+const INSTANCE_COST: f64 = 40.0;
 
 /// A job's inputs, but for the viewers.
 #[derive(Clone, PartialEq)]
@@ -51,7 +51,7 @@ pub(super) struct ScatterLayout {
 #[derive(Clone)]
 pub(super) struct CellData {
     target: CellTarget,
-    lod_set: u64,
+    lod_set_id: u64,
     /// `None` once they are out of date.
     places: Option<Arc<Vec<Place>>>,
     rendered_surface: Arc<RenderedSurface>,
@@ -140,8 +140,8 @@ impl CellTask {
         let ScatterRule { density, cover, .. } = *self.kind.rule;
         let samples = self.key.width().powi(2);
         let instances = samples * f64::from(spacing * spacing * density * cover);
-        THING_COST * instances
-            + if self.known.is_some() { 0.0 } else { samples + THING_COST * instances }
+        INSTANCE_COST * instances
+            + if self.known.is_some() { 0.0 } else { samples + INSTANCE_COST * instances }
     }
 
     async fn build(self, inputs: ScatterInputs) -> Result<(BuiltCell, CellData), TerrainError> {
@@ -174,7 +174,7 @@ impl CellTask {
         .await;
         let cell = CellData {
             target,
-            lod_set: kind.lod_set.id,
+            lod_set_id: kind.lod_set.id,
             places: Some(Arc::new(places)),
             rendered_surface: Arc::new(rendered_surface),
             stats: contents.stats,
@@ -252,7 +252,7 @@ impl ScatterJob {
             let under = rendered_surface.under(key.bounds());
             let is_current = cells.get(&key).is_some_and(|cell| {
                 let is_on_surface = target.exact || *cell.rendered_surface == under;
-                (cell.target, cell.lod_set) == (target, kind.lod_set.id)
+                (cell.target, cell.lod_set_id) == (target, kind.lod_set.id)
                     && cell.places.as_ref().is_some_and(|places| places.is_empty() || is_on_surface)
             });
             if !is_current {

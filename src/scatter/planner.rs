@@ -29,7 +29,7 @@ pub(super) struct CellPlanner<'a> {
     pub rendered_surface: &'a RenderedSurface,
     pub shown: &'a (dyn Fn(CellKey) -> Option<CellTarget> + Sync),
     /// Where instances are seen from.
-    eyes: Vec<DVec3>,
+    viewers: Vec<DVec3>,
     /// More points that have near instances: each orthographic viewer, and the ground that it looks at.
     anchors: Vec<DVec3>,
     bodies: &'a [MapDisc],
@@ -47,20 +47,20 @@ impl<'a> CellPlanner<'a> {
             settings,
             rendered_surface,
             shown,
-            eyes: Vec::new(),
+            viewers: Vec::new(),
             anchors: Vec::new(),
             bodies: &focus.bodies,
-            fades: focus.eyes.iter().all(|eye| eye.orthographic.is_none()),
+            fades: focus.viewers.iter().all(|viewer| viewer.orthographic.is_none()),
         };
-        for eye in &focus.eyes {
-            let Some(OrthographicView { forward, radius }) = eye.orthographic else {
-                planner.eyes.push(eye.point);
+        for viewer in &focus.viewers {
+            let Some(OrthographicView { forward, radius }) = viewer.orthographic else {
+                planner.viewers.push(viewer.point);
                 continue;
             };
             // It may be any way off, so it counts as over the middle of what it sees.
-            let middle = planner.middle_of_view(eye.point, forward);
-            planner.eyes.push(middle + DVec3::Y * radius);
-            planner.anchors.extend([eye.point, middle]);
+            let middle = planner.middle_of_view(viewer.point, forward);
+            planner.viewers.push(middle + DVec3::Y * radius);
+            planner.anchors.extend([viewer.point, middle]);
         }
         planner
     }
@@ -72,15 +72,15 @@ impl<'a> CellPlanner<'a> {
         ))
     }
 
-    fn middle_of_view(&self, eye: DVec3, forward: DVec3) -> DVec3 {
-        let meet = |ground: f64| eye + forward * (eye.y - ground) / (-forward.y).max(0.05);
+    fn middle_of_view(&self, viewer: DVec3, forward: DVec3) -> DVec3 {
+        let meet = |ground: f64| viewer + forward * (viewer.y - ground) / (-forward.y).max(0.05);
         let middle = (0..3).fold(meet(0.0), |guess, _| self.ground(guess.xz()).map_or(guess, meet));
         middle.clamp(DVec3::splat(-MAX_COORDINATE / 2.0), DVec3::splat(MAX_COORDINATE / 2.0))
     }
 
     /// From the nearest viewer, in the terrain's own units. It errs on the near side.
     pub fn distance(&self, key: CellKey) -> f64 {
-        self.distance_from(&self.eyes, key)
+        self.distance_from(&self.viewers, key)
     }
 
     fn distance_from(&self, points: &[DVec3], key: CellKey) -> f64 {
@@ -111,7 +111,7 @@ impl<'a> CellPlanner<'a> {
     /// The cells of one size that cover all that a kind may have.
     fn roots(&self, kind: u64, size_log2: i32, ranges: LodRanges) -> HashSet<CellKey> {
         let in_samples = |length: f32| LEAD * f64::from(length / self.settings.spacing);
-        let eyes = self.eyes.iter().map(|eye| (eye.xz(), in_samples(ranges.reach)));
+        let viewers = self.viewers.iter().map(|viewer| (viewer.xz(), in_samples(ranges.reach)));
         let anchors = self.anchors.iter().map(|anchor| (anchor.xz(), in_samples(ranges.near)));
         let bodies =
             self.bodies.iter().map(|body| (body.center, self.body_reach(body.radius, ranges.near)));
@@ -123,7 +123,7 @@ impl<'a> CellPlanner<'a> {
                 .flat_map(move |z| (first.x..=last.x).map(move |x| I64Vec2::new(x, z)));
             rows.map(move |coords| CellKey { kind, size_log2, coords })
         };
-        eyes.chain(anchors).chain(bodies).flat_map(keys).collect()
+        viewers.chain(anchors).chain(bodies).flat_map(keys).collect()
     }
 
     /// Adds one kind's cells.

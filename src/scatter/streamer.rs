@@ -136,14 +136,14 @@ impl ScatterStreamer {
                 .reduce(f32::min)?;
             Some(f64::from(REPLAN_SHARE * min_cell_width / settings.spacing))
         };
-        let eyes = Vec::from_iter(
+        let viewers = Vec::from_iter(
             demand
                 .viewers
                 .iter()
                 .filter_map(|viewer| ScatterViewer::new(viewer, placement, settings)),
         );
-        if !eyes.is_empty() {
-            self.focus.eyes = eyes;
+        if !viewers.is_empty() {
+            self.focus.viewers = viewers;
         }
         match stride(|ranges| ranges.near > 0.0) {
             Some(stride) => self.focus.place_bodies(&demand.bodies, placement, stride),

@@ -71,7 +71,7 @@ pub(super) fn horizon_window(
     goal: &LodGoal,
     current: Option<SampleWindow>,
 ) -> Option<SampleWindow> {
-    let (Coverage::Endless(reach), Some(map_viewer)) = (goal.extent, goal.map_viewers.first())
+    let (Coverage::Endless(reach), Some(map_viewer)) = (goal.coverage, goal.map_viewers.first())
     else {
         return Some(land.overview(HORIZON_CELLS + 1));
     };

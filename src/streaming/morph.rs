@@ -31,13 +31,15 @@ impl ChunkSurface {
 }
 
 impl MorphTarget {
-    /// The pose of a chunk in a whole shape.
+    /// The morph target of a chunk in a whole shape.
     pub fn within(shape: &HashMap<Node, ChunkSurface>, node: Node, own: &ChunkSurface) -> Self {
         match node.self_and_ancestors().find_map(|node| shape.get(&node)) {
-            Some(cover) if cover.chunk.has_heights_of(&own.chunk) && cover.coarse == own.coarse => {
+            Some(ancestor)
+                if ancestor.chunk.has_heights_of(&own.chunk) && ancestor.coarse == own.coarse =>
+            {
                 Self::Own
             }
-            Some(cover) => Self::Under(cover.clone()),
+            Some(ancestor) => Self::Under(ancestor.clone()),
             None => Self::Beside(
                 shape
                     .iter()
@@ -57,7 +59,7 @@ impl MorphTarget {
         let (width, count) = (patch.size().width as usize, patch.window().samples());
         match self {
             Self::Own => vec![0.0; count],
-            Self::Under(cover) => patch.offsets_to(cover.chunk.patch(), cover.coarse),
+            Self::Under(ancestor) => patch.offsets_to(ancestor.chunk.patch(), ancestor.coarse),
             Self::Beside(others) => {
                 let offset = |index: usize| {
                     let (point, first) =
@@ -72,12 +74,12 @@ impl MorphTarget {
     }
 
     fn offset_at(&self, own: &ChunkSurface, point: [f64; 2]) -> Option<f32> {
-        let Self::Under(cover) = self else { return None };
-        Some(cover.height_at(own, point)? - own.height_at(own, point)?)
+        let Self::Under(ancestor) = self else { return None };
+        Some(ancestor.height_at(own, point)? - own.height_at(own, point)?)
     }
 }
 
-/// For each vertex, its rise at the start and at the end, in the terrain's own units.
+/// For each vertex, its offset at the start and at the end, in the terrain's own units.
 pub(super) fn of_ground(
     [from, to]: &[MorphTarget; 2],
     own: &ChunkSurface,

@@ -14,13 +14,13 @@ use super::{
 };
 use crate::terrain::Lens;
 
-/// At quality 1, a chunk splits when its worse edges are off by this many pixels.
+/// At quality 1, a chunk splits when its worst edges are off by this many pixels.
 const SPLIT_ERROR: f64 = 1.78;
 /// However flat it is, it also splits when a viewer is nearer than this many times its width.
 const SPLIT_DISTANCE: f64 = 0.18;
 /// How much further a viewer must go to undo a split, or to unload the far edge.
 const HYSTERESIS: f64 = 1.15;
-/// A bounded map is split this often from any distance, so that a small one is never coarse.
+/// A bounded map is split this many times from any distance, so that a small one is never coarse.
 const FREE_LODS: u32 = 2;
 
 /// A viewer, in samples.
@@ -38,7 +38,7 @@ pub(crate) struct MapViewer {
 pub(crate) enum Coverage {
     /// Cells along x and z.
     Bounded(I64Vec2),
-    /// Samples from the nearest eye.
+    /// Samples from the nearest viewer.
     Endless(f64),
 }
 
@@ -46,7 +46,7 @@ pub(crate) enum Coverage {
 pub(crate) struct LodGoal {
     /// With none, a bounded map gets as much detail as it may have.
     pub map_viewers: Vec<MapViewer>,
-    pub extent: Coverage,
+    pub coverage: Coverage,
     pub quality: f64,
     /// Samples for one unit of height.
     pub steepness: f64,
@@ -122,7 +122,7 @@ impl TreePlanner<'_> {
     }
 
     fn root_lod(&self) -> u32 {
-        let width = match self.goal.extent {
+        let width = match self.goal.coverage {
             Coverage::Bounded(cells) => cells.max_element(),
             Coverage::Endless(reach) => (reach * HYSTERESIS) as i64,
         };
@@ -131,7 +131,7 @@ impl TreePlanner<'_> {
 
     fn roots(&self) -> Quadtree {
         let lod = self.root_lod();
-        let leaves = match self.goal.extent {
+        let leaves = match self.goal.coverage {
             Coverage::Bounded(_) => [Node { lod, x: 0, z: 0 }].into(),
             Coverage::Endless(_) => {
                 let around = self.goal.map_viewers.iter().flat_map(|map_viewer| {
@@ -146,7 +146,7 @@ impl TreePlanner<'_> {
     }
 
     fn exists(&self, node: Node) -> bool {
-        match self.goal.extent {
+        match self.goal.coverage {
             Coverage::Bounded(cells) => {
                 node.x >= 0 && node.z >= 0 && node.corner().cmplt(cells).all()
             }
@@ -201,7 +201,7 @@ impl TreePlanner<'_> {
         let (distance, near) =
             (self.distance(node), SPLIT_DISTANCE * quality * node.width() as f64);
         let by_error = SPLIT_ERROR / (quality * self.screen_error(node));
-        let free = matches!(self.goal.extent, Coverage::Bounded(_))
+        let free = matches!(self.goal.coverage, Coverage::Bounded(_))
             && node.lod + FREE_LODS > self.root_lod();
         // The added sample puts wider nodes first among those that a viewer is over.
         (free || distance < near || by_error < 1.0).then_some(by_error.min((distance + 1.0) / near))

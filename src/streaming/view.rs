@@ -120,7 +120,7 @@ impl View {
         let reach = 1.05 * f64::from(detail.view_distance) / spacing + 2.0 * REPLAN_DISTANCE;
         LodGoal {
             map_viewers,
-            extent: if settings.endless {
+            coverage: if settings.endless {
                 Coverage::Endless(reach)
             } else {
                 Coverage::Bounded(cells)

@@ -36,7 +36,7 @@ impl PrepareGround {
     }
 }
 
-/// This frame's places, in world space.
+/// This frame's positions, in world space.
 #[derive(Resource, Clone, Default)]
 pub(crate) struct Demand {
     /// Those that are marked, or else the active cameras.

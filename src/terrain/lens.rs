@@ -1,4 +1,4 @@
-//! How large instances are on a viewer's screen.
+//! How large a length is on a viewer's screen.
 
 use std::f32::consts::FRAC_PI_4;
 
@@ -17,7 +17,7 @@ pub(crate) enum Lens {
         /// The same outside the view. Only a zoomed lens has less there.
         peripheral: f64,
         /// The angle to the view's corners.
-        reach: f64,
+        half_angle: f64,
     },
     Orthographic {
         pixels_per_unit: f64,
@@ -50,7 +50,7 @@ impl Lens {
             false => Self::Perspective {
                 focal: pixels,
                 peripheral: pixels.min(0.5 * lines * usual),
-                reach: corner.atan(),
+                half_angle: corner.atan(),
             },
         }
     }
@@ -68,10 +68,11 @@ impl Lens {
     /// Pixels for one unit, on a ball of this radius at this offset from the viewer.
     pub fn scale_at(self, forward: DVec3, offset: DVec3, radius: f64) -> f64 {
         match self {
-            Self::Perspective { focal, peripheral, reach } => {
+            Self::Perspective { focal, peripheral, half_angle } => {
                 let distance = offset.length().max(radius);
                 let seen = focal == peripheral
-                    || offset.angle_between(forward) < MARGIN * reach + (radius / distance).asin();
+                    || offset.angle_between(forward)
+                        < MARGIN * half_angle + (radius / distance).asin();
                 (if seen { focal } else { peripheral }) / distance
             }
             Self::Orthographic { pixels_per_unit, reach } => {
@@ -86,9 +87,9 @@ impl Lens {
         let unlike = |now: f64, then: f64| (now / then - 1.0).abs() > 0.05;
         match (self, earlier) {
             (
-                Self::Perspective { focal, peripheral, reach },
+                Self::Perspective { focal, peripheral, half_angle },
                 Self::Perspective { focal: then, .. },
-            ) => unlike(focal, then) || (focal > 1.05 * peripheral && turn > 0.2 * reach),
+            ) => unlike(focal, then) || (focal > 1.05 * peripheral && turn > 0.2 * half_angle),
             (
                 Self::Orthographic { pixels_per_unit, .. },
                 Self::Orthographic { pixels_per_unit: then, .. },

@@ -46,7 +46,7 @@ use crate::{
 pub struct Land(Arc<LandInner>);
 
 struct LandInner {
-    common: Arc<SharedState>,
+    shared: Arc<SharedState>,
     relief: Relief,
     cache: QueryCache,
 }
@@ -62,7 +62,7 @@ struct SharedState {
 impl SharedState {
     /// `None` if the edits may differ anywhere.
     fn edit_changes(&self, other: &Self) -> Option<EditChanges> {
-        let lists = [other, self].map(|common| (&common.edits, common.settings.all_edits()));
+        let lists = [other, self].map(|shared| (&shared.edits, shared.settings.all_edits()));
         (lists[0].1.period == lists[1].1.period).then(|| EditChanges::new(lists))
     }
 }
@@ -146,26 +146,26 @@ impl Land {
     fn assemble(settings: &TerrainSettings, relief: Relief, earlier: Option<&Self>) -> Self {
         // Flood plains lie so low that they would all be beach.
         let beach = if relief.river_terrain.is_some() { 0.0016 } else { 0.008 };
-        let common = Arc::new(SharedState {
+        let shared = Arc::new(SharedState {
             settings: settings.clone(),
             edits: EditList::new(
                 settings.all_edits(),
                 &relief.source,
-                earlier.map(|land| (&land.0.common.edits, land.settings().all_edits())),
+                earlier.map(|land| (&land.0.shared.edits, land.settings().all_edits())),
             ),
             paint: Paint::new(&settings.surface, relief.range, relief.sea_height, beach),
             removed: OnceLock::new(),
         });
         let kept = earlier.filter(|land| Arc::ptr_eq(&land.0.relief.source, &relief.source));
         let cache = kept
-            .and_then(|land| Some(land.0.cache.outside(&common.edit_changes(&land.0.common)?)))
+            .and_then(|land| Some(land.0.cache.outside(&shared.edit_changes(&land.0.shared)?)))
             .unwrap_or_default();
-        Self(Arc::new(LandInner { common, relief, cache }))
+        Self(Arc::new(LandInner { shared, relief, cache }))
     }
 
     /// The settings that the land was made from.
     pub fn settings(&self) -> &TerrainSettings {
-        &self.0.common.settings
+        &self.0.shared.settings
     }
 
     /// The heights that colours run between: a bounded map's exact extremes before edits, or an
@@ -188,7 +188,7 @@ impl Land {
 
     /// The land's colours.
     pub fn paint(&self) -> &Paint {
-        &self.0.common.paint
+        &self.0.shared.paint
     }
 
     /// Every sample of the map, thinned by the smallest step that leaves at most `max_side` along
@@ -203,11 +203,11 @@ impl Land {
 
     pub(crate) fn is_removed(&self, id: PlaceId) -> bool {
         let removed = &self.settings().removed;
-        self.0.common.removed.get_or_init(|| removed.iter().copied().collect()).contains(&id)
+        self.0.shared.removed.get_or_init(|| removed.iter().copied().collect()).contains(&id)
     }
 
     pub(crate) fn apply_edits(&self, window: SampleWindow, heights: &mut [f32]) {
-        self.0.common.edits.apply(self.settings().all_edits(), Channel::Height, window, heights);
+        self.0.shared.edits.apply(self.settings().all_edits(), Channel::Height, window, heights);
     }
 }
 
@@ -223,7 +223,7 @@ impl HeightSource for Land {
 
     /// An unfinished draft of eroded land has none, and nor has a custom source that gives none.
     fn bounds(&self) -> Option<HeightRange> {
-        Some(self.0.common.edits.envelope.around(self.0.relief.source.bounds()?))
+        Some(self.0.shared.edits.envelope.around(self.0.relief.source.bounds()?))
     }
 }
 

@@ -10,7 +10,7 @@ mod procedural;
 mod splat_rule;
 
 pub(crate) use self::{
-    detail_map::{BANK_WIDTH, concavity_radius},
+    detail_map::{DAMP_FALLOFF, concavity_radius},
     splat_rule::SplatInputs,
 };
 pub use self::{

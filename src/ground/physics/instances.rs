@@ -127,7 +127,7 @@ impl InstanceColliders {
         Ok(())
     }
 
-    /// Gives each listed instance a collider, but for those that are `removed_ids`.
+    /// Gives each listed instance a collider, but for those in `removed_ids`.
     pub fn keep<E: PhysicsBackend>(
         &mut self,
         pose: &TerrainPose,

@@ -87,7 +87,7 @@ impl Material for GroundMaterial {
     }
 }
 
-/// Mirrors `Place` in `bindings.wgsl`, which explains the fields.
+/// Mirrors `ChunkUniform` in `bindings.wgsl`, which explains the fields.
 #[derive(ShaderType, Clone, Copy)]
 struct ChunkUniform {
     details: [Vec4; 2],
@@ -95,9 +95,9 @@ struct ChunkUniform {
     ranges: Vec4,
     border: Vec4,
     first_sample: Vec2,
-    first_tile: Vec2,
+    first_repeat: Vec2,
     has_canopy: Vec2,
-    plane_depths: Vec2,
+    window_v_shares: Vec2,
     painted: u32,
 }
 
@@ -172,8 +172,8 @@ fn material(
             * land.settings().height_scale,
         border: border(land.settings(), first.as_dvec2()),
         first_sample: first.rem_euclid(I64Vec2::splat(SAMPLE_PERIOD)).as_vec2(),
-        first_tile: tiles.rem_euclid(DVec2::splat(TILE_PERIOD)).as_vec2(),
-        plane_depths: [from, to]
+        first_repeat: tiles.rem_euclid(DVec2::splat(TILE_PERIOD)).as_vec2(),
+        window_v_shares: [from, to]
             .map(|end| {
                 end.detail.as_ref().map_or(1.0, |texture| {
                     texture.window.size().depth as f32 / texture.size().y as f32

@@ -39,7 +39,7 @@ pub(crate) struct MaterialState {
 }
 
 /// The height of the lake or river that a viewer is in, in steps, since each change rewrites every chunk.
-fn dived_height(status: &TerrainStatus, land: &Land, demand: &Demand) -> Option<f32> {
+fn fresh_water_height(status: &TerrainStatus, land: &Land, demand: &Demand) -> Option<f32> {
     let step = f64::from(land.settings().spacing) / 4.0;
     demand.viewers.iter().filter(|_| land.gully_size().is_some()).find_map(|viewer| {
         let eye = status.map_from_world(viewer.position)?;
@@ -115,7 +115,7 @@ pub(super) fn update(
                     cascades.bounds.iter().take(MAX_CASCADES_PER_LIGHT).next_back().copied()
                 })
                 .unwrap_or(1e30),
-            dived_height: dived_height(&status, land, &demand).unwrap_or(NO_WATER),
+            fresh_water_height: fresh_water_height(&status, land, &demand).unwrap_or(NO_WATER),
         };
         if material_state.inputs.as_ref() != Some(&inputs) {
             let terrain_uniform = inputs.uniform(material_state.baked.as_ref());

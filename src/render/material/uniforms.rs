@@ -38,7 +38,7 @@ struct SplatRuleUniform {
     roughness: f32,
 }
 
-/// Mirrors `Paint` in `bindings.wgsl`.
+/// Mirrors `TerrainUniform` in `bindings.wgsl`.
 #[derive(ShaderType, Clone, PartialEq)]
 pub(super) struct TerrainUniform {
     splat_rules: [SplatRuleUniform; MAX_RULES + PAINTS],
@@ -50,7 +50,7 @@ pub(super) struct TerrainUniform {
     pub spacing: f32,
     pub tile_size: f32,
     sea_height: f32,
-    dived_height: f32,
+    fresh_water_height: f32,
     pub shadow_reach: f32,
     pub border_haze: f32,
 }
@@ -85,7 +85,7 @@ pub(super) struct UniformInputs {
     pub border_haze: f32,
     pub tint_levels: bool,
     pub shadow_reach: f32,
-    pub dived_height: f32,
+    pub fresh_water_height: f32,
 }
 
 fn rule_uniform(splat_rule: &SplatRule, baked: Option<&BakedLayers>) -> SplatRuleUniform {
@@ -159,7 +159,7 @@ impl UniformInputs {
             spacing: settings.spacing,
             tile_size: self.tile_size,
             sea_height: land.sea_height().map_or(NO_WATER, |sea| sea * settings.height_scale),
-            dived_height: self.dived_height,
+            fresh_water_height: self.fresh_water_height,
             shadow_reach: self.shadow_reach,
             border_haze: if has_border { self.border_haze * width } else { 0.0 },
         }

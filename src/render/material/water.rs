@@ -28,12 +28,12 @@ pub(crate) struct WaterMaterial {
     horizon: Handle<Image>,
 }
 
-/// Mirrors `Water` in `water.wgsl`, which explains the fields.
+/// Mirrors `WaterUniform` in `water.wgsl`, which explains the fields.
 #[derive(ShaderType, Clone, PartialEq)]
 struct WaterUniform {
     horizon_uniform: HorizonUniform,
     color: Vec4,
-    first_tile: Vec2,
+    first_repeat: Vec2,
     tile_size: f32,
 }
 
@@ -98,7 +98,7 @@ pub(super) fn update(
         let water = WaterUniform {
             horizon_uniform: material_state.horizon_uniform,
             color: terrain_uniform.water,
-            first_tile: tiles.rem_euclid(DVec2::splat(TILE_PERIOD)).as_vec2(),
+            first_repeat: tiles.rem_euclid(DVec2::splat(TILE_PERIOD)).as_vec2(),
             tile_size: terrain_uniform.tile_size,
         };
         let material = WaterMaterial {

@@ -40,7 +40,7 @@ struct TerrainUniform {
     tile_size: f32,
     sea_height: f32,
     // That of the lake or river that a viewer is in.
-    dived_height: f32,
+    fresh_water_height: f32,
     // How far shadow maps reach, in the world.
     shadow_reach: f32,
     border_haze: f32,
@@ -57,11 +57,11 @@ struct ChunkUniform {
     border: vec4<f32>,
     // The chunk's corner, within the patterns' periods.
     first_sample: vec2<f32>,
-    first_tile: vec2<f32>,
+    first_repeat: vec2<f32>,
     // 1 if the detail map has rows for a canopy.
     has_canopy: vec2<f32>,
     // The share of its rows that its window takes.
-    plane_depths: vec2<f32>,
+    window_v_shares: vec2<f32>,
     // A bit for each layer that it has paint for.
     painted: u32,
 }

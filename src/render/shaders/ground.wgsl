@@ -10,9 +10,9 @@
 #import bevy_fractal_terrain::{
     bindings::{ground, earlier_detail_map, detail_map, map_sampler, earlier_horizon_map, horizon_map, VERTEX_COLORS, FIRST_PAINT},
     layers::{SplatInputs, PixelFootprint, TopLayers, blend_layers, insert_layer},
-    light::{HorizonAngles, read_horizon, sky_visibility, horizon_shadow, shadowed_normal, transmittance, underwater_extinction},
+    light::{HorizonSines, read_horizon, sky_visibility, horizon_shadow, shadowed_normal, transmittance, underwater_opacity},
     noise::{border_noise, foam_noise, value_noise, detail_fade, rotated},
-    tag::{fade_left, way_to_sun},
+    tag::{fade_left, sun_direction},
 }
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::{prepass_io::{VertexOutput, FragmentOutput}, pbr_deferred_functions::deferred_output}
@@ -37,15 +37,15 @@ fn read_detail(map: texture_2d<f32>, uvs: vec4<f32>, point: vec3<f32>, dx: vec3<
     return (texel * 255.0 - 128.0) / 127.0;
 }
 
-// The colour of the canopy, already multiplied by the share of the ground that they hide, and that share.
+// The colour of the canopy, already multiplied by the share of the ground that it hides, and that share.
 fn read_canopy(map: texture_2d<f32>, end: u32, point: vec3<f32>, pixel: f32) -> vec4<f32> {
     let uvs = ground.chunk.details[end];
     if ground.chunk.has_canopy[end] == 0.0 {
         return vec4(0.0);
     }
     let size = vec2<f32>(textureDimensions(map));
-    let uv = 0.5 * (point.xz * uvs.xy + uvs.zw) + 0.25 / size + vec2(0.0, ground.chunk.plane_depths[end]);
-    // A smaller mipmap would take in what lies beside them.
+    let uv = 0.5 * (point.xz * uvs.xy + uvs.zw) + 0.25 / size + vec2(0.0, ground.chunk.window_v_shares[end]);
+    // A smaller mipmap would take in what lies beside its rows.
     let texel = textureSampleLevel(map, map_sampler, uv, clamp(log2(0.7 * pixel * uvs.x * size.x), 0.0, 2.0));
     return vec4(texel.rgb * texel.rgb, texel.a);
 }
@@ -53,12 +53,12 @@ fn read_canopy(map: texture_2d<f32>, end: u32, point: vec3<f32>, pixel: f32) -> 
 fn read_paint(point: vec3<f32>, dx: vec3<f32>, dy: vec3<f32>) -> TopLayers {
     var top = TopLayers(vec4(0.0), vec4(0u), 1.0);
     var uvs = ground.chunk.details[1];
-    uvs.w += 0.5 * ground.chunk.has_canopy.y * ground.chunk.plane_depths.y;
+    uvs.w += 0.5 * ground.chunk.has_canopy.y * ground.chunk.window_v_shares.y;
     var shares = vec4(0.0);
     var count = 0u;
     for (var left = ground.chunk.painted; left != 0u; left &= left - 1u) {
         if count % 4u == 0u {
-            uvs.w += ground.chunk.plane_depths.y;
+            uvs.w += ground.chunk.window_v_shares.y;
             shares = textureSampleGrad(detail_map, map_sampler, point.xz * uvs.xy + uvs.zw, dx.xz * uvs.xy, dy.xz * uvs.xy);
         }
         top = insert_layer(top, FIRST_PAINT + u32(log2(f32(left & (0u - left))) + 0.5), shares[count % 4u]);
@@ -118,7 +118,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
         detail = mix(detail, read_detail(earlier_detail_map, ground.chunk.details[0], point, dx, dy), left);
         canopy = mix(canopy, read_canopy(earlier_detail_map, 0u, point, pixel), left);
         let earlier = read_horizon(earlier_horizon_map, map_sampler, ground.chunk.horizons[0], point.xz);
-        horizon = HorizonAngles(mix(horizon.first, earlier.first, left), mix(horizon.second, earlier.second, left));
+        horizon = HorizonSines(mix(horizon.first, earlier.first, left), mix(horizon.second, earlier.second, left));
     }
     let range = mix(ground.chunk.ranges.zw, ground.chunk.ranges.xy, left);
     let normal = normalize(vec3(detail.x, sqrt(max(1.0 - dot(detail.xy, detail.xy), 0.004)), detail.y));
@@ -134,8 +134,8 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
         min(-depth / spacing, 1e9),
         border_noise(ground.chunk.first_sample + point.xz / spacing, pixel / spacing),
     );
-    let first_tile = vec3(ground.chunk.first_tile.x, 0.0, ground.chunk.first_tile.y);
-    let footprint = PixelFootprint(first_tile + point / tile, dx / tile, dy / tile, normal, pixel / tile);
+    let first_repeat = vec3(ground.chunk.first_repeat.x, 0.0, ground.chunk.first_repeat.y);
+    let footprint = PixelFootprint(first_repeat + point / tile, dx / tile, dy / tile, normal, pixel / tile);
     var surface = blend_layers(inputs, footprint, read_paint(point, dx, dy));
     if canopy.a > 0.0 {
         surface.color = apply_canopy(surface.color, canopy, footprint);
@@ -157,28 +157,28 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
         }
 
         let eye = (local_from_world * vec4(view.world_position, 1.0)).xyz;
-        let water_height = max(ground.terrain.sea_height, ground.terrain.dived_height);
-        var extinction = saturate(depth / water.w);
+        let water_height = max(ground.terrain.sea_height, ground.terrain.fresh_water_height);
+        var opacity = saturate(depth / water.w);
         if eye.y < water_height {
-            extinction = underwater_extinction(distance(eye, point) * min((water_height - eye.y) / max(point.y - eye.y, 1e-6), 1.0), water.w);
+            opacity = underwater_opacity(distance(eye, point) * min((water_height - eye.y) / max(point.y - eye.y, 1e-6), 1.0), water.w);
         }
         let foam = shore_foam(depth / tile, inputs.slope, footprint) * f32(eye.y >= water_height);
-        surface.color = mix(mix(water.rgb, surface.color, transmittance(extinction)), FOAM, foam);
-        surface.roughness = mix(surface.roughness, 1.0, extinction);
-        reflectance *= 1.0 - extinction * f32(eye.y < water_height);
-        bumped = normalize(mix(bumped, vec3(0.0, 1.0, 0.0), max(extinction, foam)));
-        occlusion = mix(occlusion, 1.0, extinction);
+        surface.color = mix(mix(water.rgb, surface.color, transmittance(opacity)), FOAM, foam);
+        surface.roughness = mix(surface.roughness, 1.0, opacity);
+        reflectance *= 1.0 - opacity * f32(eye.y < water_height);
+        bumped = normalize(mix(bumped, vec3(0.0, 1.0, 0.0), max(opacity, foam)));
+        occlusion = mix(occlusion, 1.0, opacity);
         // To a diver, far water is as bright above as below.
-        pbr.V = normalize(mix(pbr.V, vec3(0.0, 1.0, 0.0), extinction * f32(eye.y < water_height)));
+        pbr.V = normalize(mix(pbr.V, vec3(0.0, 1.0, 0.0), opacity * f32(eye.y < water_height)));
         // Shadows are looked up nearer the surface as the bed is lost from sight, so that it shows none.
-        pbr.world_position += mesh_functions::get_world_from_local(in.instance_index)[1] * max(depth, 0.0) * extinction;
+        pbr.world_position += mesh_functions::get_world_from_local(in.instance_index)[1] * max(depth, 0.0) * opacity;
     }
     if ground.terrain.mode != VERTEX_COLORS {
         pbr.material.base_color = vec4(min(surface.color, vec3(1.0)), 1.0);
     }
 
 #ifdef PREPASS_PIPELINE
-    let to_sun = way_to_sun(tag);
+    let to_sun = sun_direction(tag);
 #else
     // Bevy puts the lights that have shadows first.
     let to_sun = lights.directional_lights[0].direction_to_light;

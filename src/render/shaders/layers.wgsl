@@ -38,8 +38,8 @@ fn add_weighted(sum: SurfaceSample, surface: SurfaceSample, share: f32) -> Surfa
     return SurfaceSample(sum.color + share * surface.color, sum.height + share * surface.height, sum.bump + share * surface.bump, sum.roughness + share * surface.roughness);
 }
 
-// The twin of `SplatRule::cover` in the core.
-fn cover(rule: SplatRule, inputs: SplatInputs) -> f32 {
+// The twin of `SplatRule::weight` in the core.
+fn rule_weight(rule: SplatRule, inputs: SplatInputs) -> f32 {
     let t = inputs.t + rule.concavity_height * inputs.concavity + rule.noise_height * inputs.border_noise.x;
     let slope = inputs.slope + rule.concavity_slope * inputs.concavity + rule.noise_slope * inputs.border_noise.y;
     let shores = vec2(inputs.above_fresh_water, inputs.above_sea) * max(1.0 + 0.5 * inputs.border_noise.x, 0.7);
@@ -156,7 +156,7 @@ fn insert_layer(top: TopLayers, rule: u32, share: f32) -> TopLayers {
 fn blend_layers(inputs: SplatInputs, footprint: PixelFootprint, painted: TopLayers) -> SurfaceSample {
     var top = painted;
     for (var left = ground.terrain.rule_count; left > 0u && top.bare > 0.0; left--) {
-        top = insert_layer(top, left - 1u, top.bare * cover(ground.terrain.rules[left - 1u], inputs));
+        top = insert_layer(top, left - 1u, top.bare * rule_weight(ground.terrain.rules[left - 1u], inputs));
     }
     // Taking the fourth from the others lets it go unseen.
     var rules = top.rules;

@@ -17,70 +17,70 @@
 #endif
 
 // Its alpha is the share of the pixel that it covers.
-fn alpha_test(surface: PlantVarying) -> vec4<f32> {
-    let texel = textureSampleBias(colors, filtering, surface.uv, view.mip_bias - 0.5);
-    var cover = f32(texel.a > 0.5);
+fn alpha_test(in: PlantVarying) -> vec4<f32> {
+    let texel = textureSampleBias(colors, filtering, in.uv, view.mip_bias - 0.5);
+    var coverage = f32(texel.a > 0.5);
 #ifdef SOFT_EDGES
-    cover = saturate((texel.a - 0.5) / clamp(fwidth(texel.a), 1e-3, 0.6) + 0.5);
+    coverage = saturate((texel.a - 0.5) / clamp(fwidth(texel.a), 1e-3, 0.6) + 0.5);
 #endif
-    let dither = fract(dot(floor(surface.position.xy), vec2(0.7548777, 0.5698403)));
-    if cover < 0.1 || dither < surface.dither_range.x || dither >= surface.dither_range.y {
+    let dither = fract(dot(floor(in.position.xy), vec2(0.7548777, 0.5698403)));
+    if coverage < 0.1 || dither < in.dither_range.x || dither >= in.dither_range.y {
         discard;
     }
-    return vec4(texel.rgb * surface.shade, cover);
+    return vec4(texel.rgb * in.shade, coverage);
 }
 
-fn normal_of(surface: PlantVarying) -> vec3<f32> {
+fn normal_of(in: PlantVarying) -> vec3<f32> {
     if plant.mode != IMPOSTORS {
-        return normalize(surface.normal);
+        return normalize(in.normal);
     }
-    let axes = mat3x3(surface.right.xyz * surface.right.w, cross(surface.normal, surface.right.xyz), surface.normal);
-    return normalize(axes * (textureSample(normals, filtering, surface.uv).xyz - 0.499));
+    let axes = mat3x3(in.right.xyz * in.right.w, cross(in.normal, in.right.xyz), in.normal);
+    return normalize(axes * (textureSample(normals, filtering, in.uv).xyz - 0.499));
 }
 
 #ifdef PREPASS_PIPELINE
 #ifdef PREPASS_FRAGMENT
 @fragment
-fn fragment(surface: PlantVarying) -> FragmentOutput {
+fn fragment(in: PlantVarying) -> FragmentOutput {
     var out: FragmentOutput;
 #ifdef NORMAL_PREPASS
-    out.normal = vec4(0.5 + 0.5 * normal_of(surface), 1.0);
+    out.normal = vec4(0.5 + 0.5 * normal_of(in), 1.0);
 #endif
-    alpha_test(surface);
+    alpha_test(in);
 #ifdef UNCLIPPED_DEPTH_ORTHO_EMULATION
-    out.frag_depth = surface.unclipped_depth;
+    out.frag_depth = in.unclipped_depth;
 #endif
 #ifdef MOTION_VECTOR_PREPASS
-    let now = view.unjittered_clip_from_world * surface.world_position;
-    let before = previous_view_uniforms.clip_from_world * surface.earlier_position;
+    let now = view.unjittered_clip_from_world * in.world_position;
+    let before = previous_view_uniforms.clip_from_world * in.earlier_position;
     out.motion_vector = (now.xy / now.w - before.xy / before.w) * vec2(0.5, -0.5);
 #endif
     return out;
 }
 #else
 @fragment
-fn fragment(surface: PlantVarying) {
-    alpha_test(surface);
+fn fragment(in: PlantVarying) {
+    alpha_test(in);
 }
 #endif
 #else
 @fragment
-fn fragment(surface: PlantVarying) -> @location(0) vec4<f32> {
-    let normal = normal_of(surface);
-    let color = alpha_test(surface);
+fn fragment(in: PlantVarying) -> @location(0) vec4<f32> {
+    let normal = normal_of(in);
+    let color = alpha_test(in);
     let to_sun = lights.directional_lights[0].direction_to_light;
     let horizon_uniform = plant.horizon_uniform;
-    let point = (horizon_uniform.terrain_from_world * surface.world_position).xz;
+    let point = (horizon_uniform.terrain_from_world * in.world_position).xz;
     let horizon = read_horizon(horizon_map, filtering, horizon_uniform.horizon, point);
     let sun_on_map = normalize((horizon_uniform.terrain_from_world * vec4(to_sun, 0.0)).xyz + 1e-9);
-    let shade = horizon_shadow(horizon, sun_on_map, -(view.view_from_world * surface.world_position).z, horizon_uniform.shadow_reach);
+    let shade = horizon_shadow(horizon, sun_on_map, -(view.view_from_world * in.world_position).z, horizon_uniform.shadow_reach);
 
     var pbr = pbr_input_new();
-    pbr.flags = mesh[surface.instance_index].flags;
+    pbr.flags = mesh[in.instance_index].flags;
     pbr.is_orthographic = view.clip_from_view[3].w == 1.0;
-    pbr.V = calculate_view(surface.world_position, pbr.is_orthographic);
-    pbr.frag_coord = surface.position;
-    pbr.world_position = surface.world_position;
+    pbr.V = calculate_view(in.world_position, pbr.is_orthographic);
+    pbr.frag_coord = in.position;
+    pbr.world_position = in.world_position;
     // Light comes through leaves, and what bends in the wind is leafy.
     let leafy = f32(plant.flexibility > 0.0 && plant.mode != TUFTS);
     pbr.world_normal = normalize(normal + 1.5 * leafy * to_sun);

@@ -13,7 +13,7 @@
 const SWAPS: u32 = 0x1000000u;
 const THINS: u32 = 0x2000000u;
 
-// `Vertex` in `plant_mesh.rs` explains the fields.
+// `PlantVertex` in `plant_mesh.rs` explains the fields.
 struct Vertex {
     @builtin(instance_index) instance_index: u32,
     @location(0) position: vec3<f32>,
@@ -36,9 +36,9 @@ fn wind_offset(point: vec3<f32>, root: vec3<f32>, height: f32, flutter_weight: f
 
 // The UV has the corner of the card. The normal has its mirroring, its shape and its stagger.
 fn impostor(in: Vertex, root: vec3<f32>, up: vec3<f32>, scale: f32, away: f32) -> PlantVarying {
-    var surface: PlantVarying;
-    let is_flat = view.clip_from_view[3].w == 1.0;
-    let to_eye = normalize(select(view.world_position - root - up * plant.extent.y * scale, view.world_from_view[2].xyz, is_flat));
+    var out: PlantVarying;
+    let is_orthographic = view.clip_from_view[3].w == 1.0;
+    let to_eye = normalize(select(view.world_position - root - up * plant.extent.y * scale, view.world_from_view[2].xyz, is_orthographic));
     let right = normalize(cross(up, to_eye) + 1e-4 * view.world_from_view[0].xyz);
     let rise = abs(dot(to_eye, up));
     let corner = 2.0 * in.uv - 1.0;
@@ -53,12 +53,12 @@ fn impostor(in: Vertex, root: vec3<f32>, up: vec3<f32>, scale: f32, away: f32) -
 #endif
     let offset = up * plant.extent.y + right * corner.x * half.x + cross(to_eye, right) * corner.y * half.y + to_eye * depth;
     let column = clamp(round((asin(min(rise, 1.0)) - 0.1) / 0.44 + 0.8 * in.normal.z), 0.0, 3.0);
-    surface.uv = (vec2(column, round(in.normal.y * 3.0)) + 0.5 + 0.4375 * corner * vec2(in.normal.x, -1.0)) / 4.0;
-    surface.world_position = vec4(root + offset * scale, 1.0);
-    surface.earlier_position = surface.world_position;
-    surface.normal = to_eye;
-    surface.right = vec4(right, in.normal.x);
-    return surface;
+    out.uv = (vec2(column, round(in.normal.y * 3.0)) + 0.5 + 0.4375 * corner * vec2(in.normal.x, -1.0)) / 4.0;
+    out.world_position = vec4(root + offset * scale, 1.0);
+    out.earlier_position = out.world_position;
+    out.normal = to_eye;
+    out.right = vec4(right, in.normal.x);
+    return out;
 }
 
 @vertex
@@ -74,38 +74,38 @@ fn vertex(in: Vertex) -> PlantVarying {
     let left = select(1.0, saturate((plant.thinning_end - far) / (plant.thinning_end - plant.thinning_start)), (tag & THINS) != 0u);
     let grown = saturate((1.1 * left - in.shade.w) * 10.0);
 
-    var surface: PlantVarying;
+    var out: PlantVarying;
     if plant.mode == IMPOSTORS {
-        surface = impostor(in, root, normalize(up), in.size * length(up) * grown, 1.0 - left);
+        out = impostor(in, root, normalize(up), in.size * length(up) * grown, 1.0 - left);
     } else {
         let height = max(select(in.size * grown, in.position.y, plant.mode == SOLID), 0.0);
         let still = select(root + up * in.size * grown, point, plant.mode == SOLID);
-        surface.world_position = vec4(still + wind_offset(point, root, height, in.normal.w * grown, globals.time) * length(up), 1.0);
+        out.world_position = vec4(still + wind_offset(point, root, height, in.normal.w * grown, globals.time) * length(up), 1.0);
 #ifdef MOTION_VECTOR_PREPASS
-        surface.earlier_position = vec4(still + wind_offset(point, root, height, in.normal.w * grown, globals.time - globals.delta_time) * length(up), 1.0);
+        out.earlier_position = vec4(still + wind_offset(point, root, height, in.normal.w * grown, globals.time - globals.delta_time) * length(up), 1.0);
 #endif
-        surface.normal = mesh_functions::mesh_normal_local_to_world(in.normal.xyz, in.instance_index);
-        surface.uv = in.uv;
+        out.normal = mesh_functions::mesh_normal_local_to_world(in.normal.xyz, in.instance_index);
+        out.uv = in.uv;
     }
 #ifdef MOTION_VECTOR_PREPASS
-    surface.earlier_position += mesh_functions::get_previous_world_from_local(in.instance_index) * vec4(in.position, 1.0) - vec4(point, 1.0);
+    out.earlier_position += mesh_functions::get_previous_world_from_local(in.instance_index) * vec4(in.position, 1.0) - vec4(point, 1.0);
 #endif
 
-    surface.dither_range = vec2(0.0, 1.0);
+    out.dither_range = vec2(0.0, 1.0);
     if (tag & SWAPS) != 0u {
-        surface.dither_range = select(vec2(0.0, swapped), vec2(swapped, 1.0), plant.mode == SOLID);
+        out.dither_range = select(vec2(0.0, swapped), vec2(swapped, 1.0), plant.mode == SOLID);
     }
     let tint = vec3<f32>((vec3(tag) >> vec3(16u, 8u, 0u)) & vec3(255u)) / 128.0;
-    // Bark, on the right of the sheet, keeps its hue.
-    surface.shade = 4.0 * in.shade.rgb * select(tint, tint.ggg, in.uv.x > 0.5);
-    surface.instance_index = in.instance_index;
-    surface.position = position_world_to_clip(surface.world_position.xyz);
-    surface.unclipped_depth = surface.position.z;
+    // Bark, on the right of the texture, keeps its hue.
+    out.shade = 4.0 * in.shade.rgb * select(tint, tint.ggg, in.uv.x > 0.5);
+    out.instance_index = in.instance_index;
+    out.position = position_world_to_clip(out.world_position.xyz);
+    out.unclipped_depth = out.position.z;
 #ifdef UNCLIPPED_DEPTH_ORTHO_EMULATION
-    surface.position.z = min(surface.position.z, 1.0);
+    out.position.z = min(out.position.z, 1.0);
 #endif
-    if surface.dither_range.x >= surface.dither_range.y {
-        surface.position = vec4(2.0, 2.0, 2.0, 1.0);
+    if out.dither_range.x >= out.dither_range.y {
+        out.position = vec4(2.0, 2.0, 2.0, 1.0);
     }
-    return surface;
+    return out;
 }

@@ -17,7 +17,7 @@ fn morph_left(tag: u32) -> vec2<f32> {
     return fade_left(tag) * f32((tag >> MORPHS_SHIFT) & 1u);
 }
 
-fn way_to_sun(tag: u32) -> vec3<f32> {
+fn sun_direction(tag: u32) -> vec3<f32> {
     let azimuth = f32(tag >> SUN_AZIMUTH_SHIFT) / 256.0 * 6.2831853;
     let elevation = f32((tag >> SUN_ELEVATION_SHIFT) & 255u) / 255.0 * 1.5707963;
     return vec3(cos(azimuth) * cos(elevation), sin(elevation), sin(azimuth) * cos(elevation));

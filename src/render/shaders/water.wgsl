@@ -13,7 +13,7 @@
 #endif
 #import bevy_fractal_terrain::{
     haze::apply_fog_and_haze,
-    light::{HorizonUniform, read_horizon, horizon_towards, horizon_shadow, shadowed_normal, transmittance, underwater_extinction},
+    light::{HorizonUniform, read_horizon, horizon_towards, horizon_shadow, shadowed_normal, transmittance, underwater_opacity},
     noise::{foam_noise, value_noise, detail_fade, rotated},
 }
 
@@ -22,7 +22,7 @@ struct WaterUniform {
     // The colour of deep water, and the depth at which its bed is lost.
     color: vec4<f32>,
     // The terrain's origin, within the ripples' period.
-    first_tile: vec2<f32>,
+    first_repeat: vec2<f32>,
     tile_size: f32,
 }
 
@@ -69,13 +69,13 @@ fn sky(up: f32) -> vec3<f32> {
 fn fragment(in: VertexOutput) -> FragmentOutput {
     var pbr = pbr_input_from_vertex_output(in, true, false);
     let terrain_from_world = water.horizon_uniform.terrain_from_world;
-    let turn = mat3x3(terrain_from_world[0].xyz, terrain_from_world[1].xyz, terrain_from_world[2].xyz);
+    let terrain_axes = mat3x3(terrain_from_world[0].xyz, terrain_from_world[1].xyz, terrain_from_world[2].xyz);
     let point = (terrain_from_world * in.world_position).xyz;
     let eye = (terrain_from_world * vec4(view.world_position, 1.0)).xyz;
-    let tiles = water.first_tile + point.xz / water.tile_size;
+    let tiles = water.first_repeat + point.xz / water.tile_size;
     let sides = vec2(length(dpdx(point)), length(dpdy(point))) / water.tile_size;
     let pixel = max(min(sides.x, sides.y), 0.4 * max(sides.x, sides.y));
-    let to_eye = normalize(turn * pbr.V);
+    let to_eye = normalize(terrain_axes * pbr.V);
     // A mesh's winding is no guide, since a terrain may be mirrored.
     let from_below = dot(cross(dpdx(point), dpdy(point)), to_eye) * cross(dpdx(point), dpdy(point)).y < 0.0;
 
@@ -106,15 +106,15 @@ fn fragment(in: VertexOutput) -> FragmentOutput {
     let horizon = read_horizon(horizon_map, map_sampler, water.horizon_uniform.horizon, point.xz);
     let to_sun = lights.directional_lights[0].direction_to_light;
     let view_depth = -(view.view_from_world * in.world_position).z;
-    let shade = horizon_shadow(horizon, normalize(turn * to_sun + 1e-9), view_depth, water.horizon_uniform.shadow_reach);
+    let shade = horizon_shadow(horizon, normalize(terrain_axes * to_sun + 1e-9), view_depth, water.horizon_uniform.shadow_reach);
     pbr.material.flags |= STANDARD_MATERIAL_FLAGS_FOG_ENABLED_BIT | STANDARD_MATERIAL_FLAGS_ALPHA_MODE_BLEND;
     var color: vec4<f32>;
     if from_below {
         // The sky shows through a window overhead. Outside it, the surface mirrors the deep.
         let window = smoothstep(0.6, 0.74, abs(dot(normal, to_eye)));
-        let clear = transmittance(underwater_extinction(distance(eye, point), water.color.w));
+        let clear = transmittance(underwater_opacity(distance(eye, point), water.color.w));
         let glimmer = 1.0 + 8.0 * max(dot(waves.xy, to_eye.xz), 0.0);
-        pbr.N = normalize(vec3(0.0, 1.0, 0.0) * turn);
+        pbr.N = normalize(vec3(0.0, 1.0, 0.0) * terrain_axes);
         pbr.V = pbr.N;
         pbr.material.base_color = vec4(water.color.rgb * mix(vec3(1.0), vec3(1.6 * glimmer), clear), 1.0);
         pbr.material.perceptual_roughness = 1.0;
@@ -123,7 +123,7 @@ fn fragment(in: VertexOutput) -> FragmentOutput {
     } else {
         // Ripples that are too small to see still keep far water from being a mirror.
         let grazing = 1.0 - saturate(mix(dot(normal, to_eye), to_eye.y, 0.4) + 0.55 * sqrt(waves.z));
-        let mirroring = (0.025 + 0.975 * pow(grazing, 5.0)) * (1.0 - foam);
+        let fresnel = (0.025 + 0.975 * pow(grazing, 5.0)) * (1.0 - foam);
         let mirrored = reflect(-to_eye, normal);
         let up = max(mirrored.y, 0.6 * to_eye.y) + 0.7 * sqrt(waves.z);
         let blur = 0.03 + 0.5 * sqrt(waves.z);
@@ -137,15 +137,15 @@ fn fragment(in: VertexOutput) -> FragmentOutput {
         opacity = max(opacity, foam);
         // A ripple that faces away from the eye would be hidden, and must not light up.
         let shown = normalize(normal + to_eye * max(0.5 * to_eye.y - dot(normal, to_eye), 0.0));
-        pbr.N = shadowed_normal(normalize(shown * turn), to_sun, shade);
-        pbr.material.base_color = vec4(mix(water.color.rgb * opacity, vec3(0.75), foam) * (1.0 - mirroring), 1.0);
+        pbr.N = shadowed_normal(normalize(shown * terrain_axes), to_sun, shade);
+        pbr.material.base_color = vec4(mix(water.color.rgb * opacity, vec3(0.75), foam) * (1.0 - fresnel), 1.0);
         pbr.material.perceptual_roughness = min(sqrt(0.008 + 1.3 * sqrt(waves.z)) + foam, 1.0);
         pbr.material.reflectance = vec3(0.35 * (1.0 - shade));
         pbr.diffuse_occlusion = vec3(opacity);
         pbr.specular_occlusion = 1.0 - 0.8 * hills;
-        let light = apply_pbr_lighting(pbr).rgb + mirroring * reflection;
+        let light = apply_pbr_lighting(pbr).rgb + fresnel * reflection;
         // A glint hides what is behind it.
-        let alpha = saturate(max(1.0 - (1.0 - opacity) * (1.0 - mirroring), 0.8 * light.g));
+        let alpha = saturate(max(1.0 - (1.0 - opacity) * (1.0 - fresnel), 0.8 * light.g));
         color = vec4(light / alpha, alpha);
     }
     return FragmentOutput(apply_fog_and_haze(pbr, vec4(color.rgb, color.a * visibility), point.xz, water.horizon_uniform.border, water.horizon_uniform.border_haze));

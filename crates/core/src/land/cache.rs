@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
-use super::tile::{QueryTile, TILE_LOG2};
+use super::tile::{QUERY_TILE_LOG2, QueryTile};
 use crate::{
     edit::EditChanges,
     sample::{HeightRange, SampleWindow},
@@ -26,7 +26,7 @@ pub(super) struct QueryCache {
 impl Default for QueryCache {
     fn default() -> Self {
         Self {
-            tiles: DirectMappedCache::new(TILE_LOG2, TILE_SLOTS),
+            tiles: DirectMappedCache::new(QUERY_TILE_LOG2, TILE_SLOTS),
             bounds: BOUNDS_SIZES_LOG2
                 .map(|size_log2| DirectMappedCache::new(size_log2, BOUNDS_SLOTS)),
         }

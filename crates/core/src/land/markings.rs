@@ -44,7 +44,7 @@ pub(crate) fn between(values: &[f32], index: usize, width: usize, [across, down]
 impl Land {
     /// `None` if it is 0 throughout.
     pub(crate) fn marking(&self, channel: Channel, window: SampleWindow) -> Option<Vec<f32>> {
-        let list = &self.0.common.edits;
+        let list = &self.0.shared.edits;
         let mut values = list.has(channel).then(|| vec![0.0; window.samples()])?;
         list.apply(self.settings().all_edits(), channel, window, &mut values);
         values.iter().any(|&value| value > 0.0).then_some(values)
@@ -60,11 +60,11 @@ impl Land {
 
     /// Whether any of its edits is a hole.
     pub(crate) fn has_holes(&self) -> bool {
-        self.0.common.edits.has(Channel::Hole)
+        self.0.shared.edits.has(Channel::Hole)
     }
 
     pub(crate) fn holes_near(&self, window: SampleWindow) -> Vec<([f64; 2], f32)> {
-        self.0.common.edits.holes_near(self.settings().all_edits(), window)
+        self.0.shared.edits.holes_near(self.settings().all_edits(), window)
     }
 
     /// The linear colour that a layer has when it is painted on.
@@ -74,6 +74,6 @@ impl Land {
 
     /// Where its edits differ from those of other land. `None` if that may be anywhere.
     pub(crate) fn edit_changes(&self, other: &Self) -> Option<EditChanges> {
-        self.0.common.edit_changes(&other.0.common)
+        self.0.shared.edit_changes(&other.0.shared)
     }
 }

@@ -177,7 +177,7 @@ impl Land {
     fn with_river_terrain(&self, river_terrain: RiverTerrain) -> Self {
         let relief = self.0.relief.with_river_terrain(river_terrain);
         Self(Arc::new(LandInner {
-            common: self.0.common.clone(),
+            shared: self.0.shared.clone(),
             relief,
             cache: QueryCache::default(),
         }))

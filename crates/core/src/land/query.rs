@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{
     Land,
-    tile::{QueryTile, TILE_CELLS, TILE_LOG2},
+    tile::{QUERY_TILE_LOG2, QueryTile, TILE_CELLS},
 };
 use crate::limits::MAX_COORDINATE;
 
@@ -33,8 +33,8 @@ impl CellRange {
             let (at, last) = (point[axis].max(self.low), self.high[axis] as i64 - 1);
             // Truncation and a correction: `floor` is a library call on baseline x86-64.
             let cell = at as i64 - i64::from((at as i64 as f64) > at);
-            let key = cell.min(last) >> TILE_LOG2;
-            (key, ((last - (key << TILE_LOG2)) as usize).min(TILE_CELLS - 1))
+            let key = cell.min(last) >> QUERY_TILE_LOG2;
+            (key, ((last - (key << QUERY_TILE_LOG2)) as usize).min(TILE_CELLS - 1))
         };
         let (x, z) = (axis(0), axis(1));
         ([x.0, z.0], [x.1, z.1])
@@ -42,7 +42,7 @@ impl CellRange {
 }
 
 pub(super) fn tile_corner(key: [i64; 2]) -> [f64; 2] {
-    [(key[0] << TILE_LOG2) as f64, (key[1] << TILE_LOG2) as f64]
+    [(key[0] << QUERY_TILE_LOG2) as f64, (key[1] << QUERY_TILE_LOG2) as f64]
 }
 
 impl Land {

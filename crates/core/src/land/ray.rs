@@ -3,7 +3,7 @@
 use super::{
     Land, SurfacePoint,
     query::{CellRange, tile_corner},
-    tile::{BLOCK_CELLS, QueryTile, TILE_LOG2},
+    tile::{BLOCK_CELLS, QUERY_TILE_LOG2, QueryTile},
 };
 use crate::{
     limits::{MAX_COORDINATE, MAX_HEIGHT, MAX_RAY_REACH},
@@ -86,7 +86,7 @@ impl Land {
         [from, to]: [f64; 2],
     ) -> Option<RayHit> {
         let squares = self.0.cache.bounds.get(depth);
-        let size_log2 = squares.map_or(TILE_LOG2, |squares| squares.size_log2);
+        let size_log2 = squares.map_or(QUERY_TILE_LOG2, |squares| squares.size_log2);
         let borders = [0, 2].map(|axis| {
             GridCrossings::new(
                 march.entry[axis],
@@ -111,7 +111,7 @@ impl Land {
             let mut clears = |bounds: Option<HeightRange>| {
                 bounds.is_some_and(|bounds| march.clears(bounds, from, to))
             };
-            let key = key.map(|at| at >> (size_log2 - TILE_LOG2));
+            let key = key.map(|at| at >> (size_log2 - QUERY_TILE_LOG2));
             let measure = |area: SampleWindow| self.bounds_with_edits(Some(area));
             if clears(everywhere) || clears(squares.with(key, measure, |&bounds| bounds)) {
                 return None;
@@ -122,7 +122,7 @@ impl Land {
 
     /// Holds the heights of the map's samples in an area, or of all of them.
     fn bounds_with_edits(&self, area: Option<SampleWindow>) -> Option<HeightRange> {
-        let (relief, edits) = (&self.0.relief, &self.0.common.edits);
+        let (relief, edits) = (&self.0.relief, &self.0.shared.edits);
         let envelope = area
             .map_or(edits.envelope, |area| edits.envelope_in(self.settings().all_edits(), area));
         let bounds = match area {

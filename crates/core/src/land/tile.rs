@@ -9,8 +9,8 @@ use crate::{
 };
 
 /// Log2 of the cells along a tile's side.
-pub(crate) const TILE_LOG2: u32 = 5;
-pub(crate) const TILE_CELLS: usize = 1 << TILE_LOG2;
+pub(crate) const QUERY_TILE_LOG2: u32 = 5;
+pub(crate) const TILE_CELLS: usize = 1 << QUERY_TILE_LOG2;
 /// Cells along the side of a block, which is the smallest square that a ray can skip.
 pub(crate) const BLOCK_CELLS: usize = 8;
 const BLOCKS: usize = TILE_CELLS / BLOCK_CELLS;

@@ -40,7 +40,7 @@ impl Patch {
         }) as f32
     }
 
-    /// Like [`interpolated_height`](Self::drawn_height), which takes the cells along a stitched edge to be whole.
+    /// Like [`interpolated_height`](Self::interpolated_height), which takes the cells along a stitched edge to be whole.
     /// This follows their triangles.
     pub(crate) fn rendered_height(&self, coarse: CoarseNeighbors, point: [f64; 2]) -> f32 {
         let window = self.window();

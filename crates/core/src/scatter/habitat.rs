@@ -29,7 +29,7 @@ pub(super) struct Habitat {
     heights: [[f32; 4]; 2],
     slopes: [f32; 4],
     /// All must hold.
-    grounds: Vec<LayerFilter>,
+    layer_filters: Vec<LayerFilter>,
     clumps: Option<ClumpNoise>,
     /// In samples.
     near_fresh_water: Option<f32>,
@@ -116,14 +116,14 @@ impl Habitat {
             land: land.clone(),
             heights: [rule.heights, [0.0, 1.0]].map(|limits| inward(limits, [0.0, 1.0], 0.04)),
             slopes: inward(rule.slopes, [0.0, 90.0], 6.0),
-            grounds: Vec::new(),
+            layer_filters: Vec::new(),
             clumps: (rule.cover < 1.0).then(|| ClumpNoise::new(rule, land)).transpose()?,
             near_fresh_water: rule.near_fresh_water.map(in_samples),
             near_sea: rule.near_sea.map(in_samples),
         };
         if !rule.layers.is_empty() {
             let splat_rules = marked(layers.splat_rules(land).splat_rules, &rule.layers);
-            habitat.grounds.push(LayerFilter { splat_rules, painted: rule.layers.clone() });
+            habitat.layer_filters.push(LayerFilter { splat_rules, painted: rule.layers.clone() });
         }
         if let Some(belt) = rule.green_belt {
             let is_grey = land.settings().surface.palette == Palette::Grey;
@@ -138,7 +138,9 @@ impl Habitat {
             let limits =
                 belt.map(|share| if share < 1.0 { low + share * (high - low) } else { high });
             habitat.heights[1] = inward(limits, [low, high], 0.16 * (high - low));
-            habitat.grounds.push(LayerFilter { splat_rules: green, painted: vec![Layer::Grass] });
+            habitat
+                .layer_filters
+                .push(LayerFilter { splat_rules: green, painted: vec![Layer::Grass] });
         }
         Ok(habitat)
     }
@@ -205,13 +207,13 @@ impl Habitat {
     ) -> f32 {
         let share = |LayerFilter { splat_rules, painted: wanted }: &LayerFilter| {
             let under = splat_rules.iter().fold(0.0, |share, (splat_rule, wanted)| {
-                share + splat_rule.cover(splat_inputs) * (f32::from(*wanted) - share)
+                share + splat_rule.weight(splat_inputs) * (f32::from(*wanted) - share)
             });
             painted().fold(under, |sum, (layer, share)| {
                 sum + share * (f32::from(wanted.contains(&layer)) - under)
             })
         };
-        self.grounds.iter().map(|ground| smoothstep(0.5, 0.9, share(ground))).product()
+        self.layer_filters.iter().map(|ground| smoothstep(0.5, 0.9, share(ground))).product()
     }
 }
 

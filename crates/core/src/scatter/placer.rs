@@ -17,12 +17,12 @@ use crate::{
     progress::Yielder,
     sample::{HeightSource, SampleWindow},
     settings::PlaceId,
-    shading::{BANK_WIDTH, LayerSet, concavity_radius},
+    shading::{DAMP_FALLOFF, LayerSet, concavity_radius},
 };
 
 /// The most samples along the side of a square that is worked on at once, and about the most instances in it.
 const BLOCK: f64 = 128.0;
-const BLOCK_THINGS: f64 = 2048.0;
+const BLOCK_INSTANCES: f64 = 2048.0;
 /// Samples between the points at which fresh water is first looked for.
 const WATER_SEARCH_STEP: i64 = 8;
 
@@ -33,7 +33,7 @@ pub(super) struct Placer<'a> {
     habitat: Habitat,
     pattern: PointPattern,
     /// The rank that the rule's density comes to.
-    ranks: f64,
+    max_rank: f64,
 }
 
 /// The ground in one block.
@@ -57,17 +57,17 @@ impl<'a> Placer<'a> {
             key: rule.key(land.settings().seed),
             spacing: f64::from(rule.spacing) / unit,
         };
-        let ranks = pattern.rank_for(f64::from(rule.density) * unit * unit);
-        Ok(Self { land, rule, habitat, pattern, ranks })
+        let max_rank = pattern.rank_for(f64::from(rule.density) * unit * unit);
+        Ok(Self { land, rule, habitat, pattern, max_rank })
     }
 
     /// Instances for each square sample of the best ground.
     pub fn density(&self) -> f64 {
-        self.pattern.density_at(self.ranks)
+        self.pattern.density_at(self.max_rank)
     }
 
     fn block_side(&self) -> f64 {
-        (BLOCK_THINGS / self.ranks).sqrt().min(BLOCK)
+        (BLOCK_INSTANCES / self.max_rank).sqrt().min(BLOCK)
     }
 
     /// The narrowest strip that is worked on, in samples: 1, or a power of two below that.
@@ -103,7 +103,7 @@ impl<'a> Placer<'a> {
     ) -> Result<Vec<Place>> {
         let [width, depth] = part[1].map(|end| end.ceil() as usize + 1);
         let area = SampleWindow { x, z, width, depth, step: 1 };
-        let candidates = self.pattern.points([x, z], part, self.ranks);
+        let candidates = self.pattern.points([x, z], part, self.max_rank);
         let tried = candidates.len();
         let places = self.test(area, candidates).await?;
         yielder.advance(area.samples() + 2 * tried + 32 * places.len()).await;
@@ -177,7 +177,7 @@ impl<'a> Placer<'a> {
             return None;
         }
         let by_water = block.water_distances.as_ref().is_some_and(|water_distances| {
-            water_distances.at(sample, within) < BANK_WIDTH + WATER_SEARCH_STEP as f32
+            water_distances.at(sample, within) < DAMP_FALLOFF + WATER_SEARCH_STEP as f32
         });
         let fresh = land.fresh_water(sample, within, by_water);
         if fresh.is_some_and(|water| water.inside > -1.0 && height <= water.water_height) {
@@ -199,7 +199,7 @@ impl<'a> Placer<'a> {
             size: lerp(rule.sizes[0], rule.sizes[1], random() * lerp(0.4, 1.0, fit)),
             tint: [1.0 + warmth, 1.0 + 0.2 * warmth, 1.0 - 0.6 * warmth]
                 .map(|hue| hue * (1.0 + light)),
-            rank: (self.pattern.density_at(candidate.rank) / self.pattern.density_at(self.ranks))
+            rank: (self.pattern.density_at(candidate.rank) / self.pattern.density_at(self.max_rank))
                 as f32,
         })
     }

@@ -1,4 +1,4 @@
-//! The noise that roughens the borders between layers. `ragged` in `noise.wgsl` is its twin.
+//! The noise that roughens the borders between layers. `border_noise` in `noise.wgsl` is its twin.
 
 use crate::math::{lerp, smoothstep};
 

@@ -12,13 +12,13 @@ use crate::{
 };
 
 /// Samples from fresh water at which a bank is one sample less damp.
-pub(crate) const BANK_WIDTH: f32 = 4.0;
+pub(crate) const DAMP_FALLOFF: f32 = 4.0;
 /// From further away, a bank is narrower than a pixel.
 const COARSEST_BANKS: i64 = 4;
 
 /// Each texel has the normal's x and z, how concave the ground is, and its height in samples over
-/// fresh water, all from -1 to 1. With a canopy it is half as deep again, and the left half of those rows
-/// has their colour at every second texel. After those come rows for paint: as many again
+/// fresh water, all from -1 to 1. With a canopy it has 50% more rows, and the left half of those rows
+/// has the canopy's colour at every second texel. After those come rows for paint: as many again
 /// for each four painted layers.
 #[doc(hidden)]
 pub struct DetailMap {
@@ -144,7 +144,7 @@ impl<'a> DetailBaker<'a> {
         };
         let mut index = 0;
         for band in window.bands(64) {
-            for water in river_terrain.nearest_water(band, [0.0; 2], BANK_WIDTH, 0.0) {
+            for water in river_terrain.nearest_water(band, [0.0; 2], DAMP_FALLOFF, 0.0) {
                 if water.water_height.is_finite() {
                     let rise = self.height(index % window.width, index / window.width)
                         - water.water_height;
@@ -212,7 +212,7 @@ impl<'a> DetailBaker<'a> {
 
 /// Ground that lies lower than a river, outside its banks, is dry all the same.
 pub(super) fn above_water(inside: f32, rise: f32) -> f32 {
-    rise.max(if inside > 0.0 { -1.0 } else { -inside / BANK_WIDTH }).min(1.0)
+    rise.max(if inside > 0.0 { -1.0 } else { -inside / DAMP_FALLOFF }).min(1.0)
 }
 
 #[inline(always)]

@@ -2,7 +2,7 @@
 
 use super::{
     border_noise::border_noise,
-    detail_map::{BANK_WIDTH, above_water, concavity_radius},
+    detail_map::{DAMP_FALLOFF, above_water, concavity_radius},
     layer_set::LayerSet,
     splat_rule::SplatInputs,
 };
@@ -59,7 +59,7 @@ impl Land {
             bare = f32::max(bare - share, 0.0);
         }
         for splat_rule in layers.splat_rules(self).splat_rules.iter().rev() {
-            let share = bare * splat_rule.cover(splat_inputs);
+            let share = bare * splat_rule.weight(splat_inputs);
             shares.0[splat_rule.layer.index()?] += share;
             bare -= share;
         }
@@ -75,8 +75,12 @@ impl Land {
     ) -> Option<NearestWater> {
         let sample = SampleWindow { x, z, width: 1, depth: 1, step: 1 };
         Some(
-            self.river_terrain().filter(|_| nearby)?.nearest_water(sample, within, BANK_WIDTH, 0.0)
-                [0],
+            self.river_terrain().filter(|_| nearby)?.nearest_water(
+                sample,
+                within,
+                DAMP_FALLOFF,
+                0.0,
+            )[0],
         )
     }
 

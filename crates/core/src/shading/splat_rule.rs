@@ -93,9 +93,9 @@ impl SplatRule {
         }
     }
 
-    /// From 0 to 1. `cover` in `layers.wgsl` is its twin.
+    /// From 0 to 1. `rule_weight` in `layers.wgsl` is its twin.
     #[inline]
-    pub(crate) fn cover(&self, splat_inputs: SplatInputs) -> f32 {
+    pub(crate) fn weight(&self, splat_inputs: SplatInputs) -> f32 {
         let within =
             |[a, b, c, d]: [f32; 4], value: f32| smoothstep(a, b, value) * smoothstep(d, c, value);
         let (shifts, [height_noise, slope_noise]) = (self.shifts, splat_inputs.border_noise);

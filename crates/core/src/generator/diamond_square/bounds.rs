@@ -11,8 +11,8 @@ const SUPPORT: usize = 6;
 /// Cells across an area on the lattice that is read.
 const CELLS: i64 = 32;
 
-/// Given the range of the points on `step_log2`.
-fn below_step(map: &DiamondSquare, step_log2: u32, range: HeightRange) -> HeightRange {
+/// Given the range of the points of the lattice with this step.
+fn range_of_finer_lattices(map: &DiamondSquare, step_log2: u32, range: HeightRange) -> HeightRange {
     // A pass displaces the centres, and then the midpoints that are made from them.
     let (gain, per_amplitude) = match map.method {
         Method::Classic | Method::Midpoint => (1.0, 1.5),
@@ -23,7 +23,7 @@ fn below_step(map: &DiamondSquare, step_log2: u32, range: HeightRange) -> Height
 }
 
 pub(super) fn everywhere(map: &DiamondSquare) -> HeightRange {
-    below_step(map, map.top_log2, map.start_range)
+    range_of_finer_lattices(map, map.top_log2, map.start_range)
 }
 
 pub(super) fn within(map: &DiamondSquare, area: SampleWindow) -> HeightRange {
@@ -32,7 +32,8 @@ pub(super) fn within(map: &DiamondSquare, area: SampleWindow) -> HeightRange {
         return everywhere(map);
     }
     let coarse = map.heights(area.covered_at(1 << step_log2).padded(SUPPORT));
-    below_step(map, step_log2, HeightRange::around(coarse)).intersection(everywhere(map))
+    range_of_finer_lattices(map, step_log2, HeightRange::around(coarse))
+        .intersection(everywhere(map))
 }
 
 #[cfg(test)]

@@ -35,10 +35,10 @@ pub(super) struct BasinDrainage {
     /// Whether each plot is this basin's. One that is cut off from the rest is, but has no flow.
     pub own: Vec<bool>,
     /// Plots from each to the nearest of another basin.
-    pub room: Vec<f32>,
+    pub to_border: Vec<f32>,
     /// The ceiling of each plot. Basins are solved apart, so all keep to the same heights
     /// along their borders. Otherwise one's river could run far above another's, just across.
-    limits: Vec<f32>,
+    ceilings: Vec<f32>,
 }
 
 impl BasinDrainage {
@@ -51,24 +51,27 @@ impl BasinDrainage {
                 .reduce(|a, b| [pick(a[0], b[0]), pick(a[1], b[1])])
                 .expect("a basin has its outlet")
         };
-        let bounds = LatticeRect::between(lattices.node, corner(i64::min), corner(i64::max));
-        let area =
-            bounds.refined(lattices.plot).grown(((5 << (lattices.node - lattices.plot)) >> 2) + 2);
+        let bounds = LatticeRect::between(lattices.node_log2, corner(i64::min), corner(i64::max));
+        let area = bounds
+            .refined(lattices.plot_log2)
+            .grown(((5 << (lattices.node_log2 - lattices.plot_log2)) >> 2) + 2);
         let own = basin_mask(fields, area, nodes, bounds);
         yielder.advance(20_000 + 8 * area.len()).await;
         let (inland, uplift) = fields.inland_and_uplift(area.window());
-        let roles =
-            own.iter().map(|&own| if own { FlowRole::Slope } else { FlowRole::Outside }).collect();
+        let roles = own
+            .iter()
+            .map(|&own| if own { FlowRole::Interior } else { FlowRole::Outside })
+            .collect();
         let mut room: Vec<f32> =
             own.iter().map(|&own| if own { f32::NEG_INFINITY } else { 0.0 }).collect();
         dilate(&mut room, area.width, 1.0);
         room.iter_mut().for_each(|room| *room = -*room);
-        let limit = |index: usize| {
+        let ceiling = |index: usize| {
             fields.crest(inland[index], uplift[index])
                 * (divide::CEILING_SHARE + divide::CEILING_SHARE_PER_PLOT * room[index])
                 + divide::CEILING_RISE_PER_PLOT * room[index]
         };
-        let limits = (0..area.len()).map(limit).collect();
+        let ceilings = (0..area.len()).map(ceiling).collect();
         let unknown = own.iter().map(|&own| if own { f32::NEG_INFINITY } else { f32::INFINITY });
         let flow = Flow::new(area, roles, unknown.collect(), lattices, fields.keys.flow);
         let mut drainage = Self {
@@ -78,8 +81,8 @@ impl BasinDrainage {
             lakes: Vec::new(),
             flooded: vec![false; area.len()],
             own,
-            room,
-            limits,
+            to_border: room,
+            ceilings,
         };
 
         yielder.advance(8 * area.len()).await;
@@ -107,7 +110,7 @@ impl BasinDrainage {
         let rise = |index: usize| {
             let hardness = rock::HARDNESS_NOISE.at(hardness_noise[index]);
             (routing::LEAST_UPLIFT + self.uplift[index])
-                * (1.0 + routing::BORDER_COST * routing::BORDER_PLOTS.at(self.room[index]))
+                * (1.0 + routing::BORDER_COST * routing::BORDER_PLOTS.at(self.to_border[index]))
                 * (routing::SOFT_ROCK_COST + routing::HARD_ROCK_COST * hardness * hardness)
         };
         let rises: Vec<f32> = (0..hardness_noise.len()).map(rise).collect();
@@ -122,12 +125,12 @@ impl BasinDrainage {
 
     fn grade(&mut self, share: f32) {
         let flow = &self.flow;
-        let (mut slopes, mut limits) = (vec![0.0; self.flooded.len()], self.limits.clone());
+        let (mut slopes, mut ceilings) = (vec![0.0; self.flooded.len()], self.ceilings.clone());
         for index in flow.order.iter().map(|&index| index as usize) {
             if !self.flooded[index] {
                 slopes[index] = graded_slope(
                     self.uplift[index],
-                    flow.drained[index] * PLOT_CELLS * PLOT_CELLS,
+                    flow.accumulation[index] * PLOT_CELLS * PLOT_CELLS,
                     slope::VALLEY_GATHER,
                 );
             }
@@ -136,12 +139,12 @@ impl BasinDrainage {
                 flow.receiver(index),
                 divide::GAP_SLOPE_SHARE * slopes[index] * flow.run(index, PLOT_CELLS),
             );
-            limits[receiver] = limits[receiver].min(limits[index] - fall);
+            ceilings[receiver] = ceilings[receiver].min(ceilings[index] - fall);
         }
         self.flow.raise(PLOT_CELLS, share, |index, run, below| {
             let slope = slopes[index];
             (below + run * slope)
-                .min(limits[index])
+                .min(ceilings[index])
                 .max(below + run * (divide::CAPPED_SLOPE_SHARE * slope + slope::LEAST).min(slope))
         });
     }
@@ -196,22 +199,23 @@ impl BasinDrainage {
         if let Some(sink) = sink {
             let plots = self.submerge(
                 sink,
-                (lake::CLOSED_SHARE * self.flow.drained[sink]) as usize,
+                (lake::CLOSED_SHARE * self.flow.accumulation[sink]) as usize,
                 f32::INFINITY,
             );
             self.add_lake(None, [vec![sink], plots].concat());
         }
         for index in self.flow.order.clone().into_iter().rev().map(|index| index as usize) {
-            let (drained, height) = (self.flow.drained[index], self.flow.heights[index]);
+            let (accumulation, height) = (self.flow.accumulation[index], self.flow.heights[index]);
             let random = fields.plot_random(self.flow.area.point(index));
             let is_clear = || self.flow.around(index).iter().all(|&other| !self.flooded[other]);
             let chance = lake::CHANCE * fields.rivers.lakes * lake::HEIGHT.at(height);
-            if drained >= lake::INFLOW_AREA
+            if accumulation >= lake::INFLOW_AREA
                 && random.dam < chance
                 && !self.flooded[index]
                 && is_clear()
             {
-                let most = (drained.sqrt() * (lake::AREA + lake::AREA_VARIATION * random.lake_size))
+                let most = (accumulation.sqrt()
+                    * (lake::AREA + lake::AREA_VARIATION * random.lake_size))
                     as usize;
                 let plots = self.submerge(
                     index,
@@ -236,7 +240,7 @@ impl BasinDrainage {
         let water_height = flow.heights[dam];
         let drains_here = |mut index: usize| {
             while index != dam
-                && flow.roles[index] == FlowRole::Slope
+                && flow.roles[index] == FlowRole::Interior
                 && flow.heights[index] > water_height
             {
                 index = flow.receiver(index);
@@ -245,8 +249,8 @@ impl BasinDrainage {
         };
         let holds = |index: usize| {
             let is_sound = |other: usize| {
-                let is_bank =
-                    flow.drained[other] < lake::BANK_AREA && flow.heights[other] > water_height;
+                let is_bank = flow.accumulation[other] < lake::BANK_AREA
+                    && flow.heights[other] > water_height;
                 flow.roles[other] != FlowRole::Outside
                     && !self.flooded[other]
                     && (is_bank || drains_here(other))
@@ -281,9 +285,9 @@ impl BasinDrainage {
     pub fn valleys(&self) -> Vec<bool> {
         let (flow, mut in_valley) = (&self.flow, self.flooded.clone());
         for index in flow.order.iter().map(|&index| index as usize) {
-            let by_border = self.room[index] < valley::BORDER_PLOTS;
+            let by_border = self.to_border[index] < valley::BORDER_PLOTS;
             let head = valley::HEAD_AREA * if by_border { valley::BORDER_HEAD_FACTOR } else { 1.0 };
-            in_valley[index] |= flow.drained[index] >= head;
+            in_valley[index] |= flow.accumulation[index] >= head;
             in_valley[flow.receiver(index)] |= in_valley[index];
         }
         in_valley
@@ -299,16 +303,16 @@ impl BasinDrainage {
             (vec![[0.0; 2]; in_valley.len()], vec![0.0; in_valley.len()]);
         for index in flow.order.iter().rev().map(|&index| index as usize) {
             if in_valley[index] {
-                plains[index] = [fields.flood_plain(flow.drained[index]); 2];
+                plains[index] = [fields.flood_plain(flow.accumulation[index]); 2];
                 continue;
             }
             let ([left, whole], run) = (plains[flow.receiver(index)], flow.run(index, PLOT_CELLS));
             plains[index] = [left - valley::OUTWARD_SHARE * run, whole];
             let rising = smoothstep(valley::RISING_SHARE * whole + 1e-3, 0.0, left - 0.5 * run);
-            let area = slope::MAIN_GULLY_SHARE * flow.drained[index] * PLOT_CELLS * PLOT_CELLS;
+            let area = slope::MAIN_GULLY_SHARE * flow.accumulation[index] * PLOT_CELLS * PLOT_CELLS;
             slopes[index] = graded_slope(
                 self.uplift[index]
-                    * (valley::PLAIN_UPLIFT_SHARE + valley::HILLSIDE_UPLIFT_SHARE * rising),
+                    * (valley::FLOOD_PLAIN_UPLIFT_SHARE + valley::HILLSIDE_UPLIFT_SHARE * rising),
                 area,
                 hillside_gather(softness[index]),
             );
@@ -326,7 +330,7 @@ impl BasinDrainage {
             let (inland, uplift) = (self.inland[index], self.uplift[index]);
             match self.flow.roles[index] {
                 _ if !self.own[index] => f32::NAN,
-                FlowRole::Slope => self.flow.heights[index],
+                FlowRole::Interior => self.flow.heights[index],
                 FlowRole::Outlet if self.flooded[index] => self.flow.heights[index],
                 FlowRole::Outlet => fields.sea_bed(inland.min(0.0), uplift),
                 FlowRole::Outside => fields.rough_height(inland, uplift),
@@ -339,7 +343,7 @@ impl BasinDrainage {
         match self.flow.roles[index] {
             FlowRole::Outlet => !self.flooded[index],
             FlowRole::Outside => fields.is_sea(self.inland[index]),
-            FlowRole::Slope => false,
+            FlowRole::Interior => false,
         }
     }
 }

@@ -65,10 +65,10 @@ fn steering_heights(fields: &BaseFields, block: [i64; 2]) -> Vec<f32> {
     let lattices = fields.lattices;
     let first = block.map(|at| at << BLOCK_LOG2);
     let area =
-        LatticeRect::between(lattices.node, first, first.map(|at| at + (1 << BLOCK_LOG2) - 1));
+        LatticeRect::between(lattices.node_log2, first, first.map(|at| at + (1 << BLOCK_LOG2) - 1));
     let jitter = |node: BasinNode| {
         routing::STEERING_JITTER
-            * unit_floats(lattices.hash(fields.keys.tie, lattices.node, node))[0]
+            * unit_floats(lattices.hash(fields.keys.tie, lattices.node_log2, node))[0]
     };
     area.points().zip(fields.steering(area)).map(|(node, height)| height + jitter(node)).collect()
 }
@@ -108,10 +108,10 @@ impl BasinLookup<'_> {
         }
         let lattices = self.fields.lattices;
         let step_log2 = lattices
-            .periods
+            .periods_log2
             .into_iter()
             .flatten()
-            .fold(BLOCK_LOG2, |step_log2, period| step_log2.min(period - lattices.node));
+            .fold(BLOCK_LOG2, |step_log2, period| step_log2.min(period - lattices.node_log2));
         let receiver = self.steepest_way_down(node).filter(|&next| {
             let stays =
                 |step_log2: u32| node.map(|at| at >> step_log2) == next.map(|at| at >> step_log2);

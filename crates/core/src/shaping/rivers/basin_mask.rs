@@ -25,9 +25,9 @@ pub(super) fn basin_mask(
 ) -> Vec<bool> {
     let mut members = vec![false; bounds.len()];
     nodes.iter().filter_map(|&node| bounds.index(node)).for_each(|index| members[index] = true);
-    let shift = fields.lattices.node - fields.lattices.plot;
+    let shift = fields.lattices.node_log2 - fields.lattices.plot_log2;
     let bends = fields.bends.each_ref().map(|bend| bend.heights(area.window()));
-    let around = area.coarsened(fields.lattices.node).grown(1);
+    let around = area.coarsened(fields.lattices.node_log2).grown(1);
     let (steering, side) = (fields.steering(around), (1 << shift) as f32);
     let is_member = |node: BasinNode| bounds.index(node).is_some_and(|index| members[index]);
     let falls: Vec<[f32; 2]> = (0..around.len())
@@ -98,7 +98,7 @@ pub(super) fn bridge(flow: &mut Flow) {
                 let mut back = index;
                 while let (FlowRole::Outside, Some(from)) = (flow.roles[back], reached[back]) {
                     (flow.roles[back], flow.heights[back], back) =
-                        (FlowRole::Slope, f32::NEG_INFINITY, from as usize);
+                        (FlowRole::Interior, f32::NEG_INFINITY, from as usize);
                 }
             } else if foreign_plots < LONGEST_BRIDGE && inner.index(area.point(other)).is_some() {
                 reached[other] = Some(index as u32);

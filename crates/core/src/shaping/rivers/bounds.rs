@@ -29,7 +29,8 @@ pub(super) fn everywhere(fields: &BaseFields) -> HeightRange {
 
 /// It runs no water, and takes some microseconds.
 pub(super) fn from_sketch(fields: &BaseFields, area: SampleWindow) -> HeightRange {
-    let window = area.covered_at(1 << (fields.lattices.cell + SKETCH_LOG2)).padded(SKETCH_MARGIN);
+    let window =
+        area.covered_at(1 << (fields.lattices.cell_log2 + SKETCH_LOG2)).padded(SKETCH_MARGIN);
     let (inland, uplift) = fields.inland_and_uplift(window);
     let ashore = inland.iter().zip(&uplift).filter(|&(&inland, _)| !fields.is_sea(inland));
     let crest = ashore.map(|(&inland, &uplift)| fields.crest(inland, uplift)).fold(0.0, f32::max);

@@ -52,7 +52,7 @@ impl RiverCaches {
 
     /// The basins that may have some of these plots, in an order that repeats with the map.
     fn outlets(&self, plots: LatticeRect) -> Vec<BasinNode> {
-        let nodes = plots.coarsened(self.fields.lattices.node).grown(OVERHANG - 1);
+        let nodes = plots.coarsened(self.fields.lattices.node_log2).grown(OVERHANG - 1);
         let mut outlets: Vec<BasinNode> =
             self.lookup(|mut lookup| nodes.points().map(|node| lookup.outlet(node)).collect());
         outlets.sort_unstable();
@@ -87,8 +87,10 @@ impl RiverCaches {
             return draft;
         }
         let lattices = self.fields.lattices;
-        let (area, corner) =
-            (plots_of(lattices, key), key.map(|at| at << (lattices.tile - lattices.plot)));
+        let (area, corner) = (
+            plots_of(lattices, key),
+            key.map(|at| at << (lattices.tile_log2 - lattices.plot_log2)),
+        );
         // Every plot has a basin, but for a few at the very ends of the coordinates.
         let (mut heights, mut sea, mut segments) =
             (vec![1.0; area.len()], vec![false; area.len()], Vec::new());
@@ -124,7 +126,7 @@ impl RiverCaches {
         }
         lower_cliffs(area, &mut heights, &slopes);
         let draft = RiverTile {
-            corner: key.map(|at| at << lattices.tile),
+            corner: key.map(|at| at << lattices.tile_log2),
             area,
             ruggedness: ruggedness(area, &heights, 0.5 * PLOT_CELLS),
             heights,
@@ -182,7 +184,7 @@ impl RiverCaches {
         }
         let point = |vertex: &CenterlineVertex| RiverPoint {
             position: both(|axis| {
-                (basin.area.first[axis] << lattices.plot) as f64
+                (basin.area.first[axis] << lattices.plot_log2) as f64
                     + f64::from(vertex.at[axis] / lattices.cells_per_sample())
             }),
             height: vertex.water_height * lattices.height_per_cell,

@@ -58,7 +58,7 @@ pub(super) struct CenterlineVertex {
     /// Of the water, or 0 where the valley is dry.
     pub radius: f32,
     /// Plots that drain through it.
-    pub drained: f32,
+    pub accumulation: f32,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -90,7 +90,7 @@ impl CenterlineVertex {
             at: both(|axis| lerp(self.at[axis], other.at[axis], share)),
             water_height: lerp(self.water_height, other.water_height, share),
             radius: lerp(self.radius, other.radius, share),
-            drained: lerp(self.drained, other.drained, share),
+            accumulation: lerp(self.accumulation, other.accumulation, share),
         }
     }
 }
@@ -139,7 +139,7 @@ fn stems(drainage: &BasinDrainage) -> Vec<Vec<usize>> {
     let is_outflow = |index: usize| drainage.lakes.iter().any(|lake| lake.outflow == Some(index));
     let in_valley = drainage.valleys();
     let is_valley = |index: usize| {
-        in_valley[index] && flow.roles[index] == FlowRole::Slope && !drainage.flooded[index]
+        in_valley[index] && flow.roles[index] == FlowRole::Interior && !drainage.flooded[index]
     };
     let main_donor = |&index: &usize| {
         let donors = flow
@@ -147,7 +147,7 @@ fn stems(drainage: &BasinDrainage) -> Vec<Vec<usize>> {
             .into_iter()
             .filter(|&donor| flow.receiver(donor) == index && is_valley(donor));
         donors
-            .max_by(|&a, &b| flow.drained[a].total_cmp(&flow.drained[b]))
+            .max_by(|&a, &b| flow.accumulation[a].total_cmp(&flow.accumulation[b]))
             .filter(|_| !is_outflow(index))
     };
     let is_last = |&index: &usize| {
@@ -156,7 +156,7 @@ fn stems(drainage: &BasinDrainage) -> Vec<Vec<usize>> {
     };
     let mut mouths: Vec<usize> =
         flow.order.iter().map(|&index| index as usize).filter(is_last).collect();
-    mouths.sort_by(|&a, &b| flow.drained[b].total_cmp(&flow.drained[a]));
+    mouths.sort_by(|&a, &b| flow.accumulation[b].total_cmp(&flow.accumulation[a]));
     let stem = |last: usize| {
         let mut plots: Vec<usize> = std::iter::successors(Some(last), main_donor).collect();
         plots.reverse();
@@ -183,16 +183,16 @@ impl CenterlineBuilder<'_> {
     }
 
     /// Half the width of a river that drains so many plots, in cells.
-    fn radius(&self, drained: f32) -> f32 {
+    fn radius(&self, accumulation: f32) -> f32 {
         let (least, grown) = (
-            channel::LEAST_RADIUS * self.fields.lattices.cells_per_sample(),
-            channel::RADIUS * self.fields.rivers.width,
+            channel::LEAST_HALF_WIDTH * self.fields.lattices.cells_per_sample(),
+            channel::HALF_WIDTH_PER_SQRT_AREA * self.fields.rivers.width,
         );
-        if drained < channel::SPRING_AREA {
+        if accumulation < channel::SPRING_AREA {
             0.0
         } else {
             (least * least
-                + grown * grown * (drained - channel::SPRING_AREA).min(channel::WIDEST_AREA))
+                + grown * grown * (accumulation - channel::SPRING_AREA).min(channel::WIDEST_AREA))
             .sqrt()
         }
     }
@@ -225,7 +225,7 @@ impl CenterlineBuilder<'_> {
             at: self.center(plot),
             water_height,
             radius: (shore - lake::SHORE_INSET) * PLOT_CELLS,
-            drained: 0.0,
+            accumulation: 0.0,
         }
     }
 
@@ -248,15 +248,22 @@ impl CenterlineBuilder<'_> {
         let last = stem.len() - 1;
         let mut knots: Vec<(CenterlineVertex, f32)> = (0..=last)
             .map(|number| {
-                let (plot, drained) = (stem[number], flow.drained[stem[number.min(last - 1)]]);
+                let (plot, accumulation) =
+                    (stem[number], flow.accumulation[stem[number.min(last - 1)]]);
                 // Another basin's river may run just across the border.
-                let room = self.drainage.room[plot].clamp(1.0, 2.0) - meander::BORDER_CLEARANCE;
+                let room =
+                    self.drainage.to_border[plot].clamp(1.0, 2.0) - meander::BORDER_CLEARANCE;
                 let (center, jitter) = (self.center(plot), self.random(plot).jitter);
                 let at = both(|axis| {
                     center[axis] + (jitter[axis] - 0.5) * room.min(meander::JITTER) * PLOT_CELLS
                 });
                 (
-                    CenterlineVertex { at, water_height: flow.heights[plot], radius: 0.0, drained },
+                    CenterlineVertex {
+                        at,
+                        water_height: flow.heights[plot],
+                        radius: 0.0,
+                        accumulation,
+                    },
                     room * PLOT_CELLS,
                 )
             })
@@ -266,7 +273,7 @@ impl CenterlineBuilder<'_> {
             for (number, (knot, room)) in knots.iter_mut().enumerate().take(last).skip(1) {
                 let full_area = meander::SMOOTHING_AREA * (pass * pass * pass) as f32;
                 let pull = meander::SMOOTHING
-                    * smoothstep(0.0, full_area, knot.drained + meander::SMOOTHING_HEAD_START);
+                    * smoothstep(0.0, full_area, knot.accumulation + meander::SMOOTHING_HEAD_START);
                 for (axis, at) in knot.at.iter_mut().enumerate() {
                     let middle = before[number - 1][axis].midpoint(before[number + 1][axis]);
                     *at = lerp(*at, middle, pull * (*room / PLOT_CELLS).min(1.0));
@@ -292,7 +299,7 @@ impl CenterlineBuilder<'_> {
                 [if share < 0.5 { number.saturating_sub(1) } else { (number + 1).min(last) }]
             .1;
             (
-                CenterlineVertex { radius: self.radius(vertex.drained), ..vertex },
+                CenterlineVertex { radius: self.radius(vertex.accumulation), ..vertex },
                 lerp(room, beside, (share - 0.5).abs()),
             )
         };

@@ -240,7 +240,7 @@ impl NearestWater {
 
     /// Where waters overlap, the nearest middle gives the height, so each line keeps its own.
     #[inline(always)]
-    pub(super) fn meet(&mut self, distance: SegmentDistance, current: [f32; 2]) {
+    pub(super) fn keep_nearest(&mut self, distance: SegmentDistance, current: [f32; 2]) {
         let nearer = match (self.inside > 0.0, distance.inside > 0.0) {
             (true, true) => distance.from_middle < self.from_middle,
             _ => distance.inside > self.inside,
@@ -272,7 +272,7 @@ pub(super) fn nearest_water(
     for segment in near {
         let current = segment.current();
         segment.sweep(lattice, margin, &shores, |index, distance| {
-            found[index].meet(distance, current);
+            found[index].keep_nearest(distance, current);
             found[index].in_lake |= segment.is_lake && distance.inside > -margin.min(0.1);
         });
     }
@@ -305,7 +305,7 @@ pub(super) fn carve(
             let away = (-distance.inside).max(0.0);
             let nearness = (bank - away) / (away + 0.02);
             let weight = (nearness * nearness) * (nearness * nearness) + 1e-20;
-            nearest_water.meet(distance, [0.0; 2]);
+            nearest_water.keep_nearest(distance, [0.0; 2]);
             (*sum, *weights) = (*sum + weight * distance.water_height, *weights + weight);
         });
     }

@@ -78,7 +78,8 @@ impl BaseFields {
                 generator: &Generator::DiamondSquare,
                 seed: next_key(),
                 roughness,
-                feature_size: 1 << lattices.periods.into_iter().flatten().fold(step_log2, u32::min),
+                feature_size: 1
+                    << lattices.periods_log2.into_iter().flatten().fold(step_log2, u32::min),
                 interpolation,
                 calm_valleys: 0.0,
                 start: &Start::Random,
@@ -90,7 +91,7 @@ impl BaseFields {
         };
         let generator = GeneratorParams {
             roughness: noise::BASE_ROUGHNESS.at(params.roughness),
-            feature_size: 1 << lattices.feature,
+            feature_size: 1 << lattices.feature_log2,
             ..params
         }
         .source()?;
@@ -105,22 +106,30 @@ impl BaseFields {
             base: Shaped::early(generator, nominal_range, shaping, params.cells),
             nominal_range,
             // Creases do not survive in the fields that only steer water, and classic passes are quicker.
-            massifs: field(lattices.feature, noise::MASSIF_ROUGHNESS, Classic)?,
-            hills: field(lattices.plot + noise::HILL_PLOTS_LOG2, noise::HILL_ROUGHNESS, Classic)?,
-            softness: field(lattices.feature - 1, noise::SOFTNESS_ROUGHNESS, Classic)?,
-            hardness_noise: field(lattices.plot + 1, noise::HARDNESS_ROUGHNESS, Classic)?,
+            massifs: field(lattices.feature_log2, noise::MASSIF_ROUGHNESS, Classic)?,
+            hills: field(
+                lattices.plot_log2 + noise::HILL_PLOTS_LOG2,
+                noise::HILL_ROUGHNESS,
+                Classic,
+            )?,
+            softness: field(lattices.feature_log2 - 1, noise::SOFTNESS_ROUGHNESS, Classic)?,
+            hardness_noise: field(lattices.plot_log2 + 1, noise::HARDNESS_ROUGHNESS, Classic)?,
             bends: [
-                field(lattices.node + 1, noise::BORDER_ROUGHNESS, Classic)?,
-                field(lattices.node + 1, noise::BORDER_ROUGHNESS, Classic)?,
+                field(lattices.node_log2 + 1, noise::BORDER_ROUGHNESS, Classic)?,
+                field(lattices.node_log2 + 1, noise::BORDER_ROUGHNESS, Classic)?,
             ],
-            shores: field(lattices.plot + 1, noise::LAKE_SHORE_ROUGHNESS, Smooth)?,
-            detail: field(lattices.cell, noise::DETAIL_ROUGHNESS.at(params.roughness), Smooth)?,
+            shores: field(lattices.plot_log2 + 1, noise::LAKE_SHORE_ROUGHNESS, Smooth)?,
+            detail: field(
+                lattices.cell_log2,
+                noise::DETAIL_ROUGHNESS.at(params.roughness),
+                Smooth,
+            )?,
         })
     }
 
     pub fn plot_random(&self, plot: [i64; 2]) -> PlotRandom {
         let [x, z, dam, lake_size] =
-            unit_floats(self.lattices.hash(self.keys.plot, self.lattices.plot, plot));
+            unit_floats(self.lattices.hash(self.keys.plot, self.lattices.plot_log2, plot));
         PlotRandom { jitter: [x, z], dam, lake_size }
     }
 
@@ -184,10 +193,10 @@ impl BaseFields {
     }
 
     /// Cells from the bank of a river that drains so many plots to the end of its flood plain.
-    pub fn flood_plain(&self, drained: f32) -> f32 {
-        valley::PLAIN_WIDTH
+    pub fn flood_plain(&self, accumulation: f32) -> f32 {
+        valley::FLOOD_PLAIN_WIDTH
             * self.rivers.flood_plains
-            * drained.min(valley::WIDEST_PLAIN_AREA).sqrt()
+            * accumulation.min(valley::WIDEST_PLAIN_AREA).sqrt()
     }
 
     /// The height that rivers are graded to, a little below the sea.
@@ -217,7 +226,8 @@ impl BaseFields {
     /// Larger features make higher mountains and deeper seas. This is 1 for features of 512 cells.
     fn relief_scale(&self) -> f32 {
         divide::GROWTH_PER_OCTAVE
-            * (self.lattices.feature - self.lattices.cell - divide::FLAT_FEATURE_LOG2) as f32
+            * (self.lattices.feature_log2 - self.lattices.cell_log2 - divide::FLAT_FEATURE_LOG2)
+                as f32
     }
 
     /// The height of a divide between two basins.

@@ -20,21 +20,21 @@ const END: u32 = u32::MAX;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum FlowRole {
     /// Its height follows from that of its receiver.
-    Slope,
+    Interior,
     /// Water ends here, and its height is given.
     Outlet,
     /// It is not part of the work, and its height is infinite.
     Outside,
 }
 
-/// No point on the border of the area is a slope.
+/// No point on the border of the area is interior.
 pub(super) struct Flow {
     pub area: LatticeRect,
     pub roles: Vec<FlowRole>,
     pub heights: Vec<f32>,
     /// The count of points that drain through each, itself included.
-    pub drained: Vec<f32>,
-    /// Every slope, each before its receiver.
+    pub accumulation: Vec<f32>,
+    /// Every interior point, each before its receiver.
     pub order: Vec<u32>,
     receivers: Vec<u8>,
     /// Four bits for each neighbour, which make it more or less attractive and so hide the grid.
@@ -63,7 +63,7 @@ impl Flow {
             area,
             roles,
             heights,
-            drained: vec![1.0; area.len()],
+            accumulation: vec![1.0; area.len()],
             order: Vec::new(),
             receivers: vec![NOWHERE; area.len()],
             jitter: lattices.hash_rect(key, area),
@@ -78,19 +78,19 @@ impl Flow {
         [at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)]
     }
 
-    /// The point itself, unless it is a slope.
+    /// The point itself, unless it is interior.
     #[inline(always)]
     pub fn receiver(&self, index: usize) -> usize {
         index.wrapping_add_signed(self.offsets[usize::from(self.receivers[index])])
     }
 
-    /// Priority flood: fills every depression to its rim, so that each slope has a lower neighbour. Slopes that no
+    /// Priority flood: fills every depression to its rim, so that each interior point has a lower neighbour. Points that no
     /// outlet can reach are put outside.
     pub async fn flood(&mut self, yielder: &mut Yielder<'_>) {
         self.flood_with_rise(0.0, |_| LEAST_FALL, yielder).await;
     }
 
-    /// Like [`flood`](Self::flood), but each slope ends at least `rise` above its way out. Heights
+    /// Like [`flood`](Self::flood), but each interior point ends at least `rise` above its way out. Heights
     /// are told apart up to `headroom` above the highest at the start.
     pub async fn flood_with_rise(
         &mut self,
@@ -105,7 +105,7 @@ impl Flow {
         let mut queue = Buckets::new(self.area.len());
         let bucket = |height: f32| (((height - low) * per_height) as u32 as usize).min(BUCKETS - 1);
         let mut waiting: Vec<bool> =
-            self.roles.iter().map(|&roles| roles == FlowRole::Slope).collect();
+            self.roles.iter().map(|&role| role == FlowRole::Interior).collect();
         // A bit for each neighbour that waits. From the border, some lie past the end or on the far side.
         let offsets = self.offsets;
         let waiting_around = |waiting: &[bool], index: usize| {
@@ -113,8 +113,8 @@ impl Flow {
                 |way: usize| waiting.get(index.wrapping_add_signed(offsets[way])) == Some(&true);
             (0..8).fold(0_u32, |ways, way| ways | u32::from(waits(way)) << way)
         };
-        for (index, &roles) in self.roles.iter().enumerate() {
-            if roles == FlowRole::Outlet && waiting_around(&waiting, index) != 0 {
+        for (index, &role) in self.roles.iter().enumerate() {
+            if role == FlowRole::Outlet && waiting_around(&waiting, index) != 0 {
                 queue.push(bucket(self.heights[index]), index);
             }
         }
@@ -141,7 +141,7 @@ impl Flow {
         }
     }
 
-    /// Sends each slope's water to one lower neighbour, and adds it up.
+    /// Sends each interior point's water to one lower neighbour, and adds it up.
     pub fn route(&mut self) {
         self.choose_receivers();
         self.gather();
@@ -150,9 +150,9 @@ impl Flow {
     pub fn choose_receivers(&mut self) {
         let width = self.area.width;
         for (row, roles) in self.roles.chunks_exact(width).enumerate() {
-            let is_slope = |&roles: &FlowRole| roles == FlowRole::Slope;
+            let is_interior = |&role: &FlowRole| role == FlowRole::Interior;
             let Some((first, last)) =
-                roles.iter().position(is_slope).zip(roles.iter().rposition(is_slope))
+                roles.iter().position(is_interior).zip(roles.iter().rposition(is_interior))
             else {
                 continue;
             };
@@ -196,7 +196,7 @@ impl Flow {
             let count = &mut donors[index.wrapping_add_signed(self.offsets[usize::from(way)])];
             *count = count.wrapping_add(1);
         }
-        self.drained.fill(1.0);
+        self.accumulation.fill(1.0);
         self.order.resize(donors.len() + 1, 0);
         let (mut due, mut next) = (0, 0);
         for (index, &count) in donors.iter().enumerate() {
@@ -206,7 +206,7 @@ impl Flow {
         while next < due {
             let index = self.order[next] as usize;
             let receiver = self.receiver(index);
-            self.drained[receiver] += self.drained[index];
+            self.accumulation[receiver] += self.accumulation[index];
             donors[receiver] = donors[receiver].wrapping_sub(1);
             self.order[due] = receiver as u32;
             (due, next) = (due + usize::from(donors[receiver] == 0), next + 1);
@@ -214,7 +214,7 @@ impl Flow {
         self.order.truncate(due);
     }
 
-    /// Cells from a slope to its receiver, where `step` is the cells between two points.
+    /// Cells from a point to its receiver, where `step` is the cells between two points.
     #[inline(always)]
     pub fn run(&self, index: usize, step: f32) -> f32 {
         step * [1.0, std::f32::consts::SQRT_2][usize::from(self.receivers[index] >= 4)]
@@ -228,13 +228,13 @@ impl Flow {
             let below = goals[self.receiver(index)];
             goals[index] = larger(goal(index, self.run(index, step), below), below + LEAST_FALL);
         }
-        for ((height, goal), &roles) in self.heights.iter_mut().zip(goals).zip(&self.roles) {
+        for ((height, goal), &role) in self.heights.iter_mut().zip(goals).zip(&self.roles) {
             *height =
-                if roles == FlowRole::Slope { *height + (goal - *height) * share } else { goal };
+                if role == FlowRole::Interior { *height + (goal - *height) * share } else { goal };
         }
     }
 
-    /// Lets each slope creep towards the mean of its neighbours, by its own share of the way.
+    /// Lets each interior point creep towards the mean of its neighbours, by its own share of the way.
     pub fn creep(&mut self, shares: &[f32]) {
         let (before, first) = (self.heights.clone(), self.area.width + 1);
         let count = before.len() - 2 * first;
@@ -247,7 +247,7 @@ impl Flow {
         );
         for i in 0..count {
             let mean = blur(here[i], [a[i], b[i], c[i], d[i], e[i], f[i], g[i], h[i]]);
-            heights[i] = if roles[i] == FlowRole::Slope {
+            heights[i] = if roles[i] == FlowRole::Interior {
                 here[i] + (mean - here[i]) * shares[i]
             } else {
                 here[i]
@@ -278,7 +278,7 @@ fn choose_in_row(heights: [&[f32]; 9], jitter: &[u32], roles: &[FlowRole], recei
             .max(bid(6, g[i], DIAGONAL).max(bid(7, h[i], DIAGONAL)));
         let best = straight.max(diagonal);
         receivers[i] =
-            if (best > 7) & (roles[i] == FlowRole::Slope) { best as u8 & 7 } else { NOWHERE };
+            if (best > 7) & (roles[i] == FlowRole::Interior) { best as u8 & 7 } else { NOWHERE };
     }
 }
 

@@ -38,11 +38,11 @@ fn doubled(area: LatticeRect, values: &[f32]) -> Vec<f32> {
 /// The constraints that the rivers put on one grid.
 struct Valleys {
     /// The height of the water or the valley floor on each point that has one, and ∞ elsewhere.
-    water_heights: Vec<f32>,
+    thalweg_heights: Vec<f32>,
     /// The share of the uplift that the flood plains leave.
     rising: Vec<f32>,
     /// The lowest that ground may be without leaving a river in the air.
-    floors: Vec<f32>,
+    min_heights: Vec<f32>,
     /// The most that ground may stand above its floor for no other reason than to look worn.
     ribs: Vec<f32>,
 }
@@ -57,20 +57,20 @@ impl Valleys {
     ) -> Self {
         let (count, shores) = (lattice.window.samples(), shores(segments.iter(), lattice, fields));
         let mut valleys = Self {
-            water_heights: vec![f32::INFINITY; count],
+            thalweg_heights: vec![f32::INFINITY; count],
             rising: vec![1.0; count],
-            floors: vec![0.0; count],
+            min_heights: vec![0.0; count],
             ribs: vec![0.0; count],
         };
         let mut nearest = vec![-RIVER_STEPS * step; count];
         for (number, segment) in segments.iter().enumerate() {
             segment.sweep(lattice, RIVER_STEPS * step, &shores, |index, distance| {
                 if distance.inside > nearest[index] {
-                    (nearest[index], valleys.water_heights[index]) =
+                    (nearest[index], valleys.thalweg_heights[index]) =
                         (distance.inside, distance.water_height);
                 }
             });
-            let plain = fields.flood_plain(segment.ends[0].drained);
+            let plain = fields.flood_plain(segment.ends[0].accumulation);
             if plain > step && number % (1 + (plain / PLAIN_STRIDE) as usize) == 0 {
                 segment.sweep(lattice, plain, &shores, |index, distance| {
                     let rising = &mut valleys.rising[index];
@@ -92,15 +92,15 @@ impl Valleys {
             let seed = |&water_height: &f32| {
                 if water_height.is_finite() { sign * water_height } else { f32::NEG_INFINITY }
             };
-            let mut values: Vec<f32> = self.water_heights.iter().map(seed).collect();
+            let mut values: Vec<f32> = self.thalweg_heights.iter().map(seed).collect();
             dilate(&mut values, width, slope * step);
             values
         };
-        let (floors, ceilings) =
+        let (min_heights, ceilings) =
             (spread(1.0, valley::EMBANKMENT_SLOPE), spread(-1.0, valley::CLIFF_SLOPE));
-        for (index, (floor, ceiling)) in floors.into_iter().zip(ceilings).enumerate() {
-            self.floors[index] = (floor + valley::EMBANKMENT_SLOPE * step).min(-ceiling);
-            self.ribs[index] = 0.5 * (-ceiling - self.floors[index]);
+        for (index, (floor, ceiling)) in min_heights.into_iter().zip(ceilings).enumerate() {
+            self.min_heights[index] = (floor + valley::EMBANKMENT_SLOPE * step).min(-ceiling);
+            self.ribs[index] = 0.5 * (-ceiling - self.min_heights[index]);
         }
     }
 }
@@ -136,7 +136,7 @@ impl TileGrid {
 
     /// Cells between two points.
     fn step(&self, fields: &BaseFields) -> f32 {
-        (1 << (self.area.step_log2 - fields.lattices.cell)) as f32
+        (1 << (self.area.step_log2 - fields.lattices.cell_log2)) as f32
     }
 
     /// Moves the heights into a flow whose outlets are the border, the sea and the valley floors.
@@ -147,10 +147,10 @@ impl TileGrid {
         {
             if self.sea[index] > 0.5 {
                 heights[index] = heights[index].min(fields.drowned_shore(self.uplift[index]));
-            } else if valleys.water_heights[index].is_finite() {
-                heights[index] = valleys.water_heights[index];
+            } else if valleys.thalweg_heights[index].is_finite() {
+                heights[index] = valleys.thalweg_heights[index];
             } else {
-                roles[index] = FlowRole::Slope;
+                roles[index] = FlowRole::Interior;
             }
         }
         Flow::new(area, roles, heights, fields.lattices, fields.keys.flow)
@@ -168,7 +168,7 @@ impl TileGrid {
         let (count, step) = (self.area.len(), self.step(fields));
         let hardness_noise = fields.hardness_noise.heights(self.area.window());
         let on_plain = |(uplift, rising): (&f32, &f32)| {
-            uplift * (valley::PLAIN_UPLIFT_SHARE + valley::HILLSIDE_UPLIFT_SHARE * rising)
+            uplift * (valley::FLOOD_PLAIN_UPLIFT_SHARE + valley::HILLSIDE_UPLIFT_SHARE * rising)
         };
         let uplift = Vec::from_iter(self.uplift.iter().zip(&valleys.rising).map(on_plain));
         let gather =
@@ -180,18 +180,21 @@ impl TileGrid {
             yielder.advance(count).await;
             flow.gather();
             yielder.advance(2 * count).await;
-            let slope =
-                |((&uplift, drained), (&gather, hardness_noise)): ((&f32, &f32), (&f32, &f32))| {
-                    let crag = hardness_noise.clamp(rock::LEAST_CRAG_NOISE, rock::MOST_CRAG_NOISE);
-                    graded_slope(uplift, drained * step * step, gather)
-                        * (1.0 + rock::CRAG_STEEPNESS * crag)
-                };
-            let inputs = uplift.iter().zip(&flow.drained).zip(gather.iter().zip(&hardness_noise));
+            let slope = |((&uplift, accumulation), (&gather, hardness_noise)): (
+                (&f32, &f32),
+                (&f32, &f32),
+            )| {
+                let crag = hardness_noise.clamp(rock::LEAST_CRAG_NOISE, rock::MOST_CRAG_NOISE);
+                graded_slope(uplift, accumulation * step * step, gather)
+                    * (1.0 + rock::CRAG_STEEPNESS * crag)
+            };
+            let inputs =
+                uplift.iter().zip(&flow.accumulation).zip(gather.iter().zip(&hardness_noise));
             let slopes = Vec::from_iter(inputs.map(slope));
             yielder.advance(count).await;
             // Where the floor holds, gullies still get their ribs.
             let floor = |index: usize| {
-                valleys.floors[index]
+                valleys.min_heights[index]
                     + (valley::RIB_HEIGHT * slopes[index]).min(valleys.ribs[index])
             };
             let share = if round == rounds { 1.0 } else { RELAXATION };
@@ -207,7 +210,7 @@ impl TileGrid {
         let shares = Vec::from_iter(self.softness.iter().map(|&softness| rock::CREEP.at(softness)));
         flow.creep(&shares);
         yielder.advance(self.area.len()).await;
-        if self.area.step_log2 == fields.lattices.cell {
+        if self.area.step_log2 == fields.lattices.cell_log2 {
             flow.creep(&shares);
             flow.flood(yielder).await;
         }

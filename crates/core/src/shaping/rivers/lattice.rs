@@ -22,16 +22,16 @@ const FEATURE_NODES_LOG2: u32 = 3;
 /// Log2 of the cells along a tile, unless the map repeats sooner.
 const TILE_LOG2: u32 = 8;
 
-/// Each lattice is given by log2 of the samples between its points.
+/// Log2 of the samples between the points of each lattice.
 #[derive(Clone, Copy)]
 pub(super) struct Lattices {
-    pub cell: u32,
-    pub plot: u32,
-    pub node: u32,
-    pub tile: u32,
-    pub feature: u32,
+    pub cell_log2: u32,
+    pub plot_log2: u32,
+    pub node_log2: u32,
+    pub tile_log2: u32,
+    pub feature_log2: u32,
     /// Log2 of the samples after which the map repeats along x and z.
-    pub periods: Option<[u32; 2]>,
+    pub periods_log2: Option<[u32; 2]>,
     /// The map's height for a rise of one cell.
     pub height_per_cell: f32,
 }
@@ -43,12 +43,12 @@ impl Lattices {
         let cell = gully.clamp(feature.saturating_sub(MAX_FEATURE_LOG2), feature - least);
         let periods = (params.edges == Edges::Wrap).then(|| params.cells.map(u32::ilog2));
         Self {
-            cell,
-            plot: cell + PLOT_LOG2,
-            node: feature - FEATURE_NODES_LOG2,
-            tile: periods.into_iter().flatten().fold(cell + TILE_LOG2, u32::min),
-            feature,
-            periods,
+            cell_log2: cell,
+            plot_log2: cell + PLOT_LOG2,
+            node_log2: feature - FEATURE_NODES_LOG2,
+            tile_log2: periods.into_iter().flatten().fold(cell + TILE_LOG2, u32::min),
+            feature_log2: feature,
+            periods_log2: periods,
             // Gullies that had to shrink to fit the features keep their slopes.
             height_per_cell: 1.0 / (CELLS_PER_HEIGHT * (1 << gully.saturating_sub(cell)) as f32),
         }
@@ -56,13 +56,13 @@ impl Lattices {
 
     /// Cells between two samples.
     pub fn cells_per_sample(self) -> f32 {
-        1.0 / (1 << self.cell) as f32
+        1.0 / (1 << self.cell_log2) as f32
     }
 
     /// The hash of a point of one lattice. It repeats with the map.
     #[inline]
     pub fn hash(self, key: u64, step_log2: u32, point: [i64; 2]) -> u64 {
-        let [x, z] = match self.periods {
+        let [x, z] = match self.periods_log2 {
             Some(periods) => both(|axis| point[axis] & ((1 << (periods[axis] - step_log2)) - 1)),
             None => point,
         };

@@ -94,20 +94,20 @@ impl RiverTerrain {
 
     /// In samples, as are the next two.
     pub fn gully_size(&self) -> u32 {
-        1 << self.fields().lattices.cell
+        1 << self.fields().lattices.cell_log2
     }
 
     pub fn plot_size(&self) -> u32 {
-        1 << self.fields().lattices.plot
+        1 << self.fields().lattices.plot_log2
     }
 
     pub fn tile_size(&self) -> u32 {
-        1 << self.fields().lattices.tile
+        1 << self.fields().lattices.tile_log2
     }
 
     /// `blend` is the samples by which each tile extends over its borders.
     fn strips(&self, window: SampleWindow, axis: usize, blend: i64) -> Vec<Strip> {
-        let tile_log2 = self.fields().lattices.tile;
+        let tile_log2 = self.fields().lattices.tile_log2;
         let mut strips: Vec<Strip> = Vec::new();
         for index in 0..[window.width, window.depth][axis] {
             let at = window.origin()[axis].wrapping_add(index as i64 * window.step);
@@ -125,7 +125,7 @@ impl RiverTerrain {
     }
 
     fn blend(&self) -> i64 {
-        BLEND_PLOTS << self.fields().lattices.plot
+        BLEND_PLOTS << self.fields().lattices.plot_log2
     }
 
     /// The tiles that a window's heights depend on.
@@ -151,7 +151,7 @@ impl RiverTerrain {
 
     /// A point that no other tile has a share in.
     pub fn middle_of(&self, key: TileKey) -> SampleWindow {
-        let tile_log2 = self.fields().lattices.tile;
+        let tile_log2 = self.fields().lattices.tile_log2;
         let [x, z] = key.map(|at| (at << tile_log2) | 1 << (tile_log2 - 1));
         SampleWindow { x, z, width: 1, depth: 1, step: 1 }
     }
@@ -259,7 +259,7 @@ impl RiverTerrain {
     ) {
         let lattices = self.fields().lattices;
         let (cells, side) =
-            (lattices.cells_per_sample(), (1 << (lattices.tile - lattices.cell)) as f32);
+            (lattices.cells_per_sample(), (1 << (lattices.tile_log2 - lattices.cell_log2)) as f32);
         let extent = [window.width, window.depth].map(|count| (count as i64 * window.step) as f32);
         for key in self.keys(window.padded(1)) {
             let Some(tile) = self.tile_for_water(key) else { continue };
@@ -293,8 +293,9 @@ impl RiverTerrain {
 
     /// Gives `found` every river that comes between two map points, and some others.
     pub fn rivers(&self, first: [i64; 2], last: [i64; 2], found: impl FnMut(RiverLine)) {
-        let plots =
-            LatticeRect::between(0, first, last).coarsened(self.fields().lattices.plot).grown(1);
+        let plots = LatticeRect::between(0, first, last)
+            .coarsened(self.fields().lattices.plot_log2)
+            .grown(1);
         blocking(async |yielder| self.caches.rivers(plots, found, yielder).await);
     }
 }
@@ -302,7 +303,7 @@ impl RiverTerrain {
 impl HeightSource for RiverTerrain {
     fn fill(&self, window: SampleWindow, heights: &mut [f32]) {
         let (fields, blend) = (self.fields(), self.blend());
-        let side = 1_i64 << fields.lattices.tile;
+        let side = 1_i64 << fields.lattices.tile_log2;
         let weights = |strip: &Strip, axis: usize| -> Vec<f32> {
             let start = window.origin()[axis].wrapping_sub(strip.tile.wrapping_mul(side));
             let weight = |index: usize| {

@@ -33,8 +33,8 @@ pub(crate) struct RiverTile {
 
 /// The plots of a tile, with its margin.
 pub(super) fn plots_of(lattices: Lattices, key: [i64; 2]) -> LatticeRect {
-    LatticeRect::between(lattices.tile, key, key.map(|at| at + 1))
-        .refined(lattices.plot)
+    LatticeRect::between(lattices.tile_log2, key, key.map(|at| at + 1))
+        .refined(lattices.plot_log2)
         .grown(MARGIN_PLOTS)
 }
 
@@ -77,7 +77,7 @@ impl RiverTile {
 
     /// Cells from the water's edge to the top of its bank.
     pub(super) fn bank(&self, fields: &BaseFields) -> f32 {
-        if self.area.step_log2 == fields.lattices.cell {
+        if self.area.step_log2 == fields.lattices.cell_log2 {
             channel::BANK_WIDTH
         } else {
             channel::DRAFT_BANK_PLOTS * PLOT_CELLS

@@ -1,6 +1,7 @@
 //! The numbers that decide what land with rivers looks like. Changing one changes every saved world.
 //!
-//! Lengths and heights are in cells, and areas in plots, unless a number says otherwise. A slope is
+//! A *cell* is `gully_size` samples wide, and a *plot* 8 cells. Lengths and heights are in cells, and
+//! areas in plots, unless a number says otherwise. A slope is
 //! a rise over a run. *Uplift* is the slope of ground on which no water has gathered. *Inland* is the
 //! generator's normalised height above the sea.
 
@@ -199,13 +200,13 @@ pub(super) mod valley {
     pub const BORDER_HEAD_FACTOR: f32 = 3.0;
     /// A flood plain's width on each side for the root of the area drained, at a `flood_plains` of 1,
     /// and the area at which it stops growing.
-    pub const PLAIN_WIDTH: f32 = 0.8;
+    pub const FLOOD_PLAIN_WIDTH: f32 = 0.8;
     pub const WIDEST_PLAIN_AREA: f32 = 3000.0;
     /// The share of that width which is flat, and the rest, over which the hillside starts.
     pub const FLAT_SHARE: f32 = 0.35;
     pub const RISING_SHARE: f32 = 0.65;
     /// The share of the uplift that a flood plain keeps, and the rest.
-    pub const PLAIN_UPLIFT_SHARE: f32 = 0.03;
+    pub const FLOOD_PLAIN_UPLIFT_SHARE: f32 = 0.03;
     pub const HILLSIDE_UPLIFT_SHARE: f32 = 0.97;
     /// The share of a step up a gully that leads straight away from the river.
     pub const OUTWARD_SHARE: f32 = 0.8;
@@ -223,10 +224,10 @@ pub(super) mod channel {
     /// The area that drains into a spring. A smaller valley is dry.
     pub const SPRING_AREA: f32 = 28.0;
     /// Half the width of the narrowest stream, in samples, so that the mesh has its bed.
-    pub const LEAST_RADIUS: f32 = 1.3;
+    pub const LEAST_HALF_WIDTH: f32 = 1.3;
     /// Half a river's width for the root of the area drained, at a `width` of 1, and the area at
     /// which it stops growing.
-    pub const RADIUS: f32 = 0.025;
+    pub const HALF_WIDTH_PER_SQRT_AREA: f32 = 0.025;
     pub const WIDEST_AREA: f32 = 20_000.0;
     /// The bed's slope at the water's edge, and how soon that flattens out, for each cell.
     pub const BED_SLOPE: f32 = 0.45;
