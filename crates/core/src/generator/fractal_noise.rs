@@ -152,6 +152,7 @@ impl HeightSource for FractalNoise {
             Fractal::Billow => [-0.6, 1.4],
             Fractal::Ridged => [-0.7, 0.8],
         };
-        Some(HeightRange::new(low * sum, high * sum))
+        // The margin is for rounding.
+        Some(HeightRange::new(low * sum, high * sum).padded(1e-5 * sum))
     }
 }
