@@ -179,7 +179,7 @@ fn images_with_no_mipmaps_do_not_shimmer_and_a_flat_normal_map_is_flat() {
 #[test]
 #[ignore = "needs a graphics adapter"]
 fn a_16_bit_grey_image_draws_as_the_same_one_in_8_bits() {
-    let mut studio = Studio::new(|_| {});
+    let mut studio = Studio::new(listen);
     let terrain = studio.app.spawn(ramp());
     let grey = |x: u32, y: u32| (40 + 5 * x + 60 * (y / 8 % 2)) as u8;
     let narrow = image(&mut studio, 32, |x, y| [grey(x, y), grey(x, y), grey(x, y), 255]);
