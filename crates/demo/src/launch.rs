@@ -12,7 +12,7 @@ use bevy::{
     math::I64Vec2,
     prelude::*,
     render::RenderPlugin,
-    tasks::block_on,
+    tasks::{AsyncComputeTaskPool, TaskPoolBuilder, available_parallelism, block_on},
     window::ExitCondition,
     winit::WinitPlugin,
 };
@@ -82,6 +82,9 @@ fn show(mut options: Options, settings: TerrainSettings) -> Result<AppExit, Terr
         return draw_map(&settings, &file);
     }
 
+    // Bevy would give background work only a quarter of the cores.
+    let threads = (available_parallelism() - 1).max(1);
+    AsyncComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(threads).build());
     // The log is global, and must be set up once however many apps it takes.
     App::new().add_plugins(LogPlugin { filter: "warn".into(), ..default() });
     let window = options.screenshot.is_none().then(|| open_window(options.window)).flatten();
