@@ -69,6 +69,9 @@
 //! **It is slow in debug builds.** Add `[profile.dev.package."*"]` with `opt-level = 3` to your
 //! `Cargo.toml`.
 //!
+//! **It is slow to sharpen, while most cores are idle.** Bevy gives background work a quarter of them.
+//! Make its `AsyncComputeTaskPool` yourself, with more threads, before you add `DefaultPlugins`.
+//!
 //! **Frames stall while it generates.** Without Bevy's `multi_threaded` feature, and in a browser,
 //! the work takes a slice of each frame: see [`TerrainPlugin::time_per_frame`].
 //!
@@ -95,6 +98,7 @@ mod terrain;
 mod topics;
 
 #[doc(hidden)]
+#[doc(no_inline)]
 pub use fractal_terrain::*;
 #[doc(inline)]
 pub use fractal_terrain::{Preset, TerrainError, limits};
@@ -107,11 +111,14 @@ pub use self::panel::TerrainPanelPlugin;
 // The rest is documented by topic, and can be named here too.
 #[cfg(any(feature = "avian", feature = "rapier"))]
 #[doc(hidden)]
+#[doc(no_inline)]
 pub use self::topics::colliders::*;
 #[cfg(feature = "panel")]
 #[doc(hidden)]
+#[doc(no_inline)]
 pub use self::topics::controls::*;
 #[doc(hidden)]
+#[doc(no_inline)]
 pub use self::topics::{appearance::*, chunks::*, editing::*, formats::*, plants::*, queries::*};
 pub use self::{
     config::TerrainPlugin,

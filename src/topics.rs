@@ -1,20 +1,21 @@
 //! The public API by topic. Each item can also be named at the crate's root.
 
-/// What shape the land has: its generator, its shaping and its rivers.
-///
-/// All of it is in [`TerrainSettings`], which a [`Terrain`](crate::Terrain) derefs to. The same
-/// settings give the same heights on every machine and in every release.
-///
-/// ```
-/// # use bevy::prelude::*;
-/// use bevy_fractal_terrain::{Terrain, generation::{Erosion, Shaping}};
-///
-/// fn spawn(mut commands: Commands) {
-///     let shaping = Shaping::default().with_ridges(0.6).with_erosion(Erosion::default());
-///     commands.spawn(Terrain::default().with_seed(7).with_size(513).with_shaping(shaping));
-/// }
-/// ```
 pub mod generation {
+    //! What shape the land has: its generator, its shaping and its rivers.
+    //!
+    //! All of it is in [`TerrainSettings`], which a [`Terrain`](crate::Terrain) derefs to. The same
+    //! settings give the same heights on every machine and in every release.
+    //!
+    //! ```
+    //! # use bevy::prelude::*;
+    //! use bevy_fractal_terrain::{Terrain, generation::{Erosion, Shaping}};
+    //!
+    //! fn spawn(mut commands: Commands) {
+    //!     let shaping = Shaping::default().with_ridges(0.6).with_erosion(Erosion::default());
+    //!     commands.spawn(Terrain::default().with_seed(7).with_size(513).with_shaping(shaping));
+    //! }
+    //! ```
+
     #[cfg(feature = "clap")]
     #[doc(inline)]
     pub use fractal_terrain::TerrainFlags;
@@ -27,24 +28,25 @@ pub mod generation {
     };
 }
 
-/// What the land looks like: colours, textures and water.
-///
-/// A terrain's [`Surface`] colours its vertices. [`TerrainMaterial`] adds splatted textures, far
-/// shadows and moving water, and takes a game's own [layers](TerrainLayer).
-///
-/// ```
-/// # use bevy::prelude::*;
-/// use bevy_fractal_terrain::{Preset, Terrain, appearance::{Palette, TerrainLayer, TerrainMaterial}};
-///
-/// fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
-///     let moss = TerrainLayer::new(assets.load("moss.png")).with_slopes(0.0, 20.0);
-///     commands.spawn((
-///         Terrain::from(Preset::Alpine).with_palette(Palette::Meadow),
-///         TerrainMaterial::default().with_layer(moss),
-///     ));
-/// }
-/// ```
 pub mod appearance {
+    //! What the land looks like: colours, textures and water.
+    //!
+    //! A terrain's [`Surface`] colours its vertices. [`TerrainMaterial`] adds splatted textures, far
+    //! shadows and moving water, and takes a game's own [layers](TerrainLayer).
+    //!
+    //! ```
+    //! # use bevy::prelude::*;
+    //! use bevy_fractal_terrain::{Preset, Terrain, appearance::{Palette, TerrainLayer, TerrainMaterial}};
+    //!
+    //! fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
+    //!     let moss = TerrainLayer::new(assets.load("moss.png")).with_slopes(0.0, 20.0);
+    //!     commands.spawn((
+    //!         Terrain::from(Preset::Alpine).with_palette(Palette::Meadow),
+    //!         TerrainMaterial::default().with_layer(moss),
+    //!     ));
+    //! }
+    //! ```
+
     #[doc(inline)]
     pub use fractal_terrain::{
         Cliffs, Layer, LayerRule, LayerSet, Paint, Palette, PaletteStop, Surface, Water,
@@ -55,21 +57,22 @@ pub mod appearance {
     };
 }
 
-/// Streaming and LOD: which parts of the land are drawn, and how finely.
-///
-/// The land is drawn as a quadtree of [chunks](TerrainChunk), which are finest near each
-/// [`TerrainViewer`]. [`TerrainOrigin`] is a floating origin for endless land.
-///
-/// ```
-/// # use bevy::prelude::*;
-/// use bevy_fractal_terrain::{Preset, Terrain, chunks::{TerrainDetail, TerrainViewer}};
-///
-/// fn spawn(mut commands: Commands) {
-///     commands.spawn((Terrain::from(Preset::Endless), TerrainDetail::default().with_view_distance(6000.0)));
-///     commands.spawn((Camera3d::default(), TerrainViewer));
-/// }
-/// ```
 pub mod chunks {
+    //! Streaming and LOD: which parts of the land are drawn, and how finely.
+    //!
+    //! The land is drawn as a quadtree of [chunks](TerrainChunk), which are finest near each
+    //! [`TerrainViewer`]. [`TerrainOrigin`] is a floating origin for endless land.
+    //!
+    //! ```
+    //! # use bevy::prelude::*;
+    //! use bevy_fractal_terrain::{Preset, Terrain, chunks::{TerrainDetail, TerrainViewer}};
+    //!
+    //! fn spawn(mut commands: Commands) {
+    //!     commands.spawn((Terrain::from(Preset::Endless), TerrainDetail::default().with_view_distance(6000.0)));
+    //!     commands.spawn((Camera3d::default(), TerrainViewer));
+    //! }
+    //! ```
+
     pub use crate::{
         config::TerrainSystems,
         streaming::{ChunkReady, TerrainChunk},
@@ -77,21 +80,22 @@ pub mod chunks {
     };
 }
 
-/// Asking about the land in world space: heights, rays, water, layers and where an agent can walk.
-///
-/// [`Ground`] is a system parameter. It answers from the full-detail land, whatever is on screen.
-///
-/// ```
-/// # use bevy::prelude::*;
-/// use bevy_fractal_terrain::queries::Ground;
-///
-/// fn stand(ground: Ground, mut player: Single<&mut Transform, With<Camera3d>>) {
-///     if let Some(below) = ground.at(player.translation) {
-///         player.translation.y = below.position.y + 1.7;
-///     }
-/// }
-/// ```
 pub mod queries {
+    //! Asking about the land in world space: heights, rays, water, layers and where an agent can walk.
+    //!
+    //! [`Ground`] is a system parameter. It answers from the full-detail land, whatever is on screen.
+    //!
+    //! ```
+    //! # use bevy::prelude::*;
+    //! use bevy_fractal_terrain::queries::Ground;
+    //!
+    //! fn stand(ground: Ground, mut player: Single<&mut Transform, With<Camera3d>>) {
+    //!     if let Some(below) = ground.at(player.translation) {
+    //!         player.translation.y = below.position.y + 1.7;
+    //!     }
+    //! }
+    //! ```
+
     #[doc(inline)]
     pub use fractal_terrain::{LayerShares, RiverMouth, Walkable, Walker, WaterKind};
 
@@ -101,42 +105,44 @@ pub mod queries {
     };
 }
 
-/// Changing the land in play: digging, painting, holes, stamps and roads.
-///
-/// Each change is one [`Edit`] in the terrain's settings, so it is saved with them, and popping it
-/// undoes it exactly.
-///
-/// ```
-/// # use bevy::prelude::*;
-/// use bevy_fractal_terrain::{editing::{Brush, EditTerrain}, queries::GroundPoint};
-///
-/// fn explode(mut commands: Commands, hit: GroundPoint) {
-///     commands.trigger(EditTerrain::new(hit.terrain, hit.position, 8.0, Brush::Lower(3.0)));
-/// }
-/// ```
 pub mod editing {
+    //! Changing the land in play: digging, painting, holes, stamps and roads.
+    //!
+    //! Each change is one [`Edit`] in the terrain's settings, so it is saved with them, and popping it
+    //! undoes it exactly.
+    //!
+    //! ```
+    //! # use bevy::prelude::*;
+    //! use bevy_fractal_terrain::{editing::{Brush, EditTerrain}, queries::GroundPoint};
+    //!
+    //! fn explode(mut commands: Commands, hit: GroundPoint) {
+    //!     commands.trigger(EditTerrain::new(hit.terrain, hit.position, 8.0, Brush::Lower(3.0)));
+    //! }
+    //! ```
+
     #[doc(inline)]
     pub use fractal_terrain::{Brush, Edit, TerrainPath};
 
     pub use crate::ground::{EditTerrain, LayPath};
 }
 
-/// Scattering trees, grass and rocks.
-///
-/// [`TerrainScatter`] lists the [kinds](ScatterKind) that grow on a terrain. Near instances are
-/// entities with [`Scattered`], and far ones are merged into a few meshes.
-///
-/// ```
-/// # use bevy::prelude::*;
-/// use bevy_fractal_terrain::{Preset, Terrain, plants::{ScatterKind, Species, TerrainScatter}};
-///
-/// fn spawn(mut commands: Commands) {
-///     // Full meshes up to 200 units away, and impostors up to 3000.
-///     let conifers = ScatterKind::from(Species::Conifer).with_near(200.0).with_reach(3000.0);
-///     commands.spawn((Terrain::from(Preset::Highlands), TerrainScatter::default().with_kind(conifers)));
-/// }
-/// ```
 pub mod plants {
+    //! Scattering trees, grass and rocks.
+    //!
+    //! [`TerrainScatter`] lists the [kinds](ScatterKind) that grow on a terrain. Near instances are
+    //! entities with [`Scattered`], and far ones are merged into a few meshes.
+    //!
+    //! ```
+    //! # use bevy::prelude::*;
+    //! use bevy_fractal_terrain::{Preset, Terrain, plants::{ScatterKind, Species, TerrainScatter}};
+    //!
+    //! fn spawn(mut commands: Commands) {
+    //!     // Full meshes up to 200 units away, and impostors up to 3000.
+    //!     let conifers = ScatterKind::from(Species::Conifer).with_near(200.0).with_reach(3000.0);
+    //!     commands.spawn((Terrain::from(Preset::Highlands), TerrainScatter::default().with_kind(conifers)));
+    //! }
+    //! ```
+
     #[doc(inline)]
     pub use fractal_terrain::{AvoidedKind, Place, PlaceId, ScatterRule};
 
@@ -150,38 +156,40 @@ pub mod plants {
     };
 }
 
-/// Physics, with the `avian` or `rapier` feature.
-///
-/// Colliders are made around each body that has [`NeedsGround`], before each physics step.
-///
-/// ```
-/// # use bevy::prelude::*;
-/// use bevy_fractal_terrain::colliders::NeedsGround;
-///
-/// fn spawn(mut commands: Commands, body: impl Bundle) {
-///     commands.spawn((body, NeedsGround::default(), Transform::from_xyz(0.0, 200.0, 0.0)));
-/// }
-/// ```
 #[cfg(any(feature = "avian", feature = "rapier"))]
 pub mod colliders {
+    //! Physics, with the `avian` or `rapier` feature.
+    //!
+    //! Colliders are made around each body that has [`NeedsGround`], before each physics step.
+    //!
+    //! ```
+    //! # use bevy::prelude::*;
+    //! use bevy_fractal_terrain::colliders::NeedsGround;
+    //!
+    //! fn spawn(mut commands: Commands, body: impl Bundle) {
+    //!     commands.spawn((body, NeedsGround::default(), Transform::from_xyz(0.0, 200.0, 0.0)));
+    //! }
+    //! ```
+
     pub use crate::ground::{GroundLiftDisabled, NeedsGround, ScatterCollider, TerrainCollider};
 }
 
-/// Loading and saving presets, heightmaps, pictures and meshes.
-///
-/// [`TerrainPreset`] and [`TerrainHeightmap`] tie a terrain to an asset, and follow its reloads.
-/// [`Imported`] and [`Export`] read and write bytes.
-///
-/// ```
-/// # use bevy::prelude::*;
-/// use bevy_fractal_terrain::formats::{TerrainHeightmap, TerrainPreset};
-///
-/// fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
-///     commands.spawn(TerrainPreset(assets.load("island.terrain.ron")));
-///     commands.spawn(TerrainHeightmap(assets.load("valley.png")));
-/// }
-/// ```
 pub mod formats {
+    //! Loading and saving presets, heightmaps, pictures and meshes.
+    //!
+    //! [`TerrainPreset`] and [`TerrainHeightmap`] tie a terrain to an asset, and follow its reloads.
+    //! [`Imported`] and [`Export`] read and write bytes.
+    //!
+    //! ```
+    //! # use bevy::prelude::*;
+    //! use bevy_fractal_terrain::formats::{TerrainHeightmap, TerrainPreset};
+    //!
+    //! fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
+    //!     commands.spawn(TerrainPreset(assets.load("island.terrain.ron")));
+    //!     commands.spawn(TerrainHeightmap(assets.load("valley.png")));
+    //! }
+    //! ```
+
     #[cfg(feature = "fs")]
     #[doc(inline)]
     pub use fractal_terrain::replace_file;
@@ -196,20 +204,21 @@ pub mod formats {
     pub use crate::files::{OpenTerrainFile, TerrainFileOpened};
 }
 
-/// The heights themselves, in map units and with no ECS.
-///
-/// A [`Land`] is what settings turn into. [`TerrainStatus::land`](crate::TerrainStatus::land) has the
-/// one on screen, and a tool or a server can make its own.
-///
-/// ```
-/// use bevy_fractal_terrain::{generation::{HeightSource, TerrainSettings}, land::{Land, SampleWindow}};
-///
-/// let land = Land::new(&TerrainSettings::default().with_seed(7))?;
-/// let heights = land.heights(SampleWindow::new([0, 0], 33, 4)?);
-/// assert_eq!(heights.len(), 33 * 33);
-/// # Ok::<(), bevy_fractal_terrain::TerrainError>(())
-/// ```
 pub mod land {
+    //! The heights themselves, in map units and with no ECS.
+    //!
+    //! A [`Land`] is what settings turn into. [`TerrainStatus::land`](crate::TerrainStatus::land) has the
+    //! one on screen, and a tool or a server can make its own.
+    //!
+    //! ```
+    //! use bevy_fractal_terrain::{generation::{HeightSource, TerrainSettings}, land::{Land, SampleWindow}};
+    //!
+    //! let land = Land::new(&TerrainSettings::default().with_seed(7))?;
+    //! let heights = land.heights(SampleWindow::new([0, 0], 33, 4)?);
+    //! assert_eq!(heights.len(), 33 * 33);
+    //! # Ok::<(), bevy_fractal_terrain::TerrainError>(())
+    //! ```
+
     #[doc(inline)]
     pub use fractal_terrain::{
         CoarseNeighbors, HeightRange, Land, Patch, Prepared, Progress, RayHit, RiverLine,
@@ -217,18 +226,19 @@ pub mod land {
     };
 }
 
-/// The state of the egui panel that [`TerrainPanelPlugin`](crate::TerrainPanelPlugin) adds.
-///
-/// ```
-/// # use bevy::prelude::*;
-/// use bevy_fractal_terrain::controls::{PanelSun, TerrainPanel};
-///
-/// fn set_up(mut commands: Commands, mut panel: ResMut<TerrainPanel>) {
-///     panel.toggle_key = Some(KeyCode::Backquote);
-///     commands.spawn((DirectionalLight::default(), PanelSun));
-/// }
-/// ```
 #[cfg(feature = "panel")]
 pub mod controls {
+    //! The state of the egui panel that [`TerrainPanelPlugin`](crate::TerrainPanelPlugin) adds.
+    //!
+    //! ```
+    //! # use bevy::prelude::*;
+    //! use bevy_fractal_terrain::controls::{PanelSun, TerrainPanel};
+    //!
+    //! fn set_up(mut commands: Commands, mut panel: ResMut<TerrainPanel>) {
+    //!     panel.toggle_key = Some(KeyCode::Backquote);
+    //!     commands.spawn((DirectionalLight::default(), PanelSun));
+    //! }
+    //! ```
+
     pub use crate::panel::{PanelSun, TerrainPanel};
 }
