@@ -19,7 +19,7 @@ use self::{fresh_water::FreshWater, sea::SeaPlane};
 pub(crate) use self::{
     material::{MaterialState, array_or_blank},
     material_slot::{ErasedMaterial, MaterialTypes},
-    plant::{PlantMaterial, PlantMode, PlantTag, PlantUniform},
+    plant::{PlaceholderGround, PlantMaterial, PlantMode, PlantTag, PlantUniform},
 };
 pub use self::{
     material::{TerrainLayer, TerrainMaterial},

@@ -2,13 +2,15 @@
 //!
 //! Each kind has a quadtree of square [cells](cell), apart from that of the chunks. A [task](job)
 //! [plans](planner) them and builds a few at a time. Near instances become [entities], and far ones
-//! are [merged](batch) into one mesh for each cell.
+//! are [merged](batch) into one mesh for each cell. While the land changes, the old
+//! plants stay on show as [placeholders].
 //!
 //! The built-in kinds, with their LOD distances, are in [`default_kinds`]. [`lod`] has the rest of the LOD rules.
 
 mod batch;
 mod cell;
 mod cell_entities;
+mod cell_task;
 mod component;
 mod default_kinds;
 mod entities;
@@ -17,6 +19,7 @@ mod focus;
 mod job;
 mod lod;
 mod model;
+mod placeholders;
 mod planner;
 mod plant_uniforms;
 mod query;
@@ -30,11 +33,11 @@ mod validate;
 
 use bevy::prelude::*;
 
+use self::{cell_entities::CellPart, streamer::ScatterStreamer};
 pub use self::{
     component::{ScatterForm, ScatterKind, ScatterModel, TerrainScatter},
     events::{RemoveScattered, ScatterReady, Scattered},
 };
-use self::{entities::CellPart, streamer::ScatterStreamer};
 use crate::{
     compat::OnRemove,
     config::TerrainSystems,

@@ -3,12 +3,17 @@
 //! A *layout* is a whole set of chunks that fit together. A [task](job) builds the next one, its meshes
 //! are [uploaded](uploader) within a budget for each frame, and then all of them are shown in one frame.
 //! So the screen has no holes, cracks or mixed settings. A shaded layout then [morphs](fade) in from the
-//! one before it. [`split_rules`] says when a chunk splits.
+//! one before it. [`split_rules`] says when a chunk splits, and [`tile_queue`] makes the river tiles that
+//! later layouts take in.
 
 mod chunk;
+mod clipmap;
 mod entities;
 mod error_cache;
 mod fade;
+mod finishing;
+mod first_view;
+mod goal;
 mod job;
 mod layout;
 mod map_textures;
@@ -19,6 +24,7 @@ mod rendered_surface;
 mod request;
 mod split_rules;
 mod streamer;
+mod tile_queue;
 mod upload_tracker;
 mod uploader;
 mod view;
@@ -30,8 +36,10 @@ use bevy::{prelude::*, transform::helper::TransformHelper};
 pub use self::chunk::{ChunkReady, TerrainChunk};
 pub(crate) use self::{
     chunk::ChunkWater,
+    clipmap::HeightClipmap,
     entities::retire,
     fade::{Fade, LayoutTextures, WantsShading},
+    goal::FOREGROUND,
     layout::MapTexture,
     meshes::mesh_bytes,
     rendered_surface::{RenderedLayout, RenderedSurface},
@@ -125,32 +133,29 @@ fn stream(
                 Err(error) => errors.push(error),
             }
         }
-        if let Some(fade) = &mut streamer.fade {
-            fade.advance(time.as_ref().map_or(Duration::MAX, |time| time.delta()));
-        }
+        streamer.advance_fade(time.as_ref().map_or(Duration::MAX, |time| time.delta()));
         if (any_removed && streamer.entities.lack_a_mesh(uploader.meshes))
             || streamer.fade.as_ref().is_some_and(|fade| fade.lacks_an_image(uploader.images))
         {
             streamer.start_over(&mut commands);
         }
         errors.extend(streamer.collect());
-        if let Some(upload) = streamer.upload_next(&mut uploader) {
-            streamer.show(upload, entity, origin, &mut commands);
-        }
+        streamer.show_next(&mut uploader, entity, origin, &mut commands);
         if let Some(land) = streamer.land().filter(|&land| status.land.as_ref() != Some(land)) {
             status.land = Some(land.clone());
         }
         if let Ok(transform) = transforms.compute_global_transform(entity) {
             let needs = || GroundNeeds { demand: demand.clone(), origin, transform };
+            streamer.start_finishing(needs, &workers);
             streamer.start_layout(
                 View::new(&demand.viewers, transform, origin),
                 needs,
                 &workers,
                 options.meshes,
                 shaded,
-                status.canopy_rules.as_ref(),
+                &status,
             );
-            streamer.start_finishing(needs, &workers);
+            streamer.start_tiles(&workers);
         }
 
         for error in errors {

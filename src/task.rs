@@ -14,7 +14,8 @@ use bevy::{
 };
 use fractal_terrain::TerrainError;
 
-use self::slices::{TaskSlot, TimeSlicer, lock};
+pub(crate) use self::slices::lock;
+use self::slices::{TaskSlot, TimeSlicer};
 use crate::config::{TerrainPlugin, TerrainSystems};
 
 type Outcome<T> = Result<T, TerrainError>;

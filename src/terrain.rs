@@ -2,7 +2,6 @@
 
 mod activation;
 mod anchor;
-mod canopy;
 mod component;
 mod demand;
 mod detail;
@@ -13,6 +12,7 @@ mod lens;
 mod origin;
 mod parts;
 mod placement;
+mod plants;
 mod solids;
 mod status;
 
@@ -25,7 +25,6 @@ pub(crate) use self::parts::CloningPart;
 pub(crate) use self::{
     activation::Activation,
     anchor::Anchored,
-    canopy::CanopyRules,
     demand::{Demand, Disc, Urgency, Viewer, prepare_all},
     difference::{LandDiff, ScatterDiff},
     inherit::inherit,
@@ -33,6 +32,7 @@ pub(crate) use self::{
     origin::map_center,
     parts::{PartOf, Parts, TerrainPart, despawn_copies, init_state, part_of},
     placement::Placement,
+    plants::{CanopyRules, PlantsOnShow, same_shape},
     solids::SolidKind,
 };
 pub use self::{

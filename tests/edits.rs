@@ -146,8 +146,10 @@ fn a_bad_mark_is_refused_and_blocks_nothing() {
 }
 
 #[test]
+#[ignore = "needs a graphics adapter"]
 fn an_edit_overtakes_a_refinement_that_waits_for_a_fade() {
-    let mut app = app();
+    let render::Studio { mut app, camera } = render::Studio::new(|_| {});
+    app.world_mut().despawn(camera);
     // With the clock stopped no fade ever ends.
     app.insert_resource(bevy::time::TimeUpdateStrategy::ManualDuration(default()));
     let hills = Terrain::default().with_endless(true).with_roughness(0.7);

@@ -76,3 +76,32 @@ fn a_wood_is_as_dark_in_each_of_its_forms_and_where_only_the_ground_shows_it() {
         assert!((solid - impostors).abs().max((impostors - ground).abs()) < 0.1 * bare);
     }
 }
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn in_the_first_frame_of_new_land_the_old_trees_stand_on_it_unless_it_is_sea() {
+    let mut studio = Studio::new(|_| {});
+    let terrain = glade(&mut studio);
+    let before = studio.picture();
+    // The land is flat, so it looks the same from as high above it at any scale.
+    let mut first_frame = |change: fn(&mut Terrain)| {
+        studio.app.change(terrain, change);
+        let wanted = studio.app.world().get::<Terrain>(terrain).unwrap().0.clone();
+        let eye = 1.8 - 0.8 * wanted.height_scale;
+        studio.app.world_mut().get_mut::<Transform>(studio.camera).unwrap().translation.y = eye;
+        let is_new = |app: &mut App| {
+            let is_new = *app.land(terrain).settings() == wanted;
+            assert_eq!(app.status(terrain).scatter_stats().things == 0, is_new);
+            is_new
+        };
+        let picture = studio.film(is_new).pop().unwrap();
+        studio.settle_unseen();
+        picture
+    };
+    let lowered = first_frame(|terrain| terrain.height_scale *= 4.0);
+    assert!(
+        hidden_sky(&before) > 0.15 && (hidden_sky(&lowered) - hidden_sky(&before)).abs() < 0.01
+    );
+    let flooded = first_frame(|terrain| terrain.shaping.sea_level = Some(0.35));
+    assert!(hidden_sky(&flooded) < 0.01);
+}

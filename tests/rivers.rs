@@ -71,6 +71,32 @@ fn every_frame_is_one_sheet_while_the_draft_turns_into_the_finished_land() {
 }
 
 #[test]
+fn a_long_view_is_exact_as_far_as_it_reaches_and_makes_no_tile_beyond() {
+    let mut app = app();
+    let terrain = app.spawn(highlands(9000.0));
+    app.spawn(TerrainViewer);
+    app.settle();
+    let fresh = Land::new(app.land(terrain).settings()).unwrap();
+    let mut beyond = 0;
+    for drawn in app.drawn() {
+        let shown = drawn.chunk.patch();
+        let exact = Patch::new(&fresh, shown.window()).unwrap();
+        for (index, position) in drawn.positions.iter().enumerate() {
+            let (i, j, distance) = (index % 65, index / 65, position.xz().length());
+            assert!(distance > 9000.0 || shown.height(i, j) == exact.height(i, j), "at {position}");
+            beyond += usize::from(distance > 15_000.0);
+            assert!(
+                distance < 15_500.0
+                    || !app
+                        .land(terrain)
+                        .is_prepared(SampleWindow::new(shown.point(i, j), 1, 1).unwrap())
+            );
+        }
+    }
+    assert!(beyond > 0);
+}
+
+#[test]
 fn every_river_shows_at_every_level_of_detail_and_none_floats() {
     let mut app = app();
     app.spawn(highlands(4000.0));

@@ -175,6 +175,44 @@ fn nothing_of_the_old_land_shows_on_the_new_in_any_frame_of_a_drag() {
 }
 
 #[test]
+fn built_in_plants_stay_drawn_through_a_drag_but_the_game_loses_the_old_ones_at_once() {
+    let mut app = app();
+    let trees = ScatterKind::from(Species::Conifer).with_green_belt([0.0, 1.0]).with_cover(1.0);
+    let (terrain, _) =
+        hills(&mut app, TerrainScatter::new([trees.with_near(40.0).with_reach(400.0)]));
+    let drawn = |app: &mut App| {
+        let mut meshes = app.world_mut().query_filtered::<Entity, With<bevy::mesh::MeshTag>>();
+        meshes.iter(app.world()).filter(|&entity| shows(app.world(), entity)).count()
+    };
+    let (old, meshes) = (near(&mut app), drawn(&mut app));
+    let images = app.world().resource::<Assets<Image>>().len();
+    assert!(old.len() > 10);
+    for step in 1..=5 {
+        let roughness = 0.5 + 0.02 * step as f32;
+        app.change(terrain, |terrain| terrain.roughness = roughness);
+        app.run_until(|app| app.land(terrain).settings().roughness == roughness);
+        let known = near(&mut app);
+        assert!(drawn(&mut app) >= meshes);
+        assert!(
+            known.iter().all(|(id, (entity, _))| old.get(id).is_none_or(|old| old.0 != *entity))
+        );
+    }
+    app.run_until(|app| {
+        assert!(drawn(app) > meshes / 2);
+        !app.status(terrain).is_busy()
+    });
+    let stats = app.status(terrain).scatter_stats();
+    assert_eq!(drawn(&mut app), stats.entities + stats.merged_meshes);
+    app.run_until(|app| app.world().resource::<Assets<Image>>().len() == images);
+
+    app.change(terrain, |terrain| terrain.seed += 1);
+    app.run_until(|app| app.land(terrain).settings().seed == 1);
+    app.world_mut().entity_mut(terrain).remove::<TerrainScatter>();
+    app.settle();
+    assert_eq!(app.count::<bevy::mesh::MeshTag>(), 0);
+}
+
+#[test]
 fn another_kind_or_a_higher_density_moves_and_respawns_nothing() {
     let (mut app, terrain, _) = staked();
     let (before, posts) = (near(&mut app), stakes(&mut app).with_name("post"));

@@ -13,8 +13,10 @@ const SIDE: f32 = 120.0;
 /// At this size, land with rivers looks the same with none of its hillsides finished.
 async fn draw(land: &Land, window: SampleWindow) -> Result<ColorImage, TerrainError> {
     // While a slider moves, even the rivers can wait, so that the view gets the thread.
-    let wanted = if land.is_finished() { vec![window] } else { Vec::new() };
-    let land = land.preview(&wanted, true).await.land;
+    let land = match land.is_finished() {
+        true => land.full_preview(window, false).await,
+        false => land.preview(&[]).land,
+    };
     let mut rgba = Vec::new();
     for band in window.bands(32) {
         rgba.extend(Picture::new(&land, PictureKind::Relief, band)?.rgba);

@@ -22,7 +22,7 @@ pub(super) fn plugin(app: &mut App) {
         app.init_asset::<PlantMaterial>();
         return;
     }
-    add_shaders!(app, "plant_bindings", "plant_vertex", "plant");
+    add_shaders!(app, "plant_bindings", "plant_ground", "plant_vertex", "plant");
     add_material::<PlantMaterial>(app);
 }
 
@@ -38,12 +38,27 @@ pub(crate) struct PlantMaterial {
     pub normals: Option<Handle<Image>>,
     #[texture(4, dimension = "2d_array")]
     pub horizon: Handle<Image>,
+    /// Only the vertex stage reads it, so it takes none of the fragment stage's 16 textures.
+    #[texture(5, filterable = false, visibility(vertex))]
+    pub clipmap: Option<Handle<Image>>,
+}
+
+/// Mirrors `PlaceholderGround` in `plant_bindings.wgsl`, which explains the fields.
+#[derive(ShaderType, Clone, Copy, Default, PartialEq)]
+pub(crate) struct PlaceholderGround {
+    pub clipmap_from_world: Mat4,
+    pub up: Vec3,
+    pub morph_left: f32,
+    pub heights: Vec2,
+    pub steepest: f32,
+    pub finest_step: f32,
 }
 
 /// Mirrors `PlantUniform` in `plant_bindings.wgsl`, which explains the fields.
 #[derive(ShaderType, Clone, Copy, PartialEq)]
 pub(crate) struct PlantUniform {
     pub horizon_uniform: HorizonUniform,
+    pub ground: PlaceholderGround,
     pub swap_start: f32,
     pub swap_end: f32,
     pub thinning_start: f32,
@@ -70,16 +85,27 @@ pub(crate) struct PlantTag {
     pub swaps: bool,
     /// It loses instances with distance.
     pub thins: bool,
+    /// It was placed on other land, and must be moved onto the ground on show.
+    pub is_placeholder: bool,
+    /// The share of its pixels that a cross-fade hides. A placeholder hides others than what replaces it.
+    pub faded: f32,
 }
 
 impl PlantTag {
-    pub const PLAIN: Self = Self { tint: Vec3::ONE, swaps: false, thins: false };
+    pub const PLAIN: Self =
+        Self { tint: Vec3::ONE, swaps: false, thins: false, is_placeholder: false, faded: 0.0 };
     const SWAPS: u32 = 1 << 24;
     const THINS: u32 = 1 << 25;
+    const PLACEHOLDER: u32 = 1 << 26;
+    const FADE_SHIFT: u32 = 27;
+    const FADE_STEPS: f32 = 31.0;
 
     pub fn pack(self) -> MeshTag {
         let [red, green, blue] = (self.tint * 128.0 + 0.5).as_u8vec3().to_array();
-        let flags = u32::from(self.swaps) * Self::SWAPS + u32::from(self.thins) * Self::THINS;
+        let flags = u32::from(self.swaps) * Self::SWAPS
+            + u32::from(self.thins) * Self::THINS
+            + u32::from(self.is_placeholder) * Self::PLACEHOLDER
+            + (((self.faded * Self::FADE_STEPS).round() as u32) << Self::FADE_SHIFT);
         mesh_tag(flags | u32::from_be_bytes([0, red, green, blue]))
     }
 }

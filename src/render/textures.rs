@@ -92,11 +92,7 @@ async fn draw(land: Land, max_side: u32) -> Result<[Image; 3], TerrainError> {
     }
     let window = land.overview(max_side);
     // A preview finishes only as much of a huge map with rivers as a thinned picture is worth.
-    let mut held = Vec::new();
-    for tile in land.preview(&[window], false).await.unfinished {
-        held.push(land.prepare(tile).await?);
-    }
-    let land = land.preview(&[window], false).await.land;
+    let land = land.full_preview(window, true).await;
     let image = async |kind: PictureKind, format: TextureFormat| {
         let (size, mut rgba) = (window.size(), Vec::with_capacity(4 * window.samples()));
         for band in window.bands((8192 / window.size().width as usize).max(4)) {

@@ -20,6 +20,10 @@ use super::{
 };
 use crate::render::{PlantMaterial, PlantTag};
 
+/// On the root of each cell.
+#[derive(Component)]
+pub(super) struct CellPart;
+
 pub(super) struct CellEntities {
     pub entity: Entity,
     pub lod: CellLod,
@@ -27,7 +31,13 @@ pub(super) struct CellEntities {
     pub instances: HashMap<PlaceId, SpawnedInstance>,
     /// Near instances whose entities come from these other cells, once this one is shown.
     pub inherited: Vec<(CellKey, Instance)>,
-    pub batches: Vec<(Entity, Handle<Mesh>)>,
+    pub batches: Vec<SpawnedBatch>,
+}
+
+pub(super) struct SpawnedBatch {
+    pub entity: Entity,
+    pub mesh: Handle<Mesh>,
+    pub bounds: Aabb,
 }
 
 pub(super) struct SpawnedInstance {
@@ -69,8 +79,14 @@ impl CellEntities {
     }
 
     /// For a built-in instance that is an entity.
-    pub fn tag(&self, instance: Instance) -> MeshTag {
-        PlantTag { tint: instance.tint, swaps: self.lod.fades, thins: false }.pack()
+    pub fn tag(&self, instance: Instance) -> PlantTag {
+        PlantTag { tint: instance.tint, swaps: self.lod.fades, ..PlantTag::PLAIN }
+    }
+
+    /// For a merged mesh of a built-in kind.
+    pub fn merged_tag(&self) -> PlantTag {
+        let has_impostors = matches!(self.lod_model(), LodModel::BuiltIn { assets, .. } if assets.impostors.is_some());
+        PlantTag { swaps: self.lod.near && has_impostors, thins: self.lod.fades, ..PlantTag::PLAIN }
     }
 
     pub fn remove_model(&self, spawned: &mut SpawnedInstance, commands: &mut Commands) {
@@ -90,9 +106,9 @@ impl CellEntities {
 
     pub fn set_merged_meshes(&mut self, meshes: &[(Handle<Mesh>, Aabb)], commands: &mut Commands) {
         for (index, (mesh, bounds)) in meshes.iter().enumerate() {
-            if let Some((entity, held)) = self.batches.get_mut(index) {
-                commands.entity(*entity).try_insert((Mesh3d(mesh.clone()), *bounds));
-                held.clone_from(mesh);
+            if let Some(batch) = self.batches.get_mut(index) {
+                commands.entity(batch.entity).try_insert((Mesh3d(mesh.clone()), *bounds));
+                (batch.mesh, batch.bounds) = (mesh.clone(), *bounds);
                 continue;
             }
             let mut batch = commands.spawn((
@@ -105,10 +121,9 @@ impl CellEntities {
             ));
             match self.lod_model() {
                 LodModel::BuiltIn { assets, merged_material, .. } => {
-                    let swaps = self.lod.near && assets.impostors.is_some();
                     batch.insert((
                         MeshMaterial3d(merged_material.clone()),
-                        PlantTag { tint: Vec3::ONE, swaps, thins: self.lod.fades }.pack(),
+                        self.merged_tag().pack(),
                     ));
                     batch.insert_if(NotShadowCaster, || assets.impostors.is_none());
                 }
@@ -118,7 +133,11 @@ impl CellEntities {
                 LodModel::Headless => {}
             }
             self.lod_set.flags.insert_on(&mut batch);
-            self.batches.push((batch.id(), mesh.clone()));
+            self.batches.push(SpawnedBatch {
+                entity: batch.id(),
+                mesh: mesh.clone(),
+                bounds: *bounds,
+            });
         }
     }
 }

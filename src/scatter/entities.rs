@@ -6,19 +6,21 @@ use bevy::{
     camera::primitives::Aabb, ecs::entity_disabling::Disabled, platform::collections::HashMap,
     prelude::*,
 };
-use fractal_terrain::PlaceId;
+use fractal_terrain::{Land, PlaceId};
 
 use super::{
     cell::CellKey,
-    cell_entities::CellEntities,
-    job::BuiltCell,
+    cell_entities::{CellEntities, CellPart, SpawnedBatch},
+    cell_task::BuiltCell,
+    job::ScatterUpdate,
     lod::ResolvedKind,
+    placeholders::Placeholders,
     spawner::{SpawnContext, Spawner},
 };
 use crate::{
     compat::{OnAdd, OnRemove},
     streaming::{UploadFence, Uploader, mesh_bytes},
-    terrain::{Anchored, part_of},
+    terrain::{Anchored, TerrainOrigin, part_of},
 };
 
 /// Entities that are spawned or despawned in a sixtieth of a second, or a cell more.
@@ -43,9 +45,6 @@ pub(super) fn plugin(app: &mut App) {
     });
 }
 
-#[derive(Component)]
-pub(super) struct CellPart;
-
 type CellRoots<'w, 's> = Query<'w, 's, (), (With<CellPart>, Allow<Disabled>)>;
 
 /// The entities that still have what it takes to show.
@@ -63,6 +62,7 @@ pub(super) struct ScatterEntities {
     /// Hidden cells to despawn, each with its count of entities.
     retired: Vec<(Entity, usize)>,
     pub spawner: Spawner,
+    pub placeholders: Placeholders,
     /// Where the last frame's checks started.
     checked: usize,
 }
@@ -83,8 +83,9 @@ impl ScatterEntities {
         }
     }
 
-    pub fn has_none_retired(&self) -> bool {
-        self.retired.is_empty()
+    /// Whether nothing is being despawned or faded.
+    pub fn is_at_rest(&self) -> bool {
+        self.retired.is_empty() && !self.placeholders.are_fading()
     }
 
     /// Spends some of the budgets on these cells, and says whether all can now be shown.
@@ -148,7 +149,12 @@ impl ScatterEntities {
     }
 
     /// Shows all that was prepared, in place of what it covers.
-    pub fn show(&mut self, gone: &[CellKey], kinds: &[ResolvedKind], context: &mut SpawnContext) {
+    pub fn show(
+        &mut self,
+        update: &ScatterUpdate,
+        kinds: &[ResolvedKind],
+        context: &mut SpawnContext,
+    ) {
         for cell in self.coming.iter_mut().filter_map(|(_, cell)| cell.as_mut()) {
             for (key, instance) in std::mem::take(&mut cell.inherited) {
                 if let Some(donor) = self.shown.get_mut(&key) {
@@ -157,7 +163,13 @@ impl ScatterEntities {
             }
         }
         let commands = &mut *context.commands;
-        for &key in gone {
+        let is_first = |key: CellKey| update.newly_placed.contains(&key);
+        for cell in self.coming.iter().filter(|(key, _)| is_first(*key)).flat_map(|(_, cell)| cell)
+        {
+            self.placeholders.fade_in(cell, commands);
+        }
+        self.placeholders.fade_out(&update.unplaced);
+        for &key in &update.gone {
             self.remove(key, commands);
         }
         for (key, cell) in std::mem::take(&mut self.coming) {
@@ -188,7 +200,7 @@ impl ScatterEntities {
     pub fn strip(&mut self, key: CellKey, intact: &IntactEntities, commands: &mut Commands) {
         match self.shown.get_mut(&key).filter(|cell| intact.contains(cell.entity)) {
             Some(cell) => {
-                cell.batches.drain(..).for_each(|(batch, _)| commands.entity(batch).try_despawn())
+                cell.batches.drain(..).for_each(|batch| commands.entity(batch.entity).try_despawn())
             }
             None => self.remove(key, commands),
         }
@@ -201,8 +213,12 @@ impl ScatterEntities {
     }
 
     fn retire(&mut self, cell: &CellEntities, commands: &mut Commands) {
-        commands.entity(cell.entity).try_insert(Visibility::Hidden);
-        self.retired.push((cell.entity, 1 + cell.instances.len() + cell.batches.len()));
+        self.retire_root(cell.entity, 1 + cell.instances.len() + cell.batches.len(), commands);
+    }
+
+    pub fn retire_root(&mut self, root: Entity, entities: usize, commands: &mut Commands) {
+        commands.entity(root).try_insert(Visibility::Hidden);
+        self.retired.push((root, entities));
     }
 
     /// Gives up what was prepared and not shown.
@@ -216,10 +232,19 @@ impl ScatterEntities {
         (self.meshes, self.fence) = default();
     }
 
-    pub fn clear(&mut self, commands: &mut Commands) {
+    /// Takes every cell away. With the land that they stood on, the built-in ones leave placeholders.
+    pub fn clear(
+        &mut self,
+        land: Option<&Land>,
+        terrain: (Entity, TerrainOrigin),
+        commands: &mut Commands,
+    ) {
         self.abandon(commands);
         self.spawner.pending_events.clear();
-        for cell in std::mem::take(&mut self.shown).into_values() {
+        for (key, mut cell) in std::mem::take(&mut self.shown) {
+            if let Some(land) = land {
+                self.placeholders.take_over((key, &mut cell), land, terrain, commands);
+            }
             self.retire(&cell, commands);
         }
     }
@@ -240,7 +265,7 @@ impl ScatterEntities {
     /// The cells that the game has despawned or taken apart. A few are looked at in each frame, and
     /// all once one is found.
     pub fn damaged(&mut self, intact: &IntactEntities, meshes: &Assets<Mesh>) -> Vec<CellKey> {
-        let shows = |(entity, mesh): &(Entity, Handle<Mesh>)| {
+        let shows = |SpawnedBatch { entity, mesh, .. }: &SpawnedBatch| {
             intact.get(*entity).is_ok_and(|found| found.is_some_and(|found| found.0 == *mesh))
                 && meshes.contains(mesh)
         };

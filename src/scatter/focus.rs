@@ -83,6 +83,12 @@ impl Focus {
         self.bodies.dedup();
     }
 
+    /// Whether a viewer is within so many samples of a rectangle, along the map.
+    pub fn is_within(&self, [low, high]: [DVec2; 2], reach: f64) -> bool {
+        let mut points = self.viewers.iter().map(|viewer| viewer.point.xz());
+        points.any(|point| point.distance(point.clamp(low, high)) <= reach)
+    }
+
     /// Whether a viewer has moved by more than `stride` samples since, or a body at all.
     pub fn has_left(&self, earlier: &Self, stride: f64) -> bool {
         self.bodies != earlier.bodies

@@ -5,72 +5,44 @@ use std::sync::Arc;
 use bevy::{
     math::DVec2,
     platform::collections::{HashMap, HashSet},
-    prelude::*,
     tasks::futures_lite::future::yield_now,
 };
-use fractal_terrain::{Land, LayerSet, Place, ScatterRule, TerrainError, internal::InnerLand};
+use fractal_terrain::{Place, TerrainError};
 
 use super::{
-    batch::CellContents,
     cell::{CellKey, CellTarget},
+    cell_task::{CellData, CellTask, Outbox, ScatterInputs, build_together, known_places},
     focus::Focus,
-    lod::{LodRanges, ResolvedKind},
+    lod::LodRanges,
     planner::CellPlanner,
 };
 use crate::{
-    streaming::{RenderedLayout, RenderedSurface},
+    streaming::{FOREGROUND, RenderedLayout, RenderedSurface},
     task::Workers,
-    terrain::{ScatterDiff, ScatterStats},
+    terrain::ScatterDiff,
 };
 
 /// About the work of one job for each thread, in samples, unless much more is waiting. A job shows only when it is whole.
-const ALLOWANCE: f64 = 2e6;
-/// What an instance costs to place, and again to draw, in samples.
-const INSTANCE_COST: f64 = 40.0;
-
-/// A job's inputs, but for the viewers.
-#[derive(Clone, PartialEq)]
-pub(super) struct ScatterInputs {
-    pub land: Land,
-    /// `None` with meshes switched off.
-    pub drawn: Option<RenderedLayout>,
-    pub layers: LayerSet,
-    pub kinds: Arc<[ResolvedKind]>,
-    pub view_distance: f32,
-}
+const ALLOWANCE: f64 = 4e6;
+/// Log2 of the samples across the squares whose cells are built together.
+const NEIGHBORHOOD_LOG2: i32 = 9;
 
 /// The cells on show.
 #[derive(Clone)]
 pub(super) struct ScatterLayout {
     pub inputs: ScatterInputs,
     pub cells: HashMap<CellKey, CellData>,
-    /// Whether it is all that its plan asked for.
+    /// Whether it is all that its plan asked for, but for the cells that wait for chunks.
     pub complete: bool,
-}
-
-#[derive(Clone)]
-pub(super) struct CellData {
-    target: CellTarget,
-    lod_set_id: u64,
-    /// `None` once they are out of date.
-    places: Option<Arc<Vec<Place>>>,
-    rendered_surface: Arc<RenderedSurface>,
-    pub stats: ScatterStats,
-}
-
-/// A cell to put on show.
-pub(super) struct BuiltCell {
-    pub key: CellKey,
-    pub target: CellTarget,
-    pub kind: ResolvedKind,
-    pub contents: CellContents,
 }
 
 /// The result of a job.
 pub(super) struct ScatterUpdate {
     pub layout: Arc<ScatterLayout>,
-    pub built: Vec<BuiltCell>,
     pub gone: Vec<CellKey>,
+    /// Of the cells that had nothing on show in their place: those that are built, and the others.
+    pub newly_placed: HashSet<CellKey>,
+    pub unplaced: HashSet<CellKey>,
 }
 
 pub(super) struct ScatterJob {
@@ -78,16 +50,7 @@ pub(super) struct ScatterJob {
     pub focus: Focus,
     pub shown: Option<Arc<ScatterLayout>>,
     pub workers: Workers,
-}
-
-/// A cell to build.
-struct CellTask {
-    key: CellKey,
-    target: CellTarget,
-    kind: ResolvedKind,
-    /// Lists that have all its places between them, and maybe others.
-    known: Option<Vec<Arc<Vec<Place>>>>,
-    rendered_surface: RenderedSurface,
+    pub outbox: Outbox,
 }
 
 impl ScatterLayout {
@@ -114,75 +77,6 @@ impl ScatterLayout {
     }
 }
 
-impl ScatterInputs {
-    fn kind(&self, key: CellKey) -> Option<&ResolvedKind> {
-        self.kinds.iter().find(|kind| kind.id == key.kind)
-    }
-}
-
-/// Those of the cell itself, or of all the smaller ones that it is made of.
-fn known_places(
-    cells: &HashMap<CellKey, CellData>,
-    key: CellKey,
-    depth: u32,
-) -> Option<Vec<Arc<Vec<Place>>>> {
-    if let Some(cell) = cells.get(&key) {
-        return Some(vec![cell.places.clone()?]);
-    }
-    let depth = depth.checked_sub(1)?;
-    let parts: Option<Vec<_>> =
-        key.children().into_iter().map(|child| known_places(cells, child, depth)).collect();
-    Some(parts?.concat())
-}
-
-impl CellTask {
-    fn cost(&self, spacing: f32) -> f64 {
-        let ScatterRule { density, cover, .. } = *self.kind.rule;
-        let samples = self.key.width().powi(2);
-        let instances = samples * f64::from(spacing * spacing * density * cover);
-        INSTANCE_COST * instances
-            + if self.known.is_some() { 0.0 } else { samples + INSTANCE_COST * instances }
-    }
-
-    async fn build(self, inputs: ScatterInputs) -> Result<(BuiltCell, CellData), TerrainError> {
-        let Self { key, target, kind, known, rendered_surface } = self;
-        let [low, high] = key.bounds();
-        let inside = |place: &&Place| {
-            DVec2::from(place.point).cmpge(low).all() && DVec2::from(place.point).cmplt(high).all()
-        };
-        let mut places = match known {
-            Some(known) => {
-                known.iter().flat_map(|places| places.iter()).filter(inside).copied().collect()
-            }
-            None => {
-                inputs
-                    .land
-                    .places_in_async(&kind.rule, &inputs.layers, low.into(), high.into())
-                    .await?
-            }
-        };
-        places.shrink_to_fit();
-        let lod_model = &kind.lod_set.models[target.lod.form];
-        let contents = CellContents::new(
-            &inputs.land,
-            lod_model,
-            key,
-            target,
-            &places,
-            inputs.drawn.as_ref().map(|_| &rendered_surface),
-        )
-        .await;
-        let cell = CellData {
-            target,
-            lod_set_id: kind.lod_set.id,
-            places: Some(Arc::new(places)),
-            rendered_surface: Arc::new(rendered_surface),
-            stats: contents.stats,
-        };
-        Ok((BuiltCell { key, target, kind, contents }, cell))
-    }
-}
-
 /// Cells that must show in one frame, since together they replace a larger one.
 struct TaskGroup {
     /// The cell on show that they replace, or else the only one's own.
@@ -195,9 +89,29 @@ impl TaskGroup {
         self.tasks.iter().any(|task| task.target.lod.near)
     }
 
+    fn lies_on(&self, rectangles: &[[DVec2; 2]]) -> bool {
+        let [low, high] = self.cover.bounds();
+        let overlaps =
+            |[first, last]: &[DVec2; 2]| first.cmplt(high).all() && low.cmplt(*last).all();
+        rectangles.iter().any(overlaps)
+    }
+
     fn cost(&self, spacing: f32) -> f64 {
         self.tasks.iter().map(|task| task.cost(spacing)).sum()
     }
+}
+
+/// Sorts tasks into those that can share their heights, in the order of each one's first.
+fn neighborhoods(tasks: Vec<CellTask>) -> Vec<Vec<CellTask>> {
+    let (mut lists, mut indices) = (Vec::<Vec<CellTask>>::new(), HashMap::new());
+    for task in tasks {
+        let size_log2 = task.key.size_log2.max(NEIGHBORHOOD_LOG2);
+        let square = (size_log2, task.key.coords >> (size_log2 - task.key.size_log2));
+        let index = *indices.entry(square).or_insert(lists.len());
+        lists.resize_with(lists.len().max(index + 1), Vec::new);
+        lists[index].push(task);
+    }
+    lists
 }
 
 impl ScatterJob {
@@ -223,20 +137,26 @@ impl ScatterJob {
         groups.sort_by_cached_key(|group| {
             (!group.is_near(), (planner.distance(group.cover) / group.cover.width()).to_bits())
         });
-        let (tasks, waiting) = self.within_budget(groups);
+        let deferred = self.defer(&mut groups);
+        let (tasks, mut waiting) = self.within_budget(groups);
+        let complete = waiting.is_empty();
+        waiting.extend(deferred);
+        let is_bare = |key: &CellKey| !key.self_and_ancestors().any(|key| cells.contains_key(&key));
+        let newly_placed = tasks.iter().filter(|task| task.known.is_none()).map(|task| task.key);
+        let newly_placed = newly_placed.filter(is_bare).collect();
+        let unplaced = waiting.iter().copied().filter(is_bare).collect();
 
         let stays = |key: CellKey| {
             targets.contains_key(&key) || key.self_and_ancestors().any(|key| waiting.contains(&key))
         };
         let gone = cells.extract_if(|&key, _| !stays(key)).map(|(key, _)| key).collect();
-        let shared = inputs.clone();
-        let results =
-            self.workers.parallel_map(tasks, move |task| task.build(shared.clone())).await?;
-        let (built, made): (Vec<BuiltCell>, Vec<_>) = results.into_iter().unzip();
-        cells.extend(built.iter().map(|built| built.key).zip(made));
-        let layout =
-            Arc::new(ScatterLayout { inputs: self.inputs, cells, complete: waiting.is_empty() });
-        Ok(ScatterUpdate { layout, built, gone })
+        let (shared, outbox) = (inputs.clone(), self.outbox.clone());
+        let build = move |tasks| build_together(tasks, shared.clone(), outbox.clone());
+        cells.extend(
+            self.workers.parallel_map(neighborhoods(tasks), build).await?.into_iter().flatten(),
+        );
+        let layout = Arc::new(ScatterLayout { inputs: self.inputs, cells, complete });
+        Ok(ScatterUpdate { layout, gone, newly_placed, unplaced })
     }
 
     /// The cells that are wanted, and are missing or out of date.
@@ -258,7 +178,8 @@ impl ScatterJob {
             if !is_current {
                 let cover =
                     key.self_and_ancestors().find(|key| cells.contains_key(key)).unwrap_or(key);
-                let known = known_places(cells, cover, 2);
+                let known = known_places(cells, cover, 2)
+                    .filter(|known| known.placed_share >= target.kept_share);
                 groups.entry(cover).or_default().push(CellTask {
                     key,
                     target,
@@ -271,11 +192,27 @@ impl ScatterJob {
         groups.into_iter().map(|(cover, tasks)| TaskGroup { cover, tasks }).collect()
     }
 
+    /// Takes out the far groups whose chunks are about to change, and returns their covers.
+    fn defer(&self, groups: &mut Vec<TaskGroup>) -> Vec<CellKey> {
+        let waited_for = self.inputs.drawn.as_ref().filter(|_| self.inputs.waits_for_chunks);
+        let unsettled = waited_for.map(RenderedLayout::unsettled).unwrap_or_default();
+        // Far river tiles come before far plants, since many chunks wait for each.
+        let reach = match waited_for.is_some_and(RenderedLayout::lacks_tiles) {
+            true => FOREGROUND,
+            false => f64::INFINITY,
+        };
+        let deferred = groups.extract_if(.., |group| {
+            !group.is_near()
+                && (group.lies_on(&unsettled) || !self.focus.is_within(group.cover.bounds(), reach))
+        });
+        deferred.map(|group| group.cover).collect()
+    }
+
     /// The tasks for this job, from the first group on, and the covers of the groups that must wait.
     fn within_budget(&self, groups: Vec<TaskGroup>) -> (Vec<CellTask>, HashSet<CellKey>) {
         let spacing = self.inputs.land.settings().spacing;
         let backlog: f64 = groups.iter().map(|group| group.cost(spacing)).sum();
-        let mut allowance = (ALLOWANCE * self.workers.count() as f64).max(backlog / 8.0);
+        let mut allowance = (ALLOWANCE * self.workers.count() as f64).max(backlog / 2.0);
         let (mut tasks, mut waiting) = (Vec::new(), HashSet::new());
         for group in groups {
             // A near cell takes its entities from the cells that go, so it cannot come later.

@@ -1,6 +1,10 @@
 //! Keeps the built-in plants' materials in step with the wind, the shadows and their terrain's place.
 
-use bevy::prelude::*;
+use bevy::{
+    math::{DAffine3, DVec3},
+    prelude::*,
+};
+use fractal_terrain::{HeightRange, Land, LayerSet, ScatterRule, internal::InnerLand};
 
 use super::{
     TerrainScatter,
@@ -10,10 +14,15 @@ use super::{
 };
 use crate::{
     flora::{Impostors, Species},
-    render::{MaterialState, PlantMaterial, PlantMode, PlantUniform, array_or_blank},
-    streaming::ChunkStreamer,
-    terrain::{TerrainDetail, TerrainStatus},
+    render::{
+        MaterialState, PlaceholderGround, PlantMaterial, PlantMode, PlantUniform, array_or_blank,
+    },
+    streaming::{ChunkStreamer, HeightClipmap},
+    terrain::{Placement, TerrainDetail, TerrainStatus},
 };
+
+/// Degrees past a kind's steepest slope at which its placeholders have shrunk away.
+const SLOPE_MARGIN: f32 = 3.0;
 
 /// How far a wind of 1 moves its middle, as a share of the height.
 fn flexibility(species: Species) -> f32 {
@@ -22,6 +31,26 @@ fn flexibility(species: Species) -> f32 {
         Species::Bush => 0.008,
         Species::Grass => 0.035,
         Species::Boulder => 0.0,
+    }
+}
+
+fn placeholder_ground(
+    clipmap: &HeightClipmap,
+    (land, placement, layers): (&Land, Placement, &LayerSet),
+    rule: &ScatterRule,
+    morph_left: f32,
+) -> PlaceholderGround {
+    let (settings, center) = (land.settings(), clipmap.center.as_dvec2());
+    let from_map = DAffine3::from_translation(-DVec3::new(center.x, 0.0, center.y));
+    let heights = land.habitat_heights(rule, layers).unwrap_or(HeightRange::new(0.0, 0.0));
+    let steepest = (rule.slopes[1] + SLOPE_MARGIN).min(89.0).to_radians().tan();
+    PlaceholderGround {
+        clipmap_from_world: (from_map * placement.map_from_world).as_affine3a().into(),
+        up: placement.world_from_map.matrix3.y_axis.as_vec3(),
+        morph_left,
+        heights: vec2(heights.min, heights.max),
+        steepest: steepest * settings.spacing / settings.height_scale.max(1e-6),
+        finest_step: (1 << clipmap.finest_log2) as f32,
     }
 }
 
@@ -44,7 +73,17 @@ pub(super) fn update(
         let wind = (axes.x_axis.normalize() * wind.x + axes.z_axis.normalize() * wind.y).as_vec3();
         let horizon = chunk_streamer.fade.as_ref().and_then(|fade| fade.to.horizon.as_ref());
         let horizon = array_or_blank(horizon.map(|texture| &texture.image));
+        let clipmap = streamer.entities.placeholders.ground.as_ref();
+        let morph_left = chunk_streamer.fade.as_ref().map_or(0.0, |fade| fade.left()[0]);
         for kind in streamer.kinds.iter() {
+            let ground = clipmap.map(|(clipmap, _)| {
+                placeholder_ground(
+                    clipmap,
+                    (land, placement, &status.layers),
+                    &kind.rule,
+                    morph_left,
+                )
+            });
             let LodRanges { near, thinning, reach, .. } =
                 LodRanges::new(&kind.lod_set, settings, detail.view_distance);
             for lod_model in &kind.lod_set.models {
@@ -63,6 +102,7 @@ pub(super) fn update(
                     (merged_material, merged),
                 ] {
                     let plant = PlantUniform {
+                        ground: ground.unwrap_or_default(),
                         swap_start: SWAP_START * near * unit,
                         swap_end: (near + 1e-3) * unit,
                         thinning_start: thinning * unit,
@@ -75,14 +115,15 @@ pub(super) fn update(
                             .map(|material_state| material_state.horizon_uniform)
                             .unwrap_or_default(),
                     };
-                    if materials
-                        .get(handle)
-                        .is_none_or(|known| (known.plant, &known.horizon) != (plant, &horizon))
-                    {
-                        let (colors, normals, horizon) =
-                            (colors.clone(), normals.cloned(), horizon.clone());
-                        _ = materials
-                            .insert(handle, PlantMaterial { plant, colors, normals, horizon });
+                    let wanted = PlantMaterial {
+                        plant,
+                        colors: colors.clone(),
+                        normals: normals.cloned(),
+                        horizon: horizon.clone(),
+                        clipmap: clipmap.map(|(_, image)| image.clone()),
+                    };
+                    if materials.get(handle) != Some(&wanted) {
+                        _ = materials.insert(handle, wanted);
                     }
                 }
             }

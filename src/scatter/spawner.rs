@@ -1,10 +1,6 @@
 //! Spawning the instances of one cell, and moving them from one cell to another.
 
-use bevy::{
-    camera::{primitives::Aabb, visibility::NoAutoAabb},
-    platform::collections::HashSet,
-    prelude::*,
-};
+use bevy::{camera::visibility::NoAutoAabb, platform::collections::HashSet, prelude::*};
 use fractal_terrain::{PlaceId, TerrainSettings};
 
 use super::{
@@ -59,7 +55,10 @@ impl Spawner {
                     if spawned.instance.tint != instance.tint
                         && matches!(cell.lod_model(), LodModel::BuiltIn { .. })
                     {
-                        context.commands.entity(spawned.entity).try_insert(cell.tag(instance));
+                        context
+                            .commands
+                            .entity(spawned.entity)
+                            .try_insert(cell.tag(instance).pack());
                     }
                     spawned.update(instance, context.commands);
                     spawned
@@ -97,7 +96,7 @@ impl Spawner {
                 from.remove_model(&mut spawned, context.commands);
                 spawned.parts = self.add_model(to, spawned.entity, instance, context);
             } else if matches!(to.lod_model(), LodModel::BuiltIn { .. }) {
-                context.commands.entity(spawned.entity).try_insert(to.tag(instance));
+                context.commands.entity(spawned.entity).try_insert(to.tag(instance).pack());
             }
         }
         to.instances.insert(instance.id, spawned);
@@ -140,19 +139,14 @@ impl Spawner {
         flags.insert_on(&mut context.commands.entity(root));
         match cell.lod_model() {
             LodModel::BuiltIn { assets, entity_material, .. } if assets.impostors.is_some() => {
-                // The margin is for the wind.
-                let bounds = Aabb {
-                    center: Vec3A::Y * assets.extent.y,
-                    half_extents: 1.25 * assets.extent.xyx().to_vec3a(),
-                };
                 let model = (
                     Mesh3d(assets.meshes[instance.variation().variant].clone()),
                     MeshMaterial3d(entity_material.clone()),
                 );
                 context.commands.entity(root).try_insert((
                     model,
-                    cell.tag(instance),
-                    bounds,
+                    cell.tag(instance).pack(),
+                    assets.bounds(),
                     NoAutoAabb,
                 ));
             }

@@ -4,8 +4,8 @@
 use std::sync::Arc;
 
 use bevy::{
-    asset::RenderAssetUsages, ecs::entity_disabling::Disabled, platform::collections::HashMap,
-    prelude::*,
+    asset::RenderAssetUsages, camera::primitives::Aabb, ecs::entity_disabling::Disabled,
+    platform::collections::HashMap, prelude::*,
 };
 use fractal_terrain::TerrainError;
 
@@ -23,6 +23,13 @@ pub(super) struct SpeciesAssets {
     pub texture: Handle<Image>,
     pub impostors: Option<Impostors<Handle<Image>>>,
     pub extent: Vec2,
+}
+
+impl SpeciesAssets {
+    /// Those of one instance, with a margin for the wind.
+    pub fn bounds(&self) -> Aabb {
+        Aabb { center: Vec3A::Y * self.extent.y, half_extents: 1.25 * self.extent.xyx().to_vec3a() }
+    }
 }
 
 enum SpeciesState {

@@ -6,23 +6,25 @@ use bevy::{platform::collections::HashSet, prelude::*};
 use fractal_terrain::{Land, PlaceId, TerrainError};
 
 use super::{
+    cell_task::{Outbox, ScatterInputs},
     entities::{IntactEntities, ScatterEntities},
     focus::{Focus, ScatterViewer},
-    job::{ScatterInputs, ScatterJob, ScatterLayout, ScatterUpdate},
+    job::{ScatterJob, ScatterLayout, ScatterUpdate},
     lod::{LodRanges, RenderFlags, ResolvedKind},
     spawner::SpawnContext,
 };
 use crate::{
     config::TerrainPlugin,
-    streaming::{ChunkStreamer, UploadTracker, Uploader},
-    task::{BackgroundTask, Workers},
+    streaming::{ChunkStreamer, RenderedLayout, UploadTracker, Uploader},
+    task::{BackgroundTask, Workers, lock},
     terrain::{
-        Demand, Placement, ScatterStats, Terrain, TerrainDetail, TerrainOrigin, TerrainStatus,
+        Demand, Placement, PlantsOnShow, ScatterStats, Terrain, TerrainDetail, TerrainOrigin,
+        TerrainStatus, same_shape,
     },
 };
 
-/// New land has the threads to itself until it is sharp, or for this long.
-const HEAD_START: Duration = Duration::from_millis(1500);
+/// On new land, far cells wait for their chunks to settle, but for no longer than this.
+const PATIENCE: Duration = Duration::from_secs(3);
 /// The share of the smallest cell's width that a viewer moves before the next plan.
 const REPLAN_SHARE: f32 = 0.25;
 
@@ -39,8 +41,8 @@ pub(super) struct ScatterStreamer {
     pub refusal: Option<TerrainError>,
     /// The finished land that instances stand on.
     land: Option<Land>,
-    /// For how long it has had its shape.
-    land_age: Duration,
+    /// What is left of [`PATIENCE`].
+    patience: Duration,
     /// What the latest job was given.
     planned: Option<(ScatterInputs, Focus)>,
     /// With no viewer, as while a menu has the cameras off, it keeps the last ones.
@@ -57,33 +59,51 @@ pub(super) struct ScatterStreamer {
 enum NextUpdate {
     #[default]
     Idle,
-    Building(BackgroundTask<ScatterUpdate>),
-    Uploading(ScatterUpdate),
+    Building(BackgroundTask<ScatterUpdate>, Outbox),
+    Uploading(ScatterUpdate, Outbox),
     /// The latest job failed, and the same one would fail again.
     Stuck,
 }
 
-/// Whether what stands on one stands on the other, away from edits.
-fn same_shape(before: &Land, after: &Land) -> bool {
-    let (old, new) = (before.settings(), after.settings());
-    before == after
-        || (old.same_relief(new)
-            && (old.spacing, old.height_scale) == (new.spacing, new.height_scale))
-}
-
 impl ScatterStreamer {
     /// Land of another shape loses its instances in the frame that shows it.
-    fn follow_land(&mut self, land: Option<&Land>, passed: Duration, commands: &mut Commands) {
+    fn follow_land(
+        &mut self,
+        land: Option<&Land>,
+        drawn: Option<&RenderedLayout>,
+        terrain: (Entity, TerrainOrigin),
+        passed: Duration,
+        images: &mut Assets<Image>,
+        commands: &mut Commands,
+    ) {
+        let ground = land.zip(drawn.and_then(RenderedLayout::clipmap));
         let land = land.filter(|land| land.is_finished() && !self.kinds.is_empty());
-        let kept =
-            self.land.take().filter(|before| land.is_some_and(|land| same_shape(before, land)));
-        if kept.is_none() {
-            self.entities.clear(commands);
+        let before = std::mem::replace(&mut self.land, land.cloned());
+        if before.as_ref().zip(land).is_some_and(|(before, land)| same_shape(before, land)) {
+            self.patience = match drawn.is_none_or(RenderedLayout::is_complete) {
+                true => Duration::ZERO,
+                false => self.patience.saturating_sub(passed),
+            };
+        } else {
+            self.entities.clear(before.as_ref().filter(|_| ground.is_some()), terrain, commands);
             (self.planned, self.next, self.shown, self.previous, self.stats) = default();
-            self.focus = default();
+            (self.focus, self.patience) = (default(), PATIENCE);
         }
-        self.land_age = kept.map_or(Duration::ZERO, |_| self.land_age.saturating_add(passed));
-        self.land = land.cloned();
+        // No job will come to replace them.
+        let ground = ground.filter(|_| !matches!(self.next, NextUpdate::Stuck));
+        for (root, count) in
+            self.entities.placeholders.update(ground, &self.kinds, passed, images, commands)
+        {
+            self.entities.retire_root(root, count, commands);
+        }
+    }
+
+    fn plants_on_show(&self) -> PlantsOnShow {
+        match &self.land {
+            _ if !self.entities.placeholders.is_empty() => PlantsOnShow::Mixed,
+            Some(land) if self.stats.things > 0 => PlantsOnShow::On(land.clone()),
+            _ => PlantsOnShow::None,
+        }
     }
 
     fn repair(&mut self, intact: &IntactEntities, meshes: &Assets<Mesh>, commands: &mut Commands) {
@@ -104,16 +124,23 @@ impl ScatterStreamer {
         uploader: &mut Uploader,
         context: &mut SpawnContext,
     ) -> Result<(), TerrainError> {
-        if let NextUpdate::Building(task) = &mut self.next
+        if let NextUpdate::Building(task, outbox) = &mut self.next
             && let Some(result) = task.poll()
         {
+            let outbox = outbox.clone();
             self.next = NextUpdate::Stuck;
-            self.next = NextUpdate::Uploading(result?);
+            let update = result.inspect_err(|_| self.entities.abandon(context.commands))?;
+            self.next = NextUpdate::Uploading(update, outbox);
         }
-        if let NextUpdate::Uploading(update) = &mut self.next
-            && self.entities.prepare(&mut update.built, uploader, context)
+        let (NextUpdate::Building(_, outbox) | NextUpdate::Uploading(_, outbox)) = &self.next
+        else {
+            return Ok(());
+        };
+        let is_prepared = self.entities.prepare(&mut lock(outbox), uploader, context);
+        if let NextUpdate::Uploading(update, _) = &self.next
+            && is_prepared
         {
-            self.entities.show(&update.gone, &self.kinds, context);
+            self.entities.show(update, &self.kinds, context);
             self.stats = update.layout.cells.values().map(|cell| cell.stats).sum();
             (self.previous, self.next) =
                 (self.shown.replace(update.layout.clone()), NextUpdate::Idle);
@@ -158,12 +185,6 @@ impl ScatterStreamer {
                 && self.shown.as_ref().is_some_and(|shown| !shown.complete))
     }
 
-    /// New land has the threads first.
-    fn may_start(&self, status: &TerrainStatus) -> bool {
-        !status.awaits_first_view
-            && (status.settled || self.land_age > HEAD_START || self.shown.is_some())
-    }
-
     /// `wanted` may have removals that the land does not have yet.
     fn start_job(&mut self, inputs: ScatterInputs, wanted: &Terrain, workers: &Workers) {
         let is_pending = |id: &PlaceId| {
@@ -172,19 +193,25 @@ impl ScatterStreamer {
         self.entities.spawner.removed_ids.retain(is_pending);
         let (focus, previous) = (self.focus.clone(), self.previous.take());
         self.planned = Some((inputs.clone(), focus.clone()));
-        let job = ScatterJob { inputs, focus, shown: self.shown.clone(), workers: workers.clone() };
-        self.next = NextUpdate::Building(workers.spawn(async move {
+        let (shown, outbox) = (self.shown.clone(), Outbox::default());
+        let job =
+            ScatterJob { inputs, focus, shown, workers: workers.clone(), outbox: outbox.clone() };
+        let task = workers.spawn(async move {
             drop(previous);
             job.run().await
-        }));
+        });
+        self.next = NextUpdate::Building(task, outbox);
     }
 
     pub fn is_idle(&self) -> bool {
-        self.kinds.is_empty() && self.refusal.is_none()
+        self.kinds.is_empty()
+            && self.refusal.is_none()
+            && self.entities.is_at_rest()
+            && self.entities.placeholders.is_empty()
     }
 
     fn is_working(&self) -> bool {
-        matches!(self.next, NextUpdate::Building(_) | NextUpdate::Uploading(_))
+        matches!(self.next, NextUpdate::Building(..) | NextUpdate::Uploading(..))
     }
 }
 
@@ -218,7 +245,15 @@ pub(super) fn stream(
     {
         let streamer = &mut *streamer;
         streamer.entities.despawn_retired(passed, &mut commands);
-        streamer.follow_land(status.land(), passed, &mut commands);
+        let drawn = chunk_streamer.drawn().filter(|_| options.meshes);
+        streamer.follow_land(
+            status.land(),
+            drawn.as_ref(),
+            (terrain, origin),
+            passed,
+            uploader.images,
+            &mut commands,
+        );
         streamer.repair(&intact, uploader.meshes, &mut commands);
 
         let mut waits = false;
@@ -241,22 +276,26 @@ pub(super) fn stream(
             }
             let inputs = ScatterInputs {
                 land: land.clone(),
-                drawn: chunk_streamer.drawn().filter(|_| options.meshes),
+                drawn,
+                waits_for_chunks: !streamer.patience.is_zero(),
                 layers: status.layers.clone(),
                 kinds: streamer.kinds.clone(),
                 view_distance: detail.view_distance,
             };
             waits = !streamer.is_working() && streamer.follow(&demand, &placement, &inputs);
-            if waits && streamer.may_start(&status) {
+            if waits && !status.awaits_first_view {
                 streamer.start_job(inputs, wanted, &workers);
             }
         }
         let is_busy = waits
             || streamer.is_working()
             || streamer.is_loading
-            || !streamer.entities.has_none_retired();
+            || !streamer.entities.is_at_rest();
         if (status.awaits_scatter, status.scatter) != (is_busy, streamer.stats) {
             (status.awaits_scatter, status.scatter) = (is_busy, streamer.stats);
+        }
+        if status.plants != streamer.plants_on_show() {
+            status.plants = streamer.plants_on_show();
         }
     }
 }

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use bevy::{camera::primitives::Aabb, prelude::*};
-use fractal_terrain::{Land, Patch, SampleWindow, TerrainError};
+use fractal_terrain::{CoarseNeighbors, Land, Patch, SampleWindow, TerrainError};
 
 use crate::terrain::{Anchored, TerrainDetail};
 
@@ -67,6 +67,13 @@ impl TerrainChunk {
     pub(crate) fn height_bytes(&self) -> usize {
         self.patch.footprint().samples() * size_of::<f32>()
     }
+}
+
+/// The triangles of one chunk.
+#[derive(Clone)]
+pub(super) struct ChunkSurface {
+    pub chunk: TerrainChunk,
+    pub coarse: CoarseNeighbors,
 }
 
 /// On a chunk that has rivers or lakes: the mesh of their surface.

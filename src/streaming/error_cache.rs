@@ -20,14 +20,9 @@ impl ErrorCache {
         self.measured.get(&node).map(Arc::as_ref)
     }
 
-    /// The nodes of a tree that are yet to be measured, the coarsest first.
-    pub fn unmeasured(&self, tree: &Quadtree) -> Vec<Node> {
-        let unknown = |node: &Node| {
-            node.lod > 0 && (!self.measured.contains_key(node) || self.stale.contains(node))
-        };
-        let mut unmeasured: Vec<Node> = tree.nodes().filter(unknown).collect();
-        unmeasured.sort_unstable_by(|a, b| b.cmp(a));
-        unmeasured
+    /// Whether the node has an error that may have changed, or none though it needs one.
+    pub fn is_unmeasured(&self, node: Node) -> bool {
+        node.lod > 0 && (!self.measured.contains_key(&node) || self.stale.contains(&node))
     }
 
     pub async fn measure(
@@ -47,10 +42,14 @@ impl ErrorCache {
         Ok(())
     }
 
-    /// Forgets the nodes that are in neither tree, and doubts those whose land has `changed`.
-    pub fn invalidate(&mut self, trees: [&Quadtree; 2], changed: impl Fn(SampleWindow) -> bool) {
+    /// Forgets the nodes that are in neither tree.
+    pub fn retain(&mut self, trees: [&Quadtree; 2]) {
         self.measured.retain(|&node, _| trees.iter().any(|tree| tree.contains(node)));
         self.stale.retain(|node| self.measured.contains_key(node));
+    }
+
+    /// Doubts the nodes whose land has `changed`.
+    pub fn invalidate(&mut self, changed: impl Fn(SampleWindow) -> bool) {
         self.stale.extend(self.measured.keys().filter(|node| changed(node.window())));
     }
 }

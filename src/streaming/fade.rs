@@ -10,7 +10,7 @@ use fractal_terrain::HeightRange;
 
 use super::{
     TerrainChunk,
-    layout::{MapTexture, TextureKey},
+    layout::{LayoutChange, MapTexture, TextureKey},
     quadtree::Node,
     uploader::LayoutUpload,
 };
@@ -38,24 +38,28 @@ pub(crate) struct Fade {
     /// `None` once it is over.
     pub from: Option<Arc<LayoutTextures>>,
     pub to: Arc<LayoutTextures>,
-    /// The share of the way that is left, in this frame and the one before.
-    pub left: [f32; 2],
+    /// The share of its time that is left, in this frame and the one before.
+    time_left: [f32; 2],
     /// The chunks that were built for it. Any other has had its morph.
     moving: HashSet<Node>,
 }
 
 impl Fade {
     /// `None` if the layout is not shaded.
-    pub(super) fn begin(earlier: Option<Self>, upload: &mut LayoutUpload) -> Option<Self> {
-        let layout = &upload.change.layout;
+    pub(super) fn begin(
+        earlier: Option<Self>,
+        change: &LayoutChange,
+        upload: &mut LayoutUpload,
+    ) -> Option<Self> {
+        let layout = &change.layout;
         let earlier = earlier.map(|fade| fade.to);
         let moving: HashSet<_> = upload
-            .uploaded
+            .chunks
             .iter()
             .filter(|built| built.max_morph > 0.0)
             .map(|built| built.node)
             .collect();
-        let passes = upload.change.morphs && !upload.textures.is_empty();
+        let passes = change.morphs && !upload.textures.is_empty();
         let mut new: HashMap<_, _> = upload.textures.drain(..).collect();
         let mut detail = |node: Node| {
             new.remove(&TextureKey::DetailMap(node))
@@ -69,14 +73,20 @@ impl Fade {
         layout.style.shaded.then(|| Self {
             from: earlier.filter(|_| passes),
             to: Arc::new(LayoutTextures { details, horizon, range: layout.land.range() }),
-            left: [f32::from(passes); 2],
+            time_left: [f32::from(passes); 2],
             moving,
         })
     }
 
     pub(super) fn advance(&mut self, time: Duration) {
-        self.left = [(self.left[0] - time.div_duration_f32(DURATION)).max(0.0), self.left[0]];
-        self.from.take_if(|_| self.left[0] == 0.0);
+        let [left, _] = self.time_left;
+        self.time_left = [(left - time.div_duration_f32(DURATION)).max(0.0), left];
+        self.from.take_if(|_| self.time_left[0] == 0.0);
+    }
+
+    /// The share of the way that is left, in this frame and the one before.
+    pub fn left(&self) -> [f32; 2] {
+        self.time_left.map(|left| left * left * (3.0 - 2.0 * left))
     }
 
     pub fn moves(&self, chunk: &TerrainChunk) -> bool {

@@ -5,22 +5,32 @@ mod chunks;
 mod comparison;
 mod plan;
 mod textures;
+mod tiles;
 
 use std::sync::Arc;
 
-use bevy::{platform::time::Instant, prelude::*};
+use bevy::{
+    platform::{collections::HashMap, time::Instant},
+    prelude::*,
+    tasks::futures_lite::future::try_zip,
+};
 use fractal_terrain::{Land, Prepared, TerrainError, TerrainSettings};
 
 use self::comparison::Comparison;
 use super::{
-    chunk::MeshStyle,
+    chunk::{ChunkSurface, MeshStyle},
+    clipmap::HeightClipmap,
+    first_view::FirstViewBudget,
+    goal::{FOREGROUND, LodGoal},
     layout::{Layout, LayoutChange},
+    quadtree::Node,
     request::same_chunks,
+    uploader::Outbox,
     view::{GroundNeeds, View},
 };
 use crate::{
     task::Workers,
-    terrain::{CanopyRules, TerrainDetail, TerrainStats},
+    terrain::{CanopyRules, PlantsOnShow, TerrainDetail, TerrainStats},
 };
 
 pub(super) struct NewLand {
@@ -39,69 +49,93 @@ pub(super) struct LayoutJob {
     pub detail: TerrainDetail,
     pub style: MeshStyle,
     pub canopy_rules: Option<Arc<CanopyRules>>,
+    pub plants: PlantsOnShow,
     /// Whether to hurry to a coarse view.
     pub coarse: bool,
+    /// Whether the user has changed nothing that they wait to see.
+    pub is_refinement: bool,
+    pub first_view: FirstViewBudget,
     pub meshes: bool,
     pub workers: Workers,
+    pub outbox: Outbox,
 }
 
 impl LayoutJob {
     pub async fn run(self) -> Result<LayoutChange, TerrainError> {
         let (started, shown) = (Instant::now(), self.shown.as_deref());
         let land = self.land().await?;
-        let prepared = self.prepare(&land).await?;
         let (goal, morph_start) = (self.view.goal(&land, self.detail), self.morph_start(&land));
-        let mut plan = self.plan(&land, &goal, morph_start.is_some()).await?;
+        let (plan, prepared) =
+            try_zip(self.plan(&land, &goal, morph_start.is_some()), self.prepare(&land)).await?;
         let before = shown.map(|shown| Comparison::new(shown, &land, &plan.drawn));
         let before = before.as_ref();
-        let reusable = before.filter(|before| self.keeps_tree(before.shown, &land));
-        plan.errors.invalidate([&plan.target, &plan.tree], |window| {
-            !reusable.is_some_and(|before| before.has_same_shape(window))
-        });
 
         let drawn = &plan.drawn.land;
-        let canopy = self
-            .canopy_rules
-            .as_ref()
-            .map(|canopy_rules| canopy_rules.over(drawn).map(Arc::new))
-            .transpose()?;
-        let chunks = self.build_chunks(&plan, before, morph_start, canopy.clone()).await?;
-        let mut textures = self.bake_detail_maps(&plan.tree, before, drawn, canopy).await?;
-        let mut pending_chunks = plan.pending() + chunks.pending() + textures.pending();
-        if !self.update_horizon(&mut textures, reusable, drawn, &goal, pending_chunks > 0).await {
-            pending_chunks += 1;
-        }
+        let canopy = self.canopy_rules.as_ref().map(|rules| rules.over(drawn)).transpose()?;
+        let canopy = canopy.map(Arc::new);
+        // They take turns, so that the uploads of both are spread over the job's frames.
+        let (chunks, details) = try_zip(
+            self.build_chunks(&plan, before, morph_start, canopy.clone()),
+            self.bake_detail_maps(&plan, &goal, before, canopy, started),
+        )
+        .await?;
+        let coarse_maps = details
+            .iter()
+            .filter(|&(node, detail)| plan.settled.contains(node) && !detail.is_final());
+        let mut pending = plan.pending + chunks.pending() + coarse_maps.count();
+        let has_other_work = pending > 0 || !plan.drawn.missing.is_empty();
+        let reusable = before.filter(|before| self.keeps_tree(before.shown, &land));
+        let horizon = self.update_horizon(reusable, drawn, &goal, has_other_work).await;
+        pending +=
+            usize::from(!has_other_work && horizon.is_some_and(|horizon| !horizon.is_final()));
+        let clipmap = self.bake_clipmap(&land, &goal, &chunks.resting, morph_start).await;
 
-        let stats =
-            TerrainStats { texture_bytes: textures.bytes(), pending_chunks, ..chunks.stats() };
+        let stats = TerrainStats {
+            texture_bytes: details.values().map(|detail| detail.bytes).sum::<usize>()
+                + horizon.map_or(0, |horizon| 8 * horizon.window.samples()),
+            pending_chunks: pending + plan.drawn.missing.len(),
+            ..chunks.stats()
+        };
         let (removed, morphs) = (chunks.removed_from(shown), morph_start.is_some());
         let layout = Arc::new(Layout {
             land,
             drawn: plan.drawn,
+            tiles: plan.tiles,
             prepared,
             tree: plan.tree,
             resting: chunks.resting,
+            settled: plan.settled,
             chunks: chunks.all,
             style: self.style,
             canopy_rules: self.canopy_rules,
-            details: textures.details,
-            horizon: textures.horizon,
+            details,
+            horizon,
+            clipmap,
             errors: plan.errors,
-            complete: pending_chunks == 0,
+            can_refine: pending > 0,
             stats,
         });
-        Ok(LayoutChange {
-            layout,
-            removed,
-            built: chunks.built,
-            textures: textures.baked,
-            morphs,
-            time: started.elapsed(),
-        })
+        Ok(LayoutChange { layout, removed, morphs, time: started.elapsed() })
     }
 
-    fn is_refinement(&self) -> bool {
-        self.new_land.is_none() && !self.coarse
+    /// Whether this job may measure and sharpen a node. The one that hands over finished land with
+    /// rivers keeps to the foreground, since plants and colliders wait for it.
+    fn may_refine(&self, land: &Land, goal: &LodGoal, node: Node) -> bool {
+        let is_awaited = self.new_land.is_some() && land.gully_size().is_some();
+        self.is_refinement && (!is_awaited || goal.map_distance(node.bounds()) <= FOREGROUND)
+    }
+
+    /// Only plants of other land need one.
+    async fn bake_clipmap(
+        &self,
+        land: &Land,
+        goal: &LodGoal,
+        resting: &HashMap<Node, ChunkSurface>,
+        morph_start: Option<&Layout>,
+    ) -> Option<Arc<HeightClipmap>> {
+        let viewer = goal.map_viewers.first().filter(|_| self.plants.are_foreign_to(land))?;
+        let start = morph_start.map(|start| &start.resting);
+        Some(Arc::new(HeightClipmap::bake(viewer.point, resting, start).await))
     }
 
     /// Whether the tree on show, and its measured errors, suit this land too.

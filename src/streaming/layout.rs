@@ -2,27 +2,44 @@
 
 use std::{sync::Arc, time::Duration};
 
-use bevy::{platform::collections::HashMap, prelude::*};
-use fractal_terrain::{CoarseNeighbors, Land, MapSize, Prepared, SampleWindow, internal::Preview};
+use bevy::{
+    platform::collections::{HashMap, HashSet},
+    prelude::*,
+};
+use fractal_terrain::{
+    Land, MapSize, Prepared, SampleWindow,
+    internal::{Preview, TileRequest},
+};
 
 use super::{
     TerrainChunk,
-    chunk::{MeshSize, MeshStyle},
+    chunk::{ChunkSurface, MeshSize, MeshStyle},
+    clipmap::HeightClipmap,
     error_cache::ErrorCache,
-    quadtree::{Node, Quadtree},
+    quadtree::{CHUNK_CELLS, Node, Quadtree},
 };
 use crate::terrain::{CanopyRules, TerrainStats};
+
+/// Texels of a detail map along each cell of its mesh, when there is time for them.
+pub(super) const FINENESS: u32 = 4;
+/// Cells along the horizon map, and along the one that serves until the chunks are done.
+pub(super) const HORIZON_CELLS: u32 = 512;
+pub(super) const DRAFT_HORIZON_CELLS: u32 = 128;
 
 pub(super) struct Layout {
     pub land: Land,
     /// What the chunks were made from, which lags the land while its tiles are being made.
     pub drawn: Preview,
+    /// The river tiles that it is worth, whether or not it has them yet.
+    pub tiles: Vec<TileRequest>,
     /// Keeps a draft ready around viewers and bodies. Finished land has a task of its own for that.
     pub prepared: Vec<Prepared>,
     /// The tree once any morph has ended.
     pub tree: Quadtree,
     /// The leaves of that tree.
     pub resting: HashMap<Node, ChunkSurface>,
+    /// Those of them that are not about to be split or to get other heights.
+    pub settled: HashSet<Node>,
     /// What is drawn. Chunks that are about to merge stay for one more layout, to morph into their parent.
     pub chunks: HashMap<Node, DrawnChunk>,
     pub style: MeshStyle,
@@ -30,17 +47,18 @@ pub(super) struct Layout {
     /// For a shaded look: how far along each leaf's detail map is, and the window of the horizon map.
     pub details: HashMap<Node, DetailMapState>,
     pub horizon: Option<HorizonMapState>,
+    pub clipmap: Option<Arc<HeightClipmap>>,
     pub errors: ErrorCache,
-    /// Whether it is all that its view asked for.
-    pub complete: bool,
+    /// Whether another layout could be better, even with no new river tile.
+    pub can_refine: bool,
     pub stats: TerrainStats,
 }
 
-/// The triangles of one chunk.
-#[derive(Clone)]
-pub(super) struct ChunkSurface {
-    pub chunk: TerrainChunk,
-    pub coarse: CoarseNeighbors,
+impl Layout {
+    /// Whether it is all that its view asked for.
+    pub fn is_complete(&self) -> bool {
+        !self.can_refine && self.drawn.missing.is_empty()
+    }
 }
 
 #[derive(Clone)]
@@ -62,8 +80,22 @@ pub(super) struct DetailMapState {
 #[derive(Clone, Copy)]
 pub(super) struct HorizonMapState {
     pub window: SampleWindow,
-    /// The land has changed since.
+    /// The most cells along it.
+    pub cells: u32,
+    /// The land has changed since, or the viewer has left its middle.
     pub stale: bool,
+}
+
+impl DetailMapState {
+    pub fn is_final(self) -> bool {
+        self.fineness == FINENESS && !self.stale
+    }
+}
+
+impl HorizonMapState {
+    pub fn is_final(self) -> bool {
+        self.cells == HORIZON_CELLS && !self.stale
+    }
 }
 
 /// A chunk with a new mesh, which is an asset `M` once it is uploaded.
@@ -95,6 +127,11 @@ pub(crate) struct MapTexture<I = Handle<Image>> {
 }
 
 impl<I> MapTexture<I> {
+    /// For a detail map: whether it has no more texels than its mesh has vertices.
+    pub fn is_coarse(&self) -> bool {
+        i64::from(self.window.size().width) < 2 * CHUNK_CELLS
+    }
+
     /// In texels.
     pub fn size(&self) -> UVec2 {
         let MapSize { width, depth } = self.window.size();
@@ -113,13 +150,11 @@ pub(super) enum TextureKey {
     HorizonMap,
 }
 
-/// All that is new in a layout.
+/// The result of a job, but for its meshes and images.
 pub(super) struct LayoutChange {
     pub layout: Arc<Layout>,
     /// Chunks that go, or have new heights. One that is built but not listed here only gets a new mesh.
     pub removed: Vec<Node>,
-    pub built: Vec<BuiltChunk<Mesh>>,
-    pub textures: Vec<(TextureKey, MapTexture<Image>)>,
     /// Whether it morphs in from the layout before it.
     pub morphs: bool,
     pub time: Duration,

@@ -12,16 +12,13 @@ use fractal_terrain::{
 };
 
 use super::{
+    goal::{Coverage, LodGoal},
     layout::{ExtraRows, MapTexture},
     quadtree::Node,
-    split_rules::{Coverage, LodGoal},
 };
 
-/// Texels of a detail map along each cell of its mesh, when there is time for them.
-pub(super) const FINENESS: u32 = 4;
-const HORIZON_CELLS: u32 = 512;
-/// Cells that a viewer may stray from the middle of the horizon map.
-const HORIZON_SLACK: i64 = 32;
+/// A viewer may stray from the middle of the horizon map by one part in this many.
+const HORIZON_SLACK: u32 = 16;
 
 fn texture(
     window: SampleWindow,
@@ -51,7 +48,8 @@ pub(super) async fn detail(
 ) -> Result<MapTexture<Image>, TerrainError> {
     let colors = canopy
         .map(|canopy| |window, ground: &dyn Fn(usize) -> GroundSample| canopy.over(window, ground));
-    let map = DetailMap::new(land, node.window(), fineness, colors).await?;
+    let colors = colors.as_ref().map(|colors| colors as _);
+    let map = DetailMap::bake(land, node.window(), fineness, colors).await?;
     Ok(texture(
         map.window,
         ExtraRows { has_canopy: canopy.is_some(), painted: map.painted },
@@ -62,30 +60,28 @@ pub(super) async fn detail(
 }
 
 pub(super) async fn horizon(land: &Land, window: SampleWindow) -> MapTexture<Image> {
-    texture(window, default(), 2, 1, HorizonMap::new(land, window).await.texels)
+    texture(window, default(), 2, 1, HorizonMap::bake(land, window).await.texels)
 }
 
 /// All of a bounded map, or what the first viewer sees of endless land. `current` stays while it serves.
 pub(super) fn horizon_window(
     land: &Land,
     goal: &LodGoal,
+    cells: u32,
     current: Option<SampleWindow>,
 ) -> Option<SampleWindow> {
     let (Coverage::Endless(reach), Some(map_viewer)) = (goal.coverage, goal.map_viewers.first())
     else {
-        return Some(land.overview(HORIZON_CELLS + 1));
+        return Some(land.overview(cells + 1));
     };
-    let step = ((2.0 * reach / f64::from(HORIZON_CELLS)) as u32).next_power_of_two();
-    let first = (map_viewer.point / f64::from(step)).as_i64vec2() - i64::from(HORIZON_CELLS / 2);
+    let step = ((2.0 * reach / f64::from(cells)) as u32).next_power_of_two();
+    let first = (map_viewer.point / f64::from(step)).as_i64vec2() - i64::from(cells / 2);
     let serves = |window: &SampleWindow| {
         let strayed = |axis: usize| (window.origin()[axis] / i64::from(step) - first[axis]).abs();
-        (window.step(), window.size()) == (step, (HORIZON_CELLS + 1).into())
-            && strayed(0).max(strayed(1)) <= HORIZON_SLACK
+        (window.step(), window.size()) == (step, (cells + 1).into())
+            && strayed(0).max(strayed(1)) <= i64::from(cells / HORIZON_SLACK)
     };
-    current.filter(serves).or(SampleWindow::new(
-        (first * i64::from(step)).into(),
-        HORIZON_CELLS + 1,
-        step,
-    )
-    .ok())
+    current
+        .filter(serves)
+        .or(SampleWindow::new((first * i64::from(step)).into(), cells + 1, step).ok())
 }

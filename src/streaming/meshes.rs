@@ -11,8 +11,8 @@ use fractal_terrain::{
 };
 
 use super::{
-    chunk::{MeshSize, MeshStyle},
-    layout::{BuiltChunk, ChunkSurface, DrawnChunk},
+    chunk::{ChunkSurface, MeshSize, MeshStyle},
+    layout::{BuiltChunk, DrawnChunk},
     morph::{self, MorphTarget},
     quadtree::Node,
 };
@@ -30,14 +30,16 @@ pub(super) fn build(
     canopy: Option<&Canopy>,
 ) -> (BuiltChunk<Mesh>, DrawnChunk) {
     let (mut mesh, triangles) = ground(land, &own, style, canopy);
+    let offsets = style.shaded.then(|| morph::of_ground(morph_targets, &own, land));
+    let water = water(land, &own, offsets.as_deref());
     let mut max_morph = 0.0;
-    if style.shaded {
-        let offsets = morph::of_ground(morph_targets, &own, land);
-        max_morph =
-            offsets.as_flattened().iter().fold(0.0, |most: f32, offset| most.max(offset.abs()));
+    if let Some(offsets) = offsets {
+        if !morph_targets.iter().all(MorphTarget::is_own) {
+            max_morph =
+                offsets.as_flattened().iter().fold(0.0, |most: f32, offset| most.max(offset.abs()));
+        }
         mesh.insert_attribute(MORPH_OFFSETS, offsets);
     }
-    let water = water(land, &own, morph_targets, style);
     let size = MeshSize { triangles, bytes: water.iter().chain([&mesh]).map(mesh_bytes).sum() };
     (
         BuiltChunk { node, chunk: own.chunk.clone(), mesh, water, bytes: size.bytes, max_morph },
@@ -68,7 +70,7 @@ fn ground(
             normal_y: vertices.normals[index][1],
         };
         for (cover, color) in
-            canopy.over(patch.window(), ground).into_iter().zip(&mut vertices.colors)
+            canopy.over(patch.window(), &ground).into_iter().zip(&mut vertices.colors)
         {
             *color = (Vec4::from(*color) * (1.0 - cover[3]) + Vec4::from(cover)).with_w(1.0).into();
         }
@@ -96,16 +98,11 @@ fn ground(
 }
 
 /// A shaded one has its `WaterShading` in place of colours, and its current in place of UVs.
-fn water(
-    land: &Land,
-    own: &ChunkSurface,
-    morph_targets: &[MorphTarget; 2],
-    style: MeshStyle,
-) -> Option<Mesh> {
+fn water(land: &Land, own: &ChunkSurface, ground_offsets: Option<&[[f32; 2]]>) -> Option<Mesh> {
     let mut water = own.chunk.patch().water(land, own.coarse)?;
     let mut mesh = Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default());
-    if style.shaded {
-        mesh.insert_attribute(MORPH_OFFSETS, morph::of_water(morph_targets, own, land, &water));
+    if let Some(ground_offsets) = ground_offsets {
+        mesh.insert_attribute(MORPH_OFFSETS, morph::of_water(ground_offsets, own, land, &water));
         mesh.insert_attribute(Mesh::ATTRIBUTE_UV_0, water.flows);
         water.colors = water
             .shading

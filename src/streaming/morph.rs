@@ -1,12 +1,12 @@
 //! How far each vertex of a new mesh is from the shape that it starts in, and the one that it ends in.
 
-use bevy::platform::collections::HashMap;
+use bevy::{platform::collections::HashMap, prelude::*};
 use fractal_terrain::{
     Land,
     internal::{InnerPatch, WaterMesh},
 };
 
-use super::{layout::ChunkSurface, quadtree::Node};
+use super::{chunk::ChunkSurface, quadtree::Node};
 
 /// One end of a morph.
 #[derive(Clone)]
@@ -72,11 +72,6 @@ impl MorphTarget {
             }
         }
     }
-
-    fn offset_at(&self, own: &ChunkSurface, point: [f64; 2]) -> Option<f32> {
-        let Self::Under(ancestor) = self else { return None };
-        Some(ancestor.height_at(own, point)? - own.height_at(own, point)?)
-    }
 }
 
 /// For each vertex, its offset at the start and at the end, in the terrain's own units.
@@ -85,6 +80,9 @@ pub(super) fn of_ground(
     own: &ChunkSurface,
     land: &Land,
 ) -> Vec<[f32; 2]> {
+    if from.is_own() && to.is_own() {
+        return vec![[0.0; 2]; own.chunk.patch().window().samples()];
+    }
     let scale = land.settings().height_scale;
     from.offsets(own)
         .into_iter()
@@ -93,19 +91,27 @@ pub(super) fn of_ground(
         .collect()
 }
 
-/// Flat water stays, and the ribbons go with the ground that they lie on.
+/// Flat water stays, and the ribbons go with the triangles that they lie on, whose offsets are `ground`.
 pub(super) fn of_water(
-    [from, to]: &[MorphTarget; 2],
+    ground: &[[f32; 2]],
     own: &ChunkSurface,
     land: &Land,
     water: &WaterMesh,
 ) -> Vec<[f32; 2]> {
-    let (settings, extent) = (land.settings(), own.chunk.patch().extent());
+    let patch = own.chunk.patch();
+    let size = uvec2(patch.size().width, patch.size().depth);
+    let cells_per_unit = (land.settings().spacing * patch.window().step() as f32).recip();
     let mut offsets = vec![[0.0; 2]; water.first_ribbon];
     offsets.extend(water.positions[water.first_ribbon..].iter().map(|&[x, _, z]| {
-        let point = [(x, extent[0]), (z, extent[1])]
-            .map(|(at, most)| f64::from(at / settings.spacing).clamp(0.0, most as f64));
-        [from, to].map(|target| target.offset_at(own, point).unwrap_or(0.0) * settings.height_scale)
+        let point = vec2(x, z) * cells_per_unit;
+        let cell = point.as_uvec2().min(size - 2);
+        let Vec2 { x, y } = point - cell.as_vec2();
+        let at =
+            |di: u32, dj: u32| Vec2::from(ground[((cell.y + dj) * size.x + cell.x + di) as usize]);
+        <[f32; 2]>::from(match x + y <= 1.0 {
+            true => at(0, 0) * (1.0 - x - y) + at(1, 0) * x + at(0, 1) * y,
+            false => at(1, 1) * (x + y - 1.0) + at(1, 0) * (1.0 - y) + at(0, 1) * (1.0 - x),
+        })
     }));
     offsets
 }

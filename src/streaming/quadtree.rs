@@ -65,9 +65,9 @@ impl Node {
         Self { x: self.x + dx, z: self.z + dz, ..self }
     }
 
-    pub fn distance_to(self, point: DVec2) -> f64 {
-        let corner = self.corner().as_dvec2();
-        point.distance(point.clamp(corner, corner + self.width() as f64))
+    /// Its first and its last map point.
+    pub fn bounds(self) -> [DVec2; 2] {
+        [self.corner(), self.corner() + self.width()].map(|at| at.as_dvec2())
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bevy::math::{DVec2, I64Vec2};
 use fractal_terrain::internal::InnerPatch;
 
-use super::layout::{ChunkSurface, Layout};
+use super::{chunk::ChunkSurface, clipmap::HeightClipmap, layout::Layout};
 
 /// The chunks on show, once any morph has ended. Only clones are equal.
 #[derive(Clone)]
@@ -22,6 +22,23 @@ impl PartialEq for RenderedLayout {
 }
 
 impl RenderedLayout {
+    pub fn clipmap(&self) -> Option<&Arc<HeightClipmap>> {
+        self.0.clipmap.as_ref()
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.0.is_complete()
+    }
+
+    pub fn lacks_tiles(&self) -> bool {
+        !self.0.drawn.missing.is_empty()
+    }
+
+    /// The rectangles whose chunks are about to change.
+    pub fn unsettled(&self) -> Vec<[DVec2; 2]> {
+        self.0.tree.leaves.difference(&self.0.settled).map(|node| node.bounds()).collect()
+    }
+
     pub fn rendered_surface(&self) -> RenderedSurface {
         let mut surfaces = Vec::from_iter(&self.0.resting);
         surfaces.sort_unstable_by_key(|&(&node, _)| node);

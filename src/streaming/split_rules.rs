@@ -3,54 +3,29 @@
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use bevy::{
-    math::{DVec2, DVec3, I64Vec2},
+    math::{DVec2, DVec3},
     platform::collections::HashSet,
 };
-use fractal_terrain::SampleWindow;
 
 use super::{
     error_cache::ErrorCache,
+    goal::{Coverage, HYSTERESIS, LodGoal, MapViewer},
     quadtree::{CHUNK_CELLS, Node, Quadtree},
 };
-use crate::terrain::Lens;
 
 /// At quality 1, a chunk splits when its worst edges are off by this many pixels.
 const SPLIT_ERROR: f64 = 1.78;
 /// However flat it is, it also splits when a viewer is nearer than this many times its width.
 const SPLIT_DISTANCE: f64 = 0.18;
-/// How much further a viewer must go to undo a split, or to unload the far edge.
-const HYSTERESIS: f64 = 1.15;
+/// The distance at which the error of hilly land comes to that, in a chunk's widths.
+const ESTIMATED_SPLIT_DISTANCE: f64 = 0.8;
 /// A bounded map is split this many times from any distance, so that a small one is never coarse.
 const FREE_LODS: u32 = 2;
 
-/// A viewer, in samples.
-#[derive(Clone, Copy)]
-pub(crate) struct MapViewer {
-    pub point: DVec2,
-    pub height: f64,
-    /// Over the ground below.
-    pub altitude: f64,
-    pub forward: DVec3,
-    pub lens: Lens,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Coverage {
-    /// Cells along x and z.
-    Bounded(I64Vec2),
-    /// Samples from the nearest viewer.
-    Endless(f64),
-}
-
-/// What the viewers ask for.
-pub(crate) struct LodGoal {
-    /// With none, a bounded map gets as much detail as it may have.
-    pub map_viewers: Vec<MapViewer>,
-    pub coverage: Coverage,
-    pub quality: f64,
-    /// Samples for one unit of height.
-    pub steepness: f64,
-    pub max_chunks: usize,
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum SplitOrder {
+    CoarsestFirst,
+    NearestFirst,
 }
 
 /// Chooses trees. It knows the one on show, so that splits have hysteresis.
@@ -64,12 +39,27 @@ impl TreePlanner<'_> {
     /// The tree that the goal asks for. If the cap on chunks is reached, those that would look
     /// coarsest have been split first.
     pub fn target(&self) -> Quadtree {
+        self.grow(self.goal.max_chunks, |node| self.split_priority(node))
+    }
+
+    /// A tree of about this many chunks for land that is not measured, by their sizes on screen.
+    pub fn estimate(&self, chunks: usize) -> Quadtree {
+        self.grow(chunks.min(self.goal.max_chunks), |node| {
+            let distance = self.goal.weighted_distance(node.bounds()).max(self.goal.distance(node));
+            let priority = (distance + 1.0)
+                / (ESTIMATED_SPLIT_DISTANCE * self.goal.quality * node.width() as f64);
+            (node.lod > 0 && (priority < 1.0 || self.is_free(node))).then_some(priority)
+        })
+    }
+
+    /// Splits the nodes that have a priority, the lowest first.
+    fn grow(&self, max_chunks: usize, priority: impl Fn(Node) -> Option<f64>) -> Quadtree {
         let mut tree = self.roots();
-        let entry = |node: Node| Some((Reverse(self.split_priority(node)?.to_bits()), node));
+        let entry = |node: Node| Some((Reverse(priority(node)?.to_bits()), node));
         let mut queue: BinaryHeap<_> = tree.leaves.iter().filter_map(|&node| entry(node)).collect();
         while let Some((_, node)) = queue.pop() {
             let needed = self.splits_needed(&tree, node);
-            if tree.leaves.len() + 3 * needed.len() > self.goal.max_chunks {
+            if tree.leaves.len() + 3 * needed.len() > max_chunks {
                 break;
             }
             for node in needed {
@@ -85,11 +75,18 @@ impl TreePlanner<'_> {
         tree
     }
 
-    /// The part of `target` that is on show, and about `allowance` more splits of it: the coarsest
-    /// first, and of those the nearest.
-    pub fn step_towards(&self, target: &Quadtree, mut allowance: usize) -> Quadtree {
+    /// The part of `target` that is on show, and about `allowance` more splits of it, taken in this order.
+    pub fn step_towards(
+        &self,
+        target: &Quadtree,
+        mut allowance: usize,
+        split_order: SplitOrder,
+    ) -> Quadtree {
         let mut order: Vec<Node> = target.splits.iter().copied().collect();
-        order.sort_by_cached_key(|&node| (Reverse(node.lod), self.distance(node).to_bits(), node));
+        self.goal.sort_by_need(&mut order);
+        if split_order == SplitOrder::CoarsestFirst {
+            order.sort_by_key(|node| Reverse(node.lod));
+        }
         let mut tree = self.roots();
         for node in order {
             if !self.shown.splits.contains(&node) {
@@ -113,12 +110,6 @@ impl TreePlanner<'_> {
             }
         }
         joint
-    }
-
-    pub fn nearest_first(&self, tree: &Quadtree) -> Vec<SampleWindow> {
-        let mut leaves: Vec<Node> = tree.leaves.iter().copied().collect();
-        leaves.sort_by_cached_key(|&node| (self.distance(node).to_bits(), node));
-        leaves.into_iter().map(Node::window).collect()
     }
 
     fn root_lod(&self) -> u32 {
@@ -155,18 +146,9 @@ impl TreePlanner<'_> {
                 self.goal
                     .map_viewers
                     .iter()
-                    .any(|map_viewer| node.distance_to(map_viewer.point) <= reach)
+                    .any(|map_viewer| map_viewer.distance_to(node.bounds()) <= reach)
             }
         }
-    }
-
-    fn distance(&self, node: Node) -> f64 {
-        // Half the altitude, because hills beside the viewer are nearer than the ground below.
-        let distances =
-            self.goal.map_viewers.iter().map(|map_viewer| {
-                node.distance_to(map_viewer.point).max(0.5 * map_viewer.altitude)
-            });
-        distances.reduce(f64::min).unwrap_or(0.0)
     }
 
     /// The error of the node's mesh in pixels, where its worst parts count the most. 0 if it is not measured.
@@ -199,12 +181,17 @@ impl TreePlanner<'_> {
         let quality =
             self.goal.quality * if self.shown.splits.contains(&node) { HYSTERESIS } else { 1.0 };
         let (distance, near) =
-            (self.distance(node), SPLIT_DISTANCE * quality * node.width() as f64);
+            (self.goal.distance(node), SPLIT_DISTANCE * quality * node.width() as f64);
         let by_error = SPLIT_ERROR / (quality * self.screen_error(node));
-        let free = matches!(self.goal.coverage, Coverage::Bounded(_))
-            && node.lod + FREE_LODS > self.root_lod();
+        // A split that was only estimated stays until its error is known.
+        let stays = self.shown.splits.contains(&node) && self.errors.error(node).is_none();
         // The added sample puts wider nodes first among those that a viewer is over.
-        (free || distance < near || by_error < 1.0).then_some(by_error.min((distance + 1.0) / near))
+        (stays || self.is_free(node) || distance < near || by_error < 1.0)
+            .then_some(by_error.min((distance + 1.0) / near))
+    }
+
+    fn is_free(&self, node: Node) -> bool {
+        matches!(self.goal.coverage, Coverage::Bounded(_)) && node.lod + FREE_LODS > self.root_lod()
     }
 
     /// The leaves to split, coarsest first, so that `node` is split and the tree stays balanced.

@@ -2,23 +2,26 @@
 
 use std::{sync::Arc, time::Duration};
 
-use bevy::{platform::time::Instant, prelude::*};
-use fractal_terrain::{Land, Prepared, Progress, TerrainError, TerrainSettings};
+use bevy::prelude::*;
+use fractal_terrain::{Land, Prepared, TerrainError, TerrainSettings};
 
 use super::{
     chunk::MeshStyle,
     entities::ChunkEntities,
     fade::Fade,
+    finishing::{FinishedLand, Finishing},
+    first_view::FirstViewBudget,
     job::{LayoutJob, NewLand},
     layout::{Layout, LayoutChange},
     rendered_surface::RenderedLayout,
     request::{Purpose, Request, RequestPhase, Validity, same_chunks},
+    tile_queue::TileQueue,
     uploader::{LayoutUpload, Uploader},
     view::{GroundNeeds, REPLAN_DISTANCE, View},
 };
 use crate::{
     task::{BackgroundTask, Workers},
-    terrain::{CanopyRules, Terrain, TerrainDetail, TerrainOrigin, TerrainStats},
+    terrain::{CanopyRules, Terrain, TerrainDetail, TerrainOrigin, TerrainStats, TerrainStatus},
 };
 
 /// A move of more than this share of the view distance, between two plans, is a teleport.
@@ -26,6 +29,8 @@ const TELEPORT_SHARE: f64 = 0.25;
 /// The refinements in a row that edits may cancel. The next gets through, or detail would never come
 /// while a game keeps digging.
 const MOST_OVERTAKEN: u32 = 16;
+/// How much faster a fade runs while it holds up the next layout of new land.
+const HURRIED_FADE_SPEED: u32 = 2;
 
 /// At most one layout is under way, and one land is being finished. Settings that change
 /// meanwhile only replace the request, so work never queues up and the last setting wins.
@@ -39,6 +44,8 @@ pub(crate) struct ChunkStreamer {
     /// Keeps the areas that it was finished for ready, until it is on show.
     prepared: Vec<Prepared>,
     finishing: Option<Finishing>,
+    tiles: TileQueue,
+    first_view: FirstViewBudget,
     next: NextLayout,
     /// The refinements that edits have cancelled since one was shown.
     overtaken: u32,
@@ -58,25 +65,13 @@ struct PlannedLayout {
     canopy_rules: Option<Arc<CanopyRules>>,
 }
 
-/// The task that turns a draft into finished land.
-struct Finishing {
-    task: BackgroundTask<FinishedLand>,
-    progress: Progress,
-}
-
-struct FinishedLand {
-    land: Land,
-    prepared: Vec<Prepared>,
-    time: Duration,
-}
-
 /// The layout after the one on show.
 #[derive(Default)]
 enum NextLayout {
     #[default]
     Idle,
-    Building(Purpose, BackgroundTask<LayoutChange>),
-    Uploading(Purpose, LayoutUpload),
+    Building(Purpose, BackgroundTask<LayoutChange>, LayoutUpload),
+    Uploading(Purpose, LayoutChange, LayoutUpload),
     /// The latest job failed, and the same plan would fail again. One for other viewers may not.
     Stuck,
 }
@@ -84,7 +79,7 @@ enum NextLayout {
 impl NextLayout {
     fn purpose(&self) -> Option<Purpose> {
         match self {
-            Self::Building(purpose, _) | Self::Uploading(purpose, _) => Some(*purpose),
+            Self::Building(purpose, ..) | Self::Uploading(purpose, ..) => Some(*purpose),
             Self::Idle | Self::Stuck => None,
         }
     }
@@ -126,7 +121,7 @@ impl ChunkStreamer {
         let request = Request { settings: Arc::new(settings.clone()), phase: RequestPhase::Queued };
         let earlier = self.request.replace(request).map(|earlier| earlier.settings);
         if !earlier.as_ref().is_some_and(|earlier| earlier.same_relief(settings)) {
-            self.finishing = None;
+            (self.finishing, self.tiles) = default();
         }
         match earlier {
             Some(earlier) if earlier.same_but_for_edits(settings) => self.make_way_for_edit(),
@@ -143,10 +138,7 @@ impl ChunkStreamer {
     }
 
     fn make_way_for_edit(&mut self) {
-        let is_slow = match &self.next {
-            NextLayout::Uploading(_, upload) if upload.change.morphs && self.is_fading() => true,
-            next => next.purpose() == Some(Purpose::Refinement),
-        };
+        let is_slow = self.next_awaits_fade() || self.next.purpose() == Some(Purpose::Refinement);
         if is_slow && self.overtaken < MOST_OVERTAKEN {
             (self.next, self.overtaken) = (NextLayout::Idle, self.overtaken + 1);
         }
@@ -164,7 +156,8 @@ impl ChunkStreamer {
 
     /// Takes the results of tasks that have ended.
     pub(super) fn collect(&mut self) -> Option<TerrainError> {
-        let error = self.collect_land().and_then(|()| self.collect_layout()).err()?;
+        let error =
+            self.collect_land().and(self.collect_layout()).and(self.tiles.collect()).err()?;
         // A failure no longer matters if newer settings are waiting.
         (self.phase() != Some(RequestPhase::Queued)).then_some(error)
     }
@@ -177,7 +170,7 @@ impl ChunkStreamer {
 
     fn collect_land(&mut self) -> Result<(), TerrainError> {
         let Some(finishing) = &mut self.finishing else { return Ok(()) };
-        let Some(result) = finishing.task.poll() else { return Ok(()) };
+        let Some(result) = finishing.poll() else { return Ok(()) };
         self.finishing = None;
         let FinishedLand { land, prepared, time } = result.inspect_err(|_| self.give_up())?;
         (self.best, self.prepared) = (Some(land), prepared);
@@ -189,53 +182,80 @@ impl ChunkStreamer {
     }
 
     fn collect_layout(&mut self) -> Result<(), TerrainError> {
-        let NextLayout::Building(purpose, task) = &mut self.next else { return Ok(()) };
+        let NextLayout::Building(purpose, task, upload) = &mut self.next else { return Ok(()) };
         let (purpose, Some(result)) = (*purpose, task.poll()) else { return Ok(()) };
+        let upload = std::mem::take(upload);
         self.next = NextLayout::Stuck;
         if result.is_err() && purpose.makes_land() {
             self.give_up();
         }
-        self.next = NextLayout::Uploading(purpose, LayoutUpload::new(result?));
+        self.next = NextLayout::Uploading(purpose, result?, upload);
         Ok(())
     }
 
-    /// The next layout, once all of it can be drawn.
-    pub(super) fn upload_next(&mut self, uploader: &mut Uploader) -> Option<LayoutUpload> {
-        match std::mem::take(&mut self.next) {
-            NextLayout::Uploading(purpose, mut upload) => {
-                // A morph starts from where the last one ends.
-                if upload.advance(uploader) && !(upload.change.morphs && self.is_fading()) {
-                    if purpose == Purpose::Refinement {
-                        self.overtaken = 0;
-                    }
-                    return Some(upload);
-                }
-                self.next = NextLayout::Uploading(purpose, upload);
-            }
-            other => self.next = other,
-        }
-        None
-    }
-
-    /// Swaps the chunk entities.
-    pub(super) fn show(
+    /// Uploads what the job has made so far. Once all of a layout can be drawn, swaps the chunk entities.
+    pub(super) fn show_next(
         &mut self,
-        mut upload: LayoutUpload,
+        uploader: &mut Uploader,
         terrain: Entity,
         origin: TerrainOrigin,
         commands: &mut Commands,
     ) {
-        self.fade = Fade::begin(self.fade.take(), &mut upload);
-        let LayoutChange { layout, removed, time, .. } = upload.change;
-        let land = layout.land.clone();
-        self.entities.swap(&removed, upload.uploaded, &land, terrain, origin, commands);
+        let is_uploaded = match &mut self.next {
+            NextLayout::Building(.., upload) | NextLayout::Uploading(.., upload) => {
+                upload.advance(uploader)
+            }
+            NextLayout::Idle | NextLayout::Stuck => false,
+        };
+        let may_show = is_uploaded && !self.next_awaits_fade();
+        match std::mem::take(&mut self.next) {
+            NextLayout::Uploading(purpose, change, mut upload) if may_show => {
+                if purpose == Purpose::Refinement {
+                    self.overtaken = 0;
+                }
+                if purpose == Purpose::NewWorld && change.layout.land.gully_size().is_some() {
+                    self.first_view.adapt(change.time);
+                }
+                self.fade = Fade::begin(self.fade.take(), &change, &mut upload);
+                let LayoutChange { layout, removed, time, .. } = change;
+                self.entities.swap(
+                    &removed,
+                    upload.chunks,
+                    &layout.land,
+                    terrain,
+                    origin,
+                    commands,
+                );
+                self.adopt(layout, time);
+            }
+            other => self.next = other,
+        }
+    }
+
+    /// Takes a layout as the one on show.
+    fn adopt(&mut self, layout: Arc<Layout>, time: Duration) {
+        let land = &layout.land;
         if !self.best.as_ref().is_some_and(|best| best.settings().same_relief(land.settings())) {
             (self.best, self.generation_time) = (Some(land.clone()), time);
         } else if self.best.as_ref().is_some_and(|best| best.is_finished() == land.is_finished()) {
             // The next edit starts from the marks that this land has.
             self.best = Some(land.clone());
         }
+        self.tiles.set_missing(&layout.drawn.missing);
         self.shown = Some(layout);
+    }
+
+    /// A morph starts from where the last one ends.
+    fn next_awaits_fade(&self) -> bool {
+        matches!(&self.next, NextLayout::Uploading(_, change, _) if change.morphs)
+            && self.is_fading()
+    }
+
+    pub(super) fn advance_fade(&mut self, time: Duration) {
+        let is_late = self.phase() == Some(RequestPhase::Underway) && self.next_awaits_fade();
+        if let Some(fade) = &mut self.fade {
+            fade.advance(time.saturating_mul(if is_late { HURRIED_FADE_SPEED } else { 1 }));
+        }
     }
 
     pub(super) fn land(&self) -> Option<&Land> {
@@ -260,8 +280,9 @@ impl ChunkStreamer {
         workers: &Workers,
         meshes: bool,
         shaded: bool,
-        canopy_rules: Option<&Arc<CanopyRules>>,
+        status: &TerrainStatus,
     ) {
+        let canopy_rules = status.canopy_rules.as_ref();
         let Some(wanted) = self.request.as_ref().map(|request| request.settings.clone()) else {
             return;
         };
@@ -279,6 +300,7 @@ impl ChunkStreamer {
             if purpose.makes_land() {
                 self.enter(RequestPhase::Underway);
             }
+            let upload = LayoutUpload::default();
             let job = LayoutJob {
                 new_land: purpose.makes_land().then(|| NewLand {
                     settings: wanted.clone(),
@@ -290,12 +312,18 @@ impl ChunkStreamer {
                 detail: self.detail,
                 style,
                 canopy_rules: canopy_rules.cloned(),
+                plants: status.plants.clone(),
                 coarse: purpose.is_first_view(),
+                is_refinement: purpose == Purpose::Refinement
+                    || (purpose == Purpose::Revision
+                        && self.land().is_some_and(|shown| *shown.settings() == *wanted)),
+                first_view: self.first_view,
                 meshes,
                 workers: workers.clone(),
+                outbox: upload.outbox.clone(),
             };
             let task = workers.spawn(job.run());
-            self.next = NextLayout::Building(purpose, task);
+            self.next = NextLayout::Building(purpose, task, upload);
             self.planned = Some(PlannedLayout {
                 view,
                 detail: self.detail,
@@ -305,7 +333,6 @@ impl ChunkStreamer {
         }
     }
 
-    /// The finished land replaces the draft only once the areas that will be asked about are ready.
     pub(super) fn start_finishing(&mut self, needs: impl Fn() -> GroundNeeds, workers: &Workers) {
         let Some(wanted) = self.request.as_ref().map(|request| &request.settings) else { return };
         if let Some(draft) = self.best.as_ref().filter(|best| !best.is_finished())
@@ -313,16 +340,17 @@ impl ChunkStreamer {
             && self.phase() != Some(RequestPhase::Failed)
             && draft.settings().same_relief(wanted)
         {
-            let (draft, progress) = (draft.clone(), Progress::default());
-            let needs = needs();
-            let watched = progress.clone();
-            let task = workers.spawn(async move {
-                let started = Instant::now();
-                let land = draft.finish_async(&watched).await?;
-                let prepared = needs.prepare(&land).await?;
-                Ok(FinishedLand { land, prepared, time: started.elapsed() })
-            });
-            self.finishing = Some(Finishing { task, progress });
+            self.finishing = Some(Finishing::start(draft.clone(), needs(), workers));
+        }
+    }
+
+    /// A first view and a draft have the threads to themselves.
+    pub(super) fn start_tiles(&mut self, workers: &Workers) {
+        let Some((shown, request)) = self.shown.as_ref().zip(self.request.as_ref()) else { return };
+        if self.awaits_first_view() {
+            self.tiles = TileQueue::default();
+        } else if shown.land.is_finished() && shown.land.settings().same_relief(&request.settings) {
+            self.tiles.run(&shown.land, workers);
         }
     }
 
@@ -350,7 +378,11 @@ impl ChunkStreamer {
                 _ => Purpose::NewWorld,
             });
         }
-        let unfinished = !self.shown.as_ref()?.complete && !matches!(self.next, NextLayout::Stuck);
+        if !teleported && self.finishing.as_ref().is_some_and(Finishing::ends_soon) {
+            return None;
+        }
+        let unfinished = (self.shown.as_ref()?.can_refine || self.tiles.has_new_tiles())
+            && !matches!(self.next, NextLayout::Stuck);
         (unfinished || moved > REPLAN_DISTANCE || restyled).then_some(if teleported {
             Purpose::Teleport
         } else {
@@ -370,6 +402,7 @@ impl ChunkStreamer {
         self.next.purpose().is_none()
             && !self.is_fading()
             && self.finishing.is_none()
+            && !self.tiles.is_running()
             && self.phase() != Some(RequestPhase::Queued)
     }
 
@@ -381,7 +414,7 @@ impl ChunkStreamer {
         let shown = self
             .shown
             .as_ref()
-            .filter(|shown| is_due && shown.complete && shown.land.is_finished());
+            .filter(|shown| is_due && shown.is_complete() && shown.land.is_finished());
         let land = shown?.land.clone();
         self.enter(RequestPhase::Announced);
         self.prepared.clear();
@@ -389,17 +422,17 @@ impl ChunkStreamer {
     }
 
     pub(super) fn progress(&self) -> Option<f32> {
-        self.finishing.as_ref().map(|finishing| finishing.progress.fraction())
+        self.finishing.as_ref().map(Finishing::progress)
     }
 
     pub(super) fn stats(&self) -> TerrainStats {
         let mut stats = self.shown.as_ref().map(|shown| shown.stats).unwrap_or_default();
         stats.generation_time = self.generation_time;
-        stats.tasks = usize::from(self.finishing.is_some());
+        stats.tasks = usize::from(self.finishing.is_some() || self.tiles.is_running());
         match &self.next {
             NextLayout::Building(..) => stats.tasks += 1,
-            NextLayout::Uploading(_, upload) => {
-                stats.pending_chunks = upload.meshes() + upload.change.layout.stats.pending_chunks
+            NextLayout::Uploading(_, change, upload) => {
+                stats.pending_chunks = upload.meshes() + change.layout.stats.pending_chunks
             }
             NextLayout::Idle | NextLayout::Stuck => {}
         }

@@ -1,11 +1,14 @@
-//! Turning a finished job's meshes and images into assets, a few each frame.
+//! Turning a job's meshes and images into assets, a few each frame, as it makes them.
+
+use std::sync::{Arc, Mutex};
 
 use bevy::prelude::*;
 
 use super::{
-    layout::{BuiltChunk, LayoutChange, MapTexture, TextureKey},
+    layout::{BuiltChunk, MapTexture, TextureKey},
     upload_tracker::{UploadFence, UploadTracker},
 };
+use crate::task::lock;
 
 /// One frame's access to the assets.
 pub(crate) struct Uploader<'a> {
@@ -15,24 +18,42 @@ pub(crate) struct Uploader<'a> {
     pub bytes_left: usize,
 }
 
-/// A change on its way to the screen. Dropping it frees whatever was uploaded.
+/// What a job has made, and the main thread has not taken yet.
+#[derive(Clone, Default)]
+pub(super) struct Outbox {
+    chunks: Arc<Mutex<Vec<BuiltChunk<Mesh>>>>,
+    textures: Arc<Mutex<Vec<(TextureKey, MapTexture<Image>)>>>,
+}
+
+impl Outbox {
+    pub fn add_chunk(&self, chunk: BuiltChunk<Mesh>) {
+        lock(&self.chunks).push(chunk);
+    }
+
+    pub fn add_texture(&self, key: TextureKey, texture: MapTexture<Image>) {
+        lock(&self.textures).push((key, texture));
+    }
+}
+
+fn take_one<T>(list: &Mutex<Vec<T>>) -> Option<T> {
+    lock(list).pop()
+}
+
+/// A layout's assets on their way to the screen. Dropping it frees whatever was uploaded.
+#[derive(Default)]
 pub(super) struct LayoutUpload {
-    pub change: LayoutChange,
-    pub uploaded: Vec<BuiltChunk<Handle<Mesh>>>,
+    pub outbox: Outbox,
+    pub chunks: Vec<BuiltChunk<Handle<Mesh>>>,
     pub textures: Vec<(TextureKey, MapTexture)>,
     fence: UploadFence,
 }
 
 impl LayoutUpload {
-    pub fn new(change: LayoutChange) -> Self {
-        Self { change, uploaded: Vec::new(), textures: Vec::new(), fence: UploadFence::default() }
-    }
-
-    /// Spends some of the budget, and says whether every mesh can now be drawn.
+    /// Spends some of the budget, and says whether all that the job has made so far can be drawn.
     pub fn advance(&mut self, uploader: &mut Uploader) -> bool {
         while uploader.bytes_left > 0
             && let Some(BuiltChunk { node, chunk, mesh, water, bytes, max_morph }) =
-                self.change.built.pop()
+                take_one(&self.outbox.chunks)
         {
             uploader.bytes_left = uploader.bytes_left.saturating_sub(bytes);
             let mut add = |mesh: Mesh| {
@@ -41,11 +62,11 @@ impl LayoutUpload {
                 handle
             };
             let (mesh, water) = (add(mesh), water.map(add));
-            self.uploaded.push(BuiltChunk { node, chunk, mesh, water, bytes, max_morph });
+            self.chunks.push(BuiltChunk { node, chunk, mesh, water, bytes, max_morph });
         }
         while uploader.bytes_left > 0
             && let Some((key, MapTexture { window, extra_rows, image })) =
-                self.change.textures.pop()
+                take_one(&self.outbox.textures)
         {
             uploader.bytes_left =
                 uploader.bytes_left.saturating_sub(image.data.as_ref().map_or(0, Vec::len));
@@ -53,10 +74,11 @@ impl LayoutUpload {
             uploader.uploads.watch(image.id(), &self.fence);
             self.textures.push((key, MapTexture { window, extra_rows, image }));
         }
-        self.change.built.is_empty() && self.change.textures.is_empty() && self.fence.is_complete()
+        let has_chunks = !lock(&self.outbox.chunks).is_empty();
+        !has_chunks && lock(&self.outbox.textures).is_empty() && self.fence.is_complete()
     }
 
     pub fn meshes(&self) -> usize {
-        self.change.built.len() + self.uploaded.len()
+        lock(&self.outbox.chunks).len() + self.chunks.len()
     }
 }

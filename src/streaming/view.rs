@@ -10,8 +10,8 @@ use fractal_terrain::{
 
 use crate::{
     streaming::{
+        goal::{Coverage, LodGoal, MapViewer, VIEW_MARGIN},
         quadtree::CHUNK_TRIANGLES,
-        split_rules::{Coverage, LodGoal, MapViewer},
     },
     terrain::{
         Demand, Lens, TerrainDetail, TerrainOrigin, Urgency, Viewer, map_center, prepare_all,
@@ -116,8 +116,7 @@ impl View {
                 LocalViewer { position: DVec3::ZERO, forward: DVec3::NEG_Z, lens: default() };
             map_viewers.push(MapViewer { altitude: 0.0, ..map_viewer(&stand_in) });
         }
-        // The margin keeps the view distance covered while the next layout is on its way.
-        let reach = 1.05 * f64::from(detail.view_distance) / spacing + 2.0 * REPLAN_DISTANCE;
+        let reach = VIEW_MARGIN * f64::from(detail.view_distance) / spacing + 2.0 * REPLAN_DISTANCE;
         LodGoal {
             map_viewers,
             coverage: if settings.endless {

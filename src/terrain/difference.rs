@@ -5,6 +5,7 @@ use fractal_terrain::{
 };
 
 /// Where two lands may differ.
+#[derive(Clone)]
 pub(crate) enum LandDiff {
     Everywhere,
     Edits(EditChanges),

@@ -3,7 +3,7 @@ use std::{iter::Sum, sync::Arc, time::Duration};
 use bevy::{math::DVec3, prelude::*};
 use fractal_terrain::{Land, LayerSet, TerrainError};
 
-use crate::terrain::{CanopyRules, Placement, SolidKind, TerrainFailed};
+use crate::terrain::{CanopyRules, Placement, PlantsOnShow, SolidKind, TerrainFailed};
 
 /// What a terrain shows now, and what it is still working on. The plugin keeps it up to date.
 #[derive(Component, Debug, Default)]
@@ -16,6 +16,7 @@ pub struct TerrainStatus {
     pub(crate) awaits_textures: bool,
     pub(crate) layers: LayerSet,
     pub(crate) canopy_rules: Option<Arc<CanopyRules>>,
+    pub(crate) plants: PlantsOnShow,
     pub(crate) solids: Arc<[SolidKind]>,
     /// The wide area of a `PrepareGround` is being made.
     pub(crate) awaits_ground: bool,

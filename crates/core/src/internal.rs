@@ -1,21 +1,24 @@
 //! What the Bevy plugin needs of this crate, and no game does. Any release may change it.
 
+use std::sync::Arc;
+
 use crate::{
     edit::Edit,
     error::Result,
-    land::{Land, RayHit, SurfacePoint},
+    land::{Land, Prepared, RayHit, SurfacePoint},
     layer::Layer,
     mesh::{CoarseNeighbors, Patch, Walkable, Walker},
-    sample::SampleWindow,
+    progress::Work,
+    sample::{HeightRange, SampleWindow},
     scatter::{Place, ScatterRule},
     settings::TerrainSettings,
     shading::LayerSet,
 };
 pub use crate::{
     edit::EditChanges,
-    land::Preview,
+    land::{Preview, TileRequest},
     mesh::{BlockError, GeometricError, WaterMesh, WaterShading},
-    scatter::Canopy,
+    scatter::{Canopy, SharedHeights},
     settings::EditBase,
     shading::{
         DetailMap, GroundSample, HorizonMap, ProceduralTexture, Shifts, SplatRule, SplatRules,
@@ -42,9 +45,13 @@ lend!(InnerLand for Land {
     fn has_holes(&self) -> bool;
     fn cached_heights(&self, window: SampleWindow) -> Vec<f32>;
     fn layer_color(&self, layer: Layer) -> [f32; 3];
-    fn places_in_async(&self, rule: &ScatterRule, layers: &LayerSet, corner: [f64; 2], opposite: [f64; 2])
-        -> impl Future<Output = Result<Vec<Place>>> + Send;
-    fn preview(&self, windows: &[SampleWindow], hurried: bool) -> impl Future<Output = Preview> + Send;
+    fn places_up_to(&self, rule: &Arc<ScatterRule>, layers: &LayerSet, area: [[f64; 2]; 2], rank: f32, heights: &Arc<SharedHeights>)
+        -> Work<'static, Result<Vec<Place>>>;
+    fn habitat_heights(&self, rule: &ScatterRule, layers: &LayerSet) -> Result<HeightRange>;
+    fn full_preview(&self, window: SampleWindow, finished: bool) -> impl Future<Output = Land> + Send;
+    fn make_tile(&self, request: TileRequest) -> impl Future<Output = Prepared> + Send;
+    fn preview(&self, wanted: &[TileRequest]) -> Preview;
+    fn tiles_for(&self, windows: &[SampleWindow]) -> Vec<TileRequest>;
     fn trace(&self, origin: [f64; 3], direction: [f64; 3], max_distance: f64, open: bool) -> Option<RayHit>;
     fn surface_ignoring_holes(&self, point: [f64; 2]) -> Option<(SurfacePoint, bool)>;
     fn walkable_along(&self, walker: Walker, area: [[f64; 2]; 2], axes: [[f64; 3]; 3]) -> Result<Walkable>;
@@ -52,6 +59,7 @@ lend!(InnerLand for Land {
 
 lend!(InnerPatch for Patch {
     fn interpolated_height(&self, coarse: CoarseNeighbors, point: [f64; 2]) -> f32;
+    fn interpolated_heights(&self, coarse: CoarseNeighbors, xs: &[i64], zs: &[i64]) -> Vec<f32>;
     fn rendered_height(&self, coarse: CoarseNeighbors, point: [f64; 2]) -> f32;
     fn has_holes(&self) -> bool;
     fn offsets_to(&self, cover: &Patch, coarse: CoarseNeighbors) -> Vec<f32>;

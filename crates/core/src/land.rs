@@ -3,6 +3,7 @@
 mod cache;
 mod markings;
 mod preparation;
+mod preview;
 mod query;
 mod ray;
 mod relief;
@@ -21,7 +22,8 @@ pub(crate) use self::{
     tile::on_triangles,
 };
 pub use self::{
-    preparation::{Prepared, Preview},
+    preparation::Prepared,
+    preview::{Preview, TileRequest},
     query::SurfacePoint,
     ray::RayHit,
     water::{WaterKind, WaterPoint, WaterSurface},
@@ -75,7 +77,7 @@ impl Land {
     /// If the settings are invalid, or a custom source gives a height that is not finite.
     pub fn new(settings: &TerrainSettings) -> Result<Self> {
         settings.validate()?;
-        Self::assemble(settings, run_to_end(Relief::uneroded(settings))?, None)
+        Self::assemble(settings, run_to_end(Relief::uneroded(settings, None))?, None)
             .finish(&Progress::default())
     }
 
@@ -106,7 +108,10 @@ impl Land {
         settings.validate()?;
         let relief = match earlier.filter(|earlier| settings.same_relief(earlier.settings())) {
             Some(earlier) => earlier.0.relief.clone(),
-            None => Relief::draft(settings).await?,
+            None => {
+                Relief::draft(settings, earlier.map(|land| (&land.0.relief, land.settings())))
+                    .await?
+            }
         };
         Ok(Self::assemble(settings, relief, earlier))
     }

@@ -1,6 +1,6 @@
 use std::{
     future::poll_fn,
-    pin::pin,
+    pin::{Pin, pin},
     sync::{
         Arc,
         atomic::{AtomicU32, Ordering},
@@ -58,16 +58,25 @@ impl<'a> Yielder<'a> {
         }
         self.next_pause = self.done + Self::UNITS_BETWEEN_PAUSES;
         self.progress.set(self.done as f32 / self.total as f32);
-        let mut paused = false;
-        poll_fn(|context| {
-            if std::mem::replace(&mut paused, true) {
-                return Poll::Ready(());
-            }
-            context.waker().wake_by_ref();
-            Poll::Pending
-        })
-        .await;
+        yield_now().await;
     }
+}
+
+/// Long work that is compiled with this crate. An `async fn` is compiled with whichever crate awaits
+/// it, at that crate's level of optimisation.
+pub type Work<'a, T> = Pin<Box<dyn Future<Output = T> + Send + 'a>>;
+
+/// Lets other tasks run.
+pub(crate) async fn yield_now() {
+    let mut paused = false;
+    poll_fn(|context| {
+        if std::mem::replace(&mut paused, true) {
+            return Poll::Ready(());
+        }
+        context.waker().wake_by_ref();
+        Poll::Pending
+    })
+    .await;
 }
 
 /// Runs work that only ever waits on a [`Yielder`].

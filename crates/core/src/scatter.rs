@@ -8,7 +8,9 @@ mod place;
 mod placer;
 mod places;
 mod rule;
+mod shared_heights;
 
+pub use self::shared_heights::SharedHeights;
 pub use self::{
     canopy::Canopy,
     place::Place,

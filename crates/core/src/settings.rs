@@ -207,6 +207,13 @@ impl TerrainSettings {
 
     /// Whether both describe the same heights before edits, so that one's erosion serves the other.
     pub fn same_relief(&self, other: &Self) -> bool {
+        self.same_generator(other)
+            && self.shaping == other.shaping
+            && (self.shaping.thermal.is_none() || self.steepness() == other.steepness())
+    }
+
+    /// Whether both have the same heights before shaping.
+    pub(crate) fn same_generator(&self, other: &Self) -> bool {
         // Listing every field makes a new one a compile error here.
         let Self {
             seed,
@@ -219,7 +226,7 @@ impl TerrainSettings {
             interpolation,
             calm_valleys,
             start,
-            shaping,
+            shaping: _,
             map_detail,
             version: _,
             spacing: _,
@@ -241,16 +248,9 @@ impl TerrainSettings {
                 &other.endless,
                 &other.edges,
             )
-            && (generator, interpolation, calm_valleys, start, shaping)
-                == (
-                    &other.generator,
-                    &other.interpolation,
-                    &other.calm_valleys,
-                    &other.start,
-                    &other.shaping,
-                )
+            && (generator, interpolation, calm_valleys, start)
+                == (&other.generator, &other.interpolation, &other.calm_valleys, &other.start)
             && *map_detail == other.map_detail
-            && (shaping.thermal.is_none() || self.steepness() == other.steepness())
     }
 
     /// Whether both are equal but for their edits and what they have removed.

@@ -11,7 +11,7 @@ mod splat_rule;
 
 pub(crate) use self::{
     detail_map::{DAMP_FALLOFF, concavity_radius},
-    splat_rule::SplatInputs,
+    splat_rule::{SplatInputs, within},
 };
 pub use self::{
     detail_map::{DetailMap, GroundSample},

@@ -287,3 +287,32 @@ fn a_kind_that_avoids_another_loses_just_the_places_that_are_too_near() {
         assert!(rule.validate().unwrap_err().to_string().contains(cause));
     }
 }
+
+#[test]
+fn thinned_places_are_those_of_the_lowest_ranks() {
+    use fractal_terrain::internal::{InnerLand, SharedHeights};
+
+    let (land, rule) = (highlands(), ScatterRule::new("oak").with_spacing(4.0).with_cover(0.6));
+    let (all, rule) = (places(&land, &rule, COAST, 400.0), std::sync::Arc::new(rule));
+    for rank in [0.004, 0.25, 0.9] {
+        let area = [COAST, COAST.map(|at| at + 400.0)];
+        let mut work = land.places_up_to(
+            &rule,
+            &LayerSet::default(),
+            area,
+            rank,
+            &SharedHeights::new(&land, area).into(),
+        );
+        let mut context = std::task::Context::from_waker(std::task::Waker::noop());
+        let mut thinned = loop {
+            if let std::task::Poll::Ready(places) = work.as_mut().poll(&mut context) {
+                break places.unwrap();
+            }
+        };
+        let wanted = Vec::from_iter(all.iter().filter(|place| place.rank <= rank).copied());
+        assert!(wanted.len() > 3 && thinned.len() < wanted.len() * 11 / 10 + 2);
+        thinned.retain(|place| place.rank <= rank);
+        thinned.sort_by_key(|place| place.id);
+        assert_eq!(thinned, wanted);
+    }
+}

@@ -98,6 +98,8 @@ struct ChunkUniform {
     first_repeat: Vec2,
     has_canopy: Vec2,
     window_v_shares: Vec2,
+    lacks_gullies: Vec2,
+    gully_size: f32,
     painted: u32,
 }
 
@@ -122,6 +124,13 @@ struct FadeEnd {
     detail: Option<MapTexture>,
     horizon: Option<MapTexture>,
     range: HeightRange,
+}
+
+impl FadeEnd {
+    fn lacks_gullies(&self, land: &Land) -> bool {
+        let both = self.detail.as_ref().zip(land.gully_size());
+        both.is_some_and(|(map, gully)| map.is_coarse() && map.window.step() >= gully)
+    }
 }
 
 /// What a chunk's material was made from.
@@ -180,6 +189,8 @@ fn material(
                 })
             })
             .into(),
+        lacks_gullies: [from, to].map(|end| f32::from(end.lacks_gullies(land))).into(),
+        gully_size: land.gully_size().unwrap_or(1) as f32,
         painted: to.detail.as_ref().map_or(0, |texture| texture.extra_rows.painted),
         has_canopy: [from, to]
             .map(|end| {
@@ -217,7 +228,7 @@ pub(super) fn update_chunks(
         };
         let (fading, mut parts) = (fade.from.is_some(), chunks.iter_many_mut(parts.iter()).found());
         let [resting, lit_anew, moving] =
-            [([0.0; 2], false), (fade.left, false), (fade.left, true)]
+            [([0.0; 2], false), (fade.left(), false), (fade.left(), true)]
                 .map(|(left, moves)| tag(material_state.sun, left, moves));
         let tag_of = |key: &ChunkMaterialKey| match key.moves {
             true => moving.clone(),

@@ -31,8 +31,7 @@ impl SunAngles {
 
 /// `left` is the share of a fade that is left, in this frame and the last.
 pub(super) fn tag(sun: SunAngles, left: [f32; 2], morphs: bool) -> MeshTag {
-    let [now, earlier] =
-        left.map(|left| (FADE_STEPS * left * left * (3.0 - 2.0 * left)).round() as u32);
+    let [now, earlier] = left.map(|left| (FADE_STEPS * left).round() as u32);
     mesh_tag(
         now | earlier << EARLIER_FADE_SHIFT
             | u32::from(morphs) << MORPHS_SHIFT

@@ -62,6 +62,9 @@ struct ChunkUniform {
     has_canopy: vec2<f32>,
     // The share of its rows that its window takes.
     window_v_shares: vec2<f32>,
+    // 1 if the detail map is a coarse one of land with rivers, and the samples across that land's gullies.
+    lacks_gullies: vec2<f32>,
+    gully_size: f32,
     // A bit for each layer that it has paint for.
     painted: u32,
 }

@@ -67,6 +67,29 @@ fn read_paint(point: vec3<f32>, dx: vec3<f32>, dy: vec3<f32>) -> TopLayers {
     return top;
 }
 
+// The gradient and the concavity of sharp ridges that are about `size` samples apart.
+fn ridge_octave(sample: vec2<f32>, size: f32, pixel: f32, seed: u32) -> vec3<f32> {
+    let period = max(i32(4096.0 / size), 1);
+    let here = value_noise(rotated(sample) / size, period, seed).x;
+    let east = value_noise(rotated(sample + vec2(0.05 * size, 0.0)) / size, period, seed).x;
+    let south = value_noise(rotated(sample + vec2(0.0, 0.05 * size)) / size, period, seed).x;
+    let side = clamp(here / (0.04 + 2.0 * pixel / size), -1.0, 1.0);
+    return vec3(side * (here - vec2(east, south)) / 0.05, abs(here) - 0.35) * detail_fade(0.3 * size, pixel);
+}
+
+// A coarse map steps over the gullies, whose sides are the steepest ground, and would make mountains
+// look like dunes. Noise stands in for them until the fine map comes.
+fn add_gullies(detail: vec4<f32>, sample: vec2<f32>, pixel: f32, amount: f32) -> vec4<f32> {
+    let gradient = -detail.xy / sqrt(max(1.0 - dot(detail.xy, detail.xy), 0.004));
+    let size = ground.chunk.gully_size;
+    let gullies = ridge_octave(sample, 32.0 * size, pixel, 13u) + 0.6 * ridge_octave(sample, 16.0 * size, pixel, 14u);
+    let depth = amount * smoothstep(0.08, 0.5, length(gradient));
+    // Gullies run down a slope, so they tilt it only sideways.
+    let across = normalize(vec2(-gradient.y, gradient.x) + 1e-6);
+    let steeper = gradient * (1.0 + 0.4 * amount) + across * depth * clamp(0.4 * dot(gullies.xy, across), -0.75, 0.75);
+    return vec4(-steeper * inverseSqrt(1.0 + dot(steeper, steeper)), detail.z + 0.8 * depth * gullies.z, detail.w);
+}
+
 // From near, the shaded floor of a wood. From afar, its crowns.
 fn apply_canopy(color: vec3<f32>, canopy: vec4<f32>, footprint: PixelFootprint) -> vec3<f32> {
     let litter = mix(color, vec3(1.25, 0.92, 0.5) * dot(color, vec3(0.3, 0.5, 0.2)), 0.45 * canopy.a) * (1.0 - 0.2 * canopy.a);
@@ -121,6 +144,11 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
         horizon = HorizonSines(mix(horizon.first, earlier.first, left), mix(horizon.second, earlier.second, left));
     }
     let range = mix(ground.chunk.ranges.zw, ground.chunk.ranges.xy, left);
+    let lacks_gullies = mix(ground.chunk.lacks_gullies.y, ground.chunk.lacks_gullies.x, left);
+    if lacks_gullies > 0.0 {
+        detail = add_gullies(detail, ground.chunk.first_sample + point.xz / ground.terrain.spacing, pixel / ground.terrain.spacing, lacks_gullies);
+        canopy *= 1.0 - lacks_gullies * smoothstep(0.56, 0.66, length(detail.xy));
+    }
     let normal = normalize(vec3(detail.x, sqrt(max(1.0 - dot(detail.xy, detail.xy), 0.004)), detail.y));
 
     let spacing = ground.terrain.spacing;

@@ -7,9 +7,24 @@ const SOLID: u32 = 0u;
 const TUFTS: u32 = 1u;
 const IMPOSTORS: u32 = 2u;
 
+// What placeholders stand on. Heights are in map units.
+struct PlaceholderGround {
+    // To samples from the clipmap's centre, with the height in y.
+    clipmap_from_world: mat4x4<f32>,
+    // One unit of height, in the world.
+    up: vec3<f32>,
+    morph_left: f32,
+    // The heights that this kind grows between, and the most that they may rise over a sample.
+    heights: vec2<f32>,
+    steepest: f32,
+    // Samples between the texels of the clipmap's first square.
+    finest_step: f32,
+}
+
 // Lengths are in the world, but for the extent.
 struct PlantUniform {
     horizon_uniform: HorizonUniform,
+    ground: PlaceholderGround,
     // The distances over which a mesh cross-fades into its impostor, and over which instances thin out.
     swap_start: f32,
     swap_end: f32,
@@ -28,6 +43,7 @@ struct PlantUniform {
 @group(#{MATERIAL_BIND_GROUP}) @binding(2) var filtering: sampler;
 @group(#{MATERIAL_BIND_GROUP}) @binding(3) var normals: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(4) var horizon_map: texture_2d_array<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(5) var clipmap: texture_2d<f32>;
 
 struct PlantVarying {
     @builtin(position) position: vec4<f32>,

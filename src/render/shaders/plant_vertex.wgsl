@@ -2,6 +2,7 @@
 
 #import bevy_pbr::{mesh_functions, mesh_view_bindings::view, view_transformations::position_world_to_clip}
 #import bevy_fractal_terrain::plant_bindings::{plant, PlantVarying, SOLID, TUFTS, IMPOSTORS}
+#import bevy_fractal_terrain::plant_ground::move_to_ground
 #ifdef PREPASS_PIPELINE
 #import bevy_render::globals::Globals
 @group(0) @binding(1) var<uniform> globals: Globals;
@@ -12,6 +13,9 @@
 // The bits of a tag above its tint.
 const SWAPS: u32 = 0x1000000u;
 const THINS: u32 = 0x2000000u;
+const PLACEHOLDER: u32 = 0x4000000u;
+const FADE_SHIFT: u32 = 27u;
+const FADE_STEPS: f32 = 31.0;
 
 // `PlantVertex` in `plant_mesh.rs` explains the fields.
 struct Vertex {
@@ -65,14 +69,23 @@ fn impostor(in: Vertex, root: vec3<f32>, up: vec3<f32>, scale: f32, away: f32) -
 fn vertex(in: Vertex) -> PlantVarying {
     let world_from_local = mesh_functions::get_world_from_local(in.instance_index);
     let tag = mesh_functions::get_tag(in.instance_index);
-    let point = (world_from_local * vec4(in.position, 1.0)).xyz;
+    let placed = (world_from_local * vec4(in.position, 1.0)).xyz;
     let up = world_from_local[1].xyz;
-    let root = select(point - up * in.size * f32(plant.mode == TUFTS), world_from_local[3].xyz, plant.mode == SOLID);
+    var root = select(placed - up * in.size * f32(plant.mode == TUFTS), world_from_local[3].xyz, plant.mode == SOLID);
+    var point = placed;
+    var size = 1.0;
+    let is_placeholder = (tag & PLACEHOLDER) != 0u;
+    if is_placeholder {
+        let moved = move_to_ground(root);
+        size = moved.w;
+        point = root + moved.xyz + (placed - root) * size;
+        root += moved.xyz;
+    }
 
     let far = distance(root, view.lod_view_world_position);
     let swapped = saturate((far - plant.swap_start) / (plant.swap_end - plant.swap_start));
     let left = select(1.0, saturate((plant.thinning_end - far) / (plant.thinning_end - plant.thinning_start)), (tag & THINS) != 0u);
-    let grown = saturate((1.1 * left - in.shade.w) * 10.0);
+    let grown = size * saturate((1.1 * left - in.shade.w) * 10.0);
 
     var out: PlantVarying;
     if plant.mode == IMPOSTORS {
@@ -88,13 +101,15 @@ fn vertex(in: Vertex) -> PlantVarying {
         out.uv = in.uv;
     }
 #ifdef MOTION_VECTOR_PREPASS
-    out.earlier_position += mesh_functions::get_previous_world_from_local(in.instance_index) * vec4(in.position, 1.0) - vec4(point, 1.0);
+    out.earlier_position += mesh_functions::get_previous_world_from_local(in.instance_index) * vec4(in.position, 1.0) - vec4(placed, 1.0);
 #endif
 
     out.dither_range = vec2(0.0, 1.0);
     if (tag & SWAPS) != 0u {
         out.dither_range = select(vec2(0.0, swapped), vec2(swapped, 1.0), plant.mode == SOLID);
     }
+    let faded = f32(tag >> FADE_SHIFT) / FADE_STEPS;
+    out.dither_range += (out.dither_range.y - out.dither_range.x) * select(vec2(0.0, -faded), vec2(faded, 0.0), is_placeholder);
     let tint = vec3<f32>((vec3(tag) >> vec3(16u, 8u, 0u)) & vec3(255u)) / 128.0;
     // Bark, on the right of the texture, keeps its hue.
     out.shade = 4.0 * in.shade.rgb * select(tint, tint.ggg, in.uv.x > 0.5);

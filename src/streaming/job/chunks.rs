@@ -9,7 +9,8 @@ use super::{LayoutJob, comparison::Comparison, plan::TreePlan};
 use crate::{
     streaming::{
         TerrainChunk,
-        layout::{BuiltChunk, ChunkSurface, DrawnChunk, Layout},
+        chunk::ChunkSurface,
+        layout::{DrawnChunk, Layout},
         meshes,
         morph::MorphTarget,
         quadtree::{Node, Quadtree},
@@ -20,8 +21,6 @@ use crate::{
 /// The chunks of the next layout.
 pub(super) struct LayoutChunks {
     pub all: HashMap<Node, DrawnChunk>,
-    /// Those that have new meshes.
-    pub built: Vec<BuiltChunk<Mesh>>,
     /// Those that are left once any morph has ended.
     pub resting: HashMap<Node, ChunkSurface>,
 }
@@ -93,14 +92,15 @@ impl LayoutJob {
                 None => missing.push((node, own, morph_targets)),
             }
         }
-        let land = plan.drawn.land.clone();
+        let (land, outbox) = (plan.drawn.land.clone(), self.outbox.clone());
         let build = move |(node, own, morph_targets)| {
-            ready(Ok(meshes::build(&land, node, own, &morph_targets, style, canopy.as_deref())))
+            let (built, drawn_chunk) =
+                meshes::build(&land, node, own, &morph_targets, style, canopy.as_deref());
+            outbox.add_chunk(built);
+            ready(Ok((node, drawn_chunk)))
         };
-        let (built, drawn_chunk): (Vec<_>, Vec<_>) =
-            self.workers.parallel_map(missing, build).await?.into_iter().unzip();
-        all.extend(built.iter().map(|built| built.node).zip(drawn_chunk));
-        Ok(LayoutChunks { all, built, resting })
+        all.extend(self.workers.parallel_map(missing, build).await?);
+        Ok(LayoutChunks { all, resting })
     }
 
     /// The heights of every leaf that is drawn during the morph or after it.

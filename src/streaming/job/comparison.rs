@@ -17,12 +17,13 @@ pub(super) struct Comparison<'a> {
 
 impl<'a> Comparison<'a> {
     pub fn new(shown: &'a Layout, land: &Land, drawn: &'a Preview) -> Self {
-        Self {
-            shown,
-            drawn,
-            in_meshes: LandDiff::in_chunks(&shown.land, land),
-            in_shape: LandDiff::in_shape(&shown.land, land),
-        }
+        let in_meshes = LandDiff::in_chunks(&shown.land, land);
+        // Comparing two long lists of edits is slow, so it is done once.
+        let in_shape = match in_meshes {
+            LandDiff::Edits(_) => in_meshes.clone(),
+            LandDiff::Everywhere => LandDiff::in_shape(&shown.land, land),
+        };
+        Self { shown, drawn, in_meshes, in_shape }
     }
 
     pub fn has_same_shape(&self, window: SampleWindow) -> bool {

@@ -121,7 +121,7 @@ impl Land {
     }
 
     /// Holds the heights of the map's samples in an area, or of all of them.
-    fn bounds_with_edits(&self, area: Option<SampleWindow>) -> Option<HeightRange> {
+    pub(crate) fn bounds_with_edits(&self, area: Option<SampleWindow>) -> Option<HeightRange> {
         let (relief, edits) = (&self.0.relief, &self.0.shared.edits);
         let envelope = area
             .map_or(edits.envelope, |area| edits.envelope_in(self.settings().all_edits(), area));

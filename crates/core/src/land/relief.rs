@@ -10,7 +10,7 @@ use crate::{
     sample::{HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
     settings::TerrainSettings,
     shaping::{
-        Erosion, Shaped, Shaping, Stretched,
+        Erosion, Rivers, Shaped, Shaping, Stretched,
         grid::{FILTER_WORK, Grid},
         rivers::RiverTerrain,
     },
@@ -33,27 +33,48 @@ pub(crate) struct Relief {
     is_exact: bool,
     /// The source again, if it has rivers.
     pub river_terrain: Option<RiverTerrain>,
+    baked: BakedStages,
 }
 
 impl Relief {
-    /// The settings must be valid.
-    pub async fn draft(settings: &TerrainSettings) -> Result<Self> {
-        let Some(erosion) = settings.shaping.erosion else { return Self::uneroded(settings).await };
+    /// The settings must be valid. Stages that they share with an `earlier` relief are not done again.
+    pub async fn draft(
+        settings: &TerrainSettings,
+        earlier: Option<(&Self, &TerrainSettings)>,
+    ) -> Result<Self> {
+        let earlier = earlier.filter(|(_, before)| settings.same_generator(before));
+        let baked = earlier
+            .map(|(relief, before)| relief.baked.shared(before, settings))
+            .unwrap_or_default();
+        if let Some(map) = baked.crumbled.as_ref().or(baked.eroded.as_ref()) {
+            let relief =
+                Self::over(Arc::new(map.clone()), early_stages(settings)?.1, settings).await?;
+            return Ok(Self { baked, ..relief });
+        }
+        let Some(erosion) = settings.shaping.erosion else {
+            let same_drainage =
+                earlier.filter(|(_, before)| same_drainage(&before.shaping, &settings.shaping));
+            return Self::uneroded(
+                settings,
+                same_drainage.and_then(|(relief, _)| relief.river_terrain.as_ref()),
+            )
+            .await;
+        };
         let (early, nominal_range) = early_stages(settings)?;
-        Self::over(
-            erode_coarsely(&*early, nominal_range, erosion, settings).await?,
-            nominal_range,
-            settings,
-        )
-        .await
+        let coarse = erode_coarsely(&*early, nominal_range, erosion, settings).await?;
+        Self::over(coarse, nominal_range, settings).await
     }
 
     /// Enough to [`finish`](Self::finish) from, where nobody will look at the draft.
-    pub async fn uneroded(settings: &TerrainSettings) -> Result<Self> {
+    pub async fn uneroded(
+        settings: &TerrainSettings,
+        same_drainage: Option<&RiverTerrain>,
+    ) -> Result<Self> {
         if let Some(rivers) = settings.shaping.rivers {
+            let params = settings.generator_params();
             return Self::with_rivers(
                 settings,
-                RiverTerrain::draft(settings.generator_params(), &settings.shaping, rivers)?,
+                RiverTerrain::draft(params, &settings.shaping, rivers, same_drainage)?,
             )
             .await;
         }
@@ -75,6 +96,7 @@ impl Relief {
             finished: true,
             is_exact: false,
             river_terrain: None,
+            baked: BakedStages::default(),
         };
         if settings.endless {
             return Ok(unmeasured(source));
@@ -94,17 +116,24 @@ impl Relief {
         let range =
             extremes(&*source, window, sample_cost(settings), &mut Yielder::new(&no_progress, 1))
                 .await?;
-        Ok(Self { source, range, sea_height, finished, is_exact: finished, river_terrain: None })
+        Ok(Self {
+            source,
+            range,
+            sea_height,
+            finished,
+            is_exact: finished,
+            river_terrain: None,
+            baked: BakedStages::default(),
+        })
     }
 
     async fn with_rivers(settings: &TerrainSettings, river_terrain: RiverTerrain) -> Result<Self> {
         let overview = SampleWindow::thinned(settings.map_size(), 129);
         let range = match is_measured(settings, &river_terrain) {
             true => {
-                let (mut drafts, no_progress) = (Vec::new(), Progress::default());
-                let yielder = &mut Yielder::new(&no_progress, 1);
+                let mut drafts = Vec::new();
                 for key in river_terrain.keys(overview) {
-                    drafts.push(river_terrain.make_draft(key, yielder).await);
+                    drafts.push(river_terrain.make_draft(key).await);
                 }
                 HeightRange::of(&river_terrain.heights(overview))?
             }
@@ -118,6 +147,7 @@ impl Relief {
             finished: false,
             is_exact: false,
             river_terrain: Some(river_terrain),
+            baked: BakedStages::default(),
         })
     }
 
@@ -149,7 +179,7 @@ impl Relief {
             let (mut tiles, no_progress) = (Vec::new(), Progress::default());
             let yielder = &mut Yielder::new(&no_progress, 1);
             for &key in &keys {
-                tiles.push(river_terrain.make_tile(key, yielder).await);
+                tiles.push(river_terrain.make_tile(key).await);
                 progress.set(tiles.len() as f32 / keys.len() as f32);
             }
             relief.range = extremes(&river_terrain, whole, RIVER_SAMPLE_COST, yielder).await?;
@@ -169,10 +199,10 @@ impl Relief {
             + shaping.erosion.map_or(0, |erosion| erosion.work())
             + shaping.thermal.map_or(0, |thermal| thermal.work());
         let yielder = &mut Yielder::new(progress, whole.size().samples() * (cost + stage_work));
-        let (source, cost) = if shaping.bakes() {
-            (bake(settings, yielder).await?, 1)
+        let ((baked, source), cost) = if shaping.bakes() {
+            (self.baked.complete(settings, yielder).await?, 1)
         } else {
-            (self.source.clone(), cost)
+            ((BakedStages::default(), self.source.clone()), cost)
         };
         let range = extremes(&*source, whole, cost, yielder).await?;
         Ok(Self {
@@ -182,6 +212,7 @@ impl Relief {
             finished: true,
             is_exact: true,
             river_terrain: None,
+            baked,
         })
     }
 }
@@ -300,26 +331,80 @@ async fn erode_coarsely(
     Ok(Arc::new(Stretched { grid, step_log2: last }))
 }
 
-async fn bake(
-    settings: &TerrainSettings,
-    yielder: &mut Yielder<'_>,
-) -> Result<Arc<dyn HeightSource>> {
-    let (source, nominal_range) = early_stages(settings)?;
-    let shaping = &settings.shaping;
-    let wraps = settings.edges == Edges::Wrap;
-    let size: MapSize = if wraps { settings.cells().into() } else { settings.map_size() };
-    let (mut grid, range) =
-        sample_whole(&*source, SampleWindow::whole(size), settings, yielder).await?;
-    for _ in 0..shaping.smoothing {
-        grid = grid.blurred(yielder).await;
+/// Whether both differ at most in what comes after the basins are drained.
+fn same_drainage(before: &Shaping, after: &Shaping) -> bool {
+    let without = |shaping: &Shaping| Shaping {
+        rivers: shaping.rivers.map(|rivers| Rivers::default().with_gully_size(rivers.gully_size)),
+        ..shaping.clone()
+    };
+    without(before) == without(after)
+}
+
+/// The results of the stages that work on the whole map.
+#[derive(Clone, Default)]
+struct BakedStages {
+    /// After smoothing and hydraulic erosion.
+    eroded: Option<Heightmap>,
+    /// After thermal erosion too. Without that, it shares the other's memory.
+    crumbled: Option<Heightmap>,
+}
+
+impl BakedStages {
+    /// Those that hold for other settings of the same generator.
+    fn shared(&self, before: &TerrainSettings, after: &TerrainSettings) -> Self {
+        let early = |shaping: &Shaping| Shaping {
+            thermal: None,
+            terraces: None,
+            sea_depth: 1.0,
+            ..shaping.clone()
+        };
+        if !after.shaping.bakes() || early(&before.shaping) != early(&after.shaping) {
+            return Self::default();
+        }
+        let thermal = |settings: &TerrainSettings| {
+            settings.shaping.thermal.map(|thermal| (thermal, settings.steepness()))
+        };
+        Self {
+            eroded: self.eroded.clone(),
+            crumbled: self.crumbled.clone().filter(|_| thermal(before) == thermal(after)),
+        }
     }
-    if let Some(erosion) = shaping.erosion {
-        let sea_height = shaping.sea_level.map(|t| nominal_range.at(t));
-        grid = erosion.carve(grid, range, sea_height, settings.seed, yielder).await;
+
+    /// Does the stages that are lacking.
+    async fn complete(
+        &self,
+        settings: &TerrainSettings,
+        yielder: &mut Yielder<'_>,
+    ) -> Result<(Self, Arc<dyn HeightSource>)> {
+        let ((source, nominal_range), shaping) = (early_stages(settings)?, &settings.shaping);
+        let wraps = settings.edges == Edges::Wrap;
+        let size: MapSize = if wraps { settings.cells().into() } else { settings.map_size() };
+        let eroded = match &self.eroded {
+            Some(known) => known.clone(),
+            None => {
+                let (mut grid, range) =
+                    sample_whole(&*source, SampleWindow::whole(size), settings, yielder).await?;
+                for _ in 0..shaping.smoothing {
+                    grid = grid.blurred(yielder).await;
+                }
+                if let Some(erosion) = shaping.erosion {
+                    let sea_height = shaping.sea_level.map(|t| nominal_range.at(t));
+                    grid = erosion.carve(grid, range, sea_height, settings.seed, yielder).await;
+                }
+                Heightmap::new(size, grid.heights)?.tiled(wraps)
+            }
+        };
+        let crumbled = match (&self.crumbled, shaping.thermal) {
+            (Some(known), _) => known.clone(),
+            (None, None) => eroded.clone(),
+            (None, Some(thermal)) => {
+                let [width, depth] = size.sides().map(|side| side as usize);
+                let grid = Grid { width, depth, wraps, heights: eroded.as_slice().to_vec() };
+                let grid = thermal.crumble(grid, settings.steepness(), yielder).await;
+                Heightmap::new(size, grid.heights)?.tiled(wraps)
+            }
+        };
+        let source = Shaped::late(Arc::new(crumbled.clone()), nominal_range, shaping);
+        Ok((Self { eroded: Some(eroded), crumbled: Some(crumbled) }, source))
     }
-    if let Some(thermal) = shaping.thermal {
-        grid = thermal.crumble(grid, settings.steepness(), yielder).await;
-    }
-    let baked = Heightmap::new(size, grid.heights)?.tiled(wraps);
-    Ok(Shaped::late(Arc::new(baked), nominal_range, shaping))
 }

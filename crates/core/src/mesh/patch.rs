@@ -130,6 +130,7 @@ impl Patch {
     ///
     /// # Panics
     /// If they are outside [`size`](Self::size).
+    #[inline]
     pub fn height(&self, i: usize, j: usize) -> f32 {
         assert!(i < self.window.width && j < self.window.depth, "({i}, {j}) is outside the patch");
         match &self.drawn_in {
@@ -156,7 +157,7 @@ impl Patch {
 
     /// Row `j`, moved by a few samples, up to the end of the buffer.
     #[inline(always)]
-    fn lattice_row(&self, j: usize, dx: isize, dz: isize) -> &[f32] {
+    pub(super) fn lattice_row(&self, j: usize, dx: isize, dz: isize) -> &[f32] {
         let start = (j + BORDER).wrapping_add_signed(dz) * self.padded.width;
         &self.heights[start + BORDER.wrapping_add_signed(dx)..]
     }

@@ -160,6 +160,23 @@ impl Patch {
         all.filter(|&corners| !self.is_cut(corners)).map(|corners| corners.map(&index)).collect()
     }
 
+    /// Those of [`triangles`](Self::triangles) that come from one cell. On the border, stitching may
+    /// stretch them over the next.
+    pub(super) fn cell_triangles(
+        &self,
+        coarse: CoarseNeighbors,
+        [i, j]: [usize; 2],
+    ) -> impl Iterator<Item = [usize; 3]> {
+        let vertex = |i: usize, j: usize| {
+            let [i, j] = self.stitched(coarse, [i, j]);
+            j * self.window().width + i
+        };
+        let [a, b, c, d] = [vertex(i, j), vertex(i + 1, j), vertex(i, j + 1), vertex(i + 1, j + 1)];
+        [[a, c, b], [b, c, d]]
+            .into_iter()
+            .filter(|&corners @ [a, b, c]| a != b && b != c && a != c && !self.is_cut(corners))
+    }
+
     fn uncut_triangles<I: Copy>(
         &self,
         coarse: CoarseNeighbors,

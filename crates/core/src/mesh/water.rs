@@ -53,7 +53,7 @@ struct WaterMeshBuilder<'a> {
     patch: &'a Patch,
     land: &'a Land,
     color: [f32; 3],
-    ground: Vec<[usize; 3]>,
+    coarse: CoarseNeighbors,
     mesh: WaterMesh,
 }
 
@@ -64,13 +64,8 @@ impl Patch {
     /// `None` if the patch has no river or lake, or the land's surface has no water.
     pub(crate) fn water(&self, land: &Land, coarse: CoarseNeighbors) -> Option<WaterMesh> {
         let (river_terrain, color) = (land.river_terrain()?, land.paint().water?);
-        let mut builder = WaterMeshBuilder {
-            patch: self,
-            land,
-            color,
-            ground: self.triangles(coarse, |index| index),
-            mesh: WaterMesh::default(),
-        };
+        let mut builder =
+            WaterMeshBuilder { patch: self, land, color, coarse, mesh: WaterMesh::default() };
         builder.add_sheet(river_terrain);
         builder.mesh.first_ribbon = builder.mesh.positions.len();
         builder.add_ribbons(river_terrain);
@@ -91,6 +86,22 @@ impl WaterMeshBuilder<'_> {
         let width = self.patch.window().width;
         let (i, j) = (index % width, index / width);
         [self.patch.offset(0, i) as f32, self.patch.offset(1, j) as f32, self.patch.height(i, j)]
+    }
+
+    /// The cells whose triangles may come between two corners, which are in steps from the first sample.
+    fn cells_between(
+        &self,
+        low: [f32; 2],
+        high: [f32; 2],
+    ) -> impl Iterator<Item = [usize; 2]> + use<> {
+        let cells = [self.patch.window().width - 1, self.patch.window().depth - 1];
+        let on_border =
+            (0..2).any(|axis| low[axis] < 1.0 || high[axis] + 1.0 >= cells[axis] as f32);
+        let stretch = f32::from(on_border);
+        let [columns, rows] = [0, 1].map(|axis| {
+            (low[axis] - stretch) as usize..((high[axis] + stretch + 1.0) as usize).min(cells[axis])
+        });
+        rows.flat_map(move |j| columns.clone().map(move |i| [i, j]))
     }
 
     fn add_vertex(
@@ -126,9 +137,16 @@ impl WaterMeshBuilder<'_> {
             * self.land.range().span();
         // Fresh water is murkier than the sea.
         let per_depth = 5.0 / clarity.max(1e-9);
-        let mut vertices = vec![None; found.len()];
-        for number in 0..self.ground.len() {
-            let triangle = self.ground[number];
+        let (patch, coarse, width) = (self.patch, self.coarse, self.patch.window().width);
+        let mut cells = Vec::new();
+        for (index, _) in found.iter().enumerate().filter(|(_, water)| water.inside > 0.0) {
+            let [i, j] = [index % width, index / width].map(|at| at as f32);
+            cells.extend(self.cells_between([i - 0.5, j - 0.5], [i + 0.5, j + 0.5]));
+        }
+        cells.sort_unstable_by_key(|&[i, j]| j * width + i);
+        cells.dedup();
+        let mut vertices = vec![None; if cells.is_empty() { 0 } else { found.len() }];
+        for triangle in cells.into_iter().flat_map(|cell| patch.cell_triangles(coarse, cell)) {
             let is_wet = |index: usize| {
                 found[index].inside > 0.0
                     && found[index].water_height > self.ground_at(index)[2].max(sea)
@@ -197,20 +215,6 @@ impl WaterMeshBuilder<'_> {
                 }
             },
         );
-        if segments.is_empty() {
-            return;
-        }
-        let mut by_cell = vec![Vec::new(); window.samples()];
-        for (number, triangle) in self.ground.iter().enumerate() {
-            let [columns, rows] = [
-                triangle.map(|index| index % window.width),
-                triangle.map(|index| index / window.width),
-            ]
-            .map(|[a, b, c]| a.min(b).min(c)..a.max(b).max(c));
-            rows.flat_map(|j| columns.clone().map(move |i| j * window.width + i))
-                .for_each(|cell| by_cell[cell].push(number));
-        }
-        let mut under: Vec<usize> = Vec::new();
         for (number, &[from, to]) in segments.iter().enumerate() {
             let before = segments[..number]
                 .last()
@@ -221,24 +225,14 @@ impl WaterMeshBuilder<'_> {
                 .filter(|other| meet(to, other[0]))
                 .map_or(to, |other| other[1]);
             let ([a, b], [d, c]) = (banks(before, from, to, step), banks(from, to, after, step));
-            let cells = |axis: usize, count: usize| {
-                let along = [a, b, c, d].map(|corner| corner[axis] / step);
-                let [low, high] =
-                    [f32::min, f32::max].map(|pick| along.into_iter().fold(along[0], pick));
-                low as usize..((high + 1.0) as usize).min(count)
-            };
-            under.clear();
-            for j in cells(1, window.depth) {
-                under.extend(cells(0, window.width).flat_map(|i| &by_cell[j * window.width + i]));
-            }
-            under.sort_unstable();
-            under.dedup();
-            for &triangle in &under {
-                self.lay(
-                    [a, b, c, d],
-                    self.ground[triangle].map(|index| self.ground_at(index)),
-                    from,
-                );
+            let [low, high] = [f32::min, f32::max].map(|pick| {
+                [0, 1].map(|axis| pick(pick(a[axis], b[axis]), pick(c[axis], d[axis])) / step)
+            });
+            let (patch, coarse) = (self.patch, self.coarse);
+            for triangle in
+                self.cells_between(low, high).flat_map(|cell| patch.cell_triangles(coarse, cell))
+            {
+                self.lay([a, b, c, d], triangle.map(|index| self.ground_at(index)), from);
             }
         }
     }
@@ -250,25 +244,34 @@ impl WaterMeshBuilder<'_> {
             let (from, to) = (ground[(corner + 1) % 3], ground[(corner + 2) % 3]);
             (to[1] - from[1]) * (x - from[0]) - (to[0] - from[0]) * (z - from[1])
         };
-        let mut outline = piece.to_vec();
+        // Each of the three cuts adds at most half as many corners again.
+        let (mut outline, mut count) = ([[0.0; 3]; 16], piece.len());
+        outline[..count].copy_from_slice(&piece);
         for corner in 0..3 {
-            let edges = outline.iter().zip(outline.iter().cycle().skip(1));
-            let clipped = edges.flat_map(|(&from, &to)| {
+            let (before, corners) = (outline, std::mem::take(&mut count));
+            for number in 0..corners {
+                let (from, to) =
+                    (before[number], before[if number + 1 == corners { 0 } else { number + 1 }]);
                 let (near, far) = (weight(corner, from), weight(corner, to));
-                let crossing =
-                    || [0, 1, 2].map(|axis| lerp(from[axis], to[axis], near / (near - far)));
-                [(near >= 0.0).then_some(from), ((near >= 0.0) != (far >= 0.0)).then(crossing)]
-            });
-            outline = clipped.flatten().collect();
+                if near >= 0.0 {
+                    (outline[count], count) = (from, count + 1);
+                }
+                if (near >= 0.0) != (far >= 0.0) {
+                    let share = near / (near - far);
+                    (outline[count], count) =
+                        ([0, 1, 2].map(|axis| lerp(from[axis], to[axis], share)), count + 1);
+                }
+            }
+            if count < 3 {
+                return;
+            }
         }
-        if outline.len() < 3 {
-            return;
-        }
+        let outline = &outline[..count];
         let lift = RIBBON_LIFT * self.step() / self.land.settings().steepness().max(1e-6);
         let visibility = (vertex.radius / (RIBBON_RADIUS * self.step())).min(1.0);
         let depth = RIBBON_DEPTH * vertex.radius / self.land.settings().steepness().max(1e-6);
         let first = self.mesh.positions.len() as u32;
-        for &point in &outline {
+        for &point in outline {
             let height =
                 (0..3).map(|corner| weight(corner, point) * ground[corner][2]).sum::<f32>()
                     / weight(0, ground[0]);

@@ -62,11 +62,13 @@ impl PointPattern {
     }
 
     /// The points below a rank, from `low` up to but not at `high`, both in samples from `corner`.
+    /// Those that are not wanted still keep others away.
     pub fn points(
         self,
         corner: [i64; 2],
         area @ [low, high]: Bounds,
         below: f64,
+        is_wanted: impl Fn(&Candidate) -> bool,
     ) -> Vec<Candidate> {
         let mut all = Vec::new();
         let (mut size_log2, mut first_rank) = (TOP_SIZE_LOG2, 0.0);
@@ -79,7 +81,9 @@ impl PointPattern {
             });
             (size_log2, first_rank) = (size_log2 - 1, first_rank + ranks);
         }
-        let inside = |point: &Candidate| (0..2).all(|k| (low[k]..high[k]).contains(&point.at[k]));
+        let inside = |point: &Candidate| {
+            (0..2).all(|k| (low[k]..high[k]).contains(&point.at[k])) && is_wanted(point)
+        };
         if self.spacing == 0.0 {
             all.retain(inside);
             return all;

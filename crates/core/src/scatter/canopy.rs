@@ -6,7 +6,7 @@ use crate::{
     error::Result,
     land::Land,
     math::lerp,
-    sample::SampleWindow,
+    sample::{HeightRange, SampleWindow},
     shading::{GroundSample, LayerSet, SplatInputs},
     surface::palette::linear_from_srgb,
 };
@@ -26,6 +26,8 @@ struct CanopyKind {
     color: [f32; 3],
     /// Crowns over each point of the best ground.
     depth: f32,
+    /// It may stand on the same layers as the kind before it, which saves working those out again.
+    repeats_layers: bool,
 }
 
 impl Canopy {
@@ -38,10 +40,16 @@ impl Canopy {
                 habitat: Habitat::new(land, rule, layers)?,
                 color: linear_from_srgb(color),
                 depth: density * std::f32::consts::PI * radius * radius,
+                repeats_layers: false,
             })
         };
         let kinds = rules.iter().filter_map(|rule| Some((rule, rule.canopy?))).map(kind);
-        Ok(Self { land: land.clone(), kinds: kinds.collect::<Result<_>>()? })
+        let mut kinds: Vec<_> = kinds.collect::<Result<_>>()?;
+        for number in 1..kinds.len() {
+            kinds[number].repeats_layers =
+                kinds[number].habitat.has_layers_of(&kinds[number - 1].habitat);
+        }
+        Ok(Self { land: land.clone(), kinds })
     }
 
     /// For each point, a linear colour and the share of the ground that it hides. The colour is
@@ -49,51 +57,62 @@ impl Canopy {
     pub fn over(
         &self,
         window: SampleWindow,
-        ground: impl Fn(usize) -> GroundSample,
+        ground: &dyn Fn(usize) -> GroundSample,
     ) -> Vec<[f32; 4]> {
         let (land, steepness) = (&self.land, self.land.settings().steepness());
-        let density_masks =
-            Vec::from_iter(self.kinds.iter().map(|kind| kind.habitat.density_mask(window, false)));
         let (range, sea) = (land.range(), land.sea_height().unwrap_or(f32::MIN));
+        let ground = Vec::from_iter((0..window.samples()).map(ground));
+        let heights = HeightRange::around(ground.iter().map(|sample| sample.height));
+        let shares = |kind: &CanopyKind| {
+            kind.habitat
+                .may_suit(heights)
+                .then(|| kind.habitat.density_mask(window, false).over(window))
+        };
+        let masks = Vec::from_iter(self.kinds.iter().map(shares));
         let (cleared, painted) = (land.marking(Channel::Cleared, window), land.painted(window));
-        let cover = |(index, point): (usize, [i64; 2])| {
-            let GroundSample { height, normal_y } = ground(index);
-            let (t, mut sum) = (range.normalize(height), [0.0; 4]);
-            for (kind, density_mask) in
-                self.kinds.iter().zip(&density_masks).filter(|_| height > sea)
-            {
-                let mut fit = kind.habitat.at_height(t)
-                    * cleared.as_ref().map_or(1.0, |cleared| 1.0 - cleared[index]);
+        let cover = |(index, &GroundSample { height, normal_y }): (usize, &GroundSample)| {
+            if height <= sea {
+                return [0.0; 4];
+            }
+            let (t, slope) = (range.normalize(height), rough_degrees(normal_y));
+            let above_sea = ((height - sea) * steepness).min(1e9);
+            let inputs = SplatInputs {
+                t,
+                slope,
+                concavity: 0.0,
+                above_fresh_water: 1.0,
+                above_sea,
+                border_noise: [0.0; 2],
+            };
+            let (mut sum, mut on_ground) = ([0.0; 4], None);
+            for (kind, mask) in self.kinds.iter().zip(&masks) {
+                on_ground = on_ground.filter(|_| kind.repeats_layers);
+                let Some(share) =
+                    mask.as_ref().map(|mask| mask[index]).filter(|&share| share > 0.0)
+                else {
+                    continue;
+                };
+                let fit = share * kind.habitat.at_height(t) * kind.habitat.on_slope(slope);
                 if fit > 0.0 {
-                    fit *= density_mask.at(point, [0.0; 2]);
-                }
-                if fit > 0.0 {
-                    let slope = rough_degrees(normal_y);
-                    let above_sea = ((height - sea) * steepness).min(1e9);
-                    let splat_inputs = SplatInputs {
-                        t,
-                        slope,
-                        concavity: 0.0,
-                        above_fresh_water: 1.0,
-                        above_sea,
-                        border_noise: [0.0; 2],
-                    };
-                    let depth = kind.depth
-                        * fit
-                        * kind.habitat.on_slope(slope)
-                        * kind.habitat.on_ground(splat_inputs, || painted.at(index));
-                    let [red, green, blue] = kind.color;
-                    sum = std::array::from_fn(|k| sum[k] + depth * [red, green, blue, 1.0][k]);
+                    let on_ground = *on_ground.get_or_insert_with(|| {
+                        kind.habitat.on_ground(inputs, || painted.at(index))
+                    });
+                    let (depth, [red, green, blue]) = (kind.depth * fit * on_ground, kind.color);
+                    sum = [
+                        sum[0] + depth * red,
+                        sum[1] + depth * green,
+                        sum[2] + depth * blue,
+                        sum[3] + depth,
+                    ];
                 }
             }
             // Crowns overlap at random, so they hide about 1 - e^-depth.
-            let depth = sum[3];
-            let scale = (1.0 + 0.5 * depth) / (1.0 + depth + 0.5 * depth * depth);
-            sum.map(|part| part * scale)
+            let left = cleared.as_ref().map_or(1.0, |cleared| 1.0 - cleared[index]);
+            let depth = sum[3] * left;
+            let scale = left * (1.0 + 0.5 * depth) / (1.0 + depth + 0.5 * depth * depth);
+            [sum[0] * scale, sum[1] * scale, sum[2] * scale, sum[3] * scale]
         };
-        let mut covers = Vec::with_capacity(window.samples());
-        window.points().enumerate().for_each(|point| covers.push(cover(point)));
-        covers
+        ground.iter().enumerate().map(cover).collect()
     }
 }
 

@@ -12,6 +12,32 @@ impl ScalarGrid {
         Self { window, values: values(window) }
     }
 
+    /// The value at each point of a window that this covers.
+    pub fn over(&self, window: SampleWindow) -> Vec<f32> {
+        let (step, width) = (self.window.step, self.window.width);
+        let taps = |axis: usize, count: usize| {
+            let start = window.origin()[axis].wrapping_sub(self.window.origin()[axis]);
+            let offsets = (0..count as i64).map(move |index| start + index * window.step);
+            offsets.map(move |offset| {
+                (
+                    (offset >> step.trailing_zeros()) as usize,
+                    (offset & (step - 1)) as f32 / step as f32,
+                )
+            })
+        };
+        let (columns, mut values) =
+            (Vec::from_iter(taps(0, window.width)), Vec::with_capacity(window.samples()));
+        let mut line = vec![0.0; width];
+        for (j, v) in taps(1, window.depth) {
+            let rows = self.values[j * width..].iter().zip(&self.values[(j + 1) * width..]);
+            line.iter_mut()
+                .zip(rows)
+                .for_each(|(value, (&near, &far))| *value = lerp(near, far, v));
+            values.extend(columns.iter().map(|&(i, u)| lerp(line[i], line[i + 1], u)));
+        }
+        values
+    }
+
     /// The value at `within` of the way from a map point to the next.
     #[inline]
     pub fn at(&self, point: [i64; 2], within: [f32; 2]) -> f32 {

@@ -10,8 +10,8 @@ use crate::{
     layer::Layer,
     limits::MAX_FEATURE_SIZE,
     math::smoothstep,
-    sample::{HeightSource, SampleWindow},
-    shading::{LayerSet, SplatInputs, SplatRule},
+    sample::{HeightRange, HeightSource, SampleWindow},
+    shading::{LayerSet, SplatInputs, SplatRule, within},
     surface::Palette,
 };
 
@@ -19,6 +19,8 @@ const WOOD_ROUGHNESS: f32 = 0.72;
 /// Lattice points across a wood, and from the water to the furthest instance that grows by it.
 const WOOD_DETAIL: i64 = 64;
 const SHORE_DETAIL: f32 = 4.0;
+/// The distance of water that is too far to matter, as a share of the greatest that will do.
+const NO_WATER: f32 = 1.5;
 /// A wider search for water would cost more than the land itself, in samples.
 const FURTHEST_WATER: f32 = 1024.0;
 
@@ -37,6 +39,7 @@ pub(super) struct Habitat {
 }
 
 /// The layers that a kind may stand on.
+#[derive(PartialEq)]
 struct LayerFilter {
     /// Each with whether its layer will do.
     splat_rules: Vec<(SplatRule, bool)>,
@@ -66,13 +69,14 @@ fn inward([low, high]: [f32; 2], scale: [f32; 2], blur: f32) -> [f32; 4] {
     [a, b, c, d]
 }
 
-#[inline]
-fn within([a, b, c, d]: [f32; 4], value: f32) -> f32 {
-    match value {
-        _ if value <= a || value >= d => 0.0,
-        _ if value >= b && value <= c => 1.0,
-        _ => smoothstep(a, b, value) * smoothstep(d, c, value),
-    }
+#[inline(always)]
+fn wooded_share(noise: f32, edge: f32) -> f32 {
+    smoothstep(edge - 0.25, edge + 0.25, noise)
+}
+
+#[inline(always)]
+fn watered_share(distance: f32) -> f32 {
+    smoothstep(1.0, 0.5, distance)
 }
 
 fn marked(splat_rules: Vec<SplatRule>, wanted: &[Layer]) -> Vec<(SplatRule, bool)> {
@@ -188,6 +192,28 @@ impl Habitat {
         (0..window.samples()).map(distance).collect()
     }
 
+    /// Whether [`on_ground`](Self::on_ground) is the same for both.
+    pub fn has_layers_of(&self, other: &Self) -> bool {
+        self.layer_filters == other.layer_filters
+    }
+
+    /// Whether some dry ground within these heights may suit it.
+    pub fn may_suit(&self, heights: HeightRange) -> bool {
+        let [low, high] =
+            [heights.min, heights.max].map(|height| self.land.range().normalize(height));
+        self.land.sea_height().is_none_or(|sea| heights.max > sea)
+            && self.heights.iter().all(|&[start, .., end]| high >= start && low <= end)
+    }
+
+    /// The heights outside of which it does not grow. With no limit, that is well past the land's range.
+    pub fn height_limits(&self) -> HeightRange {
+        let [[low, .., high], [belt_low, .., belt_high]] = self.heights;
+        let [low, high] = [low.max(belt_low).max(-0.5), high.min(belt_high).min(1.5)]
+            .map(|t| self.land.range().at(t));
+        let low = self.land.sea_height().map_or(low, |sea| low.max(sea));
+        HeightRange::new(low, high.max(low))
+    }
+
     /// From 0 to 1, as are the next two.
     #[inline]
     pub fn at_height(&self, t: f32) -> f32 {
@@ -218,17 +244,44 @@ impl Habitat {
 }
 
 impl DensityMask {
+    /// What [`at`](Self::at) gives for each point of a window.
+    pub fn over(&self, window: SampleWindow) -> Vec<f32> {
+        let mut shares = match &self.clumps {
+            Some((noise, edge)) => {
+                let mut shares = noise.over(window);
+                shares.iter_mut().for_each(|share| *share = wooded_share(*share, *edge));
+                shares
+            }
+            None => vec![1.0; window.samples()],
+        };
+        if let Some(waters) = &self.waters {
+            let mut nearest = vec![NO_WATER; window.samples()];
+            for water in waters {
+                nearest
+                    .iter_mut()
+                    .zip(water.over(window))
+                    .for_each(|(nearest, distance)| *nearest = nearest.min(distance));
+            }
+            shares
+                .iter_mut()
+                .zip(nearest)
+                .for_each(|(share, nearest)| *share *= watered_share(nearest));
+        }
+        shares
+    }
+
     /// From 0 to 1, for a point that is `within` of the way from a map point to the next.
     #[inline]
     pub fn at(&self, point: [i64; 2], within: [f32; 2]) -> f32 {
-        let wooded = self.clumps.as_ref().map_or(1.0, |(noise, edge)| {
-            smoothstep(edge - 0.25, edge + 0.25, noise.at(point, within))
-        });
+        let wooded = self
+            .clumps
+            .as_ref()
+            .map_or(1.0, |(noise, edge)| wooded_share(noise.at(point, within), *edge));
         match &self.waters {
             Some(waters) if wooded > 0.0 => {
                 let nearest =
-                    waters.iter().map(|water| water.at(point, within)).fold(1.5, f32::min);
-                wooded * smoothstep(1.0, 0.5, nearest)
+                    waters.iter().map(|water| water.at(point, within)).fold(NO_WATER, f32::min);
+                wooded * watered_share(nearest)
             }
             _ => wooded,
         }

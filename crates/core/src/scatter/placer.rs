@@ -7,6 +7,7 @@ use super::{
     candidates::{Candidate, PointPattern},
     field::ScalarGrid,
     habitat::{DensityMask, Habitat},
+    shared_heights::{SharedHeights, margin},
 };
 use crate::{
     edit::{Bounds, Channel},
@@ -17,12 +18,14 @@ use crate::{
     progress::Yielder,
     sample::{HeightSource, SampleWindow},
     settings::PlaceId,
-    shading::{DAMP_FALLOFF, LayerSet, concavity_radius},
+    shading::{DAMP_FALLOFF, LayerSet},
 };
 
 /// The most samples along the side of a square that is worked on at once, and about the most instances in it.
 const BLOCK: f64 = 128.0;
 const BLOCK_INSTANCES: f64 = 2048.0;
+/// How much more a sample costs in a window around one candidate than in a whole block.
+const SMALL_WINDOW_COST: usize = 3;
 /// Samples between the points at which fresh water is first looked for.
 const WATER_SEARCH_STEP: i64 = 8;
 
@@ -34,6 +37,9 @@ pub(super) struct Placer<'a> {
     pattern: PointPattern,
     /// The rank that the rule's density comes to.
     max_rank: f64,
+    /// The rank below which candidates are tried.
+    max_tried_rank: f64,
+    shared: Option<&'a SharedHeights>,
 }
 
 /// The ground in one block.
@@ -58,7 +64,21 @@ impl<'a> Placer<'a> {
             spacing: f64::from(rule.spacing) / unit,
         };
         let max_rank = pattern.rank_for(f64::from(rule.density) * unit * unit);
-        Ok(Self { land, rule, habitat, pattern, max_rank })
+        Ok(Self { land, rule, habitat, pattern, max_rank, max_tried_rank: max_rank, shared: None })
+    }
+
+    /// Tries little more than the candidates that give places up to this [`rank`](Place::rank).
+    pub fn up_to(self, rank: f32) -> Self {
+        let max_tried_rank = self.pattern.rank_for(1.001 * f64::from(rank) * self.density());
+        if rank < 1.0 {
+            Self { max_tried_rank: max_tried_rank.min(self.max_rank), ..self }
+        } else {
+            self
+        }
+    }
+
+    pub fn sharing(self, shared: Option<&'a SharedHeights>) -> Self {
+        Self { shared, ..self }
     }
 
     /// Instances for each square sample of the best ground.
@@ -103,36 +123,51 @@ impl<'a> Placer<'a> {
     ) -> Result<Vec<Place>> {
         let [width, depth] = part[1].map(|end| end.ceil() as usize + 1);
         let area = SampleWindow { x, z, width, depth, step: 1 };
-        let candidates = self.pattern.points([x, z], part, self.max_rank);
-        let tried = candidates.len();
-        let places = self.test(area, candidates).await?;
-        yielder.advance(area.samples() + 2 * tried + 32 * places.len()).await;
+        let padded = area.padded(margin(self.land));
+        let _ready = self.land.prepare(padded).await?;
+        let places = self.test(area, padded, part);
+        yielder.advance(area.samples() / 2 + 32 * places.len()).await;
         Ok(places)
     }
 
-    async fn test(&self, area: SampleWindow, mut candidates: Vec<Candidate>) -> Result<Vec<Place>> {
-        if candidates.is_empty() {
-            return Ok(Vec::new());
+    /// The cheapest tests come first, since many blocks lie in the sea, above the trees or in a clearing.
+    fn test(&self, area: SampleWindow, padded: SampleWindow, part: Bounds) -> Vec<Place> {
+        if self
+            .land
+            .bounds_with_edits(Some(area))
+            .is_some_and(|heights| !self.habitat.may_suit(heights))
+        {
+            return Vec::new();
         }
-        let padded = area.padded(concavity_radius(self.land) as usize + 1);
-        let _ready = self.land.prepare(padded).await?;
         let density_mask = self.habitat.density_mask(area, true);
-        // Many blocks lie in a clearing, and need no heights.
-        candidates.retain(|candidate| {
-            let (sample, within) = split(area.origin(), candidate.at);
-            density_mask.at(sample, within) > random_stream(candidate.id)()
-        });
+        let candidates =
+            self.pattern.points(area.origin(), part, self.max_tried_rank, |candidate| {
+                let (sample, within) = split(area.origin(), candidate.at);
+                density_mask.at(sample, within) > random_stream(candidate.id)()
+            });
         if candidates.is_empty() {
-            return Ok(Vec::new());
+            return Vec::new();
         }
+        let around = |candidate: &Candidate| {
+            let ([x, z], _) = split(area.origin(), candidate.at);
+            SampleWindow { x, z, width: 2, depth: 2, step: 1 }.padded(margin(self.land))
+        };
+        let is_sparse = SMALL_WINDOW_COST * candidates.len() * around(&candidates[0]).samples()
+            < padded.samples()
+            && !self.shared.is_some_and(|shared| shared.knows(padded));
+        let heights = |window: SampleWindow| match self.shared {
+            _ if is_sparse => Vec::new(),
+            Some(shared) => shared.heights(window),
+            None => self.land.heights(window),
+        };
         let margin = 3.0 * WATER_SEARCH_STEP as f32;
-        let block = GroundBlock {
+        let mut block = GroundBlock {
             corner: area.origin(),
             width: area.width,
             holes: self.land.marking(Channel::Hole, area),
             cleared: self.land.marking(Channel::Cleared, area),
             painted: self.land.painted(area),
-            heights: ScalarGrid::new(padded, |window| self.land.heights(window)),
+            heights: ScalarGrid::new(padded, heights),
             water_distances: self.land.river_terrain().map(|river_terrain| {
                 ScalarGrid::new(area.covered_at(WATER_SEARCH_STEP), |window| {
                     let waters = river_terrain.nearest_water(window, [0.0; 2], margin, 0.0);
@@ -140,7 +175,14 @@ impl<'a> Placer<'a> {
                 })
             }),
         };
-        Ok(candidates.iter().filter_map(|point| self.place(point, &density_mask, &block)).collect())
+        let place = |candidate: &Candidate| {
+            if is_sparse {
+                block.heights =
+                    ScalarGrid::new(around(candidate), |window| self.land.heights(window));
+            }
+            self.place(candidate, &density_mask, &block)
+        };
+        candidates.iter().filter_map(place).collect()
     }
 
     fn place(

@@ -1,14 +1,15 @@
 //! Listing the instances in an area.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, sync::Arc};
 
-use super::{Place, ScatterRule, placer::Placer};
+use super::{Place, ScatterRule, SharedHeights, habitat::Habitat, placer::Placer};
 use crate::{
     edit::Bounds,
     error::{Result, require},
     land::Land,
     limits::{MAX_COORDINATE, MAX_PLACES, MAX_STORED_SAMPLES},
-    progress::{Progress, Yielder, run_to_end},
+    progress::{Progress, Work, Yielder, run_to_end},
+    sample::HeightRange,
     shading::LayerSet,
 };
 
@@ -38,24 +39,48 @@ impl Land {
         low: [f64; 2],
         high: [f64; 2],
     ) -> Result<Vec<Place>> {
-        run_to_end(self.places_in_async(rule, layers, low, high))
+        run_to_end(self.find_places(rule, layers, [low, high], 1.0, None))
     }
 
-    /// Like [`places_in`](Self::places_in), but yields to other tasks every few milliseconds.
-    ///
-    /// # Errors
-    /// As for [`places_in`](Self::places_in).
-    pub(crate) async fn places_in_async(
+    /// Like [`places_in`](Self::places_in), but leaves out most of those whose [`rank`](Place::rank)
+    /// is over this one, and yields to other tasks every few milliseconds.
+    pub(crate) fn places_up_to(
+        &self,
+        rule: &Arc<ScatterRule>,
+        layers: &LayerSet,
+        area: Bounds,
+        rank: f32,
+        heights: &Arc<SharedHeights>,
+    ) -> Work<'static, Result<Vec<Place>>> {
+        let (land, rule, layers, heights) =
+            (self.clone(), rule.clone(), layers.clone(), heights.clone());
+        Box::pin(async move {
+            let _ready = land.prepare(heights.window()).await?;
+            land.find_places(&rule, &layers, area, rank, Some(&heights)).await
+        })
+    }
+
+    /// The heights between which a kind may grow.
+    pub(crate) fn habitat_heights(
         &self,
         rule: &ScatterRule,
         layers: &LayerSet,
-        low: [f64; 2],
-        high: [f64; 2],
+    ) -> Result<HeightRange> {
+        Ok(Habitat::new(self, rule, layers)?.height_limits())
+    }
+
+    async fn find_places(
+        &self,
+        rule: &ScatterRule,
+        layers: &LayerSet,
+        [low, high]: Bounds,
+        rank: f32,
+        shared: Option<&SharedHeights>,
     ) -> Result<Vec<Place>> {
-        let placer = Placer::new(self, rule, layers)?;
+        let placer = Placer::new(self, rule, layers)?.up_to(rank).sharing(shared);
         let avoided = rule.avoid.iter().map(|avoided| {
             let distance = f64::from(avoided.distance) / f64::from(self.settings().spacing);
-            Ok((Placer::new(self, &avoided.rule, layers)?, distance))
+            Ok((Placer::new(self, &avoided.rule, layers)?.sharing(shared), distance))
         });
         let avoided: Vec<_> = avoided.collect::<Result<_>>()?;
         let in_range = low.iter().chain(&high).all(|at| at.abs() <= MAX_COORDINATE);

@@ -6,7 +6,7 @@ use crate::{
     error::Result,
     land::Land,
     math::normal_of_gradient,
-    progress::{Progress, Yielder},
+    progress::{Progress, Work, Yielder},
     sample::{HeightRange, HeightSource, SampleWindow},
     simd,
 };
@@ -58,11 +58,20 @@ impl DetailMap {
         window.padded(Self::radius(land, window))
     }
 
-    pub async fn new(
+    pub fn bake<'a>(
+        land: &'a Land,
+        mesh: SampleWindow,
+        fineness: u32,
+        canopy: Option<&'a CanopyColors<'a>>,
+    ) -> Work<'a, Result<Self>> {
+        Box::pin(Self::new(land, mesh, fineness, canopy))
+    }
+
+    async fn new(
         land: &Land,
         mesh: SampleWindow,
         fineness: u32,
-        canopy: Option<impl Fn(SampleWindow, &dyn Fn(usize) -> GroundSample) -> Vec<[f32; 4]>>,
+        canopy: Option<&CanopyColors<'_>>,
     ) -> Result<Self> {
         let (window, no_progress) = (Self::window(mesh, fineness), Progress::default());
         let yielder = &mut Yielder::new(&no_progress, 1);
@@ -78,6 +87,10 @@ impl DetailMap {
         Ok(Self { window, painted, texels: baker.texels.into_flattened() })
     }
 }
+
+/// Gives the canopy's colour at each point of a window, from the ground there.
+type CanopyColors<'a> =
+    dyn Fn(SampleWindow, &dyn Fn(usize) -> GroundSample) -> Vec<[f32; 4]> + Sync + 'a;
 
 /// One point of the ground.
 #[doc(hidden)]
@@ -156,19 +169,15 @@ impl<'a> DetailBaker<'a> {
         }
     }
 
-    async fn add_canopy_rows(
-        &mut self,
-        canopy: impl Fn(SampleWindow, &dyn Fn(usize) -> GroundSample) -> Vec<[f32; 4]>,
-        yielder: &mut Yielder<'_>,
-    ) {
+    async fn add_canopy_rows(&mut self, canopy: &CanopyColors<'_>, yielder: &mut Yielder<'_>) {
         let window = self.window;
         let (width, depth) = (window.width / 2, window.depth / 2);
         for band in (SampleWindow { width, depth, step: 2 * window.step, ..window }).bands(48) {
             let first_row = (self.texels.len() - window.samples()) / window.width;
             let covers = canopy(band, &|index| {
                 let [i, j] = [2 * (index % width), 2 * (first_row + index / width)];
-                let [x, z, ..] =
-                    self.texels[j * window.width + i].map(|part| (f32::from(part) - 128.0) / 127.0);
+                let [x, z, ..] = self.texels[j * window.width + i];
+                let (x, z) = ((f32::from(x) - 128.0) / 127.0, (f32::from(z) - 128.0) / 127.0);
                 GroundSample {
                     height: self.height(i, j),
                     normal_y: (1.0 - x * x - z * z).max(0.0).sqrt(),
@@ -176,8 +185,11 @@ impl<'a> DetailBaker<'a> {
             });
             // A canopy is dark, so its colours are stored as square roots.
             let texel = |&[red, green, blue, cover]: &[f32; 4]| {
-                [red.sqrt(), green.sqrt(), blue.sqrt(), cover]
-                    .map(|part| (255.0 * part + 0.5) as u8)
+                let byte = |part: f32| (255.0 * part + 0.5) as u8;
+                match cover > 0.0 {
+                    true => [byte(red.sqrt()), byte(green.sqrt()), byte(blue.sqrt()), byte(cover)],
+                    false => [0; 4],
+                }
             };
             for row in covers.chunks_exact(width) {
                 self.texels.extend(row.iter().map(texel).chain(std::iter::repeat_n([0; 4], width)));

@@ -2,7 +2,7 @@
 
 use crate::{
     land::Land,
-    progress::{Progress, Yielder},
+    progress::{Progress, Work, Yielder},
     sample::{HeightSource, SampleWindow},
 };
 
@@ -18,7 +18,11 @@ pub struct HorizonMap {
 }
 
 impl HorizonMap {
-    pub async fn new(land: &Land, window: SampleWindow) -> Self {
+    pub fn bake(land: &Land, window: SampleWindow) -> Work<'_, Self> {
+        Box::pin(Self::new(land, window))
+    }
+
+    async fn new(land: &Land, window: SampleWindow) -> Self {
         let no_progress = Progress::default();
         let yielder = &mut Yielder::new(&no_progress, 1);
         let sea = land.sea_height().filter(|_| land.paint().water.is_some()).unwrap_or(f32::MIN);

@@ -68,6 +68,16 @@ pub(super) fn band_of([a, b]: [f32; 2], [c, d]: [f32; 2]) -> [f32; 4] {
     [a, b, c, d]
 }
 
+/// How far a value is inside a band, from 0 to 1. Most values are wholly in or out, and take no division.
+#[inline(always)]
+pub(crate) fn within([a, b, c, d]: [f32; 4], value: f32) -> f32 {
+    match value {
+        _ if value <= a || value >= d => 0.0,
+        _ if value >= b && value <= c => 1.0,
+        _ => smoothstep(a, b, value) * smoothstep(d, c, value),
+    }
+}
+
 impl Shifts {
     pub(super) fn noise(height: f32, slope: f32) -> Self {
         Self { noise_height: height, noise_slope: slope, ..Self::default() }
@@ -94,13 +104,15 @@ impl SplatRule {
     }
 
     /// From 0 to 1. `rule_weight` in `layers.wgsl` is its twin.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn weight(&self, splat_inputs: SplatInputs) -> f32 {
-        let within =
-            |[a, b, c, d]: [f32; 4], value: f32| smoothstep(a, b, value) * smoothstep(d, c, value);
         let (shifts, [height_noise, slope_noise]) = (self.shifts, splat_inputs.border_noise);
-        let below = |[full, none]: [f32; 2], above: f32| {
-            smoothstep(none, full, above * (1.0 + 0.5 * height_noise).max(0.7))
+        let below = |[full, none]: [f32; 2], above: f32| match above
+            * (1.0 + 0.5 * height_noise).max(0.7)
+        {
+            above if above <= full => 1.0,
+            above if above >= none => 0.0,
+            above => smoothstep(none, full, above),
         };
         let t = splat_inputs.t
             + shifts.concavity_height * splat_inputs.concavity

@@ -2,7 +2,7 @@
 //!
 //! In order: [`fields`] says where land rises, [`basin_index`] parts it into basins, [`basin`] drains
 //! each, [`centerline`] lays out its rivers and lakes, [`hillside`] raises the slopes between them tile
-//! by tile, [`channel`] carves the beds, and [`terrain`] joins the tiles into heights.
+//! by tile, [`carve`] cuts the beds, and [`terrain`] joins the tiles into heights.
 //!
 //! [`tuning`] has every number that decides the look, such as how wide a river is.
 
@@ -11,13 +11,17 @@ mod basin_index;
 mod basin_mask;
 mod bounds;
 mod caches;
+mod carve;
 mod centerline;
 mod channel;
+mod draft;
 mod fields;
 mod flow;
 mod hillside;
+mod in_flight;
 mod lattice;
 mod lru;
+mod routing;
 mod terrain;
 mod tile;
 mod tuning;

@@ -10,7 +10,11 @@ use super::{
     ruggedness,
     stencil::{Bicubic, Cubic, Linear, Mean, Stencil, mean_of_three},
 };
-use crate::{generator::Edges, sample::SampleWindow};
+use crate::{
+    generator::{Edges, Start, hash::RowHash},
+    sample::SampleWindow,
+    simd,
+};
 
 /// A window is made in tiles of at most this size, so that the coarser lattices stay in cache.
 const TILE_COLUMNS: usize = 4224;
@@ -142,9 +146,27 @@ fn aligned(buffer: &mut Vec<f32>, length: usize, index: usize) -> &mut [f32] {
 
 fn fill_start(map: &DiamondSquare, doublings: u32, Target { area, stride, heights }: Target) {
     let coordinate = |start: i64, index: usize| start.wrapping_add(index as i64) << doublings;
+    // Where every value is a plain hash, a row can share the slow half of it.
+    let is_plain = map.start == Start::Random
+        && map.edges == Edges::Open
+        && doublings < 32
+        && (area.width as u64) << doublings <= u32::MAX.into();
     for j in 0..area.depth {
-        for (i, height) in heights[j * stride..][..area.width].iter_mut().enumerate() {
-            *height = map.start_value(coordinate(area.x, i), coordinate(area.z, j));
+        let (row, z) = (&mut heights[j * stride..][..area.width], coordinate(area.z, j));
+        if let Some(key) = map.start_key.filter(|_| is_plain) {
+            let hash = RowHash::new(key, coordinate(area.x, 0), z, -1);
+            simd::widest(
+                #[inline(always)]
+                || {
+                    for (i, height) in row.iter_mut().enumerate() {
+                        *height = hash.unit((i as u32).wrapping_shl(doublings));
+                    }
+                },
+            );
+            continue;
+        }
+        for (i, height) in row.iter_mut().enumerate() {
+            *height = map.start_value(coordinate(area.x, i), z);
         }
     }
 }

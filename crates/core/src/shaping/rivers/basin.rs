@@ -19,6 +19,7 @@ const RELAXATION: f32 = 0.35;
 /// The furthest that a lake's shore is looked for, in plots.
 const SHORE_SEARCH: i64 = 5;
 
+#[derive(Clone)]
 pub(super) struct Lake {
     /// The plot that water leaves through, unless the lake is closed.
     pub outflow: Option<usize>,
@@ -26,6 +27,7 @@ pub(super) struct Lake {
     pub plots: Vec<usize>,
 }
 
+#[derive(Clone)]
 pub(super) struct BasinDrainage {
     pub flow: Flow,
     pub inland: Vec<f32>,
@@ -39,9 +41,12 @@ pub(super) struct BasinDrainage {
     /// The ceiling of each plot. Basins are solved apart, so all keep to the same heights
     /// along their borders. Otherwise one's river could run far above another's, just across.
     ceilings: Vec<f32>,
+    /// With no sea, the plot where the water ends.
+    sink: Option<usize>,
 }
 
 impl BasinDrainage {
+    /// With no lakes yet.
     pub async fn new(fields: &BaseFields, nodes: &[BasinNode], yielder: &mut Yielder<'_>) -> Self {
         let lattices = fields.lattices;
         let corner = |pick: fn(i64, i64) -> i64| {
@@ -83,10 +88,11 @@ impl BasinDrainage {
             own,
             to_border: room,
             ceilings,
+            sink: None,
         };
 
         yielder.advance(8 * area.len()).await;
-        let sink = drainage.find_outlets(fields);
+        drainage.sink = drainage.find_outlets(fields);
         bridge(&mut drainage.flow);
         yielder.advance(8 * area.len()).await;
         drainage.first_guess(fields, yielder).await;
@@ -99,9 +105,11 @@ impl BasinDrainage {
         drainage.flow.remove_crossings();
         drainage.grade(1.0);
         yielder.advance(6 * area.len()).await;
-        drainage.fill_lakes(fields, sink);
-        drainage.grade(1.0);
         drainage
+    }
+
+    pub fn bytes(&self) -> usize {
+        36 * self.flow.area.len()
     }
 
     /// Starts from the cheapest routes through soft rock and low ground, so that rivers are not straight.
@@ -195,8 +203,8 @@ impl BasinDrainage {
         Some(sink)
     }
 
-    fn fill_lakes(&mut self, fields: &BaseFields, sink: Option<usize>) {
-        if let Some(sink) = sink {
+    pub fn fill_lakes(&mut self, fields: &BaseFields) {
+        if let Some(sink) = self.sink {
             let plots = self.submerge(
                 sink,
                 (lake::CLOSED_SHARE * self.flow.accumulation[sink]) as usize,
@@ -227,6 +235,7 @@ impl BasinDrainage {
                 }
             }
         }
+        self.grade(1.0);
     }
 
     fn add_lake(&mut self, outflow: Option<usize>, plots: Vec<usize>) {

@@ -46,10 +46,11 @@ const SHORE_MARGIN: f32 = 0.4;
 pub(super) fn from_tile(tile: &RiverTile, fields: &BaseFields, area: SampleWindow) -> HeightRange {
     let points =
         LatticeRect::between(0, area.origin(), area.last()).coarsened(tile.area.step_log2).grown(1);
-    let known = points.points().filter_map(|point| tile.area.index(point));
-    let (ground, ruggedness) = known.fold((HeightRange::EMPTY, 0), |(range, most), index| {
-        (range.union(HeightRange::around([tile.heights[index]])), most.max(tile.ruggedness[index]))
-    });
+    let (mut ground, mut ruggedness) = (HeightRange::EMPTY, 0);
+    for (row, _) in tile.area.shared_rows(points) {
+        ground = ground.union(HeightRange::around(tile.heights[row.clone()].iter().copied()));
+        ruggedness = tile.ruggedness[row].iter().copied().fold(ruggedness, u8::max);
+    }
     let ground =
         ground.with_overshoot(CUBIC_GAIN).padded(RiverTile::most_detail(fields, ruggedness));
     let water =

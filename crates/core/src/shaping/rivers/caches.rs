@@ -1,209 +1,123 @@
-//! The caches of basins and river tiles. Each is made when it is first asked for.
+//! The caches of basins and river tiles. Each is made when it is first asked for, and only once.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use super::{
-    basin::BasinDrainage,
-    basin_index::{BasinIndex, BasinLookup, BasinNode},
-    basin_mask::OVERHANG,
-    centerline::{
-        Centerline, CenterlineVertex, RiverLine, RiverMouth, RiverPoint, WaterBody, centerlines,
-    },
-    channel::{Segment, Segments},
+    basin_index::BasinNode,
+    centerline::RiverLine,
+    draft::{Basin, assemble},
     fields::BaseFields,
     hillside,
-    lattice::{LatticeRect, PLOT_CELLS, both},
+    in_flight::InFlight,
+    lattice::LatticeRect,
     lru::LruCache,
-    tile::{RiverTile, plots_of, ruggedness},
+    routing::Routing,
+    tile::{RiverTile, plots_of},
 };
-use crate::{math::lerp, progress::Yielder, shaping::grid::NEIGHBORS};
+use crate::progress::{Progress, Work, Yielder, yield_now};
 
 const BASIN_BYTES: usize = 8 << 20;
 const DRAFT_BYTES: usize = 8 << 20;
 const TILE_BYTES: usize = 24 << 20;
 
-struct Basin {
-    area: LatticeRect,
-    /// NaN on the plots that are not its own.
-    heights: Vec<f32>,
-    sea: Vec<bool>,
-    slopes: Vec<f32>,
-    centerlines: Vec<Centerline>,
-}
-
 pub(super) struct RiverCaches {
     pub fields: BaseFields,
-    basin_index: Mutex<BasinIndex>,
+    pub routing: Arc<Routing>,
     basins: LruCache<Basin>,
     pub drafts: LruCache<RiverTile>,
     pub tiles: LruCache<RiverTile>,
+    basins_in_flight: InFlight<Basin>,
+    drafts_in_flight: InFlight<RiverTile>,
+    tiles_in_flight: InFlight<RiverTile>,
 }
 
 impl RiverCaches {
-    pub fn new(fields: BaseFields) -> Self {
-        let (basins, drafts, tiles) =
-            (LruCache::new(BASIN_BYTES), LruCache::new(DRAFT_BYTES), LruCache::new(TILE_BYTES));
-        Self { fields, basin_index: Mutex::default(), basins, drafts, tiles }
-    }
-
-    fn lookup<T>(&self, ask: impl FnOnce(BasinLookup) -> T) -> T {
-        ask(self.basin_index.lock().unwrap_or_else(PoisonError::into_inner).lookup(&self.fields))
+    pub fn new(fields: BaseFields, routing: Arc<Routing>) -> Arc<Self> {
+        Arc::new(Self {
+            fields,
+            routing,
+            basins: LruCache::new(BASIN_BYTES),
+            drafts: LruCache::new(DRAFT_BYTES),
+            tiles: LruCache::new(TILE_BYTES),
+            basins_in_flight: InFlight::default(),
+            drafts_in_flight: InFlight::default(),
+            tiles_in_flight: InFlight::default(),
+        })
     }
 
     /// The basins that may have some of these plots, in an order that repeats with the map.
-    fn outlets(&self, plots: LatticeRect) -> Vec<BasinNode> {
-        let nodes = plots.coarsened(self.fields.lattices.node_log2).grown(OVERHANG - 1);
-        let mut outlets: Vec<BasinNode> =
-            self.lookup(|mut lookup| nodes.points().map(|node| lookup.outlet(node)).collect());
-        outlets.sort_unstable();
-        outlets.dedup();
-        outlets
-    }
-
-    async fn basin(&self, outlet: BasinNode, yielder: &mut Yielder<'_>) -> Arc<Basin> {
-        if let Some(basin) = self.basins.get(outlet) {
-            return basin;
-        }
-        let nodes = self.lookup(|mut lookup| lookup.nodes(outlet));
-        let mut drainage = BasinDrainage::new(&self.fields, &nodes, yielder).await;
-        let (area, centerlines) =
-            (drainage.flow.area, centerlines(&self.fields, &drainage, yielder).await);
-        let slopes = drainage.raise_hillsides(&self.fields);
-        yielder.advance(8 * area.len()).await;
-        let basin = Basin {
-            area,
-            heights: drainage.heights(&self.fields),
-            sea: (0..area.len()).map(|index| drainage.is_sea(index, &self.fields)).collect(),
-            slopes,
-            centerlines,
-        };
-        let vertices: usize =
-            basin.centerlines.iter().map(|centerline| centerline.vertices.capacity() + 2).sum();
-        self.basins.insert(outlet, basin, 9 * area.len() + vertices * size_of::<CenterlineVertex>())
-    }
-
-    pub async fn draft(&self, key: [i64; 2], yielder: &mut Yielder<'_>) -> Arc<RiverTile> {
-        if let Some(draft) = self.drafts.get(key) {
-            return draft;
-        }
-        let lattices = self.fields.lattices;
-        let (area, corner) = (
-            plots_of(lattices, key),
-            key.map(|at| at << (lattices.tile_log2 - lattices.plot_log2)),
-        );
-        // Every plot has a basin, but for a few at the very ends of the coordinates.
-        let (mut heights, mut sea, mut segments) =
-            (vec![1.0; area.len()], vec![false; area.len()], Vec::new());
-        let mut slopes = vec![0.0; area.len()];
-        let cells = |plots: [i64; 2]| both(|axis| (plots[axis] - corner[axis]) as f32 * PLOT_CELLS);
-        let (low, high) = (cells(area.first), cells(area.last()));
-        for outlet in self.outlets(area) {
-            let basin = self.basin(outlet, yielder).await;
-            for (index, plot) in area.points().enumerate() {
-                if let Some(own) =
-                    basin.area.index(plot).filter(|&own| !basin.heights[own].is_nan())
-                {
-                    (heights[index], sea[index]) = (basin.heights[own], basin.sea[own]);
-                    slopes[index] = basin.slopes[own];
+    async fn basins(self: &Arc<Self>, plots: LatticeRect) -> Vec<Arc<Basin>> {
+        let outlets = self.routing.outlets(&self.fields, plots);
+        let mut basins = vec![None; outlets.len()];
+        // Those that another task is making come last, so that two threads make different ones.
+        for may_join in [false, true] {
+            for (&outlet, basin) in outlets.iter().zip(&mut basins) {
+                if basin.is_none() && (may_join || !self.basins_in_flight.contains(outlet)) {
+                    *basin = Some(match self.basins.get(outlet) {
+                        Some(known) => known,
+                        None => {
+                            self.basins_in_flight
+                                .run(outlet, || self.clone().make_basin(outlet))
+                                .await
+                        }
+                    });
                 }
             }
-            let shift = cells(basin.area.first);
-            let moved = |vertex: CenterlineVertex| CenterlineVertex {
-                at: both(|axis| vertex.at[axis] + shift[axis]),
-                ..vertex
-            };
-            let touches = |Segment { ends: [end, _], .. }: &Segment| {
-                let margin = 2.0 * end.radius + PLOT_CELLS;
-                (0..2).all(|axis| (low[axis] - margin..high[axis] + margin).contains(&end.at[axis]))
-            };
-            for centerline in &basin.centerlines {
-                let segment = |pair: &[CenterlineVertex]| Segment {
-                    ends: [moved(pair[0]), moved(pair[1])],
-                    is_lake: centerline.kind == WaterBody::Lake,
-                };
-                segments.extend(centerline.vertices.windows(2).map(segment).filter(touches));
-            }
         }
-        lower_cliffs(area, &mut heights, &slopes);
-        let draft = RiverTile {
-            corner: key.map(|at| at << lattices.tile_log2),
-            area,
-            ruggedness: ruggedness(area, &heights, 0.5 * PLOT_CELLS),
-            heights,
-            segments: Arc::new(Segments::new(segments)),
-            sea,
-        };
-        yielder.advance(60_000).await;
-        let bytes = draft.bytes();
-        self.drafts.insert(key, draft, bytes)
+        basins.into_iter().flatten().collect()
     }
 
-    pub async fn tile(&self, key: [i64; 2], yielder: &mut Yielder<'_>) -> Arc<RiverTile> {
-        if let Some(tile) = self.tiles.get(key) {
-            return tile;
+    fn make_basin(self: Arc<Self>, outlet: BasinNode) -> Work<'static, Arc<Basin>> {
+        Box::pin(async move {
+            let no_progress = Progress::default();
+            let yielder = &mut Yielder::new(&no_progress, 1);
+            let drainage = self.routing.drainage(&self.fields, outlet, yielder).await;
+            let basin = Basin::new(drainage, &self.fields, yielder).await;
+            // A tile has many basins, each of which may be too small to pause.
+            yield_now().await;
+            let bytes = basin.bytes();
+            self.basins.insert(outlet, basin, bytes)
+        })
+    }
+
+    pub async fn draft(self: &Arc<Self>, key: [i64; 2]) -> Arc<RiverTile> {
+        match self.drafts.get(key) {
+            Some(known) => known,
+            None => self.drafts_in_flight.run(key, || self.clone().make_draft(key)).await,
         }
-        let draft = self.draft(key, yielder).await;
-        let tile = hillside::finish(&draft, &self.fields, yielder).await;
-        let bytes = tile.bytes();
-        self.tiles.insert(key, tile, bytes)
+    }
+
+    fn make_draft(self: Arc<Self>, key: [i64; 2]) -> Work<'static, Arc<RiverTile>> {
+        Box::pin(async move {
+            let lattices = self.fields.lattices;
+            let draft = assemble(key, &self.basins(plots_of(lattices, key)).await, lattices);
+            yield_now().await;
+            let bytes = draft.bytes();
+            self.drafts.insert(key, draft, bytes)
+        })
+    }
+
+    pub async fn tile(self: &Arc<Self>, key: [i64; 2]) -> Arc<RiverTile> {
+        match self.tiles.get(key) {
+            Some(known) => known,
+            None => self.tiles_in_flight.run(key, || self.clone().make_tile(key)).await,
+        }
+    }
+
+    fn make_tile(self: Arc<Self>, key: [i64; 2]) -> Work<'static, Arc<RiverTile>> {
+        Box::pin(async move {
+            let (draft, no_progress) = (self.draft(key).await, Progress::default());
+            let tile =
+                hillside::finish(&draft, &self.fields, &mut Yielder::new(&no_progress, 1)).await;
+            let bytes = tile.bytes();
+            self.tiles.insert(key, tile, bytes)
+        })
     }
 
     /// Every river of the basins that these plots may belong to.
-    pub async fn rivers(
-        &self,
-        plots: LatticeRect,
-        mut found: impl FnMut(RiverLine),
-        yielder: &mut Yielder<'_>,
-    ) {
-        for outlet in self.outlets(plots) {
-            let basin = self.basin(outlet, yielder).await;
-            basin
-                .centerlines
-                .iter()
-                .filter_map(|centerline| self.line(&basin, centerline))
-                .for_each(&mut found);
-        }
-    }
-
-    /// The part of a centerline that has water, and is above the sea.
-    fn line(&self, basin: &Basin, centerline: &Centerline) -> Option<RiverLine> {
-        let WaterBody::River(mut mouth) = centerline.kind else { return None };
-        let lattices = self.fields.lattices;
-        let mut vertices: Vec<CenterlineVertex> =
-            centerline.vertices.iter().copied().filter(|vertex| vertex.radius > 0.0).collect();
-        if let Some(drowned) = vertices.iter().position(|vertex| vertex.water_height <= 0.0) {
-            let (above, below) = (vertices[drowned.checked_sub(1)?], vertices[drowned]);
-            let share = above.water_height / (above.water_height - below.water_height);
-            vertices.truncate(drowned);
-            vertices.push(CenterlineVertex {
-                at: both(|axis| lerp(above.at[axis], below.at[axis], share)),
-                water_height: 0.0,
-                ..below
-            });
-            mouth = RiverMouth::Sea;
-        }
-        let point = |vertex: &CenterlineVertex| RiverPoint {
-            position: both(|axis| {
-                (basin.area.first[axis] << lattices.plot_log2) as f64
-                    + f64::from(vertex.at[axis] / lattices.cells_per_sample())
-            }),
-            height: vertex.water_height * lattices.height_per_cell,
-            width: 2.0 * vertex.radius / lattices.cells_per_sample(),
-        };
-        (vertices.len() > 1)
-            .then(|| RiverLine { points: vertices.iter().map(point).collect(), mouth })
-    }
-}
-
-/// Lowers each hillside that stands over a neighbour by more than its slope, as the finished land will.
-fn lower_cliffs(area: LatticeRect, heights: &mut [f32], slopes: &[f32]) {
-    let inner = (1..area.depth - 1).flat_map(|j| j * area.width + 1..(j + 1) * area.width - 1);
-    for index in inner.clone().chain(inner.rev()).filter(|&index| slopes[index] > 0.0) {
-        for (way, [dx, dz]) in NEIGHBORS.into_iter().enumerate() {
-            let rise =
-                slopes[index] * PLOT_CELLS * if way < 4 { 1.0 } else { std::f32::consts::SQRT_2 };
-            heights[index] = heights[index]
-                .min(heights[index.wrapping_add_signed(dz * area.width as isize + dx)] + rise);
+    pub async fn rivers(self: &Arc<Self>, plots: LatticeRect, mut found: impl FnMut(RiverLine)) {
+        for basin in self.basins(plots).await {
+            basin.rivers(self.fields.lattices).for_each(&mut found);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Straight segments of rivers and lakes, and the beds and banks that they cut.
+//! Straight segments of rivers and lakes, and how far a point is from them.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use super::{
     tuning::{channel, lake},
 };
 use crate::{
-    math::{lerp, smoothstep},
+    math::lerp,
     sample::{HeightRange, SampleWindow},
 };
 
@@ -171,7 +171,7 @@ impl Segments {
     }
 
     /// Those whose water may lie within `margin` of a point of the lattice.
-    fn near<'a>(
+    pub fn near<'a>(
         &'a self,
         lattice: &'a CellWindow,
         margin: f32,
@@ -180,10 +180,17 @@ impl Segments {
             lattice.coordinate(0, lattice.window.width - 1),
             lattice.coordinate(1, lattice.window.depth - 1),
         ];
+        let (low, high) =
+            (both(|axis| lattice.first[axis] - margin), both(|axis| last[axis] + margin));
+        self.in_runs_between(low, high)
+            .filter(move |segment| segment.is_wet() && segment.span(lattice, margin).is_some())
+    }
+
+    /// All those whose water comes between two corners, and some others.
+    pub fn in_runs_between(&self, low: [f32; 2], high: [f32; 2]) -> impl Iterator<Item = &Segment> {
         let overlaps = move |bounds: &[[f32; 2]; 2]| {
             (0..2).all(|axis| {
-                bounds[axis][0] - margin <= last[axis] + 0.01
-                    && bounds[axis][1] + margin >= lattice.first[axis] - 0.01
+                bounds[axis][0] <= high[axis] + 0.02 && bounds[axis][1] >= low[axis] - 0.02
             })
         };
         let runs = self
@@ -192,7 +199,6 @@ impl Segments {
             .zip(&self.bounds)
             .filter(move |(_, bounds)| overlaps(bounds));
         runs.flat_map(|(run, _)| run)
-            .filter(move |segment| segment.is_wet() && segment.span(lattice, margin).is_some())
     }
 }
 
@@ -254,6 +260,7 @@ impl NearestWater {
 }
 
 /// The water within `margin` of each point, among the segments that are at least `narrowest` in radius.
+/// Empty if there is none.
 pub(super) fn nearest_water(
     segments: &Segments,
     lattice: &CellWindow,
@@ -265,6 +272,9 @@ pub(super) fn nearest_water(
         .near(lattice, margin)
         .filter(|segment| segment.is_lake || segment.widest() >= narrowest)
         .collect();
+    if near.is_empty() {
+        return Vec::new();
+    }
     let (shores, mut found) = (
         shores(near.iter().copied(), lattice, fields),
         vec![NearestWater::DRY; lattice.window.samples()],
@@ -280,48 +290,6 @@ pub(super) fn nearest_water(
 }
 
 /// Cells from the surface down to the bed, at so many cells from the water's edge.
-fn bed_depth(inside: f32) -> f32 {
+pub(super) fn bed_depth(inside: f32) -> f32 {
     channel::BED_SLOPE * inside / (1.0 + channel::BED_FLATTENING * inside).sqrt()
-}
-
-/// Cuts beds into the ground, and shapes it into banks for `bank` cells beside them.
-pub(super) fn carve(
-    segments: &Segments,
-    lattice: &CellWindow,
-    bank: f32,
-    fields: &BaseFields,
-    heights: &mut [f32],
-) {
-    let near: Vec<&Segment> = segments.near(lattice, bank).collect();
-    if near.is_empty() {
-        return;
-    }
-    let shores = shores(near.iter().copied(), lattice, fields);
-    // A bank takes a mean of the water heights around it, or there would be a step midway between two.
-    let mut found = vec![(NearestWater::DRY, 0.0_f32, 0.0_f32); heights.len()];
-    for segment in near {
-        segment.sweep(lattice, bank, &shores, |index, distance| {
-            let (nearest_water, sum, weights) = &mut found[index];
-            let away = (-distance.inside).max(0.0);
-            let nearness = (bank - away) / (away + 0.02);
-            let weight = (nearness * nearness) * (nearness * nearness) + 1e-20;
-            nearest_water.keep_nearest(distance, [0.0; 2]);
-            (*sum, *weights) = (*sum + weight * distance.water_height, *weights + weight);
-        });
-    }
-    for (height, (NearestWater { inside, water_height, .. }, sum, weights)) in
-        heights.iter_mut().zip(found)
-    {
-        if inside > 0.0 {
-            let bed = water_height - bed_depth(inside);
-            // Under the sea, a river only ever deepens the bed.
-            *height = if water_height < 0.0 { bed.min(*height) } else { bed };
-        } else if weights > 0.0 {
-            let (away, mean) = (-inside, sum / weights);
-            let top = lerp(water_height, mean, channel::BANK_BLEND.at(away))
-                + channel::BANK_SLOPE * away / (1.0 + channel::BANK_FLATTENING * away);
-            let banked = lerp(top, *height, smoothstep(channel::BANK_LIP, bank, away));
-            *height = lerp(banked.min(*height), banked, channel::BANK_EMERGENCE.at(mean));
-        }
-    }
 }

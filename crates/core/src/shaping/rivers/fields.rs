@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{
     Rivers,
     lattice::{LatticeRect, Lattices, unit_floats},
-    tuning::{coast, divide, lake, noise, rock, routing, slope, uplift, valley},
+    tuning::{coast, divide, lake, noise, rock, routing, sketch, slope, uplift, valley},
 };
 use crate::{
     error::Result,
@@ -243,17 +243,25 @@ impl BaseFields {
         if self.is_sea(inland) {
             self.sea_bed(inland, uplift)
         } else {
-            divide::SKETCH_SHARE * self.crest(inland, uplift)
+            divide::UNDRAINED_SHARE * self.crest(inland, uplift)
         }
     }
 
-    /// Heights with no rivers, for land that is too far away to be worth them.
+    /// Heights with no rivers, for land that is too far away to be worth them, or cannot wait for them.
+    /// Folded noise stands in for the valleys.
     pub fn sketch(&self, window: SampleWindow) -> Vec<f32> {
-        let (inland, uplift) = self.inland_and_uplift(window);
-        inland
-            .into_iter()
-            .zip(uplift)
-            .map(|(inland, uplift)| self.rough_height(inland, uplift))
-            .collect()
+        let (mut heights, uplift) = self.inland_and_uplift(window);
+        let folds = self.bends.each_ref().map(|noise| noise.heights(window));
+        for (index, (height, uplift)) in heights.iter_mut().zip(uplift).enumerate() {
+            let from_valley = folds[0][index].abs().min(folds[1][index].abs());
+            *height = match self.is_sea(*height) {
+                true => self.sea_bed(*height, uplift),
+                false => {
+                    self.crest(*height, uplift)
+                        * sketch::HEIGHT.at((from_valley / sketch::VALLEY_WIDTH).min(1.0))
+                }
+            };
+        }
+        heights
     }
 }

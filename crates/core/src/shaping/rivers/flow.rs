@@ -28,6 +28,7 @@ pub(super) enum FlowRole {
 }
 
 /// No point on the border of the area is interior.
+#[derive(Clone)]
 pub(super) struct Flow {
     pub area: LatticeRect,
     pub roles: Vec<FlowRole>,
@@ -104,29 +105,22 @@ impl Flow {
         let per_height = (BUCKETS - 1) as f32 / (high + headroom - low).max(1e-3);
         let mut queue = Buckets::new(self.area.len());
         let bucket = |height: f32| (((height - low) * per_height) as u32 as usize).min(BUCKETS - 1);
-        let mut waiting: Vec<bool> =
-            self.roles.iter().map(|&role| role == FlowRole::Interior).collect();
-        // A bit for each neighbour that waits. From the border, some lie past the end or on the far side.
-        let offsets = self.offsets;
-        let waiting_around = |waiting: &[bool], index: usize| {
-            let waits =
-                |way: usize| waiting.get(index.wrapping_add_signed(offsets[way])) == Some(&true);
-            (0..8).fold(0_u32, |ways, way| ways | u32::from(waits(way)) << way)
-        };
+        let (mut waiting, offsets) =
+            (WaitingPoints::new(&self.roles, self.area.width), self.offsets);
         for (index, &role) in self.roles.iter().enumerate() {
-            if role == FlowRole::Outlet && waiting_around(&waiting, index) != 0 {
+            if role == FlowRole::Outlet && waiting.around(index) != 0 {
                 queue.push(bucket(self.heights[index]), index);
             }
         }
-        yielder.advance(2 * waiting.len()).await;
+        yielder.advance(2 * self.roles.len()).await;
         let mut spread_some = |count: usize| {
             for _ in 0..count {
                 let index = queue.pop()?;
-                let (rim, mut ways) = (self.heights[index], waiting_around(&waiting, index));
+                let (rim, mut ways) = (self.heights[index], waiting.around(index));
                 while ways != 0 {
                     let other = index.wrapping_add_signed(offsets[ways.trailing_zeros() as usize]);
                     ways &= ways - 1;
-                    waiting[other] = false;
+                    waiting.remove(other);
                     self.heights[other] = larger(self.heights[other], rim + rise(other));
                     queue.push(bucket(self.heights[other]), other);
                 }
@@ -136,7 +130,7 @@ impl Flow {
         while spread_some(4096).is_some() {
             yielder.advance(8 * 4096).await;
         }
-        for index in (0..waiting.len()).filter(|&index| waiting[index]) {
+        for index in (0..self.roles.len()).filter(|&index| waiting.contains(index)) {
             (self.roles[index], self.heights[index]) = (FlowRole::Outside, f32::INFINITY);
         }
     }
@@ -310,6 +304,42 @@ pub(super) fn dilate(values: &mut [f32], width: usize, fall: f32) {
         let (row, after) = values[j * width..][..2 * width].split_at_mut(width);
         from_row(row, after);
         row.iter_mut().rev().fold(f32::NEG_INFINITY, carry);
+    }
+}
+
+/// The interior points that a flood has yet to reach: a byte for each point, with a row to spare at both ends.
+struct WaitingPoints {
+    bytes: Vec<u8>,
+    width: usize,
+}
+
+impl WaitingPoints {
+    fn new(roles: &[FlowRole], width: usize) -> Self {
+        let mut bytes = vec![0; roles.len() + 2 * width + 4];
+        for (byte, &role) in bytes[width + 1..].iter_mut().zip(roles) {
+            *byte = u8::from(role == FlowRole::Interior);
+        }
+        Self { bytes, width }
+    }
+
+    fn contains(&self, index: usize) -> bool {
+        self.bytes[index + self.width + 1] != 0
+    }
+
+    #[inline(always)]
+    fn remove(&mut self, index: usize) {
+        self.bytes[index + self.width + 1] = 0;
+    }
+
+    /// A bit for each neighbour that waits, in the order of [`NEIGHBORS`]. From the border, some lie on the far side.
+    #[inline(always)]
+    fn around(&self, index: usize) -> u32 {
+        let block = &self.bytes[index..index + 2 * self.width + 3];
+        let bit = |way: usize| {
+            let [dx, dz] = NEIGHBORS[way];
+            u32::from(block[(dz + 1) as usize * self.width + (dx + 1) as usize]) << way
+        };
+        bit(0) | bit(1) | bit(2) | bit(3) | bit(4) | bit(5) | bit(6) | bit(7)
     }
 }
 

@@ -3,6 +3,8 @@
 //! A *cell* is as wide as the smallest gully, and is the unit of all lengths and heights here.
 //! A *plot* is 8 cells wide, and carries the rivers. A *node* is a few plots wide, and steers them.
 
+use std::ops::Range;
+
 use crate::{
     generator::{Edges, GeneratorParams, hash},
     limits::MIN_RIVER_FEATURE_SIZE,
@@ -142,6 +144,16 @@ impl LatticeRect {
         let i = usize::try_from(x.wrapping_sub(self.first[0])).ok()?;
         let j = usize::try_from(z.wrapping_sub(self.first[1])).ok()?;
         (i < self.width && j < self.depth).then_some(j * self.width + i)
+    }
+
+    /// For each row that both have, its indices in this rectangle and in the other.
+    pub fn shared_rows(self, other: Self) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
+        let first = both(|axis| self.first[axis].max(other.first[axis]));
+        let last = both(|axis| self.last()[axis].min(other.last()[axis]));
+        (first[1]..=last[1]).filter_map(move |z| {
+            let row = |rect: Self| Some(rect.index([first[0], z])?..rect.index([last[0], z])? + 1);
+            row(self).zip(row(other))
+        })
     }
 
     /// Of values for each of these points, those of a `part` of them.

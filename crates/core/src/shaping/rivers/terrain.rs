@@ -9,13 +9,14 @@ use super::{
     channel::{CellWindow, NearestWater, Segment, nearest_water},
     fields::BaseFields,
     lattice::{CELLS_PER_HEIGHT, LatticeRect, both},
+    routing::Routing,
     tile::{BLEND_PLOTS, RiverTile},
 };
 use crate::{
     error::Result,
     generator::GeneratorParams,
     math::smoothstep,
-    progress::{Progress, Yielder, run_to_end},
+    progress::run_to_end,
     sample::{HeightRange, HeightSource, SampleWindow},
     shaping::Shaping,
 };
@@ -63,14 +64,17 @@ fn part_of(window: SampleWindow, columns: &Strip, rows: &Strip) -> SampleWindow 
     SampleWindow { x, z, width: columns.indices.len(), depth: rows.indices.len(), ..window }
 }
 
-fn blocking<T>(work: impl AsyncFnOnce(&mut Yielder) -> T) -> T {
-    run_to_end(work(&mut Yielder::new(&Progress::default(), 1)))
-}
-
 impl RiverTerrain {
-    pub fn draft(params: GeneratorParams, shaping: &Shaping, rivers: Rivers) -> Result<Self> {
+    /// `same_drainage` is land that differs from this at most in its width, flood plains and lakes.
+    pub fn draft(
+        params: GeneratorParams,
+        shaping: &Shaping,
+        rivers: Rivers,
+        same_drainage: Option<&Self>,
+    ) -> Result<Self> {
+        let routing = same_drainage.map_or_else(Routing::new, |other| other.caches.routing.clone());
         Ok(Self {
-            caches: Arc::new(RiverCaches::new(BaseFields::new(params, shaping, rivers)?)),
+            caches: RiverCaches::new(BaseFields::new(params, shaping, rivers)?, routing),
             tile_source: TileSource::Draft,
         })
     }
@@ -105,7 +109,6 @@ impl RiverTerrain {
         1 << self.fields().lattices.tile_log2
     }
 
-    /// `blend` is the samples by which each tile extends over its borders.
     fn strips(&self, window: SampleWindow, axis: usize, blend: i64) -> Vec<Strip> {
         let tile_log2 = self.fields().lattices.tile_log2;
         let mut strips: Vec<Strip> = Vec::new();
@@ -124,44 +127,25 @@ impl RiverTerrain {
         strips
     }
 
-    fn blend(&self) -> i64 {
+    /// Samples by which each tile extends over its borders.
+    pub fn blend(&self) -> i64 {
         BLEND_PLOTS << self.fields().lattices.plot_log2
     }
 
     /// The tiles that a window's heights depend on.
     pub fn keys(&self, window: SampleWindow) -> impl Iterator<Item = TileKey> + use<> {
-        self.keys_within(window, self.blend())
-    }
-
-    /// The tiles that a window's points lie in.
-    pub fn keys_under(&self, window: SampleWindow) -> impl Iterator<Item = TileKey> + use<> {
-        self.keys_within(window, 0)
-    }
-
-    fn keys_within(
-        &self,
-        window: SampleWindow,
-        blend: i64,
-    ) -> impl Iterator<Item = TileKey> + use<> {
-        let [columns, rows] = both(|axis| self.strips(window, axis, blend));
+        let [columns, rows] = both(|axis| self.strips(window, axis, self.blend()));
         (0..columns.len() * rows.len()).map(move |index| {
             [columns[index % columns.len()].tile, rows[index / columns.len()].tile]
         })
     }
 
-    /// A point that no other tile has a share in.
-    pub fn middle_of(&self, key: TileKey) -> SampleWindow {
-        let tile_log2 = self.fields().lattices.tile_log2;
-        let [x, z] = key.map(|at| (at << tile_log2) | 1 << (tile_log2 - 1));
-        SampleWindow { x, z, width: 1, depth: 1, step: 1 }
+    pub async fn make_draft(&self, key: TileKey) -> Arc<RiverTile> {
+        self.caches.draft(key).await
     }
 
-    pub async fn make_draft(&self, key: TileKey, yielder: &mut Yielder<'_>) -> Arc<RiverTile> {
-        self.caches.draft(key, yielder).await
-    }
-
-    pub async fn make_tile(&self, key: TileKey, yielder: &mut Yielder<'_>) -> Arc<RiverTile> {
-        self.caches.tile(key, yielder).await
+    pub async fn make_tile(&self, key: TileKey) -> Arc<RiverTile> {
+        self.caches.tile(key).await
     }
 
     pub fn known_draft(&self, key: TileKey) -> Option<Arc<RiverTile>> {
@@ -174,12 +158,8 @@ impl RiverTerrain {
 
     fn tile(&self, key: TileKey) -> Option<Arc<RiverTile>> {
         match &self.tile_source {
-            TileSource::Draft => {
-                Some(blocking(async |yielder| self.make_draft(key, yielder).await))
-            }
-            TileSource::Finished => {
-                Some(blocking(async |yielder| self.make_tile(key, yielder).await))
-            }
+            TileSource::Draft => Some(run_to_end(self.make_draft(key))),
+            TileSource::Finished => Some(run_to_end(self.make_tile(key))),
             TileSource::Chosen(tiles) => tiles.get(&key).cloned(),
         }
     }
@@ -188,9 +168,7 @@ impl RiverTerrain {
     fn tile_for_water(&self, key: TileKey) -> Option<Arc<RiverTile>> {
         match self.tile_source {
             TileSource::Chosen(_) => self.tile(key),
-            _ => self
-                .known_tile(key)
-                .or_else(|| Some(blocking(async |yielder| self.make_draft(key, yielder).await))),
+            _ => self.known_tile(key).or_else(|| Some(run_to_end(self.make_draft(key)))),
         }
     }
 
@@ -234,16 +212,21 @@ impl RiverTerrain {
                     0.5 * narrowest * cells,
                     fields,
                 );
-                let indices = rows
-                    .indices
-                    .clone()
-                    .flat_map(|j| columns.indices.clone().map(move |i| j * window.width + i));
-                for (index, mut water) in indices.zip(part) {
-                    (water.inside, water.from_middle) =
-                        (water.inside / cells, water.from_middle / cells);
-                    water.water_height *= lattices.height_per_cell;
-                    water.current = water.current.map(|speed| speed / cells);
-                    found[index] = water;
+                // Exact, since `cells` is a power of two.
+                let samples = cells.recip();
+                for (j, part) in rows.indices.clone().zip(part.chunks_exact(columns.indices.len()))
+                {
+                    for (found, water) in
+                        found[j * window.width + columns.indices.start..].iter_mut().zip(part)
+                    {
+                        *found = NearestWater {
+                            inside: water.inside * samples,
+                            from_middle: water.from_middle * samples,
+                            water_height: water.water_height * lattices.height_per_cell,
+                            current: both(|axis| water.current[axis] * samples),
+                            in_lake: water.in_lake,
+                        };
+                    }
                 }
             }
         }
@@ -270,12 +253,15 @@ impl RiverTerrain {
                     && !segment.is_lake
                     && segment.ends[0].at.iter().all(|at| (0.0..side).contains(at))
             };
-            for segment in tile.segments.all().iter().filter(is_own) {
+            let [low, high] = [[-margin; 2], extent.map(|extent| extent + margin)]
+                .map(|corner| both(|axis| (corner[axis] - shift[axis]) * cells));
+            for segment in tile.segments.in_runs_between(low, high).filter(is_own) {
+                let current = segment.current().map(|speed| speed / cells);
                 let ends = segment.ends.map(|end| {
                     let at = both(|axis| end.at[axis] / cells + shift[axis]);
                     RiverVertex {
                         at,
-                        current: segment.current().map(|speed| speed / cells),
+                        current,
                         height: end.water_height * lattices.height_per_cell,
                         radius: end.radius / cells,
                     }
@@ -296,7 +282,7 @@ impl RiverTerrain {
         let plots = LatticeRect::between(0, first, last)
             .coarsened(self.fields().lattices.plot_log2)
             .grown(1);
-        blocking(async |yielder| self.caches.rivers(plots, found, yielder).await);
+        run_to_end(self.caches.rivers(plots, found));
     }
 }
 

@@ -1,9 +1,12 @@
 //! A square of land on a fixed grid, with all that it takes to give heights there.
 
-use std::sync::Arc;
+use std::{array::from_fn, sync::Arc};
+
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
 use super::{
-    channel::{CellWindow, Segments, carve},
+    carve::carve,
+    channel::{CellWindow, Segments},
     fields::BaseFields,
     lattice::{LatticeRect, Lattices, PLOT_CELLS},
     tuning::{channel, coast, detail},
@@ -58,6 +61,17 @@ fn detail_amplitude(fields: &BaseFields) -> f32 {
     detail::HEIGHT.at(fields.roughness) / 255.0
 }
 
+/// Most windows have no sea, and are spared a division for each sample.
+fn deepen_shallows(heights: &mut [f32]) {
+    if heights.iter().fold(false, |any, &height| any | (height < 0.0)) {
+        for height in heights {
+            let deepening =
+                coast::SHALLOWS_DEEPENING * *height / (1.0 - coast::SHALLOWS_FALLOFF * *height);
+            *height += if *height < 0.0 { deepening } else { -0.0 };
+        }
+    }
+}
+
 /// Where one sample lies among the points of a tile, along one axis.
 struct CubicTaps {
     /// The first of the four points around it.
@@ -65,6 +79,55 @@ struct CubicTaps {
     share: f32,
     /// Those of the cubic that passes through every point with no corner.
     weights: [f32; 4],
+}
+
+/// Columns that are worked on at once.
+const LANES: usize = 8;
+type Lanes = [f32; LANES];
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, lanes: &Lanes) -> f32x8<S> {
+    f32x8::from_slice(simd, lanes)
+}
+
+/// What one row of a tile has for a few columns of a window.
+#[derive(Clone, Copy, Default)]
+struct GatheredColumns {
+    /// The four points around each.
+    heights: [Lanes; 4],
+    ruggedness: Lanes,
+}
+
+/// One row of a tile, laid out by the columns of a window so that the loops over those vectorise.
+struct GatheredRow {
+    number: Option<usize>,
+    columns: Vec<GatheredColumns>,
+}
+
+impl GatheredRow {
+    fn new(columns: usize) -> Self {
+        Self { number: None, columns: vec![GatheredColumns::default(); columns.div_ceil(LANES)] }
+    }
+
+    #[inline(always)]
+    fn load(&mut self, tile: &RiverTile, number: usize, columns: &[CubicTaps]) {
+        if self.number.replace(number) == Some(number) {
+            return;
+        }
+        let start = number * tile.area.width;
+        let (heights, ruggedness) = (&tile.heights[start..], &tile.ruggedness[start..]);
+        for (gathered, columns) in self.columns.iter_mut().zip(columns.chunks(LANES)) {
+            for (lane, column) in (0..LANES).zip(columns) {
+                let (points, amounts) =
+                    (&heights[column.first..][..4], &ruggedness[column.first..][..3]);
+                for (tap, &point) in gathered.heights.iter_mut().zip(points) {
+                    tap[lane] = point;
+                }
+                gathered.ruggedness[lane] =
+                    lerp(amounts[1].into(), amounts[2].into(), column.share);
+            }
+        }
+    }
 }
 
 impl RiverTile {
@@ -103,37 +166,74 @@ impl RiverTile {
         (0..[window.width, window.depth][axis]).map(taps).collect()
     }
 
-    /// The heights of a window that lies within the tile and its blend, in cells.
-    pub(super) fn heights(&self, window: SampleWindow, fields: &BaseFields) -> Vec<f32> {
-        let (columns, rows, width) = (self.taps(window, 0), self.taps(window, 1), self.area.width);
-        let (first, end) = (columns[0].first, columns[columns.len() - 1].first + 4);
-        let amplitude = detail_amplitude(fields);
-        let mut heights = fields.detail.heights(window);
-        let mut line = vec![0.0; end - first];
-        for (row, heights) in rows.iter().zip(heights.chunks_exact_mut(window.width)) {
-            let [a, b, c, d] =
-                [0, 1, 2, 3].map(|tap| &self.heights[(row.first + tap) * width..][first..end]);
-            let [wa, wb, wc, wd] = row.weights;
-            for (i, height) in line.iter_mut().enumerate() {
-                *height = (a[i] * wa + b[i] * wb) + (c[i] * wc + d[i] * wd);
-            }
-            let [near, far] = [1, 2].map(|tap| &self.ruggedness[(row.first + tap) * width..]);
+    /// For samples that all lie on the tile's own points. `heights` starts as the detail noise.
+    #[inline(always)]
+    fn pick(&self, columns: &[CubicTaps], rows: &[CubicTaps], amplitude: f32, heights: &mut [f32]) {
+        for (row, heights) in rows.iter().zip(heights.chunks_exact_mut(columns.len())) {
+            let start = (row.first + 1) * self.area.width + 1;
+            let (ground, ruggedness) = (&self.heights[start..], &self.ruggedness[start..]);
             for (column, height) in columns.iter().zip(heights) {
-                let (at, [wa, wb, wc, wd]) = (&line[column.first - first..][..4], column.weights);
-                let along = |row: &[u8]| {
-                    lerp(row[column.first + 1].into(), row[column.first + 2].into(), column.share)
-                };
-                let rugged = detail::LEAST_RUGGEDNESS + lerp(along(near), along(far), row.share);
-                *height = (at[0] * wa + at[1] * wb)
-                    + (at[2] * wc + at[3] * wd)
-                    + *height * rugged * amplitude;
+                let rugged = detail::LEAST_RUGGEDNESS + f32::from(ruggedness[column.first]);
+                *height = ground[column.first] + *height * rugged * amplitude;
             }
         }
+    }
+
+    /// Like [`pick`](Self::pick), for samples between the points: a cubic along z, and then one along x.
+    #[inline(always)]
+    fn interpolate<S: Simd>(
+        &self,
+        simd: S,
+        columns: &[CubicTaps],
+        rows: &[CubicTaps],
+        amplitude: f32,
+        heights: &mut [f32],
+    ) {
+        let count = columns.len();
+        let mut weights = vec![[[0.0; LANES]; 4]; count.div_ceil(LANES)];
+        for (i, column) in columns.iter().enumerate() {
+            for (tap, weight) in weights[i / LANES].iter_mut().zip(column.weights) {
+                tap[i % LANES] = weight;
+            }
+        }
+        let mut gathered: [GatheredRow; 4] = from_fn(|_| GatheredRow::new(count));
+        let mut line: Vec<Lanes> = vec![[0.0; LANES]; weights.len()];
+        for (row, heights) in rows.iter().zip(heights.chunks_exact_mut(count)) {
+            for number in row.first..row.first + 4 {
+                gathered[number % 4].load(self, number, columns);
+            }
+            let around = |tap: usize| gathered[(row.first + tap) % 4].columns.iter();
+            let around = around(0).zip(around(1)).zip(around(2).zip(around(3)));
+            let [wa, wb, wc, wd] = row.weights;
+            line.as_flattened_mut()[..count].copy_from_slice(heights);
+            for ((noise, weights), ((a, b), (c, d))) in line.iter_mut().zip(&weights).zip(around) {
+                let mut terms = [f32x8::splat(simd, 0.0); 4];
+                for (tap, term) in terms.iter_mut().enumerate() {
+                    let north = load(simd, &a.heights[tap]) * wa + load(simd, &b.heights[tap]) * wb;
+                    let south = load(simd, &c.heights[tap]) * wc + load(simd, &d.heights[tap]) * wd;
+                    *term = (north + south) * load(simd, &weights[tap]);
+                }
+                let (near, far) = (load(simd, &b.ruggedness), load(simd, &c.ruggedness));
+                let rugged = (near + (far - near) * row.share) + detail::LEAST_RUGGEDNESS;
+                let ground = (terms[0] + terms[1]) + (terms[2] + terms[3]);
+                (ground + load(simd, noise) * rugged * amplitude).store_slice(noise);
+            }
+            heights.copy_from_slice(&line.as_flattened()[..count]);
+        }
+    }
+
+    /// The heights of a window that lies within the tile and its blend, in cells.
+    pub(super) fn heights(&self, window: SampleWindow, fields: &BaseFields) -> Vec<f32> {
+        let (columns, rows) = (self.taps(window, 0), self.taps(window, 1));
+        let (mut heights, amplitude) = (fields.detail.heights(window), detail_amplitude(fields));
+        match window.step >> self.area.step_log2 {
+            0 => {
+                dispatch!(Level::new(), simd => self.interpolate(simd, &columns, &rows, amplitude, &mut heights))
+            }
+            _ => self.pick(&columns, &rows, amplitude, &mut heights),
+        }
         if fields.sea_depth.is_some() {
-            heights.iter_mut().filter(|height| **height < 0.0).for_each(|height| {
-                *height +=
-                    coast::SHALLOWS_DEEPENING * *height / (1.0 - coast::SHALLOWS_FALLOFF * *height)
-            });
+            deepen_shallows(&mut heights);
         }
         carve(
             &self.segments,

@@ -143,8 +143,8 @@ pub(super) mod divide {
     /// Mountains and seas grow by this share for each doubling of the feature size, from this log2 of cells.
     pub const GROWTH_PER_OCTAVE: f32 = 0.25;
     pub const FLAT_FEATURE_LOG2: u32 = 5;
-    /// The share of that height at which the sketch puts all land.
-    pub const SKETCH_SHARE: f32 = 0.75;
+    /// The share of that height at which land lies that no river drains.
+    pub const UNDRAINED_SHARE: f32 = 0.75;
     /// The ceiling at a basin's border, as a share of that height.
     pub const CEILING_SHARE: f32 = 0.9;
     /// What each plot away from the border adds to that share, and to the ceiling itself.
@@ -333,4 +333,15 @@ pub(super) mod detail {
     pub const PER_SQUARED_SLOPE: f32 = 0.65;
     /// Even flat ground has this much.
     pub const LEAST_RUGGEDNESS: f32 = 3.0;
+}
+
+/// The stand-in for land whose rivers are not made. No saved world depends on these.
+pub(super) mod sketch {
+    use super::Span;
+
+    /// As a share of a divide's height: on a valley's floor, and on a ridge. They give the sketch
+    /// about the mean height of the finished land.
+    pub const HEIGHT: Span = Span(0.2, 0.64);
+    /// The noise from a floor to a ridge.
+    pub const VALLEY_WIDTH: f32 = 0.7;
 }
