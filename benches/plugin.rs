@@ -1,4 +1,4 @@
-//! The plugin in a headless app: `cargo plugin-bench`, or `cargo plugin-bench -- rivers`.
+//! The plugin in a headless app: `cargo plugin-bench`, or `cargo plugin-bench -- erosion`.
 
 use std::{
     hint::black_box,
@@ -350,7 +350,7 @@ fn sculpting() {
 fn far_queries() {
     let mut random = Pcg64::seed_from_u64(1);
     let settings = Preset::Highlands.settings();
-    for degrees in [10.0_f64, 20.0, 45.0] {
+    for (altitude, degrees) in [(1000.0, 10.0_f64), (500.0, 30.0), (50.0, 45.0), (50.0, 10.0)] {
         let rays = (0..41).map(|_| {
             let land = Land::new(&settings).expect("it is a preset");
             let [x, z] = [(); 2].map(|()| random.random_range(-1e5..1e5));
@@ -359,10 +359,14 @@ fn far_queries() {
             let rise =
                 degrees.to_radians().tan() * f64::from(settings.spacing / settings.height_scale);
             let started = Instant::now();
-            black_box(land.cast_ray([x, ground + 0.1, z], [way.x, rise, way.y], f64::INFINITY));
+            black_box(land.cast_ray(
+                [x, ground + altitude / f64::from(settings.height_scale), z],
+                [way.x, rise, way.y],
+                f64::INFINITY,
+            ));
             started.elapsed()
         });
-        report(&format!("an endless ray, {degrees}° up"), rays.collect());
+        report(&format!("an endless ray from {altitude} up, rising at {degrees}°"), rays.collect());
     }
     for brush in [Brush::Raise(0.1), Brush::Smooth(1.0)] {
         let marks = (0..32).map(|n| Edit::new([4000.0 * f64::from(n), 0.0], 12.0, brush));
@@ -448,29 +452,7 @@ fn forest() {
     report("forest, flight, main thread", bench.laps());
 }
 
-/// How often a dragged slider shows new land, with plants and without.
-fn forest_drag() {
-    for enabled in [false, true] {
-        let mut bench = Bench::new((highlands(), TerrainScatter::default().with_enabled(enabled)));
-        let mut shown = Vec::new();
-        for frame in 0..600 {
-            bench.settings().roughness = 0.3 + frame as f32 / 2000.0;
-            bench.frame(FRAME);
-            shown.extend(bench.status().land().map(|land| land.settings().roughness));
-        }
-        shown.dedup();
-        report(
-            &format!("plants {enabled}: {} lands in 600 frames, main thread", shown.len()),
-            bench.laps(),
-        );
-        let started = Instant::now();
-        bench.run_until(FRAME, |status| !status.is_busy());
-        println!("plants {enabled}: all final {:.1?} after letting go", started.elapsed());
-    }
-}
-
-fn rivers() {
-    stages("highlands, new seed", highlands(), reseed);
+fn teleports() {
     stages("highlands, teleport", highlands(), teleport);
 }
 
@@ -497,8 +479,7 @@ fn main() {
         ("plain", plain as fn()),
         ("flight", river_flight),
         ("forest", forest),
-        ("forest-drag", forest_drag),
-        ("rivers", rivers),
+        ("teleport", teleports),
         ("erosion", erosion),
         ("water", water),
         ("drag", drags),
