@@ -24,7 +24,7 @@ use crate::{
 };
 
 /// On new land, far cells wait for their chunks to settle, but for no longer than this.
-const PATIENCE: Duration = Duration::from_secs(3);
+const LONGEST_CHUNK_WAIT: Duration = Duration::from_secs(3);
 /// The share of the smallest cell's width that a viewer moves before the next plan.
 const REPLAN_SHARE: f32 = 0.25;
 
@@ -41,8 +41,8 @@ pub(super) struct ScatterStreamer {
     pub refusal: Option<TerrainError>,
     /// The finished land that instances stand on.
     land: Option<Land>,
-    /// What is left of [`PATIENCE`].
-    patience: Duration,
+    /// What is left of [`LONGEST_CHUNK_WAIT`].
+    chunk_wait_left: Duration,
     /// What the latest job was given.
     planned: Option<(ScatterInputs, Focus)>,
     /// With no viewer, as while a menu has the cameras off, it keeps the last ones.
@@ -80,14 +80,14 @@ impl ScatterStreamer {
         let land = land.filter(|land| land.is_finished() && !self.kinds.is_empty());
         let before = std::mem::replace(&mut self.land, land.cloned());
         if before.as_ref().zip(land).is_some_and(|(before, land)| same_shape(before, land)) {
-            self.patience = match drawn.is_none_or(RenderedLayout::is_complete) {
+            self.chunk_wait_left = match drawn.is_none_or(RenderedLayout::is_complete) {
                 true => Duration::ZERO,
-                false => self.patience.saturating_sub(passed),
+                false => self.chunk_wait_left.saturating_sub(passed),
             };
         } else {
             self.entities.clear(before.as_ref().filter(|_| ground.is_some()), terrain, commands);
             (self.planned, self.next, self.shown, self.previous, self.stats) = default();
-            (self.focus, self.patience) = (default(), PATIENCE);
+            (self.focus, self.chunk_wait_left) = (default(), LONGEST_CHUNK_WAIT);
         }
         // No job will come to replace them.
         let ground = ground.filter(|_| !matches!(self.next, NextUpdate::Stuck));
@@ -277,7 +277,7 @@ pub(super) fn stream(
             let inputs = ScatterInputs {
                 land: land.clone(),
                 drawn,
-                waits_for_chunks: !streamer.patience.is_zero(),
+                waits_for_chunks: !streamer.chunk_wait_left.is_zero(),
                 layers: status.layers.clone(),
                 kinds: streamer.kinds.clone(),
                 view_distance: detail.view_distance,

@@ -52,7 +52,7 @@ pub(super) struct LayoutJob {
     pub plants: PlantsOnShow,
     /// Whether to hurry to a coarse view.
     pub coarse: bool,
-    /// Whether the user has changed nothing that they wait to see.
+    /// Whether the settings are those on show, so that there is time for more detail.
     pub is_refinement: bool,
     pub first_view: FirstViewBudget,
     pub meshes: bool,
@@ -125,7 +125,7 @@ impl LayoutJob {
         self.is_refinement && (!is_awaited || goal.map_distance(node.bounds()) <= FOREGROUND)
     }
 
-    /// Only plants of other land need one.
+    /// Only placeholders read a clipmap, so there is none unless some may be drawn.
     async fn bake_clipmap(
         &self,
         land: &Land,
@@ -133,7 +133,7 @@ impl LayoutJob {
         resting: &HashMap<Node, ChunkSurface>,
         morph_start: Option<&Layout>,
     ) -> Option<Arc<HeightClipmap>> {
-        let viewer = goal.map_viewers.first().filter(|_| self.plants.are_foreign_to(land))?;
+        let viewer = goal.map_viewers.first().filter(|_| self.plants.must_move_onto(land))?;
         let start = morph_start.map(|start| &start.resting);
         Some(Arc::new(HeightClipmap::bake(viewer.point, resting, start).await))
     }

@@ -33,7 +33,7 @@ pub(crate) enum PlantsOnShow {
 
 impl PlantsOnShow {
     /// Whether any would have to be moved to stand on this land.
-    pub fn are_foreign_to(&self, land: &Land) -> bool {
+    pub fn must_move_onto(&self, land: &Land) -> bool {
         match self {
             Self::None => false,
             Self::On(own) => !same_shape(own, land),

@@ -24,7 +24,7 @@ use crate::streaming::{
 
 /// The coarse detail maps that each later layout replaces with fine ones, for each thread.
 const LEAST_SHARPENED: usize = 20;
-/// It goes on until this time, which a fade would leave unused.
+/// A job replaces more until it has run this long, since its layout must wait for the last fade anyway.
 const SHARPENING_TIME: Duration = Duration::from_millis(280);
 
 /// A detail map that a layout may bake.
