@@ -72,6 +72,8 @@
 //! **It is slow to sharpen, while most cores are idle.** Bevy gives background work a quarter of them.
 //! Make its `AsyncComputeTaskPool` yourself, with more threads, before you add `DefaultPlugins`.
 //!
+//! **The frame rate is low.** Set the resource [`GraphicsLevel`] to `Low`.
+//!
 //! **Frames stall while it generates.** Without Bevy's `multi_threaded` feature, and in a browser,
 //! the work takes a slice of each frame: see [`TerrainPlugin::time_per_frame`].
 //!
@@ -136,10 +138,10 @@ pub mod prelude {
     pub use crate::TerrainPanelPlugin;
     #[doc(no_inline)]
     pub use crate::{
-        Brush, ChunkReady, Cliffs, Edges, Edit, EditTerrain, Erosion, Generator, Ground,
-        GroundChanged, GroundPoint, HeightSource, Interpolation, LayPath, Palette, PaletteStop,
-        PlaceId, Preset, RemoveScattered, Rivers, SampleWindow, ScatterKind, ScatterModel,
-        ScatterReady, Scattered, Shaping, Species, Start, Surface, Terraces, Terrain,
+        Brush, ChunkReady, Cliffs, Edges, Edit, EditTerrain, Erosion, Generator, GraphicsLevel,
+        Ground, GroundChanged, GroundPoint, HeightSource, Interpolation, LayPath, Palette,
+        PaletteStop, PlaceId, Preset, RemoveScattered, Rivers, SampleWindow, ScatterKind,
+        ScatterModel, ScatterReady, Scattered, Shaping, Species, Start, Surface, Terraces, Terrain,
         TerrainAppExt, TerrainChunk, TerrainDetail, TerrainFailed, TerrainHeightmap, TerrainLayer,
         TerrainMaterial, TerrainOrigin, TerrainPlugin, TerrainPreset, TerrainReady, TerrainScatter,
         TerrainStatus, TerrainViewer, ThermalErosion, Water,

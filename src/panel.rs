@@ -43,7 +43,7 @@ use self::{
 use crate::{
     scatter::TerrainScatter,
     task::Workers,
-    terrain::{Terrain, TerrainDetail, TerrainStatus},
+    terrain::{GraphicsLevel, Terrain, TerrainDetail, TerrainStatus},
 };
 
 const WIDTH: f32 = 306.0;
@@ -96,6 +96,7 @@ struct Controls {
     terrain: Option<Entity>,
     tab: Option<Tab>,
     seed: SeedField,
+    graphics: GraphicsLevel,
     map: MapPicture,
     heightmap: HeightmapControls,
     brush: BrushTool,
@@ -199,7 +200,9 @@ impl Controls {
             Tab::Colours => colors::controls(ui, settings),
             Tab::Plants => plants::controls(ui, &mut self.plants, status.scatter_stats()),
             Tab::Brush => self.brush.ui(ui, settings, status.layers.own_count()),
-            Tab::Detail => view::controls(ui, detail, settings.endless, status.stats()),
+            Tab::Detail => {
+                view::controls(ui, &mut self.graphics, detail, settings.endless, status.stats())
+            }
             Tab::Sun => self.sun.iter_mut().for_each(|rotation| sun::controls(ui, rotation)),
             #[cfg(feature = "fs")]
             Tab::Files => self.files.ui(ui, settings, status.land()),
@@ -224,6 +227,7 @@ struct Targets<'w, 's> {
     >,
     scatters: Query<'w, 's, &'static mut TerrainScatter>,
     suns: Query<'w, 's, &'static mut Transform, With<PanelSun>>,
+    graphics: Option<ResMut<'w, GraphicsLevel>>,
     workers: Option<Res<'w, Workers>>,
     entities: &'w Entities,
     commands: Commands<'w, 's>,
@@ -263,6 +267,7 @@ impl Targets<'_, '_> {
             .as_ref()
             .map(|scatter| Plants { enabled: scatter.enabled, density: scatter.density });
         controls.plants = plants.unwrap_or_default();
+        controls.graphics = self.graphics.as_deref().copied().unwrap_or_default();
         let workers = self.workers.as_deref().cloned().unwrap_or_default();
         controls.ui(
             ui,
@@ -274,6 +279,9 @@ impl Targets<'_, '_> {
         );
         terrain.set_if_neq(Terrain(settings));
         detail.set_if_neq(new_detail);
+        if let Some(graphics) = &mut self.graphics {
+            graphics.set_if_neq(controls.graphics);
+        }
         if controls.plants != plants.unwrap_or_default() {
             let Plants { enabled, density } = controls.plants;
             match scatter {

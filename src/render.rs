@@ -1,9 +1,14 @@
 //! How the land looks: materials, water and images of the map.
 
+mod draw_order;
 mod fresh_water;
+mod lod_cameras;
 mod material;
 mod material_slot;
+mod mirror;
+mod pipeline;
 mod plant;
+mod plant_depth;
 mod sea;
 mod textures;
 mod water_materials;
@@ -11,12 +16,14 @@ mod water_materials;
 use bevy::{
     camera::visibility::RenderLayers,
     light::{NotShadowCaster, NotShadowReceiver},
+    pbr::PbrPlugin,
     prelude::*,
 };
 use bevy_picking::Pickable;
 
-use self::{fresh_water::FreshWater, sea::SeaPlane};
+use self::{fresh_water::FreshWater, material::WarmUpMesh, sea::SeaPlane};
 pub(crate) use self::{
+    lod_cameras::LOD_CAMERAS,
     material::{MaterialState, array_or_blank},
     material_slot::{ErasedMaterial, MaterialTypes},
     plant::{PlaceholderGround, PlantMaterial, PlantMode, PlantTag, PlantUniform},
@@ -29,6 +36,14 @@ pub use self::{
 use crate::{config::TerrainSystems, streaming::TerrainChunk, terrain::inherit};
 
 pub(crate) fn plugin(app: &mut App) {
+    if app.is_plugin_added::<PbrPlugin>() {
+        app.add_plugins((
+            draw_order::plugin,
+            lod_cameras::plugin,
+            mirror::plugin,
+            plant_depth::plugin,
+        ));
+    }
     app.add_plugins((
         material_slot::plugin,
         material::plugin,
@@ -42,6 +57,7 @@ pub(crate) fn plugin(app: &mut App) {
         (
             inherit::<RenderLayers, TerrainChunk>,
             inherit::<RenderLayers, SeaPlane>,
+            inherit::<RenderLayers, WarmUpMesh>,
             inherit::<Pickable, TerrainChunk>,
             inherit::<Pickable, SeaPlane>,
             inherit::<Pickable, FreshWater>,

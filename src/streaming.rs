@@ -42,6 +42,7 @@ pub(crate) use self::{
     goal::FOREGROUND,
     layout::MapTexture,
     meshes::mesh_bytes,
+    quadtree::CHUNK_CELLS,
     rendered_surface::{RenderedLayout, RenderedSurface},
     streamer::ChunkStreamer,
     upload_tracker::{UploadFence, UploadTracker},
@@ -57,8 +58,8 @@ use crate::{
     files::AssetLinks,
     task::Workers,
     terrain::{
-        Activation, Demand, Terrain, TerrainDetail, TerrainOrigin, TerrainReady, TerrainStatus,
-        init_state,
+        Activation, Demand, GraphicsLevel, Terrain, TerrainDetail, TerrainOrigin, TerrainReady,
+        TerrainStatus, init_state,
     },
 };
 
@@ -95,7 +96,7 @@ fn stream(
         &mut TerrainStatus,
     )>,
     transforms: TransformHelper,
-    options: Res<TerrainPlugin>,
+    (options, graphics): (Res<TerrainPlugin>, Res<GraphicsLevel>),
     mut meshes: ResMut<Assets<Mesh>>,
     mut images: ResMut<Assets<Image>>,
     time: Option<Res<Time<Real>>>,
@@ -125,9 +126,9 @@ fn stream(
     {
         let held_back = links.is_some_and(AssetLinks::hold_back);
         let mut errors = Vec::new();
-        let unseen = activation.is_changed() || streamer.is_added();
+        let unseen = activation.is_changed() || streamer.is_added() || graphics.is_changed();
         if !held_back && (unseen || terrain.is_changed() || detail.is_changed()) {
-            match streamer.request(&terrain, *detail) {
+            match streamer.request(&terrain, *detail, *graphics) {
                 Ok(false) => {}
                 Ok(true) => status.error = None,
                 Err(error) => errors.push(error),

@@ -7,6 +7,7 @@ mod demand;
 mod detail;
 mod difference;
 mod events;
+mod graphics;
 mod inherit;
 mod lens;
 mod origin;
@@ -40,6 +41,7 @@ pub use self::{
     demand::PrepareGround,
     detail::{TerrainDetail, TerrainViewer},
     events::{TerrainFailed, TerrainReady},
+    graphics::GraphicsLevel,
     origin::TerrainOrigin,
     solids::ScatterShape,
     status::{ScatterStats, TerrainStats, TerrainStatus},
@@ -55,6 +57,8 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<TerrainViewer>()
         .register_type::<TerrainOrigin>()
         .register_type::<PrepareGround>()
+        .register_type::<GraphicsLevel>()
+        .init_resource::<GraphicsLevel>()
         .init_resource::<Demand>()
         .add_plugins(parts::plugin)
         .add_systems(

@@ -76,7 +76,7 @@ pub mod chunks {
     pub use crate::{
         config::TerrainSystems,
         streaming::{ChunkReady, TerrainChunk},
-        terrain::{TerrainDetail, TerrainOrigin, TerrainStats, TerrainViewer},
+        terrain::{GraphicsLevel, TerrainDetail, TerrainOrigin, TerrainStats, TerrainViewer},
     };
 }
 

@@ -139,7 +139,7 @@ fn the_query_agrees_with_the_picture_of_eight_layers() {
     {
         let Layer::Own(number) = layers.main() else { panic!("the first layer covers everything") };
         plain[number] += 1;
-        agreeing += usize::from([0, 1, 2].map(|channel| pixel[channel] > 45) == lit(number));
+        agreeing += usize::from([0, 1, 2].map(|channel| pixel[channel] > 70) == lit(number));
     }
     let total: usize = plain.iter().sum();
     assert!(

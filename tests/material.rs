@@ -1,4 +1,4 @@
-//! `TerrainMaterial` on screen: morphing, every kind of pass, far shadows and water.
+//! `TerrainMaterial` on screen: morphing, every kind of pass, water and haze.
 
 mod support;
 
@@ -79,7 +79,8 @@ fn it_draws_alike_in_forward_and_deferred_with_prepasses_and_taa() {
     assert!(!forward.iter().any(is_magenta));
     let prepasses = (DepthPrepass, NormalPrepass, MotionVectorPrepass);
     studio.app.world_mut().entity_mut(studio.camera).insert(prepasses);
-    assert!(difference(&studio.picture(), &forward) < 0.5);
+    // Only the shallows differ, where the water now reads the scene's depth.
+    assert!(difference(&studio.picture(), &forward) < 1.0);
     studio.app.world_mut().entity_mut(studio.camera).insert(TemporalAntiAliasing::default());
     let smoothed = difference(&studio.picture(), &forward);
     assert!(smoothed > 0.0 && smoothed < 4.0, "{smoothed}");
@@ -95,26 +96,6 @@ fn it_draws_alike_in_forward_and_deferred_with_prepasses_and_taa() {
     island(&mut studio);
     let deferred = difference(&studio.picture(), &forward);
     assert!(deferred < 4.0, "{deferred}");
-}
-
-#[test]
-#[ignore = "needs a graphics adapter"]
-fn a_ridge_shades_the_plain_far_past_the_shadow_maps() {
-    let mut studio = Studio::new(|_| {});
-    cast_shadows(&mut studio);
-    // The sun stands 35° high over +x and +z.
-    let ridge = Formula(|x: f32, _| (1.0 - (x - 128.0).abs() / 8.0).max(0.0));
-    let white = Palette::Gradient(vec![PaletteStop::new(0.0, [0.7, 0.6, 0.4])]);
-    let terrain = Terrain::default()
-        .with_source(ridge)
-        .with_spacing(8.0)
-        .with_height_scale(500.0)
-        .with_palette(white);
-    studio.app.spawn((terrain, TerrainMaterial::default()));
-    studio.look(Vec3::Y * 2400.0, Vec3::ZERO, Vec3::NEG_Z);
-    let picture = studio.picture();
-    let [beyond, shaded, sunny] = [20, 95, 161].map(|x| u32::from(picture[SIDE * SIDE / 2 + x][1]));
-    assert!(3 * shaded < 2 * sunny.min(beyond), "{beyond}, {shaded}, {sunny}");
 }
 
 #[test]

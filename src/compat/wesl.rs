@@ -4,18 +4,21 @@
 //! their indentation, which is enough for our own shaders, and is no general translator.
 
 /// Where Bevy's modules have moved to.
-const MOVED: [(&str, &str); 12] = [
+const MOVED: [(&str, &str); 15] = [
+    ("bevy_pbr::fog", "bevy_pbr::render::fog"),
+    ("bevy_pbr::lighting", "bevy_pbr::render::pbr_lighting"),
     ("forward_io", "render::forward_io"),
     ("mesh_bindings", "render::mesh_bindings"),
     ("mesh_functions", "render::mesh_functions"),
     ("mesh_types", "render::mesh_types"),
     ("mesh_view_bindings", "render::mesh_view_bindings"),
+    ("mesh_view_types", "render::mesh_view_types"),
     ("pbr_deferred_functions", "deferred::functions"),
-    ("pbr_fragment", "render::pbr_fragment"),
     ("pbr_functions", "render::pbr_functions"),
     ("pbr_types", "render::pbr_types"),
     ("prepass_bindings", "prepass::bindings"),
     ("prepass_io", "prepass::io"),
+    ("prepass_utils", "prepass::utils"),
     ("view_transformations", "render::view_transformations"),
 ];
 
@@ -59,7 +62,15 @@ pub(super) fn from_naga_oil(source: &str) -> String {
                 let signature = lines.next().unwrap_or_default();
                 body += &format!("{}{line} {signature}\n", guard(&mut blocks, line));
             }
-            _ => body += &format!("{}{line}\n", guard(&mut blocks, line)),
+            _ => {
+                body += &match guard(&mut blocks, line) {
+                    // WESL would take the bracket for more of the attribute.
+                    guard if !guard.is_empty() && line.trim_start().starts_with('(') => {
+                        format!("{guard}{{{line} }}\n")
+                    }
+                    guard => format!("{guard}{line}\n"),
+                }
+            }
         }
     }
     imports + &body
@@ -101,6 +112,7 @@ fn main() {
     }
 #else ifdef C
     // Why.
+    (*p).x = 1;
     return;
 #endif
 }
@@ -113,6 +125,7 @@ fn main() {
         discard;
     }
     // Why.
+@if(B && C) {    (*p).x = 1; }
 @if(B && C)     return;
 }
 ";

@@ -9,6 +9,9 @@ use super::{
     plant_mesh::{LEFT, PlantMesh, PlantVertex, RIGHT},
 };
 
+/// The share of their texture's width that blades grow from.
+const FOOT_WIDTH: f32 = 0.63;
+
 /// Three cards that lean outwards, so that it is full from above too.
 pub(super) fn tuft(in_flower: bool, random: &mut Random) -> PlantMesh {
     let mut plant_mesh = PlantMesh::default();
@@ -17,7 +20,9 @@ pub(super) fn tuft(in_flower: bool, random: &mut Random) -> PlantMesh {
         let half = if in_flower && number == 0 { RIGHT } else { LEFT };
         let (height, lean) = (random.between(0.42, 0.6), random.between(0.15, 0.35));
         plant_mesh.grid([2, 2], |column, row| {
-            let (across, up) = (column as f32, row as f32);
+            let up = row as f32;
+            // The blades fan out, so the card leaves out the empty corners at their foot.
+            let across = 0.5 + (column as f32 - 0.5) * FOOT_WIDTH.lerp(1.0, up);
             PlantVertex {
                 position: out.cross(Vec3::Y) * (across - 0.5) * (0.85 + 0.2 * up)
                     + out * (lean * up - 0.05)

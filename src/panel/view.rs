@@ -2,8 +2,8 @@
 
 use bevy_egui::egui::{ProgressBar, Ui};
 
-use super::widgets::{log_slider, only_if};
-use crate::terrain::{TerrainDetail, TerrainStats, TerrainStatus};
+use super::widgets::{choice, log_slider, only_if};
+use crate::terrain::{GraphicsLevel, TerrainDetail, TerrainStats, TerrainStatus};
 
 pub(super) fn activity(ui: &mut Ui, status: &TerrainStatus) {
     ui.horizontal(|ui| {
@@ -20,10 +20,17 @@ pub(super) fn activity(ui: &mut Ui, status: &TerrainStatus) {
 
 pub(super) fn controls(
     ui: &mut Ui,
+    graphics: &mut GraphicsLevel,
     detail: &mut TerrainDetail,
     endless: bool,
     stats: TerrainStats,
 ) {
+    let levels = [
+        (GraphicsLevel::Low, "Low"),
+        (GraphicsLevel::Medium, "Medium"),
+        (GraphicsLevel::High, "High"),
+    ];
+    choice(ui, "Graphics", "How much work the GPU does, for every terrain.", graphics, &levels);
     log_slider(
         ui,
         "Quality",

@@ -3,6 +3,7 @@
 use bevy::{ecs::entity_disabling::Disabled, light::NotShadowCaster, mesh::MeshTag, prelude::*};
 
 use super::{
+    material::TagChunks,
     material_slot::supply_material,
     sea,
     water_materials::{PartMaterials, WaterMaterials, plain_surface},
@@ -16,11 +17,13 @@ use crate::{
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(
         PostUpdate,
-        (follow_chunks, copy_chunk_tags)
-            .chain()
-            .in_set(TerrainSystems::Dress)
-            .after(supply_material)
-            .before(sea::despawn_damaged),
+        (
+            follow_chunks
+                .in_set(TerrainSystems::Dress)
+                .after(supply_material)
+                .before(sea::despawn_damaged),
+            copy_chunk_tags.after(TerrainSystems::Announce).after(TagChunks),
+        ),
     );
 }
 

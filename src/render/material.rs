@@ -1,23 +1,32 @@
 //! The built-in material: layered ground, LODs that morph, and moving water.
 //!
 //! Which texture lies where is decided in the core's `shading/built_in_rules.rs`. [`uniforms`] passes
-//! those rules on to `layers.wgsl`.
+//! those rules on to `surface_bake.wgsl`, which fills the [`surface_cache`] that `ground.wgsl` reads.
 
 mod array_cache;
 mod bake;
 mod blank;
+mod cameras;
+mod chunks;
 mod component;
+mod divers;
 mod ground;
 mod horizon;
 mod layer_arrays;
 mod resolved_layers;
 mod state;
+mod sun;
+mod surface_bake;
+mod surface_cache;
 mod tag;
+mod tile;
 mod uniforms;
+mod warm_up;
 mod water;
 
 use bevy::{
     asset::ReflectHandle,
+    camera::visibility::VisibilitySystems,
     mesh::MeshTag,
     pbr::PbrPlugin,
     prelude::*,
@@ -28,9 +37,12 @@ use bevy::{
 };
 
 pub use self::component::{TerrainLayer, TerrainMaterial};
-use self::ground::{ChunkMaterialKey, GroundMaterial};
-pub(super) use self::water::{WaterMaterial, WaterMaterialHandle};
 pub(crate) use self::{blank::array_or_blank, horizon::HorizonUniform, state::MaterialState};
+use self::{ground::GroundMaterial, surface_cache::SurfaceCache};
+pub(super) use self::{
+    warm_up::WarmUpMesh,
+    water::{WaterMaterial, WaterMaterialHandle},
+};
 use super::material_slot::{OwnMaterial, supply_material};
 use crate::{
     compat::{Found, add_shaders},
@@ -38,6 +50,10 @@ use crate::{
     streaming::{ChunkStreamer, WantsShading},
     terrain::Parts,
 };
+
+/// Gives each chunk the tag that it is drawn with in this frame.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct TagChunks;
 
 pub(super) fn plugin(app: &mut App) {
     app.register_type::<TerrainMaterial>()
@@ -49,17 +65,17 @@ pub(super) fn plugin(app: &mut App) {
     if !app.is_plugin_added::<PbrPlugin>() {
         return;
     }
-    add_shaders!(
-        app, "haze", "light", "noise", "tag", "bindings", "layers", "vertex", "ground", "water",
-        "bake"
-    );
+    add_shaders!(app, "forward", "light", "noise", "tag", "terrain", "varying", "vertex");
+    add_shaders!(app, "bake", "detail_map", "layers", "surface_bake", "sky", "water");
+    add_shaders!(app, "ground_bindings", "near_ground", "shore", "ground", "ground_prepass");
     add_material::<GroundMaterial>(app);
     add_material::<WaterMaterial>(app);
     // A server may have Bevy's default plugins, with the renderer switched off.
     if app.get_sub_app(RenderApp).is_none() {
         return;
     }
-    app.add_plugins((array_cache::plugin, bake::plugin)).add_systems(
+    app.add_plugins((array_cache::plugin, bake::plugin, surface_bake::plugin));
+    app.init_resource::<cameras::ActiveCameras>().add_systems(
         PostUpdate,
         (
             blank::supply.in_set(TerrainSystems::Dress),
@@ -68,13 +84,21 @@ pub(super) fn plugin(app: &mut App) {
                 remove_material,
                 state::update,
                 state::update_horizon,
-                ground::update_chunks,
+                cameras::gather,
+                chunks::choose_materials,
+                ground::update,
+                warm_up::supply,
                 water::update,
             )
                 .chain()
                 .in_set(TerrainSystems::Dress)
                 .after(array_cache::generate_textures)
                 .before(supply_material),
+            chunks::update_tags
+                .in_set(TagChunks)
+                .after(TerrainSystems::Announce)
+                .after(VisibilitySystems::UpdateFrusta)
+                .after(VisibilitySystems::CalculateBounds),
         ),
     );
 }
@@ -103,7 +127,7 @@ fn ask_for_shading(
         commands
             .entity(terrain)
             .try_insert(WantsShading)
-            .try_insert_if_new(MaterialState::default());
+            .try_insert_if_new((MaterialState::default(), SurfaceCache::default()));
     }
 }
 
@@ -113,18 +137,18 @@ fn remove_material(
         (Entity, Option<&Parts>, Option<&ChunkStreamer>),
         (With<MaterialState>, Without<WantsShading>),
     >,
-    with_material: Query<Entity, With<ChunkMaterialKey>>,
+    with_material: Query<Entity, With<MeshMaterial3d<GroundMaterial>>>,
     mut commands: Commands,
 ) {
     for (terrain, parts, streamer) in &terrains {
         if streamer.is_some_and(|streamer| streamer.fade.is_some()) {
             continue;
         }
-        commands.entity(terrain).try_remove::<(MaterialState, WaterMaterialHandle, OwnMaterial)>();
+        commands
+            .entity(terrain)
+            .try_remove::<(MaterialState, SurfaceCache, WaterMaterialHandle, OwnMaterial)>();
         for part in with_material.iter_many(parts.into_iter().flat_map(Parts::iter)).found() {
-            commands
-                .entity(part)
-                .try_remove::<(ChunkMaterialKey, MeshTag, MeshMaterial3d<GroundMaterial>)>();
+            commands.entity(part).try_remove::<(MeshTag, MeshMaterial3d<GroundMaterial>)>();
         }
     }
 }

@@ -5,13 +5,16 @@ use bevy::{
     pbr::{MaterialPipeline, MaterialPipelineKey, MeshPipelineKey, PbrPlugin},
     prelude::*,
     render::render_resource::{
-        AsBindGroup, BlendComponent, BlendFactor, BlendOperation, BlendState,
+        AsBindGroup, BlendComponent, BlendFactor, BlendOperation, BlendState, CompareFunction,
         RenderPipelineDescriptor, ShaderType, SpecializedMeshPipelineError,
     },
     shader::ShaderRef,
 };
 
-use super::material::{HorizonUniform, add_material};
+use super::{
+    material::{HorizonUniform, add_material},
+    pipeline::{define, has_define, label},
+};
 use crate::{
     compat::{add_shaders, mesh_tag, shader},
     flora::ATTRIBUTES,
@@ -41,6 +44,8 @@ pub(crate) struct PlantMaterial {
     /// Only the vertex stage reads it, so it takes none of the fragment stage's 16 textures.
     #[texture(5, filterable = false, visibility(vertex))]
     pub clipmap: Option<Handle<Image>>,
+    #[texture(6, filterable = false, visibility(vertex))]
+    pub lod_cameras: Handle<Image>,
 }
 
 /// Mirrors `PlaceholderGround` in `plant_bindings.wgsl`, which explains the fields.
@@ -141,26 +146,48 @@ impl Material for PlantMaterial {
             (0..).zip(ATTRIBUTES).map(|(at, attribute)| attribute.at_shader_location(at));
         descriptor.vertex.buffers = vec![layout.0.get_layout(&Vec::from_iter(locations))?];
         descriptor.primitive.cull_mode = None;
-        // After a prepass, the edges must be just where that cut them.
+        label(descriptor, "plant");
         let prepasses = MeshPipelineKey::DEPTH_PREPASS
             | MeshPipelineKey::NORMAL_PREPASS
             | MeshPipelineKey::MOTION_VECTOR_PREPASS;
-        if descriptor.multisample.count > 1
-            && !key.mesh_key.intersects(prepasses)
-            && let Some(fragment) = &mut descriptor.fragment
-        {
-            descriptor.multisample.alpha_to_coverage_enabled = true;
-            fragment.shader_defs.push("SOFT_EDGES".into());
-            // An edge's alpha must not reach the picture, or a web page would show through it.
-            let alpha = BlendComponent {
-                src_factor: BlendFactor::One,
-                dst_factor: BlendFactor::One,
-                operation: BlendOperation::Max,
-            };
-            for target in fragment.targets.iter_mut().flatten() {
-                target.blend = Some(BlendState { color: BlendComponent::REPLACE, alpha });
-            }
+        let is_multisampled = descriptor.multisample.count > 1;
+        if has_define(descriptor, "PREPASS_PIPELINE") {
+            // WebGL2 has no mask of samples.
+            let has_soft_edges = is_multisampled && !has_define(descriptor, "WEBGL2");
+            define(descriptor, "SOFT_EDGES", has_soft_edges);
+            define(
+                descriptor,
+                "PLANT_OUTPUT",
+                has_soft_edges || has_define(descriptor, "PREPASS_FRAGMENT"),
+            );
+        } else if key.mesh_key.intersects(prepasses) {
+            cut_by_prepass(descriptor);
+        } else if is_multisampled {
+            soften_edges(descriptor);
         }
         Ok(())
+    }
+}
+
+/// Shades just the samples that the prepass left in front. With no `discard`, a GPU tests them all before it shades any.
+fn cut_by_prepass(descriptor: &mut RenderPipelineDescriptor) {
+    define(descriptor, "CUT_BY_PREPASS", true);
+    if let Some(depth) = &mut descriptor.depth_stencil {
+        (depth.depth_compare, depth.depth_write_enabled) =
+            (Some(CompareFunction::Equal), Some(false));
+    }
+}
+
+fn soften_edges(descriptor: &mut RenderPipelineDescriptor) {
+    define(descriptor, "SOFT_EDGES", true);
+    descriptor.multisample.alpha_to_coverage_enabled = true;
+    // An edge's alpha must not reach the picture, or a web page would show through it.
+    let alpha = BlendComponent {
+        src_factor: BlendFactor::One,
+        dst_factor: BlendFactor::One,
+        operation: BlendOperation::Max,
+    };
+    for target in descriptor.fragment.iter_mut().flat_map(|stage| &mut stage.targets).flatten() {
+        target.blend = Some(BlendState { color: BlendComponent::REPLACE, alpha });
     }
 }

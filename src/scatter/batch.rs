@@ -118,9 +118,7 @@ impl CellContents {
             LodModel::BuiltIn { assets, .. } => {
                 each =
                     assets.impostors.as_ref().map_or(0, |_| assets.variants[0].indices.len() / 3);
-                if !are_entities || target.lod.fades || assets.impostors.is_none() {
-                    batches.push(merge_plants(assets, &instances).await);
-                }
+                batches.push(merge_plants(assets, &instances).await);
             }
             LodModel::Custom { mergeable: Some(meshes), .. } if !are_entities => {
                 for mesh in meshes {

@@ -19,8 +19,6 @@ pub(super) struct CellLod {
     pub form: usize,
     /// They are entities with `Scattered`.
     pub near: bool,
-    /// The shader changes and thins them one by one, by their distance from the camera.
-    pub fades: bool,
 }
 
 /// What a cell should hold.

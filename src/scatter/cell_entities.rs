@@ -80,13 +80,13 @@ impl CellEntities {
 
     /// For a built-in instance that is an entity.
     pub fn tag(&self, instance: Instance) -> PlantTag {
-        PlantTag { tint: instance.tint, swaps: self.lod.fades, ..PlantTag::PLAIN }
+        PlantTag { tint: instance.tint, swaps: true, ..PlantTag::PLAIN }
     }
 
     /// For a merged mesh of a built-in kind.
     pub fn merged_tag(&self) -> PlantTag {
         let has_impostors = matches!(self.lod_model(), LodModel::BuiltIn { assets, .. } if assets.impostors.is_some());
-        PlantTag { swaps: self.lod.near && has_impostors, thins: self.lod.fades, ..PlantTag::PLAIN }
+        PlantTag { swaps: self.lod.near && has_impostors, thins: true, ..PlantTag::PLAIN }
     }
 
     pub fn remove_model(&self, spawned: &mut SpawnedInstance, commands: &mut Commands) {

@@ -16,7 +16,7 @@ use super::{
 use crate::{
     streaming::{RenderedLayout, RenderedSurface},
     task::lock,
-    terrain::ScatterStats,
+    terrain::{GraphicsLevel, ScatterStats},
 };
 
 /// A cell that keeps more than this share is placed in full, since its viewer may come nearer.
@@ -38,6 +38,7 @@ pub(super) struct ScatterInputs {
     pub layers: LayerSet,
     pub kinds: Arc<[ResolvedKind]>,
     pub view_distance: f32,
+    pub graphics: GraphicsLevel,
 }
 
 #[derive(Clone)]

@@ -127,7 +127,7 @@ impl ScatterJob {
         for kind in inputs.kinds.iter() {
             planner.plan(
                 kind,
-                LodRanges::new(&kind.lod_set, settings, inputs.view_distance),
+                LodRanges::new(&kind.lod_set, settings, inputs.view_distance, inputs.graphics),
                 &mut targets,
             );
             yield_now().await;

@@ -17,8 +17,9 @@ use super::{
     cell::{CellTarget, MAX_REACH_SAMPLES},
     model::LodModel,
 };
+use crate::terrain::GraphicsLevel;
 
-/// The share of `near` at which a built-in mesh starts to cross-fade into its impostor.
+/// The share of `swap` at which a built-in mesh starts to cross-fade into its impostor.
 pub(super) const SWAP_START: f32 = 0.88;
 /// The share of its reach at which a built-in kind starts to thin out, and at which a game's own does.
 const BUILT_IN_THINNING: f32 = 0.3;
@@ -92,6 +93,8 @@ impl RenderFlags {
 #[derive(Clone, Copy)]
 pub(super) struct LodRanges {
     pub near: f32,
+    /// Where a built-in mesh has given way to its impostor.
+    pub swap: f32,
     /// Where it starts to thin out.
     pub thinning: f32,
     pub reach: f32,
@@ -100,15 +103,21 @@ pub(super) struct LodRanges {
 }
 
 impl LodRanges {
-    pub fn new(lod_set: &LodSet, settings: &TerrainSettings, view_distance: f32) -> Self {
+    pub fn new(
+        lod_set: &LodSet,
+        settings: &TerrainSettings,
+        view_distance: f32,
+        graphics: GraphicsLevel,
+    ) -> Self {
         let sight = if settings.endless { view_distance } else { f32::MAX };
         let (last, lod_model) =
             (&lod_set.forms[lod_set.forms.len() - 1], &lod_set.models[lod_set.forms.len() - 1]);
         let reach = if matches!(lod_model, LodModel::Headless) { lod_set.near } else { last.reach };
-        // The view distance leaves what is near alone, since it only says what is drawn.
-        let [near, furthest] =
-            [lod_set.near, reach].map(|reach| reach.min(MAX_REACH_SAMPLES * settings.spacing));
-        let reach = furthest.min(sight).max(near);
+        // The view distance and the graphics level leave what is near alone, since they only say what is drawn.
+        let (scales, limit) = (graphics.scales(), MAX_REACH_SAMPLES * settings.spacing);
+        let [near, furthest] = [lod_set.near, reach].map(|reach| reach.min(limit));
+        let scale = if matches!(lod_model, LodModel::Headless) { 1.0 } else { scales.plant_reach };
+        let reach = (scale * furthest).min(limit).min(sight).max(near);
         let thinning = reach
             * if matches!(lod_model, LodModel::BuiltIn { .. }) {
                 BUILT_IN_THINNING
@@ -117,7 +126,7 @@ impl LodRanges {
             };
         let min_cell_width =
             if near > 0.0 { (0.55 * near).max(furthest / 256.0) } else { reach / 3.0 };
-        Self { near, thinning, reach, min_cell_width }
+        Self { near, swap: scales.plant_meshes * near, thinning, reach, min_cell_width }
     }
 
     /// For a far cell. It keeps what it has on show if that is only a step more.

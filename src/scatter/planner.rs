@@ -33,7 +33,7 @@ pub(super) struct CellPlanner<'a> {
     /// More points that have near instances: each orthographic viewer, and the ground that it looks at.
     anchors: Vec<DVec3>,
     bodies: &'a [MapDisc],
-    fades: bool,
+    has_orthographic: bool,
 }
 
 impl<'a> CellPlanner<'a> {
@@ -50,7 +50,7 @@ impl<'a> CellPlanner<'a> {
             viewers: Vec::new(),
             anchors: Vec::new(),
             bodies: &focus.bodies,
-            fades: focus.viewers.iter().all(|viewer| viewer.orthographic.is_none()),
+            has_orthographic: focus.viewers.iter().any(|viewer| viewer.orthographic.is_some()),
         };
         for viewer in &focus.viewers {
             let Some(OrthographicView { forward, radius }) = viewer.orthographic else {
@@ -136,13 +136,14 @@ impl<'a> CellPlanner<'a> {
         let settings = self.settings;
         let size_log2_of =
             |width: f32| ((width / settings.spacing).log2().floor() as i32).max(FINEST_LOG2);
-        // What the shader does not fade changes a cell at a time, so its cells are smaller.
+        // What the shader does not fade changes a cell at a time, so its cells are smaller. An
+        // orthographic view shows far cells as large as near ones.
         let is_built_in = kind
             .lod_set
             .models
             .iter()
             .all(|lod_model| matches!(lod_model, LodModel::BuiltIn { .. }));
-        let fineness = if self.fades && is_built_in { 1.0 } else { 2.5 };
+        let fineness = if is_built_in && !self.has_orthographic { 1.0 } else { 2.5 };
         let finest = size_log2_of(ranges.min_cell_width);
         let top = size_log2_of(ranges.reach / (4.0 * fineness)).max(finest);
         let mut queue = Vec::from_iter(self.roots(kind.id, top, ranges));
@@ -199,7 +200,7 @@ impl<'a> CellPlanner<'a> {
         };
         let form = (0..forms.len()).find(suits).unwrap_or(forms.len() - 1);
         Some(CellTarget {
-            lod: CellLod { form, near, fades: self.fades },
+            lod: CellLod { form, near },
             kept_share: if near { 1.0 } else { ranges.kept_share(proximity.distance, shown) },
             exact: near && !proximity.is_by_viewer(was_near),
         })

@@ -15,10 +15,11 @@ use super::{
 use crate::{
     flora::{Impostors, Species},
     render::{
-        MaterialState, PlaceholderGround, PlantMaterial, PlantMode, PlantUniform, array_or_blank,
+        LOD_CAMERAS, MaterialState, PlaceholderGround, PlantMaterial, PlantMode, PlantUniform,
+        array_or_blank,
     },
     streaming::{ChunkStreamer, HeightClipmap},
-    terrain::{Placement, TerrainDetail, TerrainStatus},
+    terrain::{GraphicsLevel, Placement, TerrainDetail, TerrainStatus},
 };
 
 /// Degrees past a kind's steepest slope at which its placeholders have shrunk away.
@@ -63,6 +64,7 @@ pub(super) fn update(
         &ChunkStreamer,
         Option<&MaterialState>,
     )>,
+    graphics: Res<GraphicsLevel>,
     mut materials: ResMut<Assets<PlantMaterial>>,
 ) {
     for (scatter, streamer, status, detail, chunk_streamer, material_state) in &terrains {
@@ -84,8 +86,8 @@ pub(super) fn update(
                     morph_left,
                 )
             });
-            let LodRanges { near, thinning, reach, .. } =
-                LodRanges::new(&kind.lod_set, settings, detail.view_distance);
+            let LodRanges { swap, thinning, reach, .. } =
+                LodRanges::new(&kind.lod_set, settings, detail.view_distance, *graphics);
             for lod_model in &kind.lod_set.models {
                 let LodModel::BuiltIn { assets, entity_material, merged_material } = lod_model
                 else {
@@ -103,8 +105,8 @@ pub(super) fn update(
                 ] {
                     let plant = PlantUniform {
                         ground: ground.unwrap_or_default(),
-                        swap_start: SWAP_START * near * unit,
-                        swap_end: (near + 1e-3) * unit,
+                        swap_start: SWAP_START * swap * unit,
+                        swap_end: (swap + 1e-3) * unit,
                         thinning_start: thinning * unit,
                         thinning_end: reach * unit,
                         wind: if wind.length() <= 51.0 { wind } else { Vec3::ZERO },
@@ -121,6 +123,7 @@ pub(super) fn update(
                         normals: normals.cloned(),
                         horizon: horizon.clone(),
                         clipmap: clipmap.map(|(_, image)| image.clone()),
+                        lod_cameras: LOD_CAMERAS,
                     };
                     if materials.get(handle) != Some(&wanted) {
                         _ = materials.insert(handle, wanted);

@@ -18,8 +18,8 @@ use crate::{
     streaming::{ChunkStreamer, RenderedLayout, UploadTracker, Uploader},
     task::{BackgroundTask, Workers, lock},
     terrain::{
-        Demand, Placement, PlantsOnShow, ScatterStats, Terrain, TerrainDetail, TerrainOrigin,
-        TerrainStatus, same_shape,
+        Demand, GraphicsLevel, Placement, PlantsOnShow, ScatterStats, Terrain, TerrainDetail,
+        TerrainOrigin, TerrainStatus, same_shape,
     },
 };
 
@@ -151,10 +151,9 @@ impl ScatterStreamer {
     /// Takes this frame's viewers and bodies, and says whether a job is due.
     fn follow(&mut self, demand: &Demand, placement: &Placement, inputs: &ScatterInputs) -> bool {
         let settings = inputs.land.settings();
-        let ranges = inputs
-            .kinds
-            .iter()
-            .map(|kind| LodRanges::new(&kind.lod_set, settings, inputs.view_distance));
+        let ranges = inputs.kinds.iter().map(|kind| {
+            LodRanges::new(&kind.lod_set, settings, inputs.view_distance, inputs.graphics)
+        });
         let stride = |applies: fn(&LodRanges) -> bool| {
             let min_cell_width = ranges
                 .clone()
@@ -229,6 +228,7 @@ pub(super) fn stream(
         Res<Workers>,
         Res<UploadTracker>,
     ),
+    graphics: Res<GraphicsLevel>,
     time: Option<Res<Time<Real>>>,
     mut meshes: ResMut<Assets<Mesh>>,
     mut images: ResMut<Assets<Image>>,
@@ -281,6 +281,7 @@ pub(super) fn stream(
                 layers: status.layers.clone(),
                 kinds: streamer.kinds.clone(),
                 view_distance: detail.view_distance,
+                graphics: *graphics,
             };
             waits = !streamer.is_working() && streamer.follow(&demand, &placement, &inputs);
             if waits && !status.awaits_first_view {

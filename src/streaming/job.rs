@@ -14,7 +14,7 @@ use bevy::{
     prelude::*,
     tasks::futures_lite::future::try_zip,
 };
-use fractal_terrain::{Land, Prepared, TerrainError, TerrainSettings};
+use fractal_terrain::{Land, Prepared, TerrainError, TerrainSettings, internal::HorizonMap};
 
 use self::comparison::Comparison;
 use super::{
@@ -92,7 +92,9 @@ impl LayoutJob {
 
         let stats = TerrainStats {
             texture_bytes: details.values().map(|detail| detail.bytes).sum::<usize>()
-                + horizon.map_or(0, |horizon| 8 * horizon.window.samples()),
+                + horizon.map_or(0, |horizon| {
+                    4 * HorizonMap::IMAGES as usize * horizon.window.samples()
+                }),
             pending_chunks: pending + plan.drawn.missing.len(),
             ..chunks.stats()
         };

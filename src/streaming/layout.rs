@@ -116,6 +116,7 @@ pub(crate) struct ExtraRows {
     pub has_canopy: bool,
     /// A bit for each painted layer.
     pub painted: u32,
+    pub height_rows: u32,
 }
 
 /// An image `I` with a texel for each point of a window.
@@ -127,9 +128,9 @@ pub(crate) struct MapTexture<I = Handle<Image>> {
 }
 
 impl<I> MapTexture<I> {
-    /// For a detail map: whether it has no more texels than its mesh has vertices.
-    pub fn is_coarse(&self) -> bool {
-        i64::from(self.window.size().width) < 2 * CHUNK_CELLS
+    /// For a detail map: its texels along each cell of its mesh.
+    pub fn fineness(&self) -> u32 {
+        self.window.size().width / CHUNK_CELLS as u32
     }
 
     /// In texels.
@@ -138,7 +139,8 @@ impl<I> MapTexture<I> {
         uvec2(
             width,
             depth * (1 + self.extra_rows.painted.count_ones().div_ceil(4))
-                + depth / 2 * u32::from(self.extra_rows.has_canopy),
+                + depth / 2 * u32::from(self.extra_rows.has_canopy)
+                + self.extra_rows.height_rows,
         )
     }
 }

@@ -52,7 +52,11 @@ pub(super) async fn detail(
     let map = DetailMap::bake(land, node.window(), fineness, colors).await?;
     Ok(texture(
         map.window,
-        ExtraRows { has_canopy: canopy.is_some(), painted: map.painted },
+        ExtraRows {
+            has_canopy: canopy.is_some(),
+            painted: map.painted,
+            height_rows: map.height_rows,
+        },
         1,
         DetailMap::MIPMAPS,
         map.texels,
@@ -60,7 +64,7 @@ pub(super) async fn detail(
 }
 
 pub(super) async fn horizon(land: &Land, window: SampleWindow) -> MapTexture<Image> {
-    texture(window, default(), 2, 1, HorizonMap::bake(land, window).await.texels)
+    texture(window, default(), HorizonMap::IMAGES, 1, HorizonMap::bake(land, window).await.texels)
 }
 
 /// All of a bounded map, or what the first viewer sees of endless land. `current` stays while it serves.

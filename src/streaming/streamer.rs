@@ -21,7 +21,10 @@ use super::{
 };
 use crate::{
     task::{BackgroundTask, Workers},
-    terrain::{CanopyRules, Terrain, TerrainDetail, TerrainOrigin, TerrainStats, TerrainStatus},
+    terrain::{
+        CanopyRules, GraphicsLevel, Terrain, TerrainDetail, TerrainOrigin, TerrainStats,
+        TerrainStatus,
+    },
 };
 
 /// A move of more than this share of the view distance, between two plans, is a teleport.
@@ -97,6 +100,7 @@ impl ChunkStreamer {
         &mut self,
         terrain: &Terrain,
         detail: TerrainDetail,
+        graphics: GraphicsLevel,
     ) -> Result<bool, TerrainError> {
         let settings = &terrain.0;
         let was_invalid =
@@ -106,7 +110,8 @@ impl ChunkStreamer {
             terrain.validate()?;
         }
         detail.validate()?;
-        (self.detail, self.validity) = (detail, Validity::Valid);
+        self.detail = detail.with_quality(detail.quality * graphics.scales().quality);
+        self.validity = Validity::Valid;
         if let Some(request) = unchanged {
             if was_invalid {
                 request.phase = match request.phase {

@@ -1,6 +1,12 @@
 //! A real renderer with no window, whose background is magenta.
 
-use std::sync::{Arc, Mutex};
+use std::{
+    path::Path,
+    sync::{
+        Arc, Mutex,
+        atomic::{AtomicU32, Ordering},
+    },
+};
 
 use bevy::{
     camera::RenderTarget,
@@ -26,6 +32,24 @@ pub const SIDE: usize = 256;
 pub struct Studio {
     pub app: App,
     pub camera: Entity,
+}
+
+/// It has a picture of its own.
+pub fn spawn_camera(app: &mut App) -> Entity {
+    let image =
+        Image::new_target_texture(SIDE as u32, SIDE as u32, TextureFormat::Rgba8UnormSrgb, None);
+    let target = RenderTarget::Image(app.world_mut().add_asset(image).into());
+    app.spawn((Camera3d::default(), target, Msaa::Off, Tonemapping::None, DebandDither::Disabled))
+}
+
+/// If `TERRAIN_PICTURES` names a folder, each picture is saved there, to be looked at.
+fn save(image: &Image) {
+    static COUNT: AtomicU32 = AtomicU32::new(0);
+    if let Some(folder) = std::env::var_os("TERRAIN_PICTURES") {
+        let number = COUNT.fetch_add(1, Ordering::Relaxed);
+        let name = format!("{}-{number:03}.png", env!("CARGO_CRATE_NAME"));
+        image.clone().try_into_dynamic().unwrap().save(Path::new(&folder).join(name)).unwrap();
+    }
 }
 
 impl Studio {
@@ -56,21 +80,7 @@ impl Studio {
         app.insert_resource(ClearColor(Color::srgb(1.0, 0.0, 1.0)));
         app.finish();
         app.cleanup();
-        let image = Image::new_target_texture(
-            SIDE as u32,
-            SIDE as u32,
-            TextureFormat::Rgba8UnormSrgb,
-            None,
-        );
-        let target =
-            RenderTarget::Image(app.world_mut().resource_mut::<Assets<Image>>().add(image).into());
-        let camera = app.spawn((
-            Camera3d::default(),
-            target,
-            Msaa::Off,
-            Tonemapping::None,
-            DebandDither::Disabled,
-        ));
+        let camera = spawn_camera(&mut app);
         app.spawn((
             DirectionalLight { illuminance: 2000.0, ..default() },
             Transform::default().looking_to(Vec3::NEG_ONE, Vec3::Y),
@@ -99,6 +109,7 @@ impl Studio {
             (self.app.world().get::<RenderTarget>(self.camera).unwrap().clone(), pictures.clone());
         self.app.world_mut().spawn(Screenshot(target)).observe(
             move |shot: On<ScreenshotCaptured>| {
+                save(&shot.image);
                 pictures
                     .lock()
                     .unwrap()
@@ -117,6 +128,26 @@ impl Studio {
         }
         self.app.run_until(|_| pictures.lock().unwrap().len() == frames);
         std::mem::take(&mut pictures.lock().unwrap())
+    }
+
+    pub fn add_to_camera(&mut self, bundle: impl Bundle) {
+        self.app.world_mut().entity_mut(self.camera).insert(bundle);
+    }
+
+    /// A box of this size, which takes no light.
+    pub fn spawn_box(&mut self, color: Color, size: Vec3, at: Vec3) -> Entity {
+        let alpha_mode = if color.is_fully_opaque() { AlphaMode::Opaque } else { AlphaMode::Blend };
+        let material = StandardMaterial { base_color: color, unlit: true, alpha_mode, ..default() };
+        let material = MeshMaterial3d::<StandardMaterial>(self.app.world_mut().add_asset(material));
+        let mesh = Mesh3d(self.app.world_mut().add_asset(Cuboid::from_size(size)));
+        self.app.spawn((mesh, material, Transform::from_translation(at)))
+    }
+
+    /// For a studio that has only its first light.
+    pub fn shine_from(&mut self, way: Vec3) {
+        let world = self.app.world_mut();
+        let mut suns = world.query_filtered::<&mut Transform, With<DirectionalLight>>();
+        suns.single_mut(world).unwrap().look_to(-way, Vec3::Y);
     }
 
     pub fn picture(&mut self) -> Vec<[u8; 4]> {
@@ -180,4 +211,25 @@ pub fn glade(studio: &mut Studio) -> Entity {
 pub fn hidden_sky(picture: &Picture) -> f32 {
     let sky = &picture[..SIDE * SIDE / 2];
     sky.iter().filter(|pixel| !is_magenta(pixel)).count() as f32 / sky.len() as f32
+}
+
+/// A sea at a height of 0 over a level bed 90 down, which is lost from sight at 19. A corner is dry. Time stands still.
+pub fn deep_sea(studio: &mut Studio) -> Entity {
+    let mut sea = Terrain::default()
+        .with_source(Formula(|x: f32, z: f32| if x + z < 1.0 { 1.0 } else { -0.9 }))
+        .with_spacing(8.0)
+        .with_height_scale(100.0)
+        .with_surface(Surface::default().with_palette(Palette::Natural).with_water(default()));
+    sea.shaping.sea_level = Some(0.5);
+    studio.app.world_mut().resource_mut::<Time<Virtual>>().pause();
+    studio.app.spawn((sea, TerrainMaterial::default()))
+}
+
+pub fn middle(picture: &Picture) -> [u8; 4] {
+    picture[SIDE * SIDE / 2 + SIDE / 2]
+}
+
+pub fn mean_color(pixels: &[[u8; 4]]) -> Vec3 {
+    let color = |&[red, green, blue, _]: &[u8; 4]| Vec3::from([red, green, blue].map(f32::from));
+    pixels.iter().map(color).sum::<Vec3>() / pixels.len() as f32
 }

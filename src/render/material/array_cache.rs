@@ -189,7 +189,7 @@ impl LayerArrayAssets<'_> {
             array.sampler = ImageSampler::Descriptor(sampler);
             self.images.add(array)
         });
-        let arrays = Arc::new(LayerArrays { slots, colors, normals, baked: default() });
+        let arrays = Arc::new(LayerArrays { slots, colors, normals, bakes: default() });
         self.cache.layer_arrays.push(Arc::downgrade(&arrays));
         self.bake_queue.push(&arrays);
         arrays

@@ -7,6 +7,7 @@ use bevy::{
     render::{
         Render, RenderApp, RenderStartup, RenderSystems,
         render_asset::RenderAssets,
+        render_phase::TrackedRenderPass,
         render_resource::{binding_types::texture_2d, *},
         renderer::{RenderDevice, RenderQueue},
         texture::{FallbackImage, GpuImage},
@@ -126,6 +127,31 @@ fn pack_parameters(slot: &ArrayLayer, sources: [Option<&GpuImage>; 4], side_log2
     side_log2 | source_flags | flag(slot.built_in, HEIGHT_IN_ALPHA)
 }
 
+/// Draws over one mipmap of two layers of texture arrays.
+pub(super) fn begin_layers_pass<'a>(
+    device: &RenderDevice,
+    encoder: &'a mut CommandEncoder,
+    layers: [(&GpuImage, u32); 2],
+    mipmap: u32,
+) -> TrackedRenderPass<'a> {
+    let views = layers.map(|(array, layer)| {
+        array.texture.create_view(&TextureViewDescriptor {
+            dimension: Some(TextureViewDimension::D2),
+            base_mip_level: mipmap,
+            mip_level_count: Some(1),
+            base_array_layer: layer,
+            array_layer_count: Some(1),
+            ..default()
+        })
+    });
+    let ops = Operations { load: LoadOp::Load, store: StoreOp::Store };
+    let color_attachments = &views.each_ref().map(|view| {
+        Some(RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })
+    });
+    let descriptor = RenderPassDescriptor { color_attachments, ..default() };
+    TrackedRenderPass::new(device, encoder.begin_render_pass(&descriptor))
+}
+
 fn bake(
     bake_queue: Res<BakeQueue>,
     baker: Res<BakePipeline>,
@@ -156,35 +182,21 @@ fn bake(
             );
             let mipmaps = outputs[0].texture_descriptor.mip_level_count;
             for mipmap in 0..mipmaps {
-                let views = outputs.map(|array| {
-                    array.texture.create_view(&TextureViewDescriptor {
-                        dimension: Some(TextureViewDimension::D2),
-                        base_mip_level: mipmap,
-                        mip_level_count: Some(1),
-                        base_array_layer: layer,
-                        array_layer_count: Some(1),
-                        ..default()
-                    })
-                });
-                let color_attachments = &views.each_ref().map(|view| {
-                    Some(RenderPassColorAttachment {
-                        view,
-                        depth_slice: None,
-                        resolve_target: None,
-                        ops: default(),
-                    })
-                });
-                let mut pass = encoder
-                    .begin_render_pass(&RenderPassDescriptor { color_attachments, ..default() });
-                pass.set_pipeline(pipeline);
-                pass.set_bind_group(0, &*bindings, &[]);
+                let mut pass = begin_layers_pass(
+                    &device,
+                    &mut encoder,
+                    outputs.map(|array| (array, layer)),
+                    mipmap,
+                );
+                pass.set_render_pipeline(pipeline);
+                pass.set_bind_group(0, &bindings, &[]);
                 // The vertex index carries the parameters, which saves a buffer for each pass.
                 let first = 3 * pack_parameters(slot, sources, mipmaps - 1 - mipmap);
                 pass.draw(first..first + 3, 0..1);
             }
         }
         queue.submit([encoder.finish()]);
-        arrays.baked.store(true, Ordering::Relaxed);
+        arrays.bakes.fetch_add(1, Ordering::Relaxed);
         Some(())
     };
     bake_queue.list().retain_mut(|request| {

@@ -1,52 +1,55 @@
-//! The material of one chunk. Each has its own, since each has its own detail map.
+//! The ground's two materials: a near one with the layers' own textures, and a cheap far one.
 
 use std::sync::Arc;
 
 use bevy::{
     material::OpaqueRendererMethod,
-    math::{DVec2, I64Vec2},
-    mesh::MeshTag,
+    mesh::MeshVertexBufferLayoutRef,
+    pbr::{MaterialPipeline, MaterialPipelineKey, MeshPipelineKey},
     prelude::*,
-    render::render_resource::{AsBindGroup, ShaderType},
+    render::render_resource::{
+        AsBindGroup, Face, RenderPipelineDescriptor, ShaderType, SpecializedMeshPipelineError,
+    },
     shader::ShaderRef,
 };
-use fractal_terrain::{HeightRange, Land};
 
 use super::{
     array_or_blank,
-    horizon::{border, uvs_of},
+    cameras::ActiveCameras,
+    divers::{self, Diver, MAX_DIVERS},
+    horizon::{HorizonUniform, uvs_of},
     state::MaterialState,
-    tag::tag,
-    uniforms::{TILE_PERIOD, TerrainUniform},
+    sun::{self, Lights, NO_SUN},
+    surface_cache::SurfaceCache,
+    uniforms::TerrainUniform,
 };
 use crate::{
-    compat::{Found, shader},
-    streaming::{ChunkStreamer, Fade, LayoutTextures, MapTexture, TerrainChunk},
-    terrain::{Parts, TerrainStatus},
+    compat::shader,
+    render::pipeline::{FAR_GROUND, NEAR_GROUND, define, has_define, label, water_reads_depth},
+    streaming::{ChunkStreamer, LayoutTextures},
+    terrain::TerrainStatus,
 };
 
-/// Samples after which the shaders' noise repeats, so that far land needs no large numbers.
-const SAMPLE_PERIOD: i64 = 4096;
-
-/// It binds six textures, as `StandardMaterial` does. Each pair is for the start of a fade and its end.
-#[derive(Asset, AsBindGroup, Clone)]
+/// It binds five textures, one fewer than `StandardMaterial`.
+#[derive(Asset, AsBindGroup, Clone, PartialEq)]
 #[uniform(0, GroundUniform)]
+#[bind_group_data(GroundKey)]
 pub(super) struct GroundMaterial {
     terrain_uniform: Arc<TerrainUniform>,
-    chunk_uniform: ChunkUniform,
-    #[texture(1)]
-    earlier_detail: Option<Handle<Image>>,
-    #[texture(2)]
-    #[sampler(3)]
-    detail: Option<Handle<Image>>,
-    #[texture(4, dimension = "2d_array")]
+    scene_uniform: SceneUniform,
+    is_near: bool,
+    #[texture(1, dimension = "2d_array")]
+    #[sampler(2)]
+    surface_cache: Handle<Image>,
+    /// At the start of a fade.
+    #[texture(3, dimension = "2d_array")]
     earlier_horizon: Handle<Image>,
-    #[texture(5, dimension = "2d_array")]
+    #[texture(4, dimension = "2d_array")]
     horizon: Handle<Image>,
-    #[texture(6, dimension = "2d_array")]
-    #[sampler(7)]
+    #[texture(5, dimension = "2d_array")]
+    #[sampler(6)]
     colors: Handle<Image>,
-    #[texture(8, dimension = "2d_array")]
+    #[texture(7, dimension = "2d_array")]
     normals: Handle<Image>,
 }
 
@@ -61,21 +64,36 @@ impl TypePath for GroundMaterial {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct GroundKey {
+    is_near: bool,
+}
+
+impl From<&GroundMaterial> for GroundKey {
+    fn from(material: &GroundMaterial) -> Self {
+        Self { is_near: material.is_near }
+    }
+}
+
 impl Material for GroundMaterial {
     fn vertex_shader() -> ShaderRef {
         shader("vertex").into()
     }
 
     fn prepass_vertex_shader() -> ShaderRef {
-        shader("vertex").into()
+        Self::vertex_shader()
     }
 
     fn deferred_vertex_shader() -> ShaderRef {
-        shader("vertex").into()
+        Self::vertex_shader()
     }
 
     fn fragment_shader() -> ShaderRef {
         shader("ground").into()
+    }
+
+    fn prepass_fragment_shader() -> ShaderRef {
+        shader("ground_prepass").into()
     }
 
     fn deferred_fragment_shader() -> ShaderRef {
@@ -85,194 +103,106 @@ impl Material for GroundMaterial {
     fn opaque_render_method(&self) -> OpaqueRendererMethod {
         OpaqueRendererMethod::Auto
     }
+
+    fn specialize(
+        _: &MaterialPipeline,
+        descriptor: &mut RenderPipelineDescriptor,
+        _: &MeshVertexBufferLayoutRef,
+        key: MaterialPipelineKey<Self>,
+    ) -> Result<(), SpecializedMeshPipelineError> {
+        let (is_near, mesh_key) = (key.bind_group_data.is_near, key.mesh_key);
+        label(descriptor, if is_near { NEAR_GROUND } else { FAR_GROUND });
+        descriptor.primitive.cull_mode = match mesh_key {
+            // The underside must stop a sun that is low, or has set.
+            _ if mesh_key.contains(MeshPipelineKey::UNCLIPPED_DEPTH_ORTHO) => None,
+            _ if mesh_key.contains(MeshPipelineKey::INVERT_CULLING) => Some(Face::Front),
+            _ => Some(Face::Back),
+        };
+        let is_prepass = has_define(descriptor, "PREPASS_PIPELINE");
+        if !is_prepass || mesh_key.contains(MeshPipelineKey::DEFERRED_PREPASS) {
+            define(descriptor, "SHADES_GROUND", true);
+            define(descriptor, "NEAR_GROUND", is_near);
+            water_reads_depth(descriptor);
+        }
+        Ok(())
+    }
 }
 
-/// Mirrors `ChunkUniform` in `bindings.wgsl`, which explains the fields.
-#[derive(ShaderType, Clone, Copy)]
-struct ChunkUniform {
-    details: [Vec4; 2],
-    horizons: [Vec4; 2],
-    ranges: Vec4,
-    border: Vec4,
-    first_sample: Vec2,
+/// The fields of `GroundUniform` in `ground_bindings.wgsl` after the first. That explains them.
+#[derive(ShaderType, Clone, PartialEq)]
+struct SceneUniform {
+    horizon_uniform: HorizonUniform,
+    earlier_horizon: Vec4,
+    sun: Vec4,
+    divers: [Diver; MAX_DIVERS],
+    range: Vec2,
     first_repeat: Vec2,
-    has_canopy: Vec2,
-    window_v_shares: Vec2,
-    lacks_gullies: Vec2,
-    gully_size: f32,
-    painted: u32,
+    diver_count: u32,
+    far_pixel: f32,
 }
 
 #[derive(ShaderType)]
 struct GroundUniform {
     terrain_uniform: TerrainUniform,
-    chunk_uniform: ChunkUniform,
+    scene_uniform: SceneUniform,
 }
 
 impl From<&GroundMaterial> for GroundUniform {
     fn from(material: &GroundMaterial) -> Self {
         Self {
             terrain_uniform: (*material.terrain_uniform).clone(),
-            chunk_uniform: material.chunk_uniform,
+            scene_uniform: material.scene_uniform.clone(),
         }
     }
 }
 
-/// What a chunk is lit by at one end of a fade.
-#[derive(Clone, PartialEq)]
-struct FadeEnd {
-    detail: Option<MapTexture>,
-    horizon: Option<MapTexture>,
-    range: HeightRange,
-}
-
-impl FadeEnd {
-    fn lacks_gullies(&self, land: &Land) -> bool {
-        let both = self.detail.as_ref().zip(land.gully_size());
-        both.is_some_and(|(map, gully)| map.is_coarse() && map.window.step() >= gully)
-    }
-}
-
-/// What a chunk's material was made from.
-#[derive(Component)]
-pub(super) struct ChunkMaterialKey {
-    material: AssetId<GroundMaterial>,
-    terrain_uniform: Arc<TerrainUniform>,
-    ends: [FadeEnd; 2],
-    /// What `ends` were last checked against.
-    shading: Arc<LayoutTextures>,
-    fading: bool,
-    moves: bool,
-}
-
-fn ends(fade: &Fade, chunk: &TerrainChunk) -> [FadeEnd; 2] {
-    [fade.from.as_ref().unwrap_or(&fade.to), &fade.to].map(|shading| FadeEnd {
-        detail: shading.detail(chunk).or(fade.to.detail(chunk)).cloned(),
-        horizon: shading.horizon.clone(),
-        range: shading.range,
-    })
-}
-
-fn material(
-    chunk: &TerrainChunk,
-    land: &Land,
-    ends: &[FadeEnd; 2],
-    terrain_uniform: &Arc<TerrainUniform>,
-    material_state: &MaterialState,
-) -> GroundMaterial {
-    let first = I64Vec2::from(chunk.patch().window().origin());
-    let uvs = |texture: &Option<MapTexture>| {
-        uvs_of(texture.as_ref(), first.as_dvec2(), terrain_uniform.spacing)
-    };
-    let image =
-        |texture: &Option<MapTexture>| texture.as_ref().map(|texture| texture.image.clone());
-    let horizon =
-        |end: &FadeEnd| array_or_blank(end.horizon.as_ref().map(|texture| &texture.image));
-    let arrays = material_state.baked.as_ref().map(|baked| &baked.arrays);
-    let ([from, to], tiles) = (
-        ends,
-        first.as_dvec2() * f64::from(terrain_uniform.spacing)
-            / f64::from(terrain_uniform.tile_size),
-    );
-    let chunk_uniform = ChunkUniform {
-        details: [uvs(&from.detail), uvs(&to.detail)],
-        horizons: [uvs(&from.horizon), uvs(&to.horizon)],
-        ranges: Vec4::new(from.range.min, from.range.max, to.range.min, to.range.max)
-            * land.settings().height_scale,
-        border: border(land.settings(), first.as_dvec2()),
-        first_sample: first.rem_euclid(I64Vec2::splat(SAMPLE_PERIOD)).as_vec2(),
-        first_repeat: tiles.rem_euclid(DVec2::splat(TILE_PERIOD)).as_vec2(),
-        window_v_shares: [from, to]
-            .map(|end| {
-                end.detail.as_ref().map_or(1.0, |texture| {
-                    texture.window.size().depth as f32 / texture.size().y as f32
-                })
-            })
-            .into(),
-        lacks_gullies: [from, to].map(|end| f32::from(end.lacks_gullies(land))).into(),
-        gully_size: land.gully_size().unwrap_or(1) as f32,
-        painted: to.detail.as_ref().map_or(0, |texture| texture.extra_rows.painted),
-        has_canopy: [from, to]
-            .map(|end| {
-                f32::from(end.detail.as_ref().is_some_and(|texture| texture.extra_rows.has_canopy))
-            })
-            .into(),
-    };
-    GroundMaterial {
-        terrain_uniform: terrain_uniform.clone(),
-        chunk_uniform,
-        earlier_detail: image(&from.detail),
-        detail: image(&to.detail),
-        earlier_horizon: horizon(from),
-        horizon: horizon(to),
-        colors: array_or_blank(arrays.map(|arrays| &arrays.colors)),
-        normals: array_or_blank(arrays.map(|arrays| &arrays.normals)),
-    }
-}
-
-pub(super) fn update_chunks(
-    terrains: Query<(&MaterialState, &ChunkStreamer, &TerrainStatus, &Parts)>,
-    mut chunks: Query<(
-        Entity,
-        &TerrainChunk,
-        Option<(&mut ChunkMaterialKey, &mut MeshTag, &MeshMaterial3d<GroundMaterial>)>,
-    )>,
+pub(super) fn update(
+    terrains: Query<(&MaterialState, &SurfaceCache, &ChunkStreamer, &TerrainStatus)>,
+    cameras: Res<ActiveCameras>,
+    lights: Lights,
     mut materials: ResMut<Assets<GroundMaterial>>,
-    mut commands: Commands,
 ) {
-    for (material_state, streamer, status, parts) in &terrains {
-        let (Some(terrain_uniform), Some(fade), Some(land)) =
-            (&material_state.terrain_uniform, &streamer.fade, status.land())
+    for (state, cache, streamer, status) in &terrains {
+        let (Some(terrain_uniform), Some(fade), Some(land), Some(handles)) =
+            (&state.terrain_uniform, &streamer.fade, status.land(), &state.ground_materials)
         else {
             continue;
         };
-        let (fading, mut parts) = (fade.from.is_some(), chunks.iter_many_mut(parts.iter()).found());
-        let [resting, lit_anew, moving] =
-            [([0.0; 2], false), (fade.left(), false), (fade.left(), true)]
-                .map(|(left, moves)| tag(material_state.sun, left, moves));
-        let tag_of = |key: &ChunkMaterialKey| match key.moves {
-            true => moving.clone(),
-            false if fading && key.ends[0] != key.ends[1] => lit_anew.clone(),
-            false => resting.clone(),
+        let earlier = fade.from.as_ref().unwrap_or(&fade.to);
+        let horizon = |textures: &LayoutTextures| {
+            array_or_blank(textures.horizon.as_ref().map(|texture| &texture.image))
         };
-        while let Some((entity, chunk, with_material)) = parts.fetch_next() {
-            let intact = with_material.filter(|(key, _, handle)| {
-                key.material == handle.id() && materials.contains(key.material)
-            });
-            let Some((mut key, mut tag, _)) = intact else {
-                let ends = ends(fade, chunk);
-                let handle =
-                    materials.add(material(chunk, land, &ends, terrain_uniform, material_state));
-                let key = ChunkMaterialKey {
-                    material: handle.id(),
-                    terrain_uniform: terrain_uniform.clone(),
-                    ends,
-                    shading: fade.to.clone(),
-                    fading,
-                    moves: fade.moves(chunk),
-                };
-                commands.entity(entity).try_insert((tag_of(&key), key, MeshMaterial3d(handle)));
-                continue;
+        let (divers, scale) = (divers::find(&cameras, status, land), land.settings().height_scale);
+        let span = fade.to.range.span() * scale;
+        let scene_uniform = SceneUniform {
+            horizon_uniform: state.horizon_uniform,
+            earlier_horizon: uvs_of(earlier.horizon.as_ref(), state.zero, terrain_uniform.spacing),
+            // A sun that moves would otherwise rewrite the materials in every frame, for nothing.
+            sun: match cameras.any_deferred {
+                true => sun::find(&lights, state.horizon_uniform.terrain_from_world),
+                false => NO_SUN,
+            },
+            divers: std::array::from_fn(|index| divers.get(index).copied().unwrap_or_default()),
+            range: vec2(fade.to.range.min * scale, if span > 0.0 { span.recip() } else { 0.0 }),
+            first_repeat: terrain_uniform.first_repeat(state.zero),
+            diver_count: divers.len() as u32,
+            far_pixel: state.far_pixel,
+        };
+        let arrays = state.baked.as_ref().map(|baked| &baked.arrays);
+        for (handle, is_near) in [(&handles.far, false), (&handles.near, true)] {
+            let material = GroundMaterial {
+                terrain_uniform: terrain_uniform.clone(),
+                scene_uniform: scene_uniform.clone(),
+                is_near,
+                surface_cache: array_or_blank(cache.image()),
+                earlier_horizon: horizon(earlier),
+                horizon: horizon(&fade.to),
+                colors: array_or_blank(arrays.map(|arrays| &arrays.colors)),
+                normals: array_or_blank(arrays.map(|arrays| &arrays.normals)),
             };
-            let has_new_uniform = !Arc::ptr_eq(&key.terrain_uniform, terrain_uniform);
-            if has_new_uniform || !Arc::ptr_eq(&key.shading, &fade.to) || key.fading != fading {
-                let ends = ends(fade, chunk);
-                if has_new_uniform || ends != key.ends {
-                    _ = materials.insert(
-                        key.material,
-                        material(chunk, land, &ends, terrain_uniform, material_state),
-                    );
-                }
-                *key = ChunkMaterialKey {
-                    terrain_uniform: terrain_uniform.clone(),
-                    ends,
-                    shading: fade.to.clone(),
-                    fading,
-                    moves: fade.moves(chunk),
-                    ..*key
-                };
+            if materials.get(handle) != Some(&material) {
+                _ = materials.insert(handle, material);
             }
-            tag.set_if_neq(tag_of(&key));
         }
     }
 }

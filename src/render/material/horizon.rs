@@ -1,4 +1,4 @@
-//! The uniform through which water and plants read their terrain's horizon map and border haze.
+//! The uniform through which ground, water and plants read their terrain's horizon map and border haze.
 
 use bevy::{
     math::{DVec2, I64Vec2},
@@ -16,7 +16,6 @@ pub(crate) struct HorizonUniform {
     pub horizon: Vec4,
     pub border: Vec4,
     pub border_haze: f32,
-    pub shadow_reach: f32,
 }
 
 impl Default for HorizonUniform {
@@ -26,7 +25,6 @@ impl Default for HorizonUniform {
             horizon: Vec4::ZERO,
             border: Vec4::ZERO,
             border_haze: 0.0,
-            shadow_reach: 1e30,
         }
     }
 }

@@ -1,27 +1,27 @@
-//! What all the chunks of one terrain share, kept up to date with its settings, layers and light.
+//! What all the chunks of one terrain share, kept up to date with its settings, layers and place.
 
 use std::sync::Arc;
 
-use bevy::{
-    light::CascadeShadowConfig, pbr::MAX_CASCADES_PER_LIGHT, prelude::*,
-    transform::helper::TransformHelper,
-};
-use fractal_terrain::{Land, SampleWindow, WaterKind};
+use bevy::{math::DVec2, prelude::*, transform::helper::TransformHelper};
 
 use super::{
     TerrainMaterial,
     array_cache::LayerArrayAssets,
+    ground::GroundMaterial,
     horizon::{HorizonUniform, border, uvs_of},
     layer_arrays::LayerArrays,
     resolved_layers::ResolvedLayers,
-    tag::SunAngles,
-    uniforms::{BakedLayers, NO_WATER, TerrainUniform, UniformInputs},
+    surface_bake::BakeRequests,
+    uniforms::{BakedLayers, TerrainUniform, UniformInputs},
 };
 use crate::{
     render::material_slot::OwnMaterial,
     streaming::ChunkStreamer,
-    terrain::{Demand, TerrainDetail, TerrainOrigin, TerrainStatus, map_center},
+    terrain::{GraphicsLevel, TerrainDetail, TerrainOrigin, TerrainStatus, map_center},
 };
+
+/// A layer's own texture shows until a pixel is this share of its width.
+const LAST_TEXTURED_PIXEL: f32 = 0.1;
 
 /// It is neither cloned nor saved.
 #[derive(Component, Default)]
@@ -34,23 +34,17 @@ pub(crate) struct MaterialState {
     pub(super) terrain_uniform: Option<Arc<TerrainUniform>>,
     /// What `terrain_uniform` was made from.
     inputs: Option<UniformInputs>,
-    pub(super) sun: SunAngles,
+    pub(super) ground_materials: Option<GroundMaterials>,
+    /// The size of a pixel, in tiles, from which near ground looks just like far ground.
+    pub(super) far_pixel: f32,
+    /// The map point at the terrain's origin.
+    pub(super) zero: DVec2,
     pub horizon_uniform: HorizonUniform,
 }
 
-/// The height of the lake or river that a viewer is in, in steps, since each change rewrites every chunk.
-fn fresh_water_height(status: &TerrainStatus, land: &Land, demand: &Demand) -> Option<f32> {
-    let step = f64::from(land.settings().spacing) / 4.0;
-    demand.viewers.iter().filter(|_| land.gully_size().is_some()).find_map(|viewer| {
-        let eye = status.map_from_world(viewer.position)?;
-        let square =
-            SampleWindow::new(((eye.xz() / 32.0).floor() * 32.0).as_i64vec2().into(), 2, 32)
-                .ok()?;
-        let water = land.is_prepared(square).then(|| land.water_at(eye.xz().into()))??;
-        let height = water.height * f64::from(land.settings().height_scale);
-        (water.kind != WaterKind::Sea && eye.y < water.height)
-            .then(|| ((height / step).ceil() * step) as f32)
-    })
+pub(super) struct GroundMaterials {
+    pub near: Handle<GroundMaterial>,
+    pub far: Handle<GroundMaterial>,
 }
 
 pub(super) fn update(
@@ -61,13 +55,12 @@ pub(super) fn update(
         &mut MaterialState,
         &mut TerrainStatus,
     )>,
-    lights: Query<(&DirectionalLight, &GlobalTransform, &CascadeShadowConfig)>,
-    demand: Res<Demand>,
+    graphics: Res<GraphicsLevel>,
+    materials: Res<Assets<GroundMaterial>>,
+    mut bake_requests: ResMut<BakeRequests>,
     mut layer_arrays: LayerArrayAssets,
     mut commands: Commands,
 ) {
-    let suns = lights.iter().filter(|(light, ..)| light.shadow_maps_enabled);
-    let sun = suns.max_by(|a, b| a.0.illuminance.total_cmp(&b.0.illuminance));
     for (
         entity,
         (material, resolved, detail, streamer),
@@ -88,7 +81,7 @@ pub(super) fn update(
             (material_state.baked, material_state.inputs) =
                 (Some(BakedLayers { arrays, resolved: resolved.clone() }), None);
         }
-        if status.awaits_textures == is_current(&material_state) {
+        if status.awaits_textures == (bake_requests.is_ready() && is_current(&material_state)) {
             status.awaits_textures ^= true;
         }
 
@@ -99,8 +92,12 @@ pub(super) fn update(
                 .try_insert(OwnMaterial)
                 .try_remove::<MeshMaterial3d<StandardMaterial>>();
         }
-        material_state.sun =
-            sun.map(|(_, pose, _)| SunAngles::new(*pose.back())).unwrap_or_default();
+        material_state.ground_materials.get_or_insert_with(|| GroundMaterials {
+            near: materials.reserve_handle(),
+            far: materials.reserve_handle(),
+        });
+        let widest = resolved.layers.iter().map(|(_, layer)| layer.scale).fold(1.0, f32::max);
+        material_state.far_pixel = LAST_TEXTURED_PIXEL * widest * graphics.scales().near_ground;
         let inputs = UniformInputs {
             land: land.clone(),
             tile_size: material.tile_size.max(1e-3),
@@ -110,16 +107,10 @@ pub(super) fn update(
                 0.0
             },
             tint_levels: detail.tint_levels,
-            shadow_reach: sun
-                .and_then(|(.., cascades)| {
-                    cascades.bounds.iter().take(MAX_CASCADES_PER_LIGHT).next_back().copied()
-                })
-                .unwrap_or(1e30),
-            fresh_water_height: fresh_water_height(&status, land, &demand).unwrap_or(NO_WATER),
         };
         if material_state.inputs.as_ref() != Some(&inputs) {
             let terrain_uniform = inputs.uniform(material_state.baked.as_ref());
-            // An edit makes new land with the same uniform, and must not rewrite every chunk.
+            // An edit makes new land with the same uniform, and must not bake every tile again.
             if material_state.inputs.is_none()
                 || material_state.terrain_uniform.as_deref() != Some(&terrain_uniform)
             {
@@ -153,8 +144,8 @@ pub(super) fn update_horizon(
                 horizon: uvs_of(fade.to.horizon.as_ref(), zero, terrain_uniform.spacing),
                 border: border(land.settings(), zero),
                 border_haze: terrain_uniform.border_haze,
-                shadow_reach: terrain_uniform.shadow_reach,
             };
+            material_state.zero = zero;
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bevy::{prelude::*, render::render_resource::ShaderType};
+use bevy::{math::DVec2, prelude::*, render::render_resource::ShaderType};
 use fractal_terrain::{
     Land, Layer,
     internal::{InnerLand, InnerLayers, SplatRule, SplatRules},
@@ -12,15 +12,15 @@ use fractal_terrain::{
 use super::{layer_arrays::LayerArrays, resolved_layers::ResolvedLayers};
 
 /// Texture tiles after which the shaders' patterns repeat, so that far land needs no large numbers.
-pub(super) const TILE_PERIOD: f64 = 1024.0;
+const TILE_PERIOD: f64 = 1024.0;
 /// Ten built-in ones, and a game's own.
 const MAX_RULES: usize = 10 + MAX_LAYERS;
 /// After those comes one for each layer that can be painted on.
 const PAINTS: usize = 6 + MAX_LAYERS;
 /// The height of water that is not there.
-pub(super) const NO_WATER: f32 = -1e30;
+const NO_WATER: f32 = -1e30;
 
-/// Mirrors `SplatRule` in `bindings.wgsl`, which explains the fields.
+/// Mirrors `SplatRule` in `terrain.wgsl`, which explains the fields.
 #[derive(ShaderType, Clone, Copy, Default, PartialEq)]
 struct SplatRuleUniform {
     heights: Vec4,
@@ -38,7 +38,7 @@ struct SplatRuleUniform {
     roughness: f32,
 }
 
-/// Mirrors `TerrainUniform` in `bindings.wgsl`.
+/// Mirrors `TerrainUniform` in `terrain.wgsl`.
 #[derive(ShaderType, Clone, PartialEq)]
 pub(super) struct TerrainUniform {
     splat_rules: [SplatRuleUniform; MAX_RULES + PAINTS],
@@ -50,9 +50,16 @@ pub(super) struct TerrainUniform {
     pub spacing: f32,
     pub tile_size: f32,
     sea_height: f32,
-    fresh_water_height: f32,
-    pub shadow_reach: f32,
+    strata_slot: u32,
     pub border_haze: f32,
+}
+
+impl TerrainUniform {
+    /// A map point in tiles, within the patterns' period.
+    pub fn first_repeat(&self, point: DVec2) -> Vec2 {
+        let tiles = point * f64::from(self.spacing) / f64::from(self.tile_size);
+        tiles.rem_euclid(DVec2::splat(TILE_PERIOD)).as_vec2()
+    }
 }
 
 /// Mirrors the shader's constants.
@@ -84,8 +91,6 @@ pub(super) struct UniformInputs {
     pub tile_size: f32,
     pub border_haze: f32,
     pub tint_levels: bool,
-    pub shadow_reach: f32,
-    pub fresh_water_height: f32,
 }
 
 fn rule_uniform(splat_rule: &SplatRule, baked: Option<&BakedLayers>) -> SplatRuleUniform {
@@ -110,7 +115,10 @@ fn rule_uniform(splat_rule: &SplatRule, baked: Option<&BakedLayers>) -> SplatRul
         concavity_slope: splat_rule.shifts.concavity_slope,
         noise_height: splat_rule.shifts.noise_height,
         noise_slope: splat_rule.shifts.noise_slope,
-        tint: splat_rule.color.map_or(Vec4::W, |color| Vec3::from(color).extend(0.0)),
+        tint: match own {
+            Some(_) => Vec3::ONE.extend(0.0),
+            None => splat_rule.color.map_or(Vec4::W, |color| Vec3::from(color).extend(0.0)),
+        },
         slot: slot.unwrap_or(0) as u32,
         kind: kind as u32,
         // A whole number of images must fit the period of the coordinates.
@@ -159,8 +167,7 @@ impl UniformInputs {
             spacing: settings.spacing,
             tile_size: self.tile_size,
             sea_height: land.sea_height().map_or(NO_WATER, |sea| sea * settings.height_scale),
-            fresh_water_height: self.fresh_water_height,
-            shadow_reach: self.shadow_reach,
+            strata_slot: rule_uniform(&SplatRule::of(Layer::Rock, None), baked).slot,
             border_haze: if has_border { self.border_haze * width } else { 0.0 },
         }
     }

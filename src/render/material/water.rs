@@ -1,21 +1,21 @@
 //! The material of one terrain's sea, lakes and rivers.
 
 use bevy::{
-    math::DVec2,
     mesh::MeshVertexBufferLayoutRef,
     pbr::{MaterialPipeline, MaterialPipelineKey},
     prelude::*,
     render::render_resource::{
-        AsBindGroup, RenderPipelineDescriptor, ShaderType, SpecializedMeshPipelineError,
+        AsBindGroup, BlendState, RenderPipelineDescriptor, ShaderType, SpecializedMeshPipelineError,
     },
     shader::ShaderRef,
 };
 
-use super::{HorizonUniform, MaterialState, array_or_blank, uniforms::TILE_PERIOD};
+use super::{HorizonUniform, MaterialState, array_or_blank};
 use crate::{
     compat::shader,
+    render::pipeline::{label, water_reads_depth},
     streaming::ChunkStreamer,
-    terrain::{TerrainOrigin, TerrainStatus, map_center},
+    terrain::TerrainStatus,
 };
 
 #[derive(Asset, AsBindGroup, TypePath, Clone, PartialEq)]
@@ -35,6 +35,7 @@ struct WaterUniform {
     color: Vec4,
     first_repeat: Vec2,
     tile_size: f32,
+    clarity: f32,
 }
 
 impl Material for WaterMaterial {
@@ -65,7 +66,14 @@ impl Material for WaterMaterial {
         _: MaterialPipelineKey<Self>,
     ) -> Result<(), SpecializedMeshPipelineError> {
         descriptor.primitive.cull_mode = None;
-        descriptor.vertex.shader_defs.push("WATER".into());
+        label(descriptor, "water");
+        water_reads_depth(descriptor);
+        // Order-independent transparency switches blending off. Water is drawn before all else
+        // that is blended, so it has no need of that, and would only use up its nodes.
+        for target in descriptor.fragment.iter_mut().flat_map(|stage| &mut stage.targets).flatten()
+        {
+            target.blend = Some(BlendState::ALPHA_BLENDING);
+        }
         Ok(())
     }
 }
@@ -80,26 +88,23 @@ pub(super) fn update(
         &MaterialState,
         &ChunkStreamer,
         &TerrainStatus,
-        &TerrainOrigin,
         Option<&WaterMaterialHandle>,
     )>,
     mut materials: ResMut<Assets<WaterMaterial>>,
     mut commands: Commands,
 ) {
-    for (entity, material_state, streamer, status, origin, animated) in &terrains {
+    for (entity, material_state, streamer, status, animated) in &terrains {
         let (Some(terrain_uniform), Some(fade), Some(land)) =
             (&material_state.terrain_uniform, &streamer.fade, status.land())
         else {
             continue;
         };
-        let zero = map_center(land.settings()) + origin.samples();
-        let tiles =
-            zero * f64::from(terrain_uniform.spacing) / f64::from(terrain_uniform.tile_size);
         let water = WaterUniform {
             horizon_uniform: material_state.horizon_uniform,
             color: terrain_uniform.water,
-            first_repeat: tiles.rem_euclid(DVec2::splat(TILE_PERIOD)).as_vec2(),
+            first_repeat: terrain_uniform.first_repeat(material_state.zero),
             tile_size: terrain_uniform.tile_size,
+            clarity: land.settings().surface.water.unwrap_or_default().clarity,
         };
         let material = WaterMaterial {
             water,

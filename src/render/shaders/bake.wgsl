@@ -85,6 +85,8 @@ fn fragment(in: BakeVertex) -> BakeOutput {
     if (flags.y & GIVEN) != 0u {
         out.normal = vec4(mean(normals, normals_16, in.position.xy, side, flags.y, true).xy, 1.0, 1.0);
     }
+    // With a built-in image's lightness here, far ground needs only one of the two arrays.
+    out.normal.w = 2.0 * out.color.r;
     if (flags.z & GIVEN) != 0u {
         out.normal.z = mean(roughnesses, roughnesses_16, in.position.xy, side, flags.z, true).g;
     }

@@ -1,59 +1,69 @@
 // What ground, water and plants share: the horizon's shade, and the look of deep water.
 #define_import_path bevy_fractal_terrain::light
 
+#import bevy_pbr::{
+    mesh_view_bindings::view,
+    pbr_functions::calculate_view,
+    pbr_types::{PbrInput, pbr_input_new},
+}
+
 struct HorizonUniform {
     terrain_from_world: mat4x4<f32>,
-    // A scale and an offset, from the terrain's space to the horizon map's UVs.
+    // A scale and an offset, from the terrain's space to the horizon map's UVs. All 0 if there is no map.
     horizon: vec4<f32>,
     // The map's middle, and half its size.
     border: vec4<f32>,
     border_haze: f32,
-    // How far shadow maps reach, in the world.
-    shadow_reach: f32,
 }
 
-// The sine of the horizon's height in eight directions, from +x towards +z.
-struct HorizonSines {
-    first: vec4<f32>,
-    second: vec4<f32>,
+// Turns a direction from the world into the terrain's space. From the other side, it turns a normal back.
+fn terrain_axes(terrain_from_world: mat4x4<f32>) -> mat3x3<f32> {
+    return mat3x3(terrain_from_world[0].xyz, terrain_from_world[1].xyz, terrain_from_world[2].xyz);
 }
 
-// `uvs` is a scale and an offset, all 0 if there is no map. Past the map's edge the horizon is flat.
-fn read_horizon(map: texture_2d_array<f32>, filtering: sampler, uvs: vec4<f32>, point: vec2<f32>) -> HorizonSines {
+fn pbr_input_at(position: vec4<f32>, world_position: vec4<f32>, mesh_flags: u32) -> PbrInput {
+    var pbr = pbr_input_new();
+    pbr.flags = mesh_flags;
+    pbr.is_orthographic = view.clip_from_view[3].w == 1.0;
+    pbr.V = calculate_view(world_position, pbr.is_orthographic);
+    pbr.frag_coord = position;
+    pbr.world_position = world_position;
+    return pbr;
+}
+
+// The horizon map's layer for a direction, and the weights of its three channels.
+fn horizon_channels(way: vec3<f32>) -> vec4<f32> {
+    let quarters = 4.0 * fract(atan2(way.z, way.x + 1e-9) * 0.15915494);
+    let layer = min(floor(quarters), 3.0);
+    return vec4(saturate(1.0 - abs(2.0 * (quarters - layer) - vec3(0.0, 1.0, 2.0))), layer);
+}
+
+// The sine of the horizon's height, and the share of the sky that shows. Past the map's edge the horizon is flat.
+fn read_horizon(map: texture_2d_array<f32>, filtering: sampler, uvs: vec4<f32>, point: vec2<f32>, channels: vec4<f32>) -> vec2<f32> {
     let uv = point * uvs.xy + uvs.zw;
-    let inside = f32(uvs.x > 0.0 && all(abs(uv - 0.5) < vec2(0.51)));
-    return HorizonSines(inside * textureSampleLevel(map, filtering, uv, 0, 0.0), inside * textureSampleLevel(map, filtering, uv, 1, 0.0));
-}
-
-fn horizon_towards(horizon: HorizonSines, way: vec3<f32>) -> f32 {
-    let eighths = atan2(way.z, way.x + 1e-9) * 1.2732395;
-    let first = abs(fract((eighths - vec4(0.0, 1.0, 2.0, 3.0)) / 8.0 + 0.5) - 0.5) * 8.0;
-    return dot(horizon.first, saturate(1.0 - first)) + dot(horizon.second, saturate(first - 3.0));
-}
-
-// The share of the sky that shows.
-fn sky_visibility(horizon: HorizonSines) -> f32 {
-    return 1.0 - dot(horizon.first + horizon.second, vec4(0.125));
+    let texel = textureSampleLevel(map, filtering, uv, i32(channels.w), 0.0);
+    return select(vec2(0.0, 1.0), vec2(dot(texel.rgb, channels.rgb), texel.a), uvs.x > 0.0 && all(abs(uv - 0.5) < vec2(0.51)));
 }
 
 // The share of the sun that the horizon hides, where shadow maps of this reach have ended.
-fn horizon_shadow(horizon: HorizonSines, to_sun: vec3<f32>, view_depth: f32, shadow_reach: f32) -> f32 {
-    let hidden = smoothstep(-0.035, 0.035, horizon_towards(horizon, to_sun) - to_sun.y);
-    return hidden * smoothstep(0.6, 0.95, view_depth / shadow_reach);
+fn horizon_shadow(horizon: f32, to_sun: vec3<f32>, world_position: vec4<f32>, shadow_reach: f32) -> f32 {
+    let view_depth = -(view.view_from_world * world_position).z;
+    return smoothstep(-0.035, 0.035, horizon - to_sun.y) * smoothstep(0.6, 0.95, view_depth / shadow_reach);
 }
 
 // Bevy's lighting takes no shadow of ours. Turning the normal from the sun has the same effect, in
 // deferred passes too.
 fn shadowed_normal(normal: vec3<f32>, to_sun: vec3<f32>, shade: f32) -> vec3<f32> {
-    let facing = max(dot(normal, to_sun), 0.0);
+    let facing = saturate(dot(normal, to_sun));
     let left = facing * (1.0 - shade);
     let aside = normal - to_sun * facing;
-    return to_sun * left + aside * sqrt((1.0 - left * left) / max(dot(aside, aside), 1e-6));
+    return to_sun * left + aside * sqrt(saturate(1.0 - left * left) / max(dot(aside, aside), 1e-6));
 }
 
 // The light that gets through water of this opacity. Red is lost first.
 fn transmittance(opacity: f32) -> vec3<f32> {
-    return pow(vec3(max(1.0 - opacity, 1e-6)), vec3(6.0, 2.0, 2.0));
+    let clear = saturate(1.0 - opacity) * saturate(1.0 - opacity);
+    return clear * vec3(clear * clear, 1.0, 1.0);
 }
 
 // Water is clearer to a diver than it looks from above, where light goes both ways.

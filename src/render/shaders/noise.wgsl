@@ -18,6 +18,11 @@ fn value_noise(at: vec2<f32>, period: i32, salt: u32) -> vec2<f32> {
     return mix(near, mix(hash(vec2(low.x, high.y), salt), hash(high, salt), share.x), share.y);
 }
 
+// From 0 to 1, and evenly spread over any few pixels.
+fn dither(pixel: vec2<f32>) -> f32 {
+    return fract(dot(floor(pixel), vec2(0.7548777, 0.5698403)));
+}
+
 // 1 while cells of this size are some pixels wide, and 0 once they would flicker.
 fn detail_fade(size: f32, pixel: f32) -> f32 {
     return 1.0 - smoothstep(0.25, 0.8, pixel / size);

@@ -1,32 +1,36 @@
 // Cuts out and lights one pixel of a plant.
 
 #import bevy_pbr::mesh_view_bindings::view
-#import bevy_fractal_terrain::plant_bindings::{plant, colors, filtering, normals, horizon_map, PlantVarying, IMPOSTORS, TUFTS}
+#import bevy_fractal_terrain::{
+    noise::dither,
+    plant_bindings::{plant, colors, filtering, normals, horizon_map, PlantVarying, IMPOSTORS, TUFTS},
+}
 #ifdef PREPASS_PIPELINE
-#ifdef PREPASS_FRAGMENT
-#import bevy_pbr::{prepass_io::FragmentOutput, prepass_bindings::previous_view_uniforms}
+#ifdef MOTION_VECTOR_PREPASS
+#import bevy_pbr::prepass_bindings::previous_view_uniforms
 #endif
 #else
-#import bevy_pbr::{
-    mesh_bindings::mesh,
-    mesh_view_bindings::lights,
-    pbr_functions::{apply_pbr_lighting, calculate_view},
-    pbr_types::{pbr_input_new, STANDARD_MATERIAL_FLAGS_FOG_ENABLED_BIT},
+#import bevy_pbr::pbr_functions::apply_pbr_lighting
+#import bevy_fractal_terrain::{
+    forward::{apply_fog_and_haze, find_sun},
+    light::{horizon_channels, horizon_shadow, pbr_input_at, read_horizon, shadowed_normal, terrain_axes},
 }
-#import bevy_fractal_terrain::{haze::apply_fog_and_haze, light::{read_horizon, sky_visibility, horizon_shadow, shadowed_normal}}
 #endif
 
 // Its alpha is the share of the pixel that it covers.
 fn alpha_test(in: PlantVarying) -> vec4<f32> {
     let texel = textureSampleBias(colors, filtering, in.uv, view.mip_bias - 0.5);
-    var coverage = f32(texel.a > 0.5);
+    var coverage = 1.0;
+#ifndef CUT_BY_PREPASS
+    coverage = f32(texel.a > 0.5);
 #ifdef SOFT_EDGES
     coverage = saturate((texel.a - 0.5) / clamp(fwidth(texel.a), 1e-3, 0.6) + 0.5);
 #endif
-    let dither = fract(dot(floor(in.position.xy), vec2(0.7548777, 0.5698403)));
-    if coverage < 0.1 || dither < in.dither_range.x || dither >= in.dither_range.y {
+    let noise = dither(in.position.xy);
+    if coverage < 0.125 || noise < in.dither_range.x || noise >= in.dither_range.y {
         discard;
     }
+#endif
     return vec4(texel.rgb * in.shade, coverage);
 }
 
@@ -39,16 +43,35 @@ fn normal_of(in: PlantVarying) -> vec3<f32> {
 }
 
 #ifdef PREPASS_PIPELINE
-#ifdef PREPASS_FRAGMENT
+#ifdef PLANT_OUTPUT
+struct PrepassOutput {
+#ifdef NORMAL_PREPASS
+    @location(0) normal: vec4<f32>,
+#endif
+#ifdef MOTION_VECTOR_PREPASS
+    @location(1) motion_vector: vec2<f32>,
+#endif
+#ifdef UNCLIPPED_DEPTH_ORTHO_EMULATION
+    @builtin(frag_depth) depth: f32,
+#endif
+#ifdef SOFT_EDGES
+    @builtin(sample_mask) samples: u32,
+#endif
+}
+
 @fragment
-fn fragment(in: PlantVarying) -> FragmentOutput {
-    var out: FragmentOutput;
+fn fragment(in: PlantVarying) -> PrepassOutput {
+    var out: PrepassOutput;
 #ifdef NORMAL_PREPASS
     out.normal = vec4(0.5 + 0.5 * normal_of(in), 1.0);
 #endif
-    alpha_test(in);
+    let coverage = alpha_test(in).a;
+#ifdef SOFT_EDGES
+    // A prepass has no alpha to turn into coverage. The pattern repeats, to suit any count of samples.
+    out.samples = ((1u << u32(4.0 * coverage + 0.5)) - 1u) * 0x1111u;
+#endif
 #ifdef UNCLIPPED_DEPTH_ORTHO_EMULATION
-    out.frag_depth = in.unclipped_depth;
+    out.depth = in.unclipped_depth;
 #endif
 #ifdef MOTION_VECTOR_PREPASS
     let now = view.unjittered_clip_from_world * in.world_position;
@@ -60,36 +83,36 @@ fn fragment(in: PlantVarying) -> FragmentOutput {
 #else
 @fragment
 fn fragment(in: PlantVarying) {
-    alpha_test(in);
+    _ = alpha_test(in);
 }
 #endif
+#else ifdef DEPTH_ONLY
+@fragment
+fn fragment(in: PlantVarying) -> @location(0) vec4<f32> {
+    return alpha_test(in);
+}
 #else
 @fragment
 fn fragment(in: PlantVarying) -> @location(0) vec4<f32> {
     let normal = normal_of(in);
     let color = alpha_test(in);
-    let to_sun = lights.directional_lights[0].direction_to_light;
     let horizon_uniform = plant.horizon_uniform;
+    let axes = terrain_axes(horizon_uniform.terrain_from_world);
+    let sun = find_sun(axes);
+    let sun_on_map = normalize(axes * sun.xyz);
     let point = (horizon_uniform.terrain_from_world * in.world_position).xz;
-    let horizon = read_horizon(horizon_map, filtering, horizon_uniform.horizon, point);
-    let sun_on_map = normalize((horizon_uniform.terrain_from_world * vec4(to_sun, 0.0)).xyz + 1e-9);
-    let shade = horizon_shadow(horizon, sun_on_map, -(view.view_from_world * in.world_position).z, horizon_uniform.shadow_reach);
+    let horizon = read_horizon(horizon_map, filtering, horizon_uniform.horizon, point, horizon_channels(sun_on_map));
+    let shade = horizon_shadow(horizon.x, sun_on_map, in.world_position, sun.w);
 
-    var pbr = pbr_input_new();
-    pbr.flags = mesh[in.instance_index].flags;
-    pbr.is_orthographic = view.clip_from_view[3].w == 1.0;
-    pbr.V = calculate_view(in.world_position, pbr.is_orthographic);
-    pbr.frag_coord = in.position;
-    pbr.world_position = in.world_position;
+    var pbr = pbr_input_at(in.position, in.world_position, in.mesh_flags);
     // Light comes through leaves, and what bends in the wind is leafy.
     let leafy = f32(plant.flexibility > 0.0 && plant.mode != TUFTS);
-    pbr.world_normal = normalize(normal + 1.5 * leafy * to_sun);
-    pbr.N = shadowed_normal(normalize(normal + 0.12 * leafy * to_sun), to_sun, shade);
+    pbr.world_normal = normalize(normal + 1.5 * leafy * sun.xyz);
+    pbr.N = shadowed_normal(normalize(normal + 0.12 * leafy * sun.xyz), sun.xyz, shade);
     pbr.material.base_color = vec4(color.rgb, 1.0);
     pbr.material.perceptual_roughness = 1.0;
     pbr.material.reflectance = vec3(0.1);
-    pbr.material.flags |= STANDARD_MATERIAL_FLAGS_FOG_ENABLED_BIT;
-    pbr.diffuse_occlusion = vec3(mix(0.25, 1.0, sky_visibility(horizon)) * (1.0 + leafy * (0.6 + 0.4 * normal.y)));
+    pbr.diffuse_occlusion = vec3(mix(0.25, 1.0, horizon.y) * (1.0 + leafy * (0.6 + 0.4 * normal.y)));
     pbr.specular_occlusion = 0.0;
     return vec4(apply_fog_and_haze(pbr, apply_pbr_lighting(pbr), point, horizon_uniform.border, horizon_uniform.border_haze).rgb, color.a);
 }

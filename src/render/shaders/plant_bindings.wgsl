@@ -44,9 +44,10 @@ struct PlantUniform {
 @group(#{MATERIAL_BIND_GROUP}) @binding(3) var normals: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(4) var horizon_map: texture_2d_array<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(5) var clipmap: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(6) var lod_cameras: texture_2d<f32>;
 
 struct PlantVarying {
-    @builtin(position) position: vec4<f32>,
+    @builtin(position) @invariant position: vec4<f32>,
     @location(0) world_position: vec4<f32>,
     @location(1) earlier_position: vec4<f32>,
     // For an impostor, the way that it faces.
@@ -57,6 +58,6 @@ struct PlantVarying {
     @location(5) shade: vec3<f32>,
     // It shows in the pixels whose dither is between these.
     @location(6) @interpolate(flat) dither_range: vec2<f32>,
-    @location(7) @interpolate(flat) instance_index: u32,
+    @location(7) @interpolate(flat) mesh_flags: u32,
     @location(8) unclipped_depth: f32,
 }

@@ -1,7 +1,7 @@
 // Bends plants in the wind, turns impostors to the viewer, and thins both out with distance.
 
-#import bevy_pbr::{mesh_functions, mesh_view_bindings::view, view_transformations::position_world_to_clip}
-#import bevy_fractal_terrain::plant_bindings::{plant, PlantVarying, SOLID, TUFTS, IMPOSTORS}
+#import bevy_pbr::{mesh_bindings::mesh, mesh_functions, mesh_view_bindings::view, view_transformations::position_world_to_clip}
+#import bevy_fractal_terrain::plant_bindings::{plant, lod_cameras, PlantVarying, SOLID, TUFTS, IMPOSTORS}
 #import bevy_fractal_terrain::plant_ground::move_to_ground
 #ifdef PREPASS_PIPELINE
 #import bevy_render::globals::Globals
@@ -27,6 +27,34 @@ struct Vertex {
     @location(4) size: f32,
 }
 
+fn is_shadow_view() -> bool {
+#ifdef PREPASS_PIPELINE
+    return any(view.world_position != view.lod_view_world_position);
+#else
+    return false;
+#endif
+}
+
+// The w of `camera` is 0, or the distance to the corners of an orthographic view. Such a camera may be
+// any way off, so it counts as that far above the middle of what it sees.
+fn distance_from(camera: vec4<f32>, back: vec3<f32>, root: vec3<f32>) -> f32 {
+    let offset = root - camera.xyz;
+    return length(vec4(offset - back * dot(offset, back) * f32(camera.w > 0.0), camera.w));
+}
+
+// A shadow view is not told which camera it serves, so it takes the nearest.
+fn lod_distance(root: vec3<f32>) -> f32 {
+    var nearest = 1e30;
+    if is_shadow_view() {
+        for (var i = 0; i < i32(textureLoad(lod_cameras, vec2(1, 0), 0).w); i++) {
+            nearest = min(nearest, distance_from(textureLoad(lod_cameras, vec2(0, i), 0), textureLoad(lod_cameras, vec2(1, i), 0).xyz, root));
+        }
+        return nearest;
+    }
+    let reach = length(1.0 / vec2(view.clip_from_view[0].x, view.clip_from_view[1].y)) * f32(view.clip_from_view[3].w == 1.0);
+    return distance_from(vec4(view.world_position, reach), normalize(view.world_from_view[2].xyz), root);
+}
+
 // How far the wind moves a point that is this high over its root. Each pace is a whole number of
 // turns in the hour after which Bevy's clock starts again.
 fn wind_offset(point: vec3<f32>, root: vec3<f32>, height: f32, flutter_weight: f32, time: f32) -> vec3<f32> {
@@ -49,12 +77,8 @@ fn impostor(in: Vertex, root: vec3<f32>, up: vec3<f32>, scale: f32, away: f32) -
     // Those that are left as a wood thins out grow broader, and hide as much.
     let half = vec2(plant.extent.x * (1.0 + 0.5 * away), plant.extent.y * sqrt(1.0 - min(rise * rise, 1.0)) + plant.extent.x * rise);
     var depth = plant.extent.x * (0.2 + 0.8 * rise);
-#ifdef PREPASS_PIPELINE
     // A shadow starts behind the crown, so that it does not fall on the card that the viewer sees.
-    if any(view.world_position != view.lod_view_world_position) {
-        depth = -0.5 * plant.extent.x;
-    }
-#endif
+    depth = select(depth, -0.5 * plant.extent.x, is_shadow_view());
     let offset = up * plant.extent.y + right * corner.x * half.x + cross(to_eye, right) * corner.y * half.y + to_eye * depth;
     let column = clamp(round((asin(min(rise, 1.0)) - 0.1) / 0.44 + 0.8 * in.normal.z), 0.0, 3.0);
     out.uv = (vec2(column, round(in.normal.y * 3.0)) + 0.5 + 0.4375 * corner * vec2(in.normal.x, -1.0)) / 4.0;
@@ -82,7 +106,7 @@ fn vertex(in: Vertex) -> PlantVarying {
         root += moved.xyz;
     }
 
-    let far = distance(root, view.lod_view_world_position);
+    let far = lod_distance(root);
     let swapped = saturate((far - plant.swap_start) / (plant.swap_end - plant.swap_start));
     let left = select(1.0, saturate((plant.thinning_end - far) / (plant.thinning_end - plant.thinning_start)), (tag & THINS) != 0u);
     let grown = size * saturate((1.1 * left - in.shade.w) * 10.0);
@@ -113,7 +137,7 @@ fn vertex(in: Vertex) -> PlantVarying {
     let tint = vec3<f32>((vec3(tag) >> vec3(16u, 8u, 0u)) & vec3(255u)) / 128.0;
     // Bark, on the right of the texture, keeps its hue.
     out.shade = 4.0 * in.shade.rgb * select(tint, tint.ggg, in.uv.x > 0.5);
-    out.instance_index = in.instance_index;
+    out.mesh_flags = mesh[in.instance_index].flags;
     out.position = position_world_to_clip(out.world_position.xyz);
     out.unclipped_depth = out.position.z;
 #ifdef UNCLIPPED_DEPTH_ORTHO_EMULATION

@@ -4,8 +4,8 @@
 const FADE_STEPS: u32 = 127u;
 const EARLIER_FADE_SHIFT: u32 = 7u;
 const MORPHS_SHIFT: u32 = 14u;
-const SUN_ELEVATION_SHIFT: u32 = 16u;
-const SUN_AZIMUTH_SHIFT: u32 = 24u;
+const LOD_SHIFT: u32 = 15u;
+const SLOT_SHIFT: u32 = 20u;
 
 // The share of the fade that is left, in this frame and in the one before.
 fn fade_left(tag: u32) -> vec2<f32> {
@@ -17,8 +17,12 @@ fn morph_left(tag: u32) -> vec2<f32> {
     return fade_left(tag) * f32((tag >> MORPHS_SHIFT) & 1u);
 }
 
-fn sun_direction(tag: u32) -> vec3<f32> {
-    let azimuth = f32(tag >> SUN_AZIMUTH_SHIFT) / 256.0 * 6.2831853;
-    let elevation = f32((tag >> SUN_ELEVATION_SHIFT) & 255u) / 255.0 * 1.5707963;
-    return vec3(cos(azimuth) * cos(elevation), sin(elevation), sin(azimuth) * cos(elevation));
+// In samples.
+fn chunk_width(tag: u32) -> f32 {
+    return 64.0 * f32(1u << ((tag >> LOD_SHIFT) & 31u));
+}
+
+// The chunk's first slot in the surface cache, or -1.
+fn cache_slot(tag: u32) -> i32 {
+    return i32(tag >> SLOT_SHIFT) - 1;
 }

@@ -19,13 +19,14 @@ const COARSEST_BANKS: i64 = 4;
 /// Each texel has the normal's x and z, how concave the ground is, and its height in samples over
 /// fresh water, all from -1 to 1. With a canopy it has 50% more rows, and the left half of those rows
 /// has the canopy's colour at every second texel. After those come rows for paint: as many again
-/// for each four painted layers.
+/// for each four painted layers. Last come the bytes of the height at each of the mesh's steps, in one run.
 #[doc(hidden)]
 pub struct DetailMap {
     /// The map point of each texel.
     pub window: SampleWindow,
     /// A bit for each painted layer, in the order of [`Layer::all`](crate::Layer::all).
     pub painted: u32,
+    pub height_rows: u32,
     /// Every mipmap, the largest first.
     pub texels: Vec<u8>,
 }
@@ -83,8 +84,9 @@ impl DetailMap {
             baker.add_canopy_rows(canopy, yielder).await;
         }
         let painted = baker.add_paint_rows(yielder).await;
+        let height_rows = baker.add_height_rows((mesh.step / window.step) as usize);
         add_mipmaps(&mut baker.texels, window.width);
-        Ok(Self { window, painted, texels: baker.texels.into_flattened() })
+        Ok(Self { window, painted, height_rows, texels: baker.texels.into_flattened() })
     }
 }
 
@@ -219,6 +221,19 @@ impl<'a> DetailBaker<'a> {
             self.texels.extend((0..window.samples()).map(texel));
         }
         layers.keys().map(|layer| 1 << layer).sum()
+    }
+
+    /// Takes every `step`-th height, and returns the count of rows.
+    fn add_height_rows(&mut self, step: usize) -> u32 {
+        let (SampleWindow { width, depth, .. }, first) = (self.window, self.texels.len());
+        for j in (0..depth).step_by(step) {
+            let row = &self.heights[(j + self.border) * self.stride() + self.border..][..width];
+            self.texels.extend(row.iter().step_by(step).map(|height| height.to_le_bytes()));
+        }
+        // Each mipmap must have whole rows.
+        let rows = (self.texels.len() - first).div_ceil(width).next_multiple_of(DetailMap::BORDER);
+        self.texels.resize(first + rows * width, [0; 4]);
+        rows as u32
     }
 }
 

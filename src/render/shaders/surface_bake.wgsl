@@ -1,0 +1,251 @@
+// Works out all that is the same in every frame about one chunk: which layers lie where, and its colour from afar.
+// `surface_cache.rs` says what a tile holds.
+
+#import bevy_fractal_terrain::{
+    detail_map::{DetailMapUniform, TileTexel, add_gullies, read_block, read_canopy, read_detail, read_height},
+    layers::{
+        PixelFootprint, FAR_STRATA_FREQUENCY, FAR_VARIATION, NEAR_VARIATION, STRATA_RATIO, bump_of, main_plane,
+        patch_field, patch_shift, plane_facing, plane_projection, read_layer, second_patch_share,
+    },
+    noise::{border_noise, detail_fade, dither, rotated, value_noise},
+    terrain::{
+        SplatRule, TerrainUniform, FIRST_PAINT, OWN, STRATA, TEXTURED, TILE_BORDER, TILE_SIDE, dampness, mix_stop,
+        unevenness, wet_shade,
+    },
+}
+
+struct TileUniform {
+    // At the start of a fade, and at its end.
+    earlier: DetailMapUniform,
+    current: DetailMapUniform,
+    // The chunk's corner, within the periods of the noise and of the textures.
+    first_sample: vec2<f32>,
+    first_repeat: vec2<f32>,
+    // In samples.
+    texel_size: f32,
+    gully_size: f32,
+    height_scale: f32,
+    fade_left: f32,
+}
+
+@group(0) @binding(0) var<uniform> terrain: TerrainUniform;
+@group(0) @binding(1) var<uniform> tile: TileUniform;
+@group(0) @binding(2) var earlier_detail_map: texture_2d<f32>;
+@group(0) @binding(3) var detail_map: texture_2d<f32>;
+@group(0) @binding(4) var map_sampler: sampler;
+@group(0) @binding(5) var layer_colors: texture_2d_array<f32>;
+@group(0) @binding(6) var layer_normals: texture_2d_array<f32>;
+@group(0) @binding(7) var layer_sampler: sampler;
+
+// How strongly the coarsest beds of rock show.
+const BAKED_STRATA: f32 = 0.7;
+
+struct TileVertex {
+    @builtin(position) position: vec4<f32>,
+    // Those of `TileTexel`.
+    @location(0) texel: vec3<f32>,
+}
+
+struct TileOutput {
+    @location(0) first: vec4<f32>,
+    @location(1) second: vec4<f32>,
+}
+
+// The twin of `SplatInputs` in the core.
+struct SplatInputs {
+    t: f32,
+    slope: f32,
+    concavity: f32,
+    above_fresh_water: f32,
+    above_sea: f32,
+    noise: vec2<f32>,
+}
+
+// The four rules with the largest shares, the largest first, and the share that none has yet.
+struct TopLayers {
+    shares: vec4<f32>,
+    rules: vec4<f32>,
+    bare: f32,
+}
+
+// The vertex index carries the mipmap.
+@vertex
+fn vertex(@builtin(vertex_index) index: u32) -> TileVertex {
+    let corner = vec2(f32((index % 3u) & 1u) * 2.0, f32((index % 3u) & 2u));
+    let texel = vec3(corner * TILE_SIDE - TILE_BORDER - 0.5, f32(1u << (index / 3u))) * tile.texel_size;
+    return TileVertex(vec4(corner * vec2(2.0, -2.0) + vec2(-1.0, 1.0), 0.0, 1.0), texel);
+}
+
+// The twin of `SplatRule::weight` in the core.
+fn rule_weight(rule: SplatRule, inputs: SplatInputs) -> f32 {
+    let t = inputs.t + rule.concavity_height * inputs.concavity + rule.noise_height * inputs.noise.x;
+    let slope = inputs.slope + rule.concavity_slope * inputs.concavity + rule.noise_slope * inputs.noise.y;
+    let shores = vec2(inputs.above_fresh_water, inputs.above_sea) * max(1.0 + 0.5 * inputs.noise.x, 0.7);
+    let starts = smoothstep(vec2(rule.heights.x, rule.slopes.x), vec2(rule.heights.y, rule.slopes.y), vec2(t, slope));
+    let ends = 1.0 - smoothstep(vec4(rule.heights.z, rule.slopes.z, rule.above_fresh_water.x, rule.above_sea.x), vec4(rule.heights.w, rule.slopes.w, rule.above_fresh_water.y, rule.above_sea.y), vec4(t, slope, shores));
+    return starts.x * starts.y * ends.x * ends.y * ends.z * ends.w;
+}
+
+fn insert_layer(top: TopLayers, rule: u32, share: f32) -> TopLayers {
+    let beaten = vec4(share) > top.shares;
+    let moved = vec4(false, beaten.xyz);
+    return TopLayers(
+        select(top.shares, select(vec4(share), top.shares.xxyz, moved), beaten),
+        select(top.rules, select(vec4(f32(rule)), top.rules.xxyz, moved), beaten),
+        top.bare - share,
+    );
+}
+
+// Paint comes first, and the rules share out what it leaves bare.
+fn rank_layers(inputs: SplatInputs, texel: TileTexel) -> TopLayers {
+    var top = TopLayers(vec4(0.0), vec4(0.0), 1.0);
+    var shares = vec4(0.0);
+    var count = 0u;
+    for (var left = tile.current.painted; left != 0u; left &= left - 1u) {
+        if count % 4u == 0u {
+            shares = read_block(detail_map, map_sampler, tile.current, 1.0 + 0.5 * tile.current.has_canopy + f32(count / 4u), texel);
+        }
+        top = insert_layer(top, FIRST_PAINT + u32(log2(f32(left & (0u - left))) + 0.5), shares[count % 4u]);
+        count++;
+    }
+    for (var left = terrain.rule_count; left > 0u && top.bare > 0.0; left--) {
+        top = insert_layer(top, left - 1u, top.bare * rule_weight(terrain.rules[left - 1u], inputs));
+    }
+    // Taking the fourth from the others lets it go unseen.
+    top.shares = max(top.shares - max(top.shares.w, 0.03), vec4(1e-3, 0.0, 0.0, 0.0));
+    return top;
+}
+
+fn palette(t: f32) -> vec3<f32> {
+    var color = terrain.stops[0].rgb;
+    for (var i = 1u; i < terrain.stop_count; i++) {
+        color = mix_stop(color, terrain.stops[i - 1u], terrain.stops[i], t);
+    }
+    return color;
+}
+
+// A game's own image, in the same patches as near ground has.
+fn own_color(rule: SplatRule, footprint: PixelFootprint) -> vec3<f32> {
+    let plane = main_plane(plane_facing(footprint.normal, false));
+    let field = patch_field(footprint.point, rule.frequency, rule.slot);
+    let first = read_layer(layer_colors, layer_sampler, rule.slot, footprint, plane_projection(plane, rule.frequency, patch_shift(field, 0u)));
+    let second = read_layer(layer_colors, layer_sampler, rule.slot, footprint, plane_projection(plane, rule.frequency, patch_shift(field, 1u)));
+    return mix(first.rgb, second.rgb, second_patch_share(field));
+}
+
+// The crowns of a wood, over ground of this colour.
+fn apply_canopy(color: vec3<f32>, canopy: vec4<f32>, footprint: PixelFootprint) -> vec3<f32> {
+    let at = rotated(footprint.point.xz);
+    let lumps = 0.5 * detail_fade(2.0, footprint.pixel) * value_noise(at / 4.0, 256, 11u).x + 0.3 * detail_fade(8.0, footprint.pixel) * value_noise(at / 16.0, 64, 12u).x;
+    return color * (1.0 - canopy.a) + canopy.rgb * (1.08 + lumps);
+}
+
+fn signed_texel(value: vec4<f32>) -> vec4<f32> {
+    return (clamp(value, vec4(-1.0), vec4(1.0)) * 127.0 + 128.0) / 255.0;
+}
+
+// Roots give dark colours more steps, and dither hides those.
+fn color_texel(color: vec3<f32>, texel: TileTexel) -> vec3<f32> {
+    return sqrt(max(color, vec3(0.0))) + (dither(texel.point / texel.size + 0.2) - 0.5) / 255.0;
+}
+
+fn bake_texel(texel: TileTexel) -> TileOutput {
+    // A chunk that splits gains its finer patterns over the fade, and one that merges loses them.
+    let blur = max(texel.size, mix(tile.current.texel_size, tile.earlier.texel_size, tile.fade_left));
+    let sample = tile.first_sample + texel.point;
+    var detail = read_detail(detail_map, map_sampler, tile.current, texel);
+    var canopy = read_canopy(detail_map, map_sampler, tile.current, texel);
+    var height = read_height(detail_map, tile.current, texel);
+    if tile.fade_left > 0.0 {
+        height = mix(height, read_height(earlier_detail_map, tile.earlier, texel), tile.fade_left);
+        detail = mix(detail, read_detail(earlier_detail_map, map_sampler, tile.earlier, texel), tile.fade_left);
+        canopy = mix(canopy, read_canopy(earlier_detail_map, map_sampler, tile.earlier, texel), tile.fade_left);
+    }
+    let lacks_gullies = mix(tile.current.lacks_gullies, tile.earlier.lacks_gullies, tile.fade_left);
+    if lacks_gullies > 0.0 {
+        detail = add_gullies(detail, sample, tile.gully_size, 0.4 * blur, lacks_gullies);
+        canopy *= 1.0 - lacks_gullies * smoothstep(0.56, 0.66, length(detail.xy));
+    }
+    let normal = normalize(vec3(detail.x, sqrt(max(1.0 - dot(detail.xy, detail.xy), 0.004)), detail.y));
+    let range = mix(tile.current.range, tile.earlier.range, tile.fade_left);
+    let inputs = SplatInputs(
+        select(0.0, (height - range.x) / (range.y - range.x), range.y > range.x),
+        degrees(acos(min(normal.y, 1.0))),
+        detail.z,
+        detail.w,
+        min((height * tile.height_scale - terrain.sea_height) / terrain.spacing, 1e9),
+        border_noise(sample, 0.5 * blur),
+    );
+    let top = rank_layers(inputs, texel);
+
+    let tiles_per_sample = terrain.spacing / terrain.tile_size;
+    let across = tile.first_repeat + texel.point * tiles_per_sample;
+    let side = 0.7 * blur * tiles_per_sample;
+    let rises = -side * normal.xz / max(normal.y, 0.3);
+    let point = vec3(across.x, height * tile.height_scale / terrain.tile_size, across.y);
+    let footprint = PixelFootprint(point, vec3(side, rises.x, 0.0), vec3(0.0, rises.y, side), normal, side);
+    let textured = f32(terrain.mode == TEXTURED);
+    // Lightness in x, and dryness in y.
+    let near_variation = textured * (4.0 * read_layer(layer_colors, layer_sampler, 0u, footprint, NEAR_VARIATION).xy - 1.0);
+    let far_variation = textured * (4.0 * read_layer(layer_colors, layer_sampler, 0u, footprint, FAR_VARIATION).xy - 1.0);
+    let variation = near_variation + far_variation;
+    let beds = plane_projection(main_plane(plane_facing(normal, true)), FAR_STRATA_FREQUENCY / STRATA_RATIO, vec2(0.0));
+    let strata = mix(vec3(1.0), 4.0 * read_layer(layer_colors, layer_sampler, terrain.strata_slot, footprint, beds).rgb, textured * BAKED_STRATA);
+
+    let tint = palette(inputs.t + 0.02 * inputs.noise.x - 0.04 * inputs.concavity);
+    let greenness = saturate(1.5 - 1.5 * tint.b / max(tint.g, 1e-3)) * saturate(3.0 * tint.g / max(tint.r, 1e-3) - 2.0);
+    let dryness = (variation.y + 0.3 * inputs.noise.y - inputs.concavity) * greenness;
+    let patchy = exp((1.8 * (top.rules.xyz % 2.0) - 0.9) * variation.x);
+    var weights = pow(top.shares.xyz / top.shares.x * patchy + 1e-9, vec3(1.5));
+    weights /= dot(weights, vec3(1.0));
+    var color = vec3(0.0);
+    var kinds = vec2(0.0);
+    for (var rank = 0; rank < 3 && top.shares[rank] > 0.0; rank++) {
+        let rule = terrain.rules[u32(top.rules[rank])];
+        let is_own = f32(rule.kind == OWN);
+        var layer = mix(rule.tint.rgb, tint, rule.tint.w);
+        layer *= max(vec3(0.0), 1.0 + unevenness(layer, is_own) * (0.34 * far_variation.x + dryness * rule.tint.w * vec3(0.42, 0.1, 0.1)));
+        layer *= select(vec3(1.0), strata, rule.kind == STRATA);
+#ifndef NEAR_TILE
+        if rule.kind == OWN {
+            layer *= own_color(rule, footprint);
+        }
+#endif
+        color += weights[rank] * layer;
+        kinds += weights[rank] * vec2(f32(rule.kind == STRATA), is_own);
+    }
+
+#ifdef NEAR_TILE
+    let pair = weights.xy * max(1.0 - top.shares.z / (top.shares.xy + 1e-9), vec2(1e-4, 0.0));
+    return TileOutput(vec4(color_texel(color, texel), signed_texel(detail).w), vec4(top.rules.xy / 255.0, pair.x / (pair.x + pair.y), 1.0));
+#else
+    // The ground shader darkens the sea's shore, since the mesh says just where that is.
+    let bank = inputs.above_fresh_water * tiles_per_sample;
+    color *= mix(1.0, wet_shade(dampness(bank, inputs.noise.y, tiles_per_sample), bank, 0.0), smoothstep(0.0, 0.25, inputs.above_sea));
+    let mottling = read_layer(layer_normals, layer_sampler, 0u, footprint, FAR_VARIATION);
+    let rock = read_layer(layer_normals, layer_sampler, terrain.strata_slot, footprint, beds);
+    let bump = textured * (0.033 * (1.0 - kinds.y) * bump_of(mottling, FAR_VARIATION) + BAKED_STRATA * kinds.x * bump_of(rock, beds));
+    let shape = signed_texel(vec4(normalize(normal + bump - normal * dot(bump, normal)).xz, detail.z, (kinds.x - kinds.y) * (1.0 - canopy.a)));
+    return TileOutput(vec4(shape.xyz, canopy.a), vec4(color_texel(apply_canopy(color, canopy, footprint), texel), shape.w));
+#endif
+}
+
+// A chunk that splits by several levels starts as the blend of its parent's texels that was on show, or its
+// layers' borders would turn sharp in one frame. The numbers in a near tile cannot be blended.
+@fragment
+fn fragment(in: TileVertex) -> TileOutput {
+    let coarse = max(tile.earlier.texel_size, tile.current.texel_size);
+    var coarseness = select(1.0 - tile.fade_left, tile.fade_left, tile.earlier.texel_size == coarse) * f32(coarse > 3.0 * in.texel.z);
+#ifdef NEAR_TILE
+    coarseness = 0.0;
+#endif
+    let within = select(vec2(0.0), fract(in.texel.xy / coarse), coarseness > 0.0);
+    var sum = TileOutput();
+    for (var tap = 0u; tap < select(1u, 4u, coarseness > 0.0); tap++) {
+        let corner = vec2(f32(tap % 2u), f32(tap / 2u));
+        let weights = 1.0 - abs(corner - within);
+        let texel = bake_texel(TileTexel(in.texel.xy + coarseness * coarse * (corner - within), in.texel.z));
+        sum = TileOutput(sum.first + weights.x * weights.y * texel.first, sum.second + weights.x * weights.y * texel.second);
+    }
+    return sum;
+}
