@@ -13,7 +13,7 @@ use bevy::{
     prelude::*,
     render::RenderPlugin,
     tasks::{AsyncComputeTaskPool, TaskPoolBuilder, available_parallelism, block_on},
-    window::ExitCondition,
+    window::{ExitCondition, PresentMode, WindowResolution},
     winit::WinitPlugin,
 };
 use bevy_fractal_terrain::{
@@ -22,7 +22,7 @@ use bevy_fractal_terrain::{
 };
 use clap::Parser;
 
-use crate::{Options, add_demo, screenshot};
+use crate::{Options, add_demo, benchmark, screenshot};
 
 const FALLBACK_FILE: &str = "terrain.png";
 
@@ -75,6 +75,10 @@ fn show(mut options: Options, settings: TerrainSettings) -> Result<AppExit, Terr
         ));
     }
     if !has_graphics_adapter() {
+        if options.benchmark {
+            let message = "--benchmark needs a graphics adapter; install your card's Vulkan driver";
+            return Err(TerrainError::Data(message.into()));
+        }
         eprintln!(
             "No graphics adapter was found, so this draws a map in place of the 3D view. Install your \
              card's Vulkan driver, or on Debian and Ubuntu the package mesa-vulkan-drivers."
@@ -87,13 +91,13 @@ fn show(mut options: Options, settings: TerrainSettings) -> Result<AppExit, Terr
     AsyncComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(threads).build());
     // The log is global, and must be set up once however many apps it takes.
     App::new().add_plugins(LogPlugin { filter: "warn".into(), ..default() });
-    let window = options.screenshot.is_none().then(|| open_window(options.window)).flatten();
+    let window = options.screenshot.is_none().then(|| open_window(&options)).flatten();
     let mut app = window.unwrap_or_else(|| {
-        options.screenshot = Some(file);
+        options.screenshot = Some(file).filter(|_| !options.benchmark);
         offscreen()
     });
     add_demo(&mut app, options, settings);
-    Ok(app.add_plugins(screenshot::plugin).run())
+    Ok(app.add_plugins((screenshot::plugin, benchmark::plugin)).run())
 }
 
 fn has_graphics_adapter() -> bool {
@@ -119,8 +123,13 @@ fn bevy_plugins() -> PluginGroupBuilder {
 }
 
 /// Bevy panics if it cannot reach a display, and there is no asking first, so that panic is caught.
-fn open_window(size: UVec2) -> Option<App> {
-    let window = Window { title: "Fractal terrain".into(), resolution: size.into(), ..default() };
+fn open_window(options: &Options) -> Option<App> {
+    let resolution = WindowResolution::from(options.window);
+    let mut window = Window { title: "Fractal terrain".into(), resolution, ..default() };
+    if options.benchmark {
+        window.present_mode = PresentMode::AutoNoVsync;
+        window.resolution.set_scale_factor_override(Some(1.0));
+    }
     let plugins = bevy_plugins().set(WindowPlugin { primary_window: Some(window), ..default() });
     let loud_hook = panic::take_hook();
     panic::set_hook(Box::new(|_| {}));
@@ -131,8 +140,9 @@ fn open_window(size: UVec2) -> Option<App> {
     }));
     panic::set_hook(loud_hook);
     if app.is_err() {
+        let place = if options.benchmark { "an image" } else { FALLBACK_FILE };
         eprintln!(
-            "No display could be opened, so this renders to {FALLBACK_FILE}. On Linux a window needs \
+            "No display could be opened, so this renders to {place}. On Linux a window needs \
              X11 or XWayland, and the packages libxkbcommon-x11-0, libxcursor1 and libxi6."
         );
     }

@@ -22,7 +22,8 @@ const OTHERS: [&str; 11] = [
     "surface",
 ];
 /// The demo's flags that a link may have.
-const FLAGS: [&str; 7] = ["altitude", "bare", "hide-panel", "plain", "quality", "view", "walk"];
+const FLAGS: [&str; 8] =
+    ["altitude", "bare", "graphics", "hide-panel", "plain", "quality", "view", "walk"];
 
 #[derive(Debug, PartialEq)]
 pub struct Link {

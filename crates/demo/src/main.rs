@@ -1,5 +1,7 @@
 //! `fractal-terrain-demo`: fly over, walk on and sculpt live terrain.
 
+#[cfg(not(target_family = "wasm"))]
+mod benchmark;
 mod camera;
 mod far_ground;
 mod help;
@@ -7,6 +9,8 @@ mod help;
 mod launch;
 #[cfg(any(target_family = "wasm", test))]
 mod link;
+#[cfg(not(target_family = "wasm"))]
+mod offscreen;
 mod options;
 mod scenery;
 #[cfg(not(target_family = "wasm"))]
@@ -32,7 +36,8 @@ fn main() -> AppExit {
 /// Adds the demo to an app that has Bevy's own plugins.
 fn add_demo(app: &mut App, options: Options, settings: TerrainSettings) {
     app.add_plugins((TerrainPlugin::default(), TerrainPanelPlugin::default()));
-    app.world_mut().resource_mut::<TerrainPanel>().visible = !options.hide_panel;
+    app.world_mut().resource_mut::<TerrainPanel>().visible =
+        !options.hide_panel && !options.benchmark;
     let detail =
         TerrainDetail::default().with_quality(options.quality).with_view_distance(14_000.0);
     let mut terrain =
@@ -43,7 +48,8 @@ fn add_demo(app: &mut App, options: Options, settings: TerrainSettings) {
             TerrainScatter::default().with_enabled(!options.bare),
         ));
     }
-    app.insert_resource(options)
+    app.insert_resource(options.graphics)
+        .insert_resource(options)
         .add_plugins((camera::plugin, sky::plugin, help::plugin))
         .add_systems(Update, open_dropped_files);
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use bevy::{math::I64Vec2, prelude::*};
-use bevy_fractal_terrain::{MapSize, TerrainFlags};
+use bevy_fractal_terrain::{GraphicsLevel, MapSize, TerrainFlags};
 use clap::Parser;
 
 use crate::scenery::Sight;
@@ -14,6 +14,7 @@ Examples:
   fractal-terrain-demo --seed 7 --roughness 0.6 --view mouth
   fractal-terrain-demo --heightmap N44W072.hgt --map-detail 32 --walk
   fractal-terrain-demo --preset canyons --hide-panel --screenshot canyons.png
+  fractal-terrain-demo --benchmark
 
 With no flags for the terrain, it opens on the highlands preset.";
 
@@ -24,8 +25,11 @@ pub struct Options {
     /// Write a .png once the terrain is drawn, then exit; this needs no display
     #[arg(long, value_name = "FILE")]
     pub screenshot: Option<PathBuf>,
-    /// The size of the window or the screenshot, in pixels
-    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = pixels)]
+    /// Fly a fixed way for half a minute, print the frame times and the GPU's time for each pass, then exit
+    #[arg(long, conflicts_with_all = ["screenshot", "walk"])]
+    pub benchmark: bool,
+    /// The size of the window or the screenshot, in pixels; for a benchmark the default is 1920x1080
+    #[arg(long, value_name = "WxH", default_value = "1280x720", default_value_if("benchmark", "true", "1920x1080"), value_parser = pixels)]
     pub window: UVec2,
     /// Start with the panel and the help hidden
     #[arg(long)]
@@ -45,6 +49,9 @@ pub struct Options {
     /// Start with no trees, grass or rocks
     #[arg(long)]
     pub bare: bool,
+    /// How much work the GPU does: low, medium or high
+    #[arg(long, value_name = "LEVEL", default_value = "medium", value_parser = graphics)]
+    pub graphics: GraphicsLevel,
     /// How closely the triangles follow the land, from 0.25 to 8
     #[arg(long, value_name = "Q", default_value_t = 1.0, value_parser = quality)]
     pub quality: f32,
@@ -59,6 +66,15 @@ fn pixels(text: &str) -> Result<UVec2, &'static str> {
     let size = text.parse().ok().map(|MapSize { width, depth }| UVec2::new(width, depth));
     size.filter(|size| size.min_element() >= 16 && size.max_element() <= 8192)
         .ok_or("expected WxH, each from 16 to 8192, such as 1280x720")
+}
+
+fn graphics(text: &str) -> Result<GraphicsLevel, &'static str> {
+    match text {
+        "low" => Ok(GraphicsLevel::Low),
+        "medium" => Ok(GraphicsLevel::Medium),
+        "high" => Ok(GraphicsLevel::High),
+        _ => Err("expected low, medium or high"),
+    }
 }
 
 fn quality(text: &str) -> Result<f32, &'static str> {

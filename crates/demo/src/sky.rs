@@ -151,7 +151,11 @@ fn fit_to_land(
     let reach = (0.1 * width).max(width.min(600.0)).max(1.0);
     let cascades = CascadeShadowConfigBuilder {
         // WebGL2 has room for one.
-        num_cascades: if cfg!(target_family = "wasm") { 1 } else { 3 },
+        num_cascades: if cfg!(all(target_family = "wasm", not(feature = "webgpu"))) {
+            1
+        } else {
+            3
+        },
         first_cascade_far_bound: (0.2 * reach).min(45.0),
         maximum_distance: reach,
         ..default()

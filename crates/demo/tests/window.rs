@@ -151,9 +151,27 @@ fn with_no_display_it_says_so_and_renders_a_picture() {
 }
 
 #[test]
+#[ignore = "needs a graphics adapter, and half a minute"]
+fn new_driver_gives_the_benchmark_a_time_for_each_leg_and_pass() {
+    let output = demo("--preset classic --size 65 --window 160x90 --graphics low --benchmark")
+        .output()
+        .unwrap();
+    let report = String::from_utf8_lossy(&output.stdout);
+    assert!(output.status.success() && report.contains("160x90, graphics level Low"), "{report}");
+    for row in ["frame: median", "frame: 99th percentile", "GPU: main_opaque_pass_3d"] {
+        let cells = report.lines().find_map(|line| line.strip_prefix(row)).expect(row);
+        let times =
+            Vec::from_iter(cells.split_whitespace().map(|time| time.parse::<f32>().unwrap()));
+        assert!(times.len() == 3 && times.iter().all(|&time| time > 0.0), "{report}");
+    }
+}
+
+#[test]
 fn with_no_adapter_it_draws_a_map_and_names_the_driver() {
     let folder = tempfile::tempdir().unwrap();
     // This backend is not compiled in, so it stands for a machine with no driver.
+    let output = demo("--benchmark").env("WGPU_BACKEND", "noop").output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("needs a graphics adapter"));
     let output = demo(SMALL).env("WGPU_BACKEND", "noop").current_dir(&folder).output().unwrap();
     assert!(
         output.status.success()

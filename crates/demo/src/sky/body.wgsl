@@ -27,8 +27,11 @@ fn fragment(in: VertexOutput) -> @location(0) vec4<f32> {
     let up = max(way.y, 0.0);
 
     var color = mix(fog.base_color.rgb, zenith.rgb, 1.0 - exp(-6.0 * up * up / (up + 0.06)));
-    let cloud = smoothstep(0.55, 0.9, wisps(way.xz / (up + 0.1) * vec2(1.1, 1.7))) * smoothstep(0.03, 0.25, up);
-    color = mix(color, 0.6 * fog.base_color.rgb + 0.17 * sunlight, 0.85 * cloud);
+    // The land is drawn after the sky, and hides most of what is lower.
+    if up > 0.03 {
+        let cloud = smoothstep(0.55, 0.9, wisps(way.xz / (up + 0.1) * vec2(1.1, 1.7))) * smoothstep(0.03, 0.25, up);
+        color = mix(color, 0.6 * fog.base_color.rgb + 0.17 * sunlight, 0.85 * cloud);
+    }
     color += pow(towards, fog.directional_light_exponent) * sunlight * fog.directional_light_color.rgb * fog.directional_light_color.a;
     color += sunlight * (0.25 * pow(towards, 700.0) + 4.0 * smoothstep(0.99992, 0.99995, towards)) * smoothstep(0.0, 0.03, up);
 
