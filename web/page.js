@@ -1,8 +1,6 @@
 // @ts-check
 // What the demo needs of its page. `crates/demo/src/web.rs` is the other side.
 
-import start from "./demo.js";
-
 const MAX_FILE_BYTES = 512 << 20;
 
 /** @type {(selector: string) => HTMLElement} */
@@ -23,7 +21,7 @@ const page = {
   setQuery(query) {
     // Browsers refuse a page that changes its address in every frame.
     clearTimeout(addressTimer);
-    addressTimer = setTimeout(() => history.replaceState(null, "", `?${query}`), 300);
+    addressTimer = setTimeout(() => history.replaceState(null, "", `?${query}${location.hash}`), 300);
   },
   /** @param {string} message */
   warn(message) {
@@ -61,9 +59,9 @@ addEventListener("error", (event) => {
   if (event.error instanceof WebAssembly.RuntimeError) page.report("stopped");
 });
 
-/** @returns {Promise<Response>} */
-async function download() {
-  const response = await fetch("demo_bg.wasm");
+/** @param {string} file @returns {Promise<Response>} */
+async function download(file) {
+  const response = await fetch(file);
   if (!response.ok || !response.body) throw new Error(`the server answered ${response.status}`);
   let bytes = 0;
   const counter = new TransformStream({
@@ -77,8 +75,20 @@ async function download() {
   return new Response(response.body.pipeThrough(counter), { headers: { "Content-Type": "application/wasm" } });
 }
 
-if (!document.createElement("canvas").getContext("webgl2")) {
-  cover("This needs WebGL2. Switch hardware acceleration on, or try another browser.");
+/** @returns {Promise<"webgpu" | "webgl2" | undefined>} An address that ends in #webgpu or #webgl2 asks for that one. */
+async function chooseApi() {
+  const adapter = location.hash === "#webgl2" ? null : await navigator.gpu?.requestAdapter().catch(() => null);
+  // A fallback adapter draws in software, while WebGL2 may have the GPU.
+  if (adapter && (!adapter.info?.isFallbackAdapter || location.hash === "#webgpu")) return "webgpu";
+  return document.createElement("canvas").getContext("webgl2") ? "webgl2" : undefined;
+}
+
+const api = await chooseApi();
+if (api) {
+  document.body.dataset.api = api;
+  import(`./${api}.js`)
+    .then((demo) => demo.default({ module_or_path: download(`${api}_bg.wasm`) }))
+    .catch((error) => cover(`The demo could not start: ${error.message}`));
 } else {
-  start({ module_or_path: download() }).catch((error) => cover(`The demo could not start: ${error.message}`));
+  cover("This needs WebGPU or WebGL2. Switch hardware acceleration on, or try another browser.");
 }

@@ -31,10 +31,14 @@ const server = createServer(async (request, response) => {
 });
 await new Promise((listening) => server.listen(0, "127.0.0.1", () => listening(null)));
 const { port } = /** @type {import("node:net").AddressInfo} */ (server.address());
-const browser = await chromium.launch({
-  executablePath: execSync("command -v chromium").toString().trim(),
-  args: ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"],
-});
+/** @type {(...flags: string[]) => Promise<import("playwright-core").Browser>} */
+const launch = (...flags) =>
+  chromium.launch({
+    executablePath: execSync("command -v chromium").toString().trim(),
+    args: ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking", ...flags],
+  });
+// With no GPU it offers no WebGPU, so the page takes WebGL2.
+const browser = await launch();
 after(() => browser.close().then(() => server.close()));
 
 /**
@@ -60,6 +64,18 @@ function drawOnDemand() {
       });
     };
   }
+  const pass = globalThis.GPURenderPassEncoder?.prototype;
+  for (const name of pass ? ["drawIndexed", "drawIndexedIndirect"] : []) {
+    const call = pass[name];
+    pass[name] = function (/** @type {unknown[]} */ ...given) {
+      if (!deliver) return;
+      call.apply(this, given);
+      queueMicrotask(() => {
+        deliver?.(document.querySelector("canvas")?.toDataURL().split(",")[1] ?? "");
+        deliver = null;
+      });
+    };
+  }
 }
 
 /**
@@ -76,15 +92,15 @@ async function tasksDuring(page, use) {
   return events.filter(({ name, tid }) => name === "RunTask" && threads.includes(tid)).map(({ tdur }) => (tdur ?? 0) / 1000);
 }
 
-/** @type {(query: string, visit: (page: Page) => Promise<void>) => Promise<void>} */
-async function open(query, visit) {
-  const page = await browser.newPage({ viewport: { width: 800, height: 500 } });
+/** @type {(query: string, visit: (page: Page) => Promise<void>, by?: typeof browser) => Promise<void>} */
+async function open(query, visit, by = browser) {
+  const page = await by.newPage({ viewport: { width: 800, height: 500 } });
   /** @type {string[]} */
   const errors = [];
   page.setDefaultTimeout(PATIENCE);
   page.on("console", (message) => {
     // Bevy's errors come as plain lines, and WebGL's as warnings.
-    if (message.type() === "error" || /^%cERROR|INVALID_/.test(message.text())) errors.push(message.text());
+    if (message.type() === "error" || /^%cERROR|INVALID_|\[Invalid /.test(message.text())) errors.push(message.text());
   });
   page.on("pageerror", (error) => errors.push(error.message));
   await page.addInitScript(drawOnDemand);
@@ -201,3 +217,23 @@ test("a bad link gives a message and the default world, which follows its slider
     assert.match(page.url(), /roughness=0\.[89]/);
     assert.ok(slow.length > 80 && longest < LONG);
   }));
+
+test("with WebGPU it draws what it does with WebGL2", async () => {
+  const other = await launch("--enable-unsafe-webgpu", "--use-webgpu-adapter=swiftshader", "--enable-features=Vulkan", "--use-vulkan=swiftshader");
+  const query = "preset=river-island&size=257&feature_size=256&height_scale=90&graphics=low&hide-panel";
+  /** @type {Buffer[]} */
+  const shots = [];
+  try {
+    for (const api of ["webgl2", "webgpu"]) {
+      const visit = async (/** @type {Page} */ page) => {
+        await settle(page);
+        assert.equal(await page.getAttribute("body", "data-api"), api);
+        shots.push(await land(page, api));
+      };
+      await open(`${query}#${api}`, visit, other);
+    }
+  } finally {
+    await other.close();
+  }
+  assert.ok(green(shots[1]) > 0.1 && changed(shots[0], shots[1]) < 0.1);
+});
