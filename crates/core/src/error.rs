@@ -76,12 +76,21 @@ pub(crate) fn require(
 }
 
 /// A pair from 0 to `most`, the lower first.
-pub(crate) fn require_rising(field: &'static str, [low, high]: [f32; 2], most: f32) -> Result<()> {
+pub(crate) fn require_rising(field: &'static str, pair: [f32; 2], most: f32) -> Result<()> {
+    require_between(field, pair, [0.0, most])
+}
+
+/// A pair within two limits, the lower first.
+pub(crate) fn require_between(
+    field: &'static str,
+    [low, high]: [f32; 2],
+    [least, most]: [f32; 2],
+) -> Result<()> {
     require(
-        0.0 <= low && low <= high && high <= most,
+        least <= low && low <= high && high <= most,
         field,
         format_args!("[{low}, {high}]"),
-        format_args!("from 0 to {most}, the lower first"),
+        format_args!("from {least} to {most}, the lower first"),
     )
 }
 

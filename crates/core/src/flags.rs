@@ -16,7 +16,7 @@ use crate::{
 #[command(next_help_heading = "Terrain", about = None, long_about = None)]
 #[non_exhaustive]
 pub struct TerrainFlags {
-    /// A .terrain.ron file, or highlands, lowlands, river-island, alpine, rolling-hills, island, canyons, endless or classic
+    /// A .terrain.ron file, or world, highlands, lowlands, river-island, alpine, rolling-hills, island, canyons, endless or classic
     #[arg(long, value_name = "FILE")]
     pub preset: Option<PathBuf>,
     /// Take heights from a file, such as a .png, .tif, .exr, .raw, .asc or .hgt
@@ -76,6 +76,15 @@ pub struct TerrainFlags {
     /// Build the land from valleys, rivers and lakes, with a sea if it has none; replaces erosion
     #[arg(long, conflicts_with = "erode")]
     pub rivers: bool,
+    /// Make all the land one biome: woodland, steppe, ridges, alps, fjords, tundra, canyons, mesas, dunes, karst, or one of the preset's own
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["erode", "heightmap"])]
+    pub biome: Option<String>,
+    /// How warm a world is, from -1 to 1 [default: 0]
+    #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true)]
+    pub warmth: Option<f32>,
+    /// How wet a world is, from -1 to 1 [default: 0]
+    #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true)]
+    pub wetness: Option<f32>,
     /// World units between samples [default: 1]
     #[arg(long, value_name = "UNITS")]
     pub spacing: Option<f32>,
@@ -89,7 +98,7 @@ pub struct TerrainFlags {
 
 impl TerrainFlags {
     /// The settings that the flags ask for, not yet validated. They start from the preset, or from
-    /// `fallback` if there is none. `note` is told what reading a heightmap assumed.
+    /// `fallback` if there is none, or from [`Preset::World`] if they are about one. `note` is told what reading a heightmap assumed.
     ///
     /// # Errors
     /// If the preset or the heightmap cannot be read.
@@ -98,6 +107,13 @@ impl TerrainFlags {
         fallback: TerrainSettings,
         mut note: impl FnMut(&str),
     ) -> Result<TerrainSettings> {
+        let asks_for_world =
+            self.biome.is_some() || self.warmth.is_some() || self.wetness.is_some();
+        let fallback = if asks_for_world && fallback.world.is_none() {
+            Preset::World.settings()
+        } else {
+            fallback
+        };
         let mut settings = self.preset.as_deref().map_or(Ok(fallback), load_preset)?;
         if let Some(path) = &self.heightmap {
             let Self { size, sample, encoding, input_range: range, smooth_steps, .. } = *self;
@@ -125,6 +141,12 @@ impl TerrainFlags {
         }
         if self.rivers {
             settings.add_rivers();
+        }
+        if asks_for_world {
+            let world = settings.add_world();
+            world.only_biome = self.biome.clone().or(world.only_biome.take());
+            world.warmth = self.warmth.unwrap_or(world.warmth);
+            world.wetness = self.wetness.unwrap_or(world.wetness);
         }
         if let Some(divisions) = self.map_detail {
             let detail = settings.map_detail.unwrap_or_default().with_divisions(divisions);

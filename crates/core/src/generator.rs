@@ -43,10 +43,15 @@ pub(crate) struct GeneratorParams<'a> {
 }
 
 impl GeneratorParams<'_> {
+    /// For a generator that is diamond-square or midpoint displacement, which cannot fail.
+    pub fn diamond_square(self) -> Arc<dyn HeightSource> {
+        Arc::new(DiamondSquare::new(self))
+    }
+
     pub fn source(self) -> Result<Arc<dyn HeightSource>> {
         let noise = |fractal| Arc::new(FractalNoise::new(fractal, self));
         Ok(match self.generator {
-            Generator::DiamondSquare | Generator::Midpoint => Arc::new(DiamondSquare::new(self)),
+            Generator::DiamondSquare | Generator::Midpoint => self.diamond_square(),
             Generator::Fbm => noise(Fractal::Fbm),
             Generator::Ridged => noise(Fractal::Ridged),
             Generator::Billow => noise(Fractal::Billow),

@@ -7,7 +7,7 @@ use crate::{
     error::Result,
     land::{Land, Prepared, RayHit, SurfacePoint},
     layer::Layer,
-    mesh::{CoarseNeighbors, Patch, Walkable, Walker},
+    mesh::{CoarseNeighbors, Patch, Vertices, Walkable, Walker},
     progress::Work,
     sample::{HeightRange, SampleWindow},
     scatter::{Place, ScatterRule},
@@ -21,7 +21,8 @@ pub use crate::{
     scatter::{Canopy, SharedHeights},
     settings::EditBase,
     shading::{
-        DetailMap, GroundSample, HorizonMap, ProceduralTexture, Shifts, SplatRule, SplatRules,
+        DetailMap, GroundSample, HorizonMap, Patches, ProceduralTexture, Shifts, SplatRule,
+        SplatRules,
     },
 };
 
@@ -43,6 +44,8 @@ macro_rules! lend {
 lend!(InnerLand for Land {
     fn edit_changes(&self, other: &Land) -> Option<EditChanges>;
     fn has_holes(&self) -> bool;
+    fn cooling(&self) -> f32;
+    fn main_biomes(&self, window: SampleWindow) -> Option<Vec<Option<usize>>>;
     fn cached_heights(&self, window: SampleWindow) -> Vec<f32>;
     fn layer_color(&self, layer: Layer) -> [f32; 3];
     fn places_up_to(&self, rule: &Arc<ScatterRule>, layers: &LayerSet, area: [[f64; 2]; 2], rank: f32, heights: &Arc<SharedHeights>)
@@ -62,6 +65,7 @@ lend!(InnerPatch for Patch {
     fn interpolated_heights(&self, coarse: CoarseNeighbors, xs: &[i64], zs: &[i64]) -> Vec<f32>;
     fn rendered_height(&self, coarse: CoarseNeighbors, point: [f64; 2]) -> f32;
     fn has_holes(&self) -> bool;
+    fn palette_vertices(&self, land: &Land, coarse: CoarseNeighbors) -> Vertices;
     fn offsets_to(&self, cover: &Patch, coarse: CoarseNeighbors) -> Vec<f32>;
     fn water(&self, land: &Land, coarse: CoarseNeighbors) -> Option<WaterMesh>;
 });

@@ -1,6 +1,7 @@
 //! The whole pipeline, and questions about its result.
 
 mod cache;
+mod climate;
 mod markings;
 mod preparation;
 mod preview;
@@ -17,16 +18,17 @@ use std::{
 };
 
 use self::{cache::QueryCache, relief::Relief};
-pub(crate) use self::{
-    markings::{Painted, between},
-    tile::on_triangles,
-};
 pub use self::{
+    climate::BiomeShares,
     preparation::Prepared,
     preview::{Preview, TileRequest},
     query::SurfacePoint,
     ray::RayHit,
     water::{WaterKind, WaterPoint, WaterSurface},
+};
+pub(crate) use self::{
+    markings::{Painted, between},
+    tile::on_triangles,
 };
 use crate::{
     edit::{Channel, EditChanges, EditList},

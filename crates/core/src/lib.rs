@@ -21,6 +21,7 @@
 //! |---|---|
 //! | shape, erode and colour | [`Shaping`], [`Surface`], [`Preset`] |
 //! | make valleys, rivers and lakes | [`Rivers`], [`Land::water_at`], [`Land::rivers_in`] |
+//! | make a world of many biomes | [`WorldSettings`], [`Land::biomes_at`], [`Land::climate_at`] |
 //! | bring your own heights | [`HeightSource`], [`NoiseSource`], [`Imported`] |
 //! | query and edit | [`Land::surface_at`], [`Land::cast_ray`], [`Land::layers_at`], [`Edit`] |
 //! | lay roads, and find a way | [`TerrainPath`], [`Land::walkable`] |
@@ -39,11 +40,13 @@ mod error;
 mod flags;
 mod format;
 mod generator;
+mod geography;
 #[doc(hidden)]
 pub mod internal;
 mod land;
 mod layer;
 pub mod limits;
+mod lru;
 mod math;
 mod mesh;
 mod picture;
@@ -55,6 +58,7 @@ mod shading;
 mod shaping;
 mod simd;
 mod surface;
+mod world;
 
 /// The version of the `noise` crate that [`NoiseSource`] takes.
 pub use noise;
@@ -68,7 +72,10 @@ pub use self::{
     error::TerrainError,
     format::{Encoding, Export, Format, Imported, ReadOptions, SampleType},
     generator::{Edges, Generator, Interpolation, MapDetail, NoiseSource, Profile, Start},
-    land::{Land, Prepared, RayHit, SurfacePoint, WaterKind, WaterPoint, WaterSurface},
+    geography::Climate,
+    land::{
+        BiomeShares, Land, Prepared, RayHit, SurfacePoint, WaterKind, WaterPoint, WaterSurface,
+    },
     layer::Layer,
     mesh::{CoarseNeighbors, Patch, Vertices, Walkable, Walker},
     picture::{Picture, PictureKind},
@@ -81,4 +88,5 @@ pub use self::{
         Erosion, RiverLine, RiverMouth, RiverPoint, Rivers, Shaping, Terraces, ThermalErosion,
     },
     surface::{Cliffs, Paint, Palette, PaletteStop, Surface, Water},
+    world::{Biome, BiomeLayer, BiomePlant, ClimateRange, Landform, WorldSettings},
 };

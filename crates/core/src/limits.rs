@@ -27,6 +27,14 @@ pub const MAX_RAY_REACH: f64 = 65_536.0;
 pub const MAX_STOPS: usize = 16;
 /// Layers of a game's own on one terrain.
 pub const MAX_LAYERS: usize = 10;
+/// Biomes in one world.
+pub const MAX_BIOMES: usize = 16;
+/// Layers in the ground of one biome.
+pub const MAX_BIOME_LAYERS: usize = 10;
+/// Bytes in the name of a biome, or of a kind that it names.
+pub const MAX_NAME_BYTES: usize = 64;
+/// In °C. A range that ends at one of these has no limit there.
+pub(crate) const TEMPERATURES: [f32; 2] = [-40.0, 50.0];
 /// Edits on one terrain.
 pub const MAX_EDITS: usize = 1_000_000;
 /// Points in one path.

@@ -47,3 +47,9 @@ pub(crate) fn normal_of_gradient(along_x: f32, along_z: f32) -> [f32; 3] {
     let up = 1.0 / (along_x * along_x + along_z * along_z + 1.0).sqrt();
     [-along_x * up, up, -along_z * up]
 }
+
+/// The angle with this cosine, to within a degree.
+#[inline]
+pub(crate) fn rough_degrees(cosine: f32) -> f32 {
+    (1.0 - cosine).max(0.0).sqrt() * lerp(89.5, 80.6, cosine)
+}

@@ -1,13 +1,14 @@
 //! Top-down pictures and textures.
 
 use crate::{
-    error::Result,
+    error::{Result, TerrainError},
     land::Land,
     layer::Layer,
     limits::MAX_STORED_SAMPLES,
     math::lerp,
     mesh::Patch,
     sample::{MapSize, SampleWindow},
+    shading::GroundSample,
     shaping::rivers::NearestWater,
     surface::palette::srgb_from_linear,
 };
@@ -25,6 +26,8 @@ pub enum PictureKind {
     Normal,
     /// Linear weights of sand, grass, rock and snow in red, green, blue and alpha. They sum to 255.
     Splat,
+    /// For a world: the colour of each point's main biome, and black for the sea. It runs no rivers.
+    Biomes,
 }
 
 /// One 8-bit RGBA pixel for each sample of a window, the smallest z at the top.
@@ -41,9 +44,12 @@ impl Picture {
     /// Draws a window of the land, cut off at a bounded map's border.
     ///
     /// # Errors
-    /// As for [`Patch::new`].
+    /// As for [`Patch::new`], or if it is of biomes and the land is no world.
     pub fn new(land: &Land, kind: PictureKind, window: SampleWindow) -> Result<Self> {
         window.size().validate_for("a picture", MAX_STORED_SAMPLES)?;
+        if kind == PictureKind::Biomes {
+            return Self::of_biomes(land, window);
+        }
         let patch = Patch::new(land, window)?;
         let (paint, range, size) = (land.paint(), land.range(), patch.size());
         let mut rgba = Vec::with_capacity(4 * patch.window().samples());
@@ -58,6 +64,11 @@ impl Picture {
             });
             let painted = land.painted(row);
             patch.fill_normals(0, j, 1, land.settings().steepness(), &mut normals);
+            let ground =
+                |i: usize| GroundSample { height: patch.height(i, j), normal_y: normals[i][1] };
+            let biome_colors = colored.then(|| land.biome_colors(row, ground)).flatten();
+            let biome_splats =
+                (kind == PictureKind::Splat).then(|| biome_splats(land, row, ground)).flatten();
             for (i, &[x, y, z]) in normals.iter().enumerate() {
                 let t = range.normalize(patch.height(i, j));
                 let wet =
@@ -82,9 +93,10 @@ impl Picture {
                 } else {
                     [x, y, z]
                 };
-                let color = || paint.painted_color(t, y, |color| painted.over(land, i, color));
+                let dry = |color| biome_colors.as_ref().map_or(color, |colors| colors[i]);
+                let color = || paint.painted_color(t, y, |color| painted.over(land, i, dry(color)));
                 rgba.extend(match kind {
-                    PictureKind::Color => lit(with_water(color()), 1.0),
+                    PictureKind::Color | PictureKind::Biomes => lit(with_water(color()), 1.0),
                     PictureKind::Relief => {
                         let sunlight = (0.7 * y - 0.505 * (x + z)).max(0.0);
                         let [r, g, b, a] = with_water(color());
@@ -93,12 +105,34 @@ impl Picture {
                     }
                     PictureKind::Normal => [x, -z, y, 1.0].map(|part| byte(0.5 + 0.5 * part)),
                     PictureKind::Splat => {
-                        whole_shares(splat(paint.splat_weights(t, y), painted.at(i)))
+                        let weights = biome_splats
+                            .as_ref()
+                            .map_or_else(|| paint.splat_weights(t, y), |all| all[i]);
+                        whole_shares(splat(weights, painted.at(i)))
                     }
                 });
             }
         }
         Ok(Self { size, rgba })
+    }
+
+    fn of_biomes(land: &Land, window: SampleWindow) -> Result<Self> {
+        let no_world = || {
+            TerrainError::setting(
+                "world",
+                "`None`",
+                "set for a picture of biomes; use the preset `world`",
+            )
+        };
+        let (geography, window) =
+            (land.geography().ok_or_else(no_world)?, Patch::cut_to_map(land, window)?.0);
+        let pixel = |biome: Option<usize>| {
+            let [red, green, blue] =
+                biome.map_or([0; 3], |biome| land.biomes()[biome].color.map(byte));
+            [red, green, blue, u8::MAX]
+        };
+        let pixels = window.bands_of(1 << 16).flat_map(|band| geography.main_biomes(band));
+        Ok(Self { size: window.size(), rgba: pixels.flat_map(pixel).collect() })
     }
 }
 
@@ -111,16 +145,34 @@ fn cover(water: NearestWater, step: f32) -> f32 {
     if water.inside.is_finite() { share.max(0.0).sqrt() } else { 0.0 }
 }
 
-/// Splat weights with paint over them. Each layer counts as the most like it of the four, and a game's own as grass.
+/// Each layer counts as the most like it of the four, and a game's own as grass.
+fn splat_channel(layer: Layer) -> usize {
+    match layer {
+        Layer::Sand | Layer::Soil | Layer::Litter => 0,
+        Layer::Grass | Layer::Moss | Layer::Own(_) => 1,
+        Layer::Rock | Layer::Scree => 2,
+        Layer::Snow | Layer::Ice => 3,
+    }
+}
+
+fn biome_splats(
+    land: &Land,
+    row: SampleWindow,
+    ground: impl Fn(usize) -> GroundSample,
+) -> Option<Vec<[f32; 4]>> {
+    let mut weights = vec![[0.0; 4]; row.samples()];
+    land.visit_biome_layers(row, ground, |index, layer, _, share| {
+        weights[index][splat_channel(layer)] += share
+    })?;
+    Some(weights)
+}
+
+/// Splat weights with paint over them.
 fn splat(weights: [f32; 4], painted: impl Iterator<Item = (Layer, f32)>) -> [f32; 4] {
     painted.fold(weights, |sum, (layer, share)| {
-        let channel = match layer {
-            Layer::Sand | Layer::Soil => 0,
-            Layer::Grass | Layer::Own(_) => 1,
-            Layer::Rock | Layer::Scree => 2,
-            Layer::Snow => 3,
-        };
-        std::array::from_fn(|k| sum[k] + share * (f32::from(k == channel) - weights[k]))
+        std::array::from_fn(|k| {
+            sum[k] + share * (f32::from(k == splat_channel(layer)) - weights[k])
+        })
     })
 }
 

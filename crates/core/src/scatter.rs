@@ -2,8 +2,8 @@
 
 mod candidates;
 mod canopy;
-mod field;
 mod habitat;
+mod habitats;
 mod place;
 mod placer;
 mod places;

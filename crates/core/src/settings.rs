@@ -17,6 +17,7 @@ use crate::{
     sample::{CustomSource, HeightSource, Heightmap, MapSize},
     shaping::{Rivers, Shaping},
     surface::{Palette, Surface},
+    world::WorldSettings,
 };
 
 /// Everything about one terrain. Equal settings give equal heights, bit for bit, in every release.
@@ -78,6 +79,10 @@ pub struct TerrainSettings {
     /// Map points and the spacing are then those of the finer samples. Default none.
     #[cfg_attr(feature = "reflect", reflect(default))]
     pub map_detail: Option<MapDetail>,
+    /// A climate and biomes, which shape land with [rivers](Shaping::rivers) and give it their own
+    /// ground in place of the palette's. Default none.
+    #[cfg_attr(feature = "reflect", reflect(default))]
+    pub world: Option<WorldSettings>,
 }
 
 impl Default for TerrainSettings {
@@ -106,6 +111,7 @@ impl Default for TerrainSettings {
             repeat_edits: false,
             layer_colors: Vec::new(),
             map_detail: None,
+            world: None,
         }
     }
 }
@@ -132,6 +138,7 @@ builders!(TerrainSettings {
     with_repeat_edits => repeat_edits: bool,
     with_layer_colors => layer_colors: impl Into<Vec<[f32; 3]>>,
     with_map_detail => map_detail: MapDetail,
+    with_world => world: WorldSettings,
 });
 
 impl TerrainSettings {
@@ -166,6 +173,15 @@ impl TerrainSettings {
             shaping.sea_level.get_or_insert(0.35);
             self.surface.water.get_or_insert_default();
         }
+    }
+
+    /// Makes the land a [`world`](Self::world), with the rivers and the sea that one needs, and returns its
+    /// settings. It keeps a world that is there.
+    pub fn add_world(&mut self) -> &mut WorldSettings {
+        self.add_rivers();
+        self.shaping.sea_level.get_or_insert(0.35);
+        let gully_size = self.shaping.rivers.map_or(1, |rivers| rivers.gully_size.clamp(1, 16));
+        self.world.get_or_insert_with(|| WorldSettings::default().with_biome_size(512 * gully_size))
     }
 
     /// Adds one edit that lays a path, with soft shoulders this many samples wide.
@@ -214,6 +230,11 @@ impl TerrainSettings {
 
     /// Whether both have the same heights before shaping.
     pub(crate) fn same_generator(&self, other: &Self) -> bool {
+        self.same_outline(other) && self.roughness == other.roughness
+    }
+
+    /// The same, but that worlds may differ in their roughness, which moves no coast and no river.
+    pub(crate) fn same_outline(&self, other: &Self) -> bool {
         // Listing every field makes a new one a compile error here.
         let Self {
             seed,
@@ -228,6 +249,7 @@ impl TerrainSettings {
             start,
             shaping: _,
             map_detail,
+            world,
             version: _,
             spacing: _,
             height_scale: _,
@@ -239,15 +261,13 @@ impl TerrainSettings {
             repeat_edits: _,
             layer_colors: _,
         } = self;
-        (seed, roughness, feature_size, size, endless, edges)
-            == (
-                &other.seed,
-                &other.roughness,
-                &other.feature_size,
-                &other.size,
-                &other.endless,
-                &other.edges,
-            )
+        let same_world = match (world, &other.world) {
+            (Some(ours), Some(theirs)) => ours.same_shape(theirs),
+            (ours, theirs) => ours == theirs && *roughness == other.roughness,
+        };
+        same_world
+            && (seed, feature_size, size, endless, edges)
+                == (&other.seed, &other.feature_size, &other.size, &other.endless, &other.edges)
             && (generator, interpolation, calm_valleys, start)
                 == (&other.generator, &other.interpolation, &other.calm_valleys, &other.start)
             && *map_detail == other.map_detail
@@ -258,6 +278,7 @@ impl TerrainSettings {
         self.same_relief(other)
             && (self.spacing, self.height_scale, &self.surface, &self.layer_colors)
                 == (other.spacing, other.height_scale, &other.surface, &other.layer_colors)
+            && self.world == other.world
     }
 
     pub(crate) fn all_edits(&self) -> Edits<'_> {

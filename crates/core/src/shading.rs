@@ -1,7 +1,9 @@
 //! What a shader needs beyond the mesh: layers and their rules, fine normals, horizons and textures.
 
+mod biome_rules;
 mod border_noise;
 mod built_in_rules;
+mod colors;
 mod detail_map;
 mod horizon;
 mod layer_set;
@@ -9,15 +11,16 @@ mod layers;
 mod procedural;
 mod splat_rule;
 
-pub(crate) use self::{
-    detail_map::{DAMP_FALLOFF, concavity_radius},
-    splat_rule::{SplatInputs, within},
-};
 pub use self::{
-    detail_map::{DetailMap, GroundSample},
+    colors::GroundSample,
+    detail_map::DetailMap,
     horizon::HorizonMap,
     layer_set::{LayerRule, LayerSet},
     layers::LayerShares,
     procedural::ProceduralTexture,
-    splat_rule::{Shifts, SplatRule, SplatRules},
+    splat_rule::{Patches, Shifts, SplatRule, SplatRules},
+};
+pub(crate) use self::{
+    detail_map::{DAMP_FALLOFF, concavity_radius},
+    splat_rule::{SplatInputs, within},
 };

@@ -93,6 +93,7 @@ fn each_kind_is_saved_as_a_newer_version() {
     };
     assert!(
         alone(Brush::Hole).contains("version: 2,")
+            && alone(Brush::Paint { layer: Layer::Moss, strength: 1.0 }).contains("version: 3,")
             && alone(Brush::Raise(1.0)).contains("version: 1,")
     );
     assert!(

@@ -31,9 +31,10 @@ fn presets_round_trip() {
         let text = settings.to_ron().unwrap();
         // A release from before rivers reads all that has none, and calls the rest newer.
         let has_rivers = settings.shaping.rivers.is_some();
+        assert_eq!([!text.contains("version: 1,"), text.contains("rivers")], [has_rivers; 2]);
         assert_eq!(
-            [text.contains("version: 2,"), !text.contains("version: 1,"), text.contains("rivers")],
-            [has_rivers; 3]
+            [text.contains("version: 3,"), text.contains("world")],
+            [settings.world.is_some(); 2]
         );
         assert_eq!(
             postcard::from_bytes(&postcard::to_allocvec(&settings).unwrap()).as_ref(),
@@ -103,7 +104,7 @@ fn a_fault_gives_its_line_and_what_was_expected() {
         ("slope: 30.0", "slope: 99.0", 22, "from 0 to 85"),
         ("slope: 35.0", "slope: 99.0", 29, "from 10 to 80"),
         ("radius: 4.5", "radius: -1.0", 36, "radius above 0"),
-        ("version: 1,", "moons: 2, version: 3,", 3, "newer release"),
+        ("version: 1,", "moons: 2, version: 4,", 3, "newer release"),
         ("ridges: 0.3", &"(".repeat(100_000), 17, "16 deep"),
     ] {
         let message =

@@ -10,6 +10,9 @@ use crate::{
     settings::{FormatVersion, TerrainSettings},
 };
 
+/// The start of a preset's last field.
+const WORLD_FIELD: &str = "\n    world: ";
+
 fn options() -> Options {
     Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
 }
@@ -88,9 +91,14 @@ impl TerrainSettings {
         }
         check_length(self.stamps.iter().map(|map| map.as_slice().len() * 16 / 3).sum())?;
         let layout = PrettyConfig::new().depth_limit(2).new_line("\n");
-        let text =
-            options().to_string_pretty(self, layout).map_err(|error| invalid(error.to_string()))?
-                + "\n";
+        let failed = |error: ron::Error| invalid(error.to_string());
+        let mut text = options().to_string_pretty(self, layout.clone()).map_err(failed)? + "\n";
+        // Biomes are for editing by hand, so they get a line for each part. A million edits must not.
+        if let Some((world, start)) = self.world.as_ref().zip(text.rfind(WORLD_FIELD)) {
+            let world = options().to_string_pretty(world, layout.depth_limit(4)).map_err(failed)?;
+            text.truncate(start + WORLD_FIELD.len());
+            text += &(world.replace('\n', "\n    ") + ",\n)\n");
+        }
         check_length(text.len())?;
         Ok(text)
     }

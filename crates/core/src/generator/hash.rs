@@ -16,6 +16,7 @@ pub(crate) enum Stream {
     Erosion = 3,
     Profile = 4,
     Rivers = 5,
+    World = 6,
 }
 
 /// Expands a seed into independent keys.

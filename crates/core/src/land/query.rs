@@ -26,6 +26,12 @@ pub(super) struct CellRange {
 }
 
 impl CellRange {
+    /// False for NaN.
+    #[inline]
+    pub fn contains(self, [x, z]: [f64; 2]) -> bool {
+        x >= self.low && z >= self.low && x <= self.high[0] && z <= self.high[1]
+    }
+
     /// The tile that holds a point, and its last cell. A map's far border belongs to its last cell.
     #[inline]
     pub fn tile_at(self, point: [f64; 2]) -> ([i64; 2], [usize; 2]) {
@@ -67,10 +73,7 @@ impl Land {
     /// The land at a map point as if it had no holes, and whether it has one there.
     #[inline]
     pub(crate) fn surface_ignoring_holes(&self, [x, z]: [f64; 2]) -> Option<(SurfacePoint, bool)> {
-        let extent = self.extent()?;
-        if !(x >= extent.low && z >= extent.low && x <= extent.high[0] && z <= extent.high[1]) {
-            return None;
-        }
+        let extent = self.extent().filter(|extent| extent.contains([x, z]))?;
         let (key, last_cell) = extent.tile_at([x, z]);
         let corner = tile_corner(key);
         let (x, z) = (x - corner[0], z - corner[1]);

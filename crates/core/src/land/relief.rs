@@ -42,6 +42,7 @@ impl Relief {
         settings: &TerrainSettings,
         earlier: Option<(&Self, &TerrainSettings)>,
     ) -> Result<Self> {
+        let same_drainage = earlier.filter(|(_, before)| same_drainage(before, settings));
         let earlier = earlier.filter(|(_, before)| settings.same_generator(before));
         let baked = earlier
             .map(|(relief, before)| relief.baked.shared(before, settings))
@@ -52,8 +53,6 @@ impl Relief {
             return Ok(Self { baked, ..relief });
         }
         let Some(erosion) = settings.shaping.erosion else {
-            let same_drainage =
-                earlier.filter(|(_, before)| same_drainage(&before.shaping, &settings.shaping));
             return Self::uneroded(
                 settings,
                 same_drainage.and_then(|(relief, _)| relief.river_terrain.as_ref()),
@@ -74,7 +73,13 @@ impl Relief {
             let params = settings.generator_params();
             return Self::with_rivers(
                 settings,
-                RiverTerrain::draft(params, &settings.shaping, rivers, same_drainage)?,
+                RiverTerrain::draft(
+                    params,
+                    &settings.shaping,
+                    rivers,
+                    settings.world.as_ref(),
+                    same_drainage,
+                )?,
             )
             .await;
         }
@@ -217,10 +222,12 @@ impl Relief {
     }
 }
 
-/// Whether a map with rivers is small enough to be made whole for the sake of its extremes.
+/// Whether a map with rivers is small enough to be made whole for the sake of its extremes. A world's
+/// colours do not depend on those.
 fn is_measured(settings: &TerrainSettings, river_terrain: &RiverTerrain) -> bool {
     let (size, gully) = (settings.map_size(), river_terrain.gully_size());
     !settings.endless
+        && settings.world.is_none()
         && size.samples() <= MAX_BAKED_SAMPLES
         && size.sides().iter().all(|side| side / gully <= 1025)
 }
@@ -332,12 +339,12 @@ async fn erode_coarsely(
 }
 
 /// Whether both differ at most in what comes after the basins are drained.
-fn same_drainage(before: &Shaping, after: &Shaping) -> bool {
+fn same_drainage(before: &TerrainSettings, after: &TerrainSettings) -> bool {
     let without = |shaping: &Shaping| Shaping {
         rivers: shaping.rivers.map(|rivers| Rivers::default().with_gully_size(rivers.gully_size)),
         ..shaping.clone()
     };
-    without(before) == without(after)
+    before.same_outline(after) && without(&before.shaping) == without(&after.shaping)
 }
 
 /// The results of the stages that work on the whole map.

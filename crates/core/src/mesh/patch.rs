@@ -38,18 +38,8 @@ impl Patch {
     /// If the window starts outside a bounded map or is too large, or a height is not finite.
     pub fn new(land: &Land, window: SampleWindow) -> Result<Self> {
         window.size().validate_for("a patch", MAX_STORED_SAMPLES)?;
-        let mut extent = [window.width, window.depth].map(|side| (side as i64 - 1) * window.step);
-        if !land.settings().endless {
-            for (axis, cells) in land.settings().cells().into_iter().enumerate() {
-                let start = window.origin()[axis];
-                let inside = (0..=cells.into()).contains(&start);
-                require(inside, "origin", start, format_args!("on the map, from 0 to {cells}"))?;
-                extent[axis] = extent[axis].min(i64::from(cells) - start);
-            }
-        }
-        let [width, depth] =
-            extent.map(|extent| ((extent + window.step - 1) / window.step) as usize + 1);
-        let window = SampleWindow { width, depth, ..window };
+        let (window, extent) = Self::cut_to_map(land, window)?;
+        let SampleWindow { width, depth, .. } = window;
         // The coarser step's normals are taken at even samples, which may be one past the last.
         let padded = SampleWindow { width: width | 1, depth: depth | 1, ..window }.padded(BORDER);
         let heights = land.heights(padded);
@@ -71,6 +61,25 @@ impl Patch {
         (0..depth).for_each(|j| patch.append_row(j, &mut inner));
         patch.range = HeightRange::of(&inner)?;
         Ok(patch)
+    }
+
+    /// The part of a window that a patch has, and the map points from its first sample to its last.
+    pub(crate) fn cut_to_map(
+        land: &Land,
+        window: SampleWindow,
+    ) -> Result<(SampleWindow, [i64; 2])> {
+        let mut extent = [window.width, window.depth].map(|side| (side as i64 - 1) * window.step);
+        if !land.settings().endless {
+            for (axis, cells) in land.settings().cells().into_iter().enumerate() {
+                let start = window.origin()[axis];
+                let inside = (0..=cells.into()).contains(&start);
+                require(inside, "origin", start, format_args!("on the map, from 0 to {cells}"))?;
+                extent[axis] = extent[axis].min(i64::from(cells) - start);
+            }
+        }
+        let [width, depth] =
+            extent.map(|extent| ((extent + window.step - 1) / window.step) as usize + 1);
+        Ok((SampleWindow { width, depth, ..window }, extent))
     }
 
     /// The last column (axis 0) or row (axis 1), one point at a time.

@@ -1,6 +1,6 @@
 //! Vertices and triangles for a [`Patch`].
 
-use crate::{land::Land, mesh::Patch};
+use crate::{land::Land, mesh::Patch, shading::GroundSample};
 
 /// Which of the eight patches around one have twice its step. No others may differ by more.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -36,6 +36,26 @@ pub struct Vertices {
 impl Patch {
     /// The vertices. `land` is the one that the patch was sampled from.
     pub fn vertices(&self, land: &Land, coarse: CoarseNeighbors) -> Vertices {
+        let (mut vertices, window) = (self.palette_vertices(land, coarse), self.window());
+        let height = |index: usize| self.height(index % window.width, index / window.width);
+        let ground = |index: usize| GroundSample {
+            height: height(index),
+            normal_y: vertices.normals[index][1],
+        };
+        if let Some(colors) = land.biome_colors(window, ground) {
+            let painted = land.painted(window);
+            for (index, (color, dry)) in vertices.colors.iter_mut().zip(colors).enumerate() {
+                *color = land.paint().under_water(
+                    land.range().normalize(height(index)),
+                    painted.over(land, index, dry),
+                );
+            }
+        }
+        vertices
+    }
+
+    /// The same, but in the palette's colours in a world too. That is quicker, where a shader has its own.
+    pub(crate) fn palette_vertices(&self, land: &Land, coarse: CoarseNeighbors) -> Vertices {
         crate::simd::widest(
             #[inline(always)]
             || self.make_vertices(land, coarse),

@@ -1,13 +1,12 @@
 //! The colour that woods give the ground.
 
-use super::{ScatterRule, candidates::PointPattern, habitat::Habitat};
+use super::{ScatterRule, candidates::PointPattern, habitat::Habitat, habitats::Habitats};
 use crate::{
     edit::Channel,
     error::Result,
     land::Land,
-    math::lerp,
     sample::{HeightRange, SampleWindow},
-    shading::{GroundSample, LayerSet, SplatInputs},
+    shading::{GroundSample, LayerSet},
     surface::palette::linear_from_srgb,
 };
 
@@ -22,11 +21,19 @@ pub struct Canopy {
 }
 
 struct CanopyKind {
-    habitat: Habitat,
+    habitats: Habitats,
     color: [f32; 3],
     /// Crowns over each point of the best ground.
     depth: f32,
-    /// It may stand on the same layers as the kind before it, which saves working those out again.
+}
+
+/// One kind in one of its habitats, over a window.
+struct Stand<'a> {
+    habitat: &'a Habitat,
+    color: [f32; 3],
+    /// Crowns over each point, if the ground there suits it.
+    depths: Vec<f32>,
+    /// It may stand on the same layers as the one before it, which saves working those out again.
     repeats_layers: bool,
 }
 
@@ -37,19 +44,13 @@ impl Canopy {
             let density = pattern.density_at(pattern.rank_for(rule.density.into())) as f32;
             let radius = CROWN * rule.spacing.max(2.0);
             Ok(CanopyKind {
-                habitat: Habitat::new(land, rule, layers)?,
+                habitats: Habitats::new(land, rule, layers)?,
                 color: linear_from_srgb(color),
                 depth: density * std::f32::consts::PI * radius * radius,
-                repeats_layers: false,
             })
         };
         let kinds = rules.iter().filter_map(|rule| Some((rule, rule.canopy?))).map(kind);
-        let mut kinds: Vec<_> = kinds.collect::<Result<_>>()?;
-        for number in 1..kinds.len() {
-            kinds[number].repeats_layers =
-                kinds[number].habitat.has_layers_of(&kinds[number - 1].habitat);
-        }
-        Ok(Self { land: land.clone(), kinds })
+        Ok(Self { land: land.clone(), kinds: kinds.collect::<Result<_>>()? })
     }
 
     /// For each point, a linear colour and the share of the ground that it hides. The colour is
@@ -59,45 +60,56 @@ impl Canopy {
         window: SampleWindow,
         ground: &dyn Fn(usize) -> GroundSample,
     ) -> Vec<[f32; 4]> {
-        let (land, steepness) = (&self.land, self.land.settings().steepness());
-        let (range, sea) = (land.range(), land.sea_height().unwrap_or(f32::MIN));
+        let (land, sea) = (&self.land, self.land.sea_height().unwrap_or(f32::MIN));
         let ground = Vec::from_iter((0..window.samples()).map(ground));
         let heights = HeightRange::around(ground.iter().map(|sample| sample.height));
-        let shares = |kind: &CanopyKind| {
-            kind.habitat
-                .may_suit(heights)
-                .then(|| kind.habitat.density_mask(window, false).over(window))
-        };
-        let masks = Vec::from_iter(self.kinds.iter().map(shares));
+        let cover =
+            land.geography().filter(|_| heights.max > sea).map(|geography| geography.cover(window));
+        let mut stands: Vec<Stand> = Vec::new();
+        for kind in self.kinds.iter().filter(|_| heights.max > sea) {
+            let near = kind.habitats.near(cover.as_deref(), window).into_iter();
+            for (habitat, shares) in near.filter(|(habitat, _)| habitat.may_suit(heights)) {
+                let mut depths = habitat.density_mask(window, false).over(window);
+                let most = kind.depth * habitat.density * habitat.size * habitat.size;
+                depths.iter_mut().for_each(|depth| *depth *= most);
+                if let Some(shares) = shares {
+                    depths
+                        .iter_mut()
+                        .zip(shares.over(window))
+                        .for_each(|(depth, share)| *depth *= share);
+                }
+                let repeats_layers =
+                    stands.last().is_some_and(|last| last.habitat.has_layers_of(habitat));
+                let color = [0, 1, 2].map(|k| kind.color[k] * habitat.tint[k]);
+                stands.push(Stand { habitat, color, depths, repeats_layers });
+            }
+        }
+        if stands.is_empty() {
+            return vec![[0.0; 4]; ground.len()];
+        }
+        let (points, cooling) = (cover.as_ref().map(|cover| cover.over(window)), land.cooling());
         let (cleared, painted) = (land.marking(Channel::Cleared, window), land.painted(window));
-        let cover = |(index, &GroundSample { height, normal_y }): (usize, &GroundSample)| {
-            if height <= sea {
+        let crowns = |(index, &sample): (usize, &GroundSample)| {
+            if sample.height <= sea {
                 return [0.0; 4];
             }
-            let (t, slope) = (range.normalize(height), rough_degrees(normal_y));
-            let above_sea = ((height - sea) * steepness).min(1e9);
-            let inputs = SplatInputs {
-                t,
-                slope,
-                concavity: 0.0,
-                above_fresh_water: 1.0,
-                above_sea,
-                border_noise: [0.0; 2],
-            };
+            let mut inputs = land.coarse_splat_inputs(sample);
+            if let Some(points) = &points {
+                inputs = inputs.covered(points[index], cooling * sample.height);
+            }
             let (mut sum, mut on_ground) = ([0.0; 4], None);
-            for (kind, mask) in self.kinds.iter().zip(&masks) {
-                on_ground = on_ground.filter(|_| kind.repeats_layers);
-                let Some(share) =
-                    mask.as_ref().map(|mask| mask[index]).filter(|&share| share > 0.0)
-                else {
+            for Stand { habitat, color: [red, green, blue], depths, repeats_layers } in &stands {
+                on_ground = on_ground.filter(|_| *repeats_layers);
+                if depths[index] <= 0.0 {
                     continue;
-                };
-                let fit = share * kind.habitat.at_height(t) * kind.habitat.on_slope(slope);
+                }
+                let fit = habitat.at_height(inputs.t)
+                    * habitat.on_slope(inputs.slope)
+                    * habitat.at_temperature(inputs);
                 if fit > 0.0 {
-                    let on_ground = *on_ground.get_or_insert_with(|| {
-                        kind.habitat.on_ground(inputs, || painted.at(index))
-                    });
-                    let (depth, [red, green, blue]) = (kind.depth * fit * on_ground, kind.color);
+                    let on_ground = *on_ground
+                        .get_or_insert_with(|| habitat.on_ground(inputs, || painted.at(index)));
+                    let depth = depths[index] * fit * on_ground;
                     sum = [
                         sum[0] + depth * red,
                         sum[1] + depth * green,
@@ -112,11 +124,6 @@ impl Canopy {
             let scale = left * (1.0 + 0.5 * depth) / (1.0 + depth + 0.5 * depth * depth);
             [sum[0] * scale, sum[1] * scale, sum[2] * scale, sum[3] * scale]
         };
-        ground.iter().enumerate().map(cover).collect()
+        ground.iter().enumerate().map(crowns).collect()
     }
-}
-
-/// The angle with this cosine, to within a degree.
-fn rough_degrees(cosine: f32) -> f32 {
-    (1.0 - cosine).max(0.0).sqrt() * lerp(89.5, 80.6, cosine)
 }

@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use super::{ScatterRule, field::ScalarGrid};
+use super::ScatterRule;
 use crate::{
-    error::Result,
     generator::{Edges, Generator, GeneratorParams, Interpolation, Start},
+    geography::CoverPoint,
     land::Land,
     layer::Layer,
-    limits::MAX_FEATURE_SIZE,
+    limits::{MAX_FEATURE_SIZE, TEMPERATURES},
     math::smoothstep,
-    sample::{HeightRange, HeightSource, SampleWindow},
+    sample::{HeightRange, HeightSource, SampleWindow, ScalarGrid},
     shading::{LayerSet, SplatInputs, SplatRule, within},
     surface::Palette,
+    world::BiomePlant,
 };
 
 const WOOD_ROUGHNESS: f32 = 0.72;
@@ -24,12 +25,17 @@ const NO_WATER: f32 = 1.5;
 /// A wider search for water would cost more than the land itself, in samples.
 const FURTHEST_WATER: f32 = 1024.0;
 
-/// A rule worked out for one land.
+/// A rule worked out for one land, or for one biome of a world.
 pub(super) struct Habitat {
     land: Land,
     /// Each is the edges at which it starts, and those at which it ends.
     heights: [[f32; 4]; 2],
     slopes: [f32; 4],
+    temperatures: [f32; 4],
+    /// What its biome multiplies the rule's density, size and colour by.
+    pub density: f32,
+    pub size: f32,
+    pub tint: [f32; 3],
     /// All must hold.
     layer_filters: Vec<LayerFilter>,
     clumps: Option<ClumpNoise>,
@@ -87,7 +93,7 @@ fn marked(splat_rules: Vec<SplatRule>, wanted: &[Layer]) -> Vec<(SplatRule, bool
 }
 
 impl ClumpNoise {
-    fn new(rule: &ScatterRule, land: &Land) -> Result<Self> {
+    fn new(rule: &ScatterRule, cover: f32, land: &Land) -> Self {
         let samples =
             (rule.wood_size / land.settings().spacing).clamp(1.0, MAX_FEATURE_SIZE as f32);
         let feature_size = 1 << ((1.41 * samples) as u32).ilog2();
@@ -103,33 +109,59 @@ impl ClumpNoise {
             cells: [1; 2],
             map_detail: None,
         };
-        Ok(Self {
-            noise: params.source()?,
+        Self {
+            noise: params.diamond_square(),
             step: (i64::from(feature_size) / WOOD_DETAIL).max(1),
             // The noise is spread much as a logistic curve of this scale is.
-            edge: 0.52 * libm::logf((1.0 - rule.cover) / rule.cover).min(100.0),
-        })
+            edge: 0.52 * libm::logf((1.0 - cover) / cover).min(100.0),
+        }
     }
 }
 
 impl Habitat {
-    pub fn new(land: &Land, rule: &ScatterRule, layers: &LayerSet) -> Result<Self> {
-        rule.validate()?;
+    /// The rule must be valid. `plant` is what the biome says of the kind.
+    pub fn new(
+        land: &Land,
+        rule: &ScatterRule,
+        layers: &LayerSet,
+        biome: Option<usize>,
+        plant: Option<&BiomePlant>,
+    ) -> Self {
+        let own = BiomePlant {
+            layers: rule.layers.clone(),
+            slopes: rule.slopes,
+            cover: rule.cover,
+            near_fresh_water: rule.near_fresh_water,
+            near_sea: rule.near_sea,
+            ..BiomePlant::default()
+        };
+        let (green_belt, plant) =
+            (rule.green_belt.filter(|_| plant.is_none()), plant.unwrap_or(&own));
         let in_samples = |reach: f32| (reach / land.settings().spacing).clamp(1e-3, FURTHEST_WATER);
         let mut habitat = Self {
             land: land.clone(),
             heights: [rule.heights, [0.0, 1.0]].map(|limits| inward(limits, [0.0, 1.0], 0.04)),
-            slopes: inward(rule.slopes, [0.0, 90.0], 6.0),
+            slopes: inward(plant.slopes, [0.0, 90.0], 6.0),
+            temperatures: inward(plant.temperatures, TEMPERATURES, 1.2),
+            density: plant.density,
+            size: plant.size,
+            tint: plant.tint,
             layer_filters: Vec::new(),
-            clumps: (rule.cover < 1.0).then(|| ClumpNoise::new(rule, land)).transpose()?,
-            near_fresh_water: rule.near_fresh_water.map(in_samples),
-            near_sea: rule.near_sea.map(in_samples),
+            clumps: (plant.cover < 1.0).then(|| ClumpNoise::new(rule, plant.cover, land)),
+            near_fresh_water: plant.near_fresh_water.map(in_samples),
+            near_sea: plant.near_sea.map(in_samples),
         };
-        if !rule.layers.is_empty() {
-            let splat_rules = marked(layers.splat_rules(land).splat_rules, &rule.layers);
-            habitat.layer_filters.push(LayerFilter { splat_rules, painted: rule.layers.clone() });
+        let on = |layers: &LayerSet, wanted: &[Layer]| LayerFilter {
+            splat_rules: marked(layers.rules_in(land, biome), wanted),
+            painted: wanted.to_vec(),
+        };
+        if !plant.layers.is_empty() {
+            habitat.layer_filters.push(on(layers, &plant.layers));
         }
-        if let Some(belt) = rule.green_belt {
+        if green_belt.is_some() && biome.is_some() {
+            // A world has no palette to go by.
+            habitat.layer_filters.push(on(&LayerSet::default(), &[Layer::Grass, Layer::Litter]));
+        } else if let Some(belt) = green_belt {
             let is_grey = land.settings().surface.palette == Palette::Grey;
             let mut green = marked(
                 LayerSet::default().splat_rules(land).splat_rules,
@@ -146,7 +178,7 @@ impl Habitat {
                 .layer_filters
                 .push(LayerFilter { splat_rules: green, painted: vec![Layer::Grass] });
         }
-        Ok(habitat)
+        habitat
     }
 
     /// The sea is searched for only `in_full`.
@@ -205,6 +237,15 @@ impl Habitat {
             && self.heights.iter().all(|&[start, .., end]| high >= start && low <= end)
     }
 
+    /// Whether some ground with this cover may suit it, whatever its shape. Paint may make it do so anywhere.
+    #[inline]
+    pub fn may_grow(&self, cover: CoverPoint) -> bool {
+        self.layer_filters.iter().all(|filter| {
+            let mut wanted = filter.splat_rules.iter().filter(|(_, wanted)| *wanted);
+            wanted.any(|(splat_rule, _)| splat_rule.patches.may_hold(cover))
+        })
+    }
+
     /// The heights outside of which it does not grow. With no limit, that is well past the land's range.
     pub fn height_limits(&self) -> HeightRange {
         let [[low, .., high], [belt_low, .., belt_high]] = self.heights;
@@ -214,7 +255,7 @@ impl Habitat {
         HeightRange::new(low, high.max(low))
     }
 
-    /// From 0 to 1, as are the next two.
+    /// From 0 to 1, as are the next three.
     #[inline]
     pub fn at_height(&self, t: f32) -> f32 {
         within(self.heights[0], t) * within(self.heights[1], t)
@@ -240,6 +281,11 @@ impl Habitat {
             })
         };
         self.layer_filters.iter().map(|ground| smoothstep(0.5, 0.9, share(ground))).product()
+    }
+
+    #[inline]
+    pub fn at_temperature(&self, splat_inputs: SplatInputs) -> f32 {
+        within(self.temperatures, splat_inputs.cover.temperature)
     }
 }
 

@@ -1,22 +1,23 @@
 //! Testing one kind's candidate points against the ground.
 
-use std::f32::consts::PI;
+use std::{f32::consts::PI, sync::Arc};
 
 use super::{
     Place, ScatterRule,
     candidates::{Candidate, PointPattern},
-    field::ScalarGrid,
     habitat::{DensityMask, Habitat},
+    habitats::Habitats,
     shared_heights::{SharedHeights, margin},
 };
 use crate::{
     edit::{Bounds, Channel},
     error::Result,
     generator::hash::random_stream,
+    geography::Cover,
     land::{Land, Painted, between, on_triangles},
     math::{lerp, normal_of_gradient},
     progress::Yielder,
-    sample::{HeightSource, SampleWindow},
+    sample::{HeightSource, SampleWindow, ScalarGrid},
     settings::PlaceId,
     shading::{DAMP_FALLOFF, LayerSet},
 };
@@ -33,13 +34,37 @@ const WATER_SEARCH_STEP: i64 = 8;
 pub(super) struct Placer<'a> {
     land: &'a Land,
     rule: &'a ScatterRule,
-    habitat: Habitat,
+    habitats: Habitats,
     pattern: PointPattern,
     /// The rank that the rule's density comes to.
     max_rank: f64,
     /// The rank below which candidates are tried.
     max_tried_rank: f64,
     shared: Option<&'a SharedHeights>,
+}
+
+/// A habitat in one block.
+struct LocalHabitat<'a> {
+    habitat: &'a Habitat,
+    density_mask: DensityMask,
+    /// Those of its biome, in a world.
+    shares: Option<&'a ScalarGrid>,
+}
+
+/// The habitat that a candidate belongs to. Where biomes meet, it draws one by lot.
+fn habitat_of<'a>(
+    habitats: &'a [LocalHabitat<'a>],
+    candidate: &Candidate,
+    (sample, within): ([i64; 2], [f32; 2]),
+) -> Option<&'a LocalHabitat<'a>> {
+    let mut lot = None;
+    habitats.iter().find(|local| {
+        local.shares.is_none_or(|shares| {
+            let left = lot.get_or_insert_with(|| random_stream(!candidate.id)());
+            *left -= shares.at(sample, within);
+            *left < 0.0
+        })
+    })
 }
 
 /// The ground in one block.
@@ -53,18 +78,19 @@ struct GroundBlock {
     holes: Option<Vec<f32>>,
     cleared: Option<Vec<f32>>,
     painted: Painted,
+    cover: Option<Arc<Cover>>,
 }
 
 impl<'a> Placer<'a> {
     pub fn new(land: &'a Land, rule: &'a ScatterRule, layers: &LayerSet) -> Result<Self> {
-        let (habitat, unit) =
-            (Habitat::new(land, rule, layers)?, f64::from(land.settings().spacing));
+        let (habitats, unit) =
+            (Habitats::new(land, rule, layers)?, f64::from(land.settings().spacing));
         let pattern = PointPattern {
             key: rule.key(land.settings().seed),
             spacing: f64::from(rule.spacing) / unit,
         };
         let max_rank = pattern.rank_for(f64::from(rule.density) * unit * unit);
-        Ok(Self { land, rule, habitat, pattern, max_rank, max_tried_rank: max_rank, shared: None })
+        Ok(Self { land, rule, habitats, pattern, max_rank, max_tried_rank: max_rank, shared: None })
     }
 
     /// Tries little more than the candidates that give places up to this [`rank`](Place::rank).
@@ -124,26 +150,48 @@ impl<'a> Placer<'a> {
         let [width, depth] = part[1].map(|end| end.ceil() as usize + 1);
         let area = SampleWindow { x, z, width, depth, step: 1 };
         let padded = area.padded(margin(self.land));
+        let cover = self.habitats.cover(area);
+        if self.habitats.near(cover.as_deref(), area).is_empty() {
+            yielder.advance(100).await;
+            return Ok(Vec::new());
+        }
         let _ready = self.land.prepare(padded).await?;
-        let places = self.test(area, padded, part);
+        let places = self.test(area, padded, part, cover);
         yielder.advance(area.samples() / 2 + 32 * places.len()).await;
         Ok(places)
     }
 
     /// The cheapest tests come first, since many blocks lie in the sea, above the trees or in a clearing.
-    fn test(&self, area: SampleWindow, padded: SampleWindow, part: Bounds) -> Vec<Place> {
-        if self
-            .land
-            .bounds_with_edits(Some(area))
-            .is_some_and(|heights| !self.habitat.may_suit(heights))
+    fn test(
+        &self,
+        area: SampleWindow,
+        padded: SampleWindow,
+        part: Bounds,
+        cover: Option<Arc<Cover>>,
+    ) -> Vec<Place> {
+        let (near, heights) =
+            (self.habitats.near(cover.as_deref(), area), self.land.bounds_with_edits(Some(area)));
+        if heights.is_some_and(|heights| near.iter().all(|(habitat, _)| !habitat.may_suit(heights)))
         {
             return Vec::new();
         }
-        let density_mask = self.habitat.density_mask(area, true);
+        let habitats = Vec::from_iter(near.into_iter().map(|(habitat, shares)| LocalHabitat {
+            habitat,
+            density_mask: habitat.density_mask(area, true),
+            shares,
+        }));
+        let painted = self.land.painted(area);
         let candidates =
             self.pattern.points(area.origin(), part, self.max_tried_rank, |candidate| {
-                let (sample, within) = split(area.origin(), candidate.at);
-                density_mask.at(sample, within) > random_stream(candidate.id)()
+                let at @ (sample, within) = split(area.origin(), candidate.at);
+                habitat_of(&habitats, candidate, at).is_some_and(
+                    |LocalHabitat { habitat, density_mask, .. }| {
+                        let bare = cover.as_ref().filter(|_| painted.0.is_empty());
+                        habitat.density * density_mask.at(sample, within)
+                            > random_stream(candidate.id)()
+                            && bare.is_none_or(|cover| habitat.may_grow(cover.at(sample, within)))
+                    },
+                )
             });
         if candidates.is_empty() {
             return Vec::new();
@@ -166,7 +214,8 @@ impl<'a> Placer<'a> {
             width: area.width,
             holes: self.land.marking(Channel::Hole, area),
             cleared: self.land.marking(Channel::Cleared, area),
-            painted: self.land.painted(area),
+            painted,
+            cover: cover.clone(),
             heights: ScalarGrid::new(padded, heights),
             water_distances: self.land.river_terrain().map(|river_terrain| {
                 ScalarGrid::new(area.covered_at(WATER_SEARCH_STEP), |window| {
@@ -180,7 +229,7 @@ impl<'a> Placer<'a> {
                 block.heights =
                     ScalarGrid::new(around(candidate), |window| self.land.heights(window));
             }
-            self.place(candidate, &density_mask, &block)
+            self.place(candidate, &habitats, &block)
         };
         candidates.iter().filter_map(place).collect()
     }
@@ -188,11 +237,12 @@ impl<'a> Placer<'a> {
     fn place(
         &self,
         candidate: &Candidate,
-        density_mask: &DensityMask,
+        habitats: &[LocalHabitat],
         block: &GroundBlock,
     ) -> Option<Place> {
-        let (land, rule, habitat) = (self.land, self.rule, &self.habitat);
-        let (sample, within) = split(block.corner, candidate.at);
+        let (land, rule) = (self.land, self.rule);
+        let at @ (sample, within) = split(block.corner, candidate.at);
+        let LocalHabitat { habitat, density_mask, .. } = habitat_of(habitats, candidate, at)?;
         let index = (sample[1] - block.corner[1]) as usize * block.width
             + (sample[0] - block.corner[0]) as usize;
         let by_hole = |holes: &Vec<f32>| {
@@ -206,7 +256,7 @@ impl<'a> Placer<'a> {
         }
         let (height, gradient) = block.surface(sample, within);
         let mut random = random_stream(candidate.id);
-        let (chance, t) = (random(), land.range().normalize(height));
+        let (chance, t) = (random() / habitat.density, land.range().normalize(height));
         let mut fit = density_mask.at(sample, within) * habitat.at_height(t);
         let is_dry = height.is_finite() && land.sea_height().is_none_or(|sea| height > sea);
         if fit <= chance || !is_dry {
@@ -226,11 +276,17 @@ impl<'a> Placer<'a> {
             return None;
         }
         let point = [0, 1].map(|axis| sample[axis] as f64 + f64::from(within[axis]));
-        let splat_inputs = land.splat_inputs(sample, within, height, fresh, |at| block.height(at));
+        let mut splat_inputs =
+            land.splat_inputs(sample, within, height, fresh, |at| block.height(at));
+        if let Some(cover) = &block.cover {
+            splat_inputs = splat_inputs.covered(cover.at(sample, within), land.cooling() * height);
+            fit *= habitat.at_temperature(splat_inputs);
+        }
         fit *=
             habitat.on_ground(splat_inputs, || block.painted.between(index, block.width, within));
 
         let (light, warmth) = (rule.tint * (random() - 0.5), rule.tint * (random() - 0.5));
+        let hues = [1.0 + warmth, 1.0 + 0.2 * warmth, 1.0 - 0.6 * warmth];
         (fit > chance).then(|| Place {
             id: PlaceId(candidate.id),
             point,
@@ -238,9 +294,8 @@ impl<'a> Placer<'a> {
             up: normal_of_gradient(rule.lean * along_x, rule.lean * along_z),
             turn: (random() - 0.5) * rule.turn * (PI / 180.0),
             // Those at the edge of a wood are the smaller ones.
-            size: lerp(rule.sizes[0], rule.sizes[1], random() * lerp(0.4, 1.0, fit)),
-            tint: [1.0 + warmth, 1.0 + 0.2 * warmth, 1.0 - 0.6 * warmth]
-                .map(|hue| hue * (1.0 + light)),
+            size: habitat.size * lerp(rule.sizes[0], rule.sizes[1], random() * lerp(0.4, 1.0, fit)),
+            tint: [0, 1, 2].map(|k| hues[k] * (1.0 + light) * habitat.tint[k]),
             rank: (self.pattern.density_at(candidate.rank) / self.pattern.density_at(self.max_rank))
                 as f32,
         })

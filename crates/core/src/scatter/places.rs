@@ -2,7 +2,7 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use super::{Place, ScatterRule, SharedHeights, habitat::Habitat, placer::Placer};
+use super::{Place, ScatterRule, SharedHeights, habitats::Habitats, placer::Placer};
 use crate::{
     edit::Bounds,
     error::{Result, require},
@@ -66,7 +66,7 @@ impl Land {
         rule: &ScatterRule,
         layers: &LayerSet,
     ) -> Result<HeightRange> {
-        Ok(Habitat::new(self, rule, layers)?.height_limits())
+        Ok(Habitats::new(self, rule, layers)?.height_limits())
     }
 
     async fn find_places(

@@ -3,6 +3,7 @@ use crate::{
     settings::TerrainSettings,
     shaping::{Erosion, Rivers, Shaping, Terraces, ThermalErosion},
     surface::{Cliffs, Palette, PaletteStop, Surface, Water},
+    world::WorldSettings,
 };
 
 /// The built-in terrains. Each is also a file in the repository's `assets/`.
@@ -27,6 +28,8 @@ pub enum Preset {
     Lowlands,
     /// An island whose rivers run down to its coast.
     RiverIsland,
+    /// Continents without end, with a climate and ten biomes.
+    World,
 }
 
 const SAND: [f32; 3] = [0.8, 0.74, 0.57];
@@ -62,6 +65,7 @@ impl Preset {
         Self::Highlands,
         Self::Lowlands,
         Self::RiverIsland,
+        Self::World,
     ];
 
     /// The name that `--preset` takes, and that its file starts with.
@@ -76,6 +80,7 @@ impl Preset {
             Self::Highlands => "highlands",
             Self::Lowlands => "lowlands",
             Self::RiverIsland => "river-island",
+            Self::World => "world",
         }
     }
 
@@ -211,6 +216,20 @@ impl Preset {
                         .with_water(Water::default().with_clarity(0.06))
                         .with_snow_line(1.0),
                 ),
+            Self::World => watered
+                .with_seed(712)
+                .with_endless(true)
+                .with_size(16_385)
+                .with_feature_size(16_384)
+                .with_shaping(
+                    Shaping::default()
+                        .with_rivers(rivers.with_flood_plains(0.35))
+                        .with_sea_level(0.45),
+                )
+                .with_surface(coast.with_palette(gradient(&HIGHLANDS)).with_water(
+                    Water::default().with_color([0.05, 0.22, 0.32]).with_clarity(0.009),
+                ))
+                .with_world(WorldSettings::default()),
         }
     }
 }

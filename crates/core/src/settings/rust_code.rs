@@ -7,6 +7,7 @@ use crate::{
     settings::TerrainSettings,
     shaping::Shaping,
     surface::{Palette, Surface},
+    world::{Biome, BiomeLayer, BiomePlant, ClimateRange, Landform, WorldSettings},
 };
 
 /// A chain of `with_*` calls on a default value, with one call for each field that differs from it.
@@ -33,6 +34,10 @@ impl BuilderChain {
         self.call(field, (value != default).then(|| format!("{value:?}")))
     }
 
+    fn optional<T: Debug>(self, field: &str, value: Option<T>) -> Self {
+        self.call(field, value.map(|value| format!("{value:?}")))
+    }
+
     fn variant<T: Debug + PartialEq + Default>(
         self,
         field: &str,
@@ -49,6 +54,13 @@ macro_rules! stage {
         $stage.map(|stage| {
             BuilderChain::new($type_name, "")$(.call(stringify!($field), Some(format!("{:?}", stage.$field))))*.code
         })
+    };
+}
+
+/// One call for each of these fields that differs from the default's.
+macro_rules! changed {
+    ($chain:expr, $value:expr, $default:expr => $($field:ident),*) => {
+        $chain$(.literal(stringify!($field), &$value.$field, &$default.$field))*
     };
 }
 
@@ -117,6 +129,7 @@ impl TerrainSettings {
             .literal("repeat_edits", self.repeat_edits, default.repeat_edits)
             .literal("layer_colors", &self.layer_colors, &default.layer_colors)
             .call("map_detail", stage!(self.map_detail, "MapDetail": divisions, strength))
+            .call("world", self.world.as_ref().map(world_code))
             .code
     }
 }
@@ -153,5 +166,59 @@ fn surface_code(surface: &Surface) -> String {
         .call("beach", surface.beach.map(|color| format!("{color:?}")))
         .call("water", stage!(surface.water, "Water": color, clarity))
         .literal("snow_line", surface.snow_line, Surface::default().snow_line)
+        .code
+}
+
+fn world_code(world: &WorldSettings) -> String {
+    let default = WorldSettings::default();
+    let chain = BuilderChain::new("WorldSettings", "\n        ");
+    let mut chain = changed!(chain, world, default => warmth, wetness, wind, volcanoes, biome_size)
+        .optional("only_biome", world.only_biome.as_ref());
+    let mut names = world.biomes.iter().map(|biome| &biome.name);
+    if !default.biomes.iter().all(|biome| names.next() == Some(&biome.name)) {
+        return chain.call("biomes", Some(list(world.biomes.iter().map(biome_code)))).code;
+    }
+    for biome in world.biomes.iter().filter(|&biome| !default.biomes.contains(biome)) {
+        chain = chain.call("biome", Some(biome_code(biome)));
+    }
+    chain.code
+}
+
+fn biome_code(biome: &Biome) -> String {
+    let (climate, landform) =
+        (BuilderChain::new("ClimateRange", ""), BuilderChain::new("Landform", ""));
+    let climate = changed!(climate, biome.climate, ClimateRange::default() => temperature, rain, relief, inland);
+    let landform = changed!(
+        landform, biome.landform, Landform::default() => uplift, hills, folds, outcrops, sea_cliffs, gather, steepest,
+        trunk_area, trough_width, base_level, plateau, plateau_relief, strata, softness, crags, dunes, towers, runoff,
+        lakes, flood_plains
+    );
+    let layer_code = |layer: &BiomeLayer| {
+        let code = format!("BiomeLayer::new(Layer::{:?}, {:?})", layer.layer, layer.color);
+        let chain = BuilderChain { code, separator: "" };
+        changed!(chain, layer, BiomeLayer::default() => slopes, temperatures, cover, patch_size, softness, hollows, uplands, bands)
+            .optional("above_fresh_water", layer.above_fresh_water)
+            .optional("above_sea", layer.above_sea)
+            .code
+    };
+    let plant_code = |plant: &BiomePlant| {
+        let chain =
+            BuilderChain { code: format!("BiomePlant::new({:?})", plant.kind), separator: "" };
+        let layers = plant.layers.iter().map(|layer| format!("Layer::{layer:?}"));
+        changed!(chain, plant, BiomePlant::default() => density, slopes, temperatures, cover, tint, size)
+            .call("layers", (!plant.layers.is_empty()).then(|| list(layers)))
+            .optional("near_fresh_water", plant.near_fresh_water)
+            .optional("near_sea", plant.near_sea)
+            .code
+    };
+    BuilderChain { code: format!("Biome::new({:?})", biome.name), separator: "\n            " }
+        .optional("color", Some(biome.color))
+        .call("climate", Some(climate.code))
+        .call("landform", Some(landform.code))
+        .call("layers", Some(list(biome.layers.iter().map(layer_code))))
+        .call(
+            "plants",
+            (!biome.plants.is_empty()).then(|| list(biome.plants.iter().map(plant_code))),
+        )
         .code
 }

@@ -11,15 +11,17 @@ use serde::{
 
 use super::{PlaceId, TerrainSettings};
 use crate::{
-    edit::{Edit, TerrainPath},
+    edit::{Brush, Edit, TerrainPath},
     generator::{Edges, Generator, Interpolation, MapDetail, Start},
     sample::{Heightmap, MapSize},
     shaping::Shaping,
     surface::Surface,
+    world::WorldSettings,
 };
 
 /// Version 2 adds `shaping.rivers`, every brush after `Flatten`, and the fields from `removed` on.
-const VERSION: u32 = 2;
+/// Version 3 adds `world`, and its layers.
+const VERSION: u32 = 3;
 
 /// The `version` field. It holds nothing, because settings in memory are always current.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -51,9 +53,18 @@ fn next<'de, T: Deserialize<'de>, A: SeqAccess<'de>>(
     fields.next_element()?.ok_or_else(|| de::Error::missing_field(name))
 }
 
+fn needs_version_3(settings: &TerrainSettings) -> bool {
+    let painted = settings.edits.iter().filter_map(|edit| match edit.brush {
+        Brush::Paint { layer, .. } => Some(layer),
+        _ => None,
+    });
+    let mut layers = painted.chain(settings.paths.iter().filter_map(|path| path.layer));
+    settings.world.is_some() || layers.any(|layer| layer.is_of_worlds())
+}
+
 macro_rules! stored {
     ($($field:ident: $type:ty),*; $($later:ident: $later_type:ty),*) => {
-        const FIELDS: &[&str] = &["version", $(stringify!($field),)* $(stringify!($later),)*];
+        const FIELDS: &[&str] = &["version", $(stringify!($field),)* $(stringify!($later),)* "world"];
 
         #[derive(Deserialize)]
         #[serde(remote = "TerrainSettings", rename = "Terrain", default = "TerrainSettings::default", deny_unknown_fields)]
@@ -61,6 +72,7 @@ macro_rules! stored {
             version: FormatVersion,
             $($field: $type,)*
             $($later: $later_type,)*
+            world: Option<WorldSettings>,
         }
 
         impl Serialize for TerrainSettings {
@@ -68,12 +80,19 @@ macro_rules! stored {
                 let is_new = self.shaping.rivers.is_some()
                     || !self.edits.iter().all(|edit| edit.brush.is_original())
                     $(|| self.$later != <$later_type>::default())*;
-                let left_out = if is_new { 0 } else { [$(stringify!($later)),*].len() };
+                let (version, left_out) = match () {
+                    () if needs_version_3(self) => (3_u32, 0),
+                    () if is_new => (2, 1),
+                    () => (1, 1 + [$(stringify!($later)),*].len()),
+                };
                 let mut fields = serializer.serialize_struct("Terrain", FIELDS.len() - left_out)?;
-                fields.serialize_field("version", &if is_new { VERSION } else { 1 })?;
+                fields.serialize_field("version", &version)?;
                 $(fields.serialize_field(stringify!($field), &self.$field)?;)*
-                if is_new {
+                if version > 1 {
                     $(fields.serialize_field(stringify!($later), &self.$later)?;)*
+                }
+                if version > 2 {
+                    fields.serialize_field("world", &self.world)?;
                 }
                 fields.end()
             }
@@ -86,6 +105,7 @@ macro_rules! stored {
                 version: FormatVersion::check(version).map_err(de::Error::custom)?,
                 $($field: next(fields, stringify!($field))?,)*
                 $($later: if version > 1 { next(fields, stringify!($later))? } else { Default::default() },)*
+                world: if version > 2 { next(fields, "world")? } else { None },
             })
         }
     };

@@ -30,6 +30,7 @@ impl TerrainSettings {
         self.validate_start()?;
         self.shaping.validate()?;
         self.validate_rivers()?;
+        self.validate_world()?;
         self.validate_extent()?;
         self.surface.validate()?;
         require(
@@ -155,6 +156,14 @@ impl TerrainSettings {
                 "at least {MIN_RIVER_FEATURE_SIZE} a side for rivers on a map with `Wrap` edges"
             ),
         )
+    }
+
+    fn validate_world(&self) -> Result<()> {
+        let Some(world) = &self.world else { return Ok(()) };
+        let expected = "set for a `world`; start from the preset `world`, or call `add_world`";
+        require(self.shaping.rivers.is_some(), "shaping.rivers", "`None`", expected)?;
+        require(self.shaping.sea_level.is_some(), "shaping.sea_level", "`None`", expected)?;
+        world.validate()
     }
 
     /// What needs a whole map, or a small enough one.

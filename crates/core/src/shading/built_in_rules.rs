@@ -39,7 +39,7 @@ pub(super) fn four_textures(land: &Land) -> SplatRules {
             ..SplatRule::of(Layer::Rock, None)
         },
     ];
-    SplatRules { splat_rules, stops: paint.stops.clone() }
+    SplatRules { splat_rules, biomes: Vec::new(), stops: paint.stops.clone() }
 }
 
 /// The layers follow the palette's colours, so that a game's own gradient gets fitting ground.
@@ -67,7 +67,7 @@ pub(super) fn natural(land: &Land) -> SplatRules {
             .get(snow_from)
             .map(|&(at, white)| snow(land, (snow_from > 0).then_some(at), white)),
     );
-    SplatRules { splat_rules, stops: stops.to_vec() }
+    SplatRules { splat_rules, biomes: Vec::new(), stops: stops.to_vec() }
 }
 
 /// The band from the first stop whose colour `holds` to the last.

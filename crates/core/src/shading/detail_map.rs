@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::colors::GroundSample;
 use crate::{
     error::Result,
     land::Land,
@@ -17,15 +18,20 @@ pub(crate) const DAMP_FALLOFF: f32 = 4.0;
 const COARSEST_BANKS: i64 = 4;
 
 /// Each texel has the normal's x and z, how concave the ground is, and its height in samples over
-/// fresh water, all from -1 to 1. With a canopy it has 50% more rows, and the left half of those rows
-/// has the canopy's colour at every second texel. After those come rows for paint: as many again
-/// for each four painted layers. Last come the bytes of the height at each of the mesh's steps, in one run.
+/// fresh water, all from -1 to 1.
+///
+/// Below that come blocks of every second texel, two abreast: the canopy's colour; in a world its
+/// temperature, upland and two noises; and the shares of each four biomes, unless there is only one.
+/// Then comes a whole block for each four painted layers. Last come the bytes of the height at each of
+/// the mesh's steps, in one run.
 #[doc(hidden)]
 pub struct DetailMap {
     /// The map point of each texel.
     pub window: SampleWindow,
     /// A bit for each painted layer, in the order of [`Layer::all`](crate::Layer::all).
     pub painted: u32,
+    /// A bit for each biome that is there.
+    pub biomes: u32,
     pub height_rows: u32,
     /// Every mipmap, the largest first.
     pub texels: Vec<u8>,
@@ -40,6 +46,15 @@ impl DetailMap {
     pub const MIPMAPS: u32 = 4;
     /// Leaves the smallest mipmap one texel of its neighbours', so that no seam shows.
     const BORDER: usize = 1 << (Self::MIPMAPS - 1);
+
+    /// The rows of half-size blocks that a map has.
+    pub fn half_block_rows(has_canopy: bool, biomes: u32) -> u32 {
+        match biomes.count_ones() {
+            0 => u32::from(has_canopy),
+            1 => 1,
+            count => 1 + count.div_ceil(8),
+        }
+    }
 
     /// `fineness` is the most texels along a cell of the mesh: a power of two.
     pub fn window(mesh: SampleWindow, fineness: u32) -> SampleWindow {
@@ -80,27 +95,23 @@ impl DetailMap {
         baker.add_normals();
         yielder.advance(window.samples()).await;
         baker.add_banks(yielder).await;
+        let mut blocks = Vec::new();
         if let Some(canopy) = canopy {
-            baker.add_canopy_rows(canopy, yielder).await;
+            blocks.push(baker.canopy_block(canopy, yielder).await);
         }
+        let biomes = baker.add_cover_blocks(&mut blocks);
+        baker.add_half_blocks(&blocks);
+        yielder.advance(2 * blocks.len() * window.samples()).await;
         let painted = baker.add_paint_rows(yielder).await;
         let height_rows = baker.add_height_rows((mesh.step / window.step) as usize);
         add_mipmaps(&mut baker.texels, window.width);
-        Ok(Self { window, painted, height_rows, texels: baker.texels.into_flattened() })
+        Ok(Self { window, painted, biomes, height_rows, texels: baker.texels.into_flattened() })
     }
 }
 
 /// Gives the canopy's colour at each point of a window, from the ground there.
 type CanopyColors<'a> =
     dyn Fn(SampleWindow, &dyn Fn(usize) -> GroundSample) -> Vec<[f32; 4]> + Sync + 'a;
-
-/// One point of the ground.
-#[doc(hidden)]
-#[derive(Clone, Copy)]
-pub struct GroundSample {
-    pub height: f32,
-    pub normal_y: f32,
-}
 
 struct DetailBaker<'a> {
     land: &'a Land,
@@ -171,11 +182,20 @@ impl<'a> DetailBaker<'a> {
         }
     }
 
-    async fn add_canopy_rows(&mut self, canopy: &CanopyColors<'_>, yielder: &mut Yielder<'_>) {
-        let window = self.window;
-        let (width, depth) = (window.width / 2, window.depth / 2);
-        for band in (SampleWindow { width, depth, step: 2 * window.step, ..window }).bands(48) {
-            let first_row = (self.texels.len() - window.samples()) / window.width;
+    /// Every second point.
+    fn half_window(&self) -> SampleWindow {
+        let SampleWindow { width, depth, step, .. } = self.window;
+        SampleWindow { width: width / 2, depth: depth / 2, step: 2 * step, ..self.window }
+    }
+
+    async fn canopy_block(
+        &self,
+        canopy: &CanopyColors<'_>,
+        yielder: &mut Yielder<'_>,
+    ) -> Vec<[u8; 4]> {
+        let (window, width, mut block) = (self.window, self.half_window().width, Vec::new());
+        for band in self.half_window().bands(48) {
+            let first_row = block.len() / width;
             let covers = canopy(band, &|index| {
                 let [i, j] = [2 * (index % width), 2 * (first_row + index / width)];
                 let [x, z, ..] = self.texels[j * window.width + i];
@@ -193,10 +213,43 @@ impl<'a> DetailBaker<'a> {
                     false => [0; 4],
                 }
             };
-            for row in covers.chunks_exact(width) {
-                self.texels.extend(row.iter().map(texel).chain(std::iter::repeat_n([0; 4], width)));
-            }
+            block.extend(covers.iter().map(texel));
             yielder.advance(8 * band.samples()).await;
+        }
+        block
+    }
+
+    /// Returns a bit for each biome that is here. `read_cover` in `detail_map.wgsl` undoes the scaling.
+    fn add_cover_blocks(&self, blocks: &mut Vec<Vec<[u8; 4]>>) -> u32 {
+        let window = self.half_window();
+        let Some(cover) = self.land.geography().map(|geography| geography.cover(window)) else {
+            return 0;
+        };
+        blocks.resize(1, vec![[0; 4]; window.samples()]);
+        blocks.push(Vec::from_iter(cover.over(window).into_iter().map(|at| {
+            let [broad, fine] = at.patches.map(|noise| byte(noise / 2.5));
+            [byte((at.temperature - 8.0) / 36.0), byte(at.upland), broad, fine]
+        })));
+        let biomes = Vec::from_iter(cover.biomes_near(window));
+        for four in biomes.chunks(4).filter(|_| biomes.len() > 1) {
+            let mut block = vec![[0; 4]; window.samples()];
+            for (channel, (_, shares)) in four.iter().enumerate() {
+                for (texel, share) in block.iter_mut().zip(shares.over(window)) {
+                    texel[channel] = (255.0 * share + 0.5) as u8;
+                }
+            }
+            blocks.push(block);
+        }
+        biomes.iter().map(|(biome, _)| 1 << biome).sum()
+    }
+
+    fn add_half_blocks(&mut self, blocks: &[Vec<[u8; 4]>]) {
+        let SampleWindow { width, depth, .. } = self.half_window();
+        for (pair, row) in blocks.chunks(2).flat_map(|pair| (0..depth).map(move |row| (pair, row)))
+        {
+            let end = self.texels.len() + 2 * width;
+            pair.iter().for_each(|block| self.texels.extend(&block[row * width..][..width]));
+            self.texels.resize(end, [0; 4]);
         }
     }
 

@@ -1,7 +1,7 @@
 //! A terrain's layers: the built-in ones, and a game's own over them.
 
 use super::{
-    built_in_rules,
+    biome_rules, built_in_rules,
     splat_rule::{Shifts, SplatRule, SplatRules, band},
 };
 use crate::{
@@ -10,6 +10,7 @@ use crate::{
     land::Land,
     layer::Layer,
     limits::MAX_LAYERS,
+    world::Biome,
 };
 
 /// Where one of a game's own layers lies. By default, everywhere.
@@ -101,16 +102,54 @@ impl LayerSet {
         })
     }
 
-    pub(crate) fn splat_rules(&self, land: &Land) -> SplatRules {
-        let mut made = match self.bottom() {
-            Some(_) => SplatRules { splat_rules: Vec::new(), stops: land.paint().stops.clone() },
-            None if self.splat => built_in_rules::four_textures(land),
+    /// The same, but that a layer which a biome names lies only where biomes put it.
+    fn on(&self, land: &Land) -> Self {
+        let mut set = self.clone();
+        for layer in land.biomes().iter().flat_map(|biome| &biome.layers) {
+            if let Layer::Own(number) = layer.layer
+                && let Some(rule) = set.own.get_mut(number)
+            {
+                rule.paint_only = true;
+            }
+        }
+        set
+    }
+
+    /// With the rules of only these biomes.
+    fn rules_of(&self, land: &Land, biomes: &[Biome]) -> SplatRules {
+        let set = self.on(land);
+        let bare = || SplatRules {
+            splat_rules: Vec::new(),
+            biomes: Vec::new(),
+            stops: land.paint().stops.clone(),
+        };
+        let mut made = match set.bottom() {
+            Some(_) => bare(),
+            None if !biomes.is_empty() => biomes.iter().fold(bare(), |mut made, biome| {
+                let first = made.splat_rules.len();
+                let layers = biome.layers.iter().enumerate();
+                made.splat_rules.extend(
+                    layers.map(|(number, layer)| biome_rules::splat_rule(layer, number == 0)),
+                );
+                made.biomes.push(first..made.splat_rules.len());
+                made
+            }),
+            None if set.splat => built_in_rules::four_textures(land),
             None => built_in_rules::natural(land),
         };
-        let own = self.own.iter().enumerate().skip(self.bottom().unwrap_or(0));
+        let own = set.own.iter().enumerate().skip(set.bottom().unwrap_or(0));
         made.splat_rules.extend(
             own.filter(|(_, rule)| !rule.paint_only).map(|(number, rule)| rule.splat_rule(number)),
         );
         made
+    }
+
+    pub(crate) fn splat_rules(&self, land: &Land) -> SplatRules {
+        self.rules_of(land, land.biomes())
+    }
+
+    /// Those that hold in one biome of a world, or on land that has none.
+    pub(crate) fn rules_in(&self, land: &Land, biome: Option<usize>) -> Vec<SplatRule> {
+        self.rules_of(land, biome.map_or(&[], |biome| &land.biomes()[biome..=biome])).splat_rules
     }
 }

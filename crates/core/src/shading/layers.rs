@@ -58,10 +58,24 @@ impl Land {
             shares.0[layer.index()?] = share;
             bare = f32::max(bare - share, 0.0);
         }
-        for splat_rule in layers.splat_rules(self).splat_rules.iter().rev() {
-            let share = bare * splat_rule.weight(splat_inputs);
-            shares.0[splat_rule.layer.index()?] += share;
-            bare -= share;
+        let (splat_inputs, biomes) = match self.cover_at(point) {
+            Some((cover, ..)) => (
+                splat_inputs.covered(cover.at(sample, within), self.cooling() * height),
+                cover
+                    .shares
+                    .iter()
+                    .map(|(biome, shares)| (Some(*biome), shares.at(sample, within)))
+                    .collect(),
+            ),
+            None => (splat_inputs, vec![(None, 1.0)]),
+        };
+        for (biome, biome_share) in biomes.into_iter().filter(|&(_, share)| share > 0.0) {
+            let mut bare = bare * biome_share;
+            for splat_rule in layers.rules_in(self, biome).iter().rev() {
+                let share = bare * splat_rule.weight(splat_inputs);
+                shares.0[splat_rule.layer.index()?] += share;
+                bare -= share;
+            }
         }
         Some(shares)
     }
@@ -138,6 +152,7 @@ impl Land {
                 x as f64 + f64::from(within[0]),
                 z as f64 + f64::from(within[1]),
             ]),
+            ..SplatInputs::default()
         }
     }
 }

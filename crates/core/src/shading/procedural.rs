@@ -40,6 +40,9 @@ impl ProceduralTexture {
             Some(Layer::Rock) => (TextureCanvas::new(rock, yielder).await, 0.8, 0.045),
             Some(Layer::Sand) => (TextureCanvas::new(sand, yielder).await, 1.0, 0.02),
             Some(Layer::Snow) => (TextureCanvas::new(snow, yielder).await, 1.0, 0.0),
+            Some(Layer::Litter) => (litter(yielder).await, 0.5, 0.09),
+            Some(Layer::Moss) => (TextureCanvas::new(moss, yielder).await, 0.7, 0.05),
+            Some(Layer::Ice) => (TextureCanvas::new(ice, yielder).await, 1.0, 0.0),
             Some(Layer::Own(_)) | None => (TextureCanvas::new(mottling, yielder).await, 1.0, 0.0),
         };
         let [color, normal] = canvas.finish(relief, grime, yielder).await;
@@ -78,6 +81,73 @@ fn snow(at: [f32; 2]) -> Texel {
         color: tone(1.0 + 0.05 * drifts + 0.04 * grit(at), 0.03 * drifts),
         height: 9.0 * drifts + 0.15 * grit(at),
     }
+}
+
+/// Cushions of moss, with pale lichen and red leaves among them.
+fn moss(at: [f32; 2]) -> Texel {
+    let (cushions, tufts) = (octaves(24, at, [8; 2], 3, 0.6), noise(25, at, [128; 2]));
+    let lichen = smoothstep(0.18, 0.3, octaves(26, at, [16; 2], 4, 0.85));
+    let heath = smoothstep(0.12, 0.3, octaves(27, at, [8; 2], 5, 0.9));
+    let (light, plain) = (1.0 + 0.5 * cushions + 0.6 * tufts + 0.5 * grit(at), [0.9, 1.0, 0.7]);
+    let color = [0, 1, 2].map(|k| {
+        light * lerp(lerp(plain[k], [1.1, 0.75, 0.65][k], heath), [1.7, 1.9, 2.9][k], lichen)
+    });
+    Texel { color, height: 14.0 * cushions + 2.5 * tufts + 1.5 * lichen + 0.7 * grit(at) }
+}
+
+/// Sheets that have cracked, and are frosted here and there.
+fn ice(at @ [u, v]: [f32; 2]) -> Texel {
+    let crack =
+        |key: u64, cells: i32| smoothstep(0.012, 0.0, octaves(key, at, [cells; 2], 3, 0.35).abs());
+    let (cracks, frost) = (
+        crack(28, 2).max(0.6 * crack(29, 8)),
+        smoothstep(-0.1, 0.4, octaves(30, at, [4; 2], 6, 0.7)),
+    );
+    let white = frost.max(cracks);
+    Texel {
+        color: tone(0.85 + 0.3 * white + 0.05 * frost * grit([v, u]), 0.1 * (white - 0.5)),
+        height: 0.8 * frost - 0.9 * cracks + 0.1 * frost * grit(at),
+    }
+}
+
+/// Dark earth under layers of fallen leaves, and some twigs.
+async fn litter(yielder: &mut Yielder<'_>) -> TextureCanvas {
+    let humus = |at: [f32; 2]| Texel { color: tone(0.45 + 0.3 * grit(at), 0.0), height: 0.0 };
+    let (mut canvas, mut random) = (TextureCanvas::new(humus, yielder).await, random_stream(31));
+    for number in 0..9000 {
+        let (at, (sine, cosine)) = ([random(), random()], libm::sincosf(TAU * random()));
+        let is_twig = number % 150 == 0;
+        let (length, breadth) = if is_twig {
+            (lerp(14.0, 40.0, random()), 1.1)
+        } else {
+            (lerp(4.0, 8.0, random()), 3.4)
+        };
+        let (base, tilt) = (
+            4.0 * random() + 5.0 * noise(32, at, [8; 2]) + 2.0 * f32::from(is_twig),
+            random() - 0.5,
+        );
+        let color = match random() {
+            _ if is_twig => [0.6, 0.7, 0.9],
+            lot if lot < 0.07 => [0.8, 1.7, 1.0],
+            lot => tone(lerp(0.55, 1.7, random()), 0.3 * lot - 0.12),
+        };
+        let reach = length as i32;
+        for [i, j] in (-reach..=reach).flat_map(|j| (-reach..=reach).map(move |i| [i, j])) {
+            let (along, across) = (
+                (cosine * i as f32 + sine * j as f32) / length,
+                cosine * j as f32 - sine * i as f32,
+            );
+            if across.abs() < breadth * (1.0 - along * along) {
+                let height = 1.0 + base + 0.3 * across.abs() + 3.0 * tilt * along;
+                canvas.lay(
+                    [(at[0] * SIDE as f32) as i32 + i, (at[1] * SIDE as f32) as i32 + j],
+                    Texel { color, height },
+                );
+            }
+        }
+        yielder.advance(300).await;
+    }
+    canvas
 }
 
 fn mottling(at: [f32; 2]) -> Texel {

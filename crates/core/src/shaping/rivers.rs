@@ -4,7 +4,8 @@
 //! each, [`centerline`] lays out its rivers and lakes, [`hillside`] raises the slopes between them tile
 //! by tile, [`carve`] cuts the beds, and [`terrain`] joins the tiles into heights.
 //!
-//! [`tuning`] has every number that decides the look, such as how wide a river is.
+//! [`tuning`] has every number that decides the look, such as how wide a river is. [`world`] has what
+//! differs where biomes give each point numbers of its own.
 
 mod basin;
 mod basin_index;
@@ -20,11 +21,12 @@ mod flow;
 mod hillside;
 mod in_flight;
 mod lattice;
-mod lru;
+mod plot_fields;
 mod routing;
 mod terrain;
 mod tile;
 mod tuning;
+mod world;
 
 use serde::{Deserialize, Serialize};
 

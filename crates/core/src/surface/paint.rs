@@ -116,6 +116,9 @@ impl Paint {
             Layer::Scree => PEBBLES,
             Layer::Sand => self.sand.unwrap_or([0.6, 0.51, 0.28]),
             Layer::Snow => [0.85, 0.87, 0.93],
+            Layer::Litter => [0.07, 0.043, 0.018],
+            Layer::Moss => [0.11, 0.12, 0.04],
+            Layer::Ice => [0.57, 0.73, 0.85],
             Layer::Own(number) => own
                 .get(number)
                 .map_or([0.3 - 0.025 * number as f32; 3], |&color| linear_from_srgb(color)),
@@ -123,7 +126,7 @@ impl Paint {
     }
 
     #[inline(always)]
-    fn under_water(&self, t: f32, [red, green, blue, _]: [f32; 4]) -> [f32; 4] {
+    pub(crate) fn under_water(&self, t: f32, [red, green, blue, _]: [f32; 4]) -> [f32; 4] {
         let mut color = [red, green, blue];
         if let Some(water) = self.water {
             let [surface, bottom] = self.water_band;

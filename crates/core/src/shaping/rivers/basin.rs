@@ -5,15 +5,17 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 use super::{
     basin_index::BasinNode,
     basin_mask::{basin_mask, bridge},
-    fields::{BaseFields, hillside_gather},
-    flow::{Flow, FlowRole, dilate, graded_slope},
+    fields::BaseFields,
+    flow::{Flow, FlowRole, dilate},
     lattice::{LatticeRect, PLOT_CELLS},
-    tuning::{coast, divide, lake, rock, routing, slope, valley},
+    plot_fields::PlotFields,
+    tuning::{coast, divide, lake, rock, routing, slope, valley, world},
 };
 use crate::{math::smoothstep, progress::Yielder};
 
 /// Rounds of routing and raising, and the share of the way that each but the last moves the land.
 const ROUNDS: usize = 8;
+const WORLD_ROUNDS: usize = 5;
 const FIRST_RELAXATION: f32 = 0.6;
 const RELAXATION: f32 = 0.35;
 /// The furthest that a lake's shore is looked for, in plots.
@@ -30,8 +32,9 @@ pub(super) struct Lake {
 #[derive(Clone)]
 pub(super) struct BasinDrainage {
     pub flow: Flow,
-    pub inland: Vec<f32>,
-    pub uplift: Vec<f32>,
+    pub plots: PlotFields,
+    /// The plots' worth of water that runs through each.
+    pub discharge: Vec<f32>,
     pub lakes: Vec<Lake>,
     pub flooded: Vec<bool>,
     /// Whether each plot is this basin's. One that is cut off from the rest is, but has no flow.
@@ -62,7 +65,7 @@ impl BasinDrainage {
             .grown(((5 << (lattices.node_log2 - lattices.plot_log2)) >> 2) + 2);
         let own = basin_mask(fields, area, nodes, bounds);
         yielder.advance(20_000 + 8 * area.len()).await;
-        let (inland, uplift) = fields.inland_and_uplift(area.window());
+        let plots = PlotFields::new(fields, area, &own);
         let roles = own
             .iter()
             .map(|&own| if own { FlowRole::Interior } else { FlowRole::Outside })
@@ -71,18 +74,14 @@ impl BasinDrainage {
             own.iter().map(|&own| if own { f32::NEG_INFINITY } else { 0.0 }).collect();
         dilate(&mut room, area.width, 1.0);
         room.iter_mut().for_each(|room| *room = -*room);
-        let ceiling = |index: usize| {
-            fields.crest(inland[index], uplift[index])
-                * (divide::CEILING_SHARE + divide::CEILING_SHARE_PER_PLOT * room[index])
-                + divide::CEILING_RISE_PER_PLOT * room[index]
-        };
-        let ceilings = (0..area.len()).map(ceiling).collect();
+        let ceilings =
+            (0..area.len()).map(|index| plots.ceiling(fields, index, room[index])).collect();
         let unknown = own.iter().map(|&own| if own { f32::NEG_INFINITY } else { f32::INFINITY });
         let flow = Flow::new(area, roles, unknown.collect(), lattices, fields.keys.flow);
         let mut drainage = Self {
             flow,
-            inland,
-            uplift,
+            plots,
+            discharge: Vec::new(),
             lakes: Vec::new(),
             flooded: vec![false; area.len()],
             own,
@@ -96,20 +95,26 @@ impl BasinDrainage {
         bridge(&mut drainage.flow);
         yielder.advance(8 * area.len()).await;
         drainage.first_guess(fields, yielder).await;
-        for round in 1..ROUNDS {
+        let rounds = if fields.world.is_some() { WORLD_ROUNDS } else { ROUNDS };
+        for round in 1..rounds {
             drainage.flow.route();
+            if round + 2 == rounds {
+                drainage.plots.lay_troughs(&drainage.flow);
+            }
             drainage.grade(if round == 1 { FIRST_RELAXATION } else { RELAXATION });
             yielder.advance(4 * area.len()).await;
         }
         drainage.flow.route();
         drainage.flow.remove_crossings();
+        drainage.plots.lay_troughs(&drainage.flow);
         drainage.grade(1.0);
+        drainage.discharge = drainage.plots.discharge(&drainage.flow);
         yielder.advance(6 * area.len()).await;
         drainage
     }
 
     pub fn bytes(&self) -> usize {
-        36 * self.flow.area.len()
+        40 * self.flow.area.len() + self.plots.bytes()
     }
 
     /// Starts from the cheapest routes through soft rock and low ground, so that rivers are not straight.
@@ -117,7 +122,7 @@ impl BasinDrainage {
         let hardness_noise = fields.hardness_noise.heights(self.flow.area.window());
         let rise = |index: usize| {
             let hardness = rock::HARDNESS_NOISE.at(hardness_noise[index]);
-            (routing::LEAST_UPLIFT + self.uplift[index])
+            (routing::LEAST_UPLIFT + self.plots.uplift[index])
                 * (1.0 + routing::BORDER_COST * routing::BORDER_PLOTS.at(self.to_border[index]))
                 * (routing::SOFT_ROCK_COST + routing::HARD_ROCK_COST * hardness * hardness)
         };
@@ -136,11 +141,9 @@ impl BasinDrainage {
         let (mut slopes, mut ceilings) = (vec![0.0; self.flooded.len()], self.ceilings.clone());
         for index in flow.order.iter().map(|&index| index as usize) {
             if !self.flooded[index] {
-                slopes[index] = graded_slope(
-                    self.uplift[index],
-                    flow.accumulation[index] * PLOT_CELLS * PLOT_CELLS,
-                    slope::VALLEY_GATHER,
-                );
+                slopes[index] = self
+                    .plots
+                    .valley_slope(index, flow.accumulation[index] * PLOT_CELLS * PLOT_CELLS);
             }
             // Water from a low border cuts a gap through whatever stands in its way.
             let (receiver, fall) = (
@@ -151,15 +154,24 @@ impl BasinDrainage {
         }
         self.flow.raise(PLOT_CELLS, share, |index, run, below| {
             let slope = slopes[index];
-            (below + run * slope)
-                .min(ceilings[index])
-                .max(below + run * (divide::CAPPED_SLOPE_SHARE * slope + slope::LEAST).min(slope))
+            let goal = if slope > 0.0 {
+                self.plots.climb(
+                    index,
+                    below,
+                    below + run * (slope + self.plots.shore_slope(below)),
+                )
+            } else {
+                below
+            };
+            let least =
+                below + run * (divide::CAPPED_SLOPE_SHARE * slope + slope::LEAST).min(slope);
+            goal.min(ceilings[index]).max(least.min(goal))
         });
     }
 
     /// Makes outlets of the sea. With no sea, returns the plot where the water ends instead.
     fn find_outlets(&mut self, fields: &BaseFields) -> Option<usize> {
-        let (flow, inland) = (&mut self.flow, &self.inland);
+        let (flow, inland) = (&mut self.flow, &self.plots.inland);
         let plots = || (0..inland.len()).filter(|&index| self.own[index]);
         let mut unseen: Vec<bool> = inland.iter().map(|&inland| fields.is_sea(inland)).collect();
         let mut has_sea = false;
@@ -180,7 +192,7 @@ impl BasinDrainage {
                 has_sea = true;
                 for index in stretch {
                     flow.roles[index] = FlowRole::Outlet;
-                    flow.heights[index] = fields.drowned_shore(self.uplift[index]);
+                    flow.heights[index] = self.plots.shore(fields, index);
                 }
             }
         }
@@ -188,10 +200,14 @@ impl BasinDrainage {
         let on_shore = |&index: &usize| {
             flow.around(index).iter().any(|&other| !self.own[other] && fields.is_sea(inland[other]))
         };
-        let shore: Vec<usize> = plots().filter(|_| !has_sea).filter(on_shore).collect();
+        // A world's rivers always take that way, and so do not run along the beach to their own basin's sea.
+        let is_wanted = |&index: &usize| {
+            !has_sea || (fields.world.is_some() && flow.roles[index] == FlowRole::Interior)
+        };
+        let shore: Vec<usize> = plots().filter(is_wanted).filter(on_shore).collect();
         for index in shore {
             (flow.roles[index], flow.heights[index], has_sea) =
-                (FlowRole::Outlet, fields.drowned_shore(self.uplift[index]), true);
+                (FlowRole::Outlet, self.plots.shore(fields, index), true);
         }
         // A lake needs room for its shore.
         let is_inner = |index: usize| flow.around(index).iter().all(|&other| self.own[other]);
@@ -199,7 +215,7 @@ impl BasinDrainage {
             .filter(|_| !has_sea)
             .min_by(|&a, &b| is_inner(b).cmp(&is_inner(a)).then(inland[a].total_cmp(&inland[b])))?;
         (flow.roles[sink], flow.heights[sink]) =
-            (FlowRole::Outlet, fields.closed_lake_height(inland[sink]));
+            (FlowRole::Outlet, self.plots.closed_lake_height(fields, sink));
         Some(sink)
     }
 
@@ -207,30 +223,33 @@ impl BasinDrainage {
         if let Some(sink) = self.sink {
             let plots = self.submerge(
                 sink,
-                (lake::CLOSED_SHARE * self.flow.accumulation[sink]) as usize,
+                (lake::CLOSED_SHARE * self.discharge[sink]) as usize,
                 f32::INFINITY,
             );
             self.add_lake(None, [vec![sink], plots].concat());
         }
         for index in self.flow.order.clone().into_iter().rev().map(|index| index as usize) {
-            let (accumulation, height) = (self.flow.accumulation[index], self.flow.heights[index]);
+            let (accumulation, height) = (self.discharge[index], self.flow.heights[index]);
+            if accumulation < lake::INFLOW_AREA / world::MOST_LAKE_STREAMS {
+                continue;
+            }
+            let odds = self.plots.lake_odds(fields, index, height);
             let random = fields.plot_random(self.flow.area.point(index));
             let is_clear = || self.flow.around(index).iter().all(|&other| !self.flooded[other]);
-            let chance = lake::CHANCE * fields.rivers.lakes * lake::HEIGHT.at(height);
-            if accumulation >= lake::INFLOW_AREA
-                && random.dam < chance
+            if accumulation >= odds.inflow_area
+                && random.dam < odds.chance
                 && !self.flooded[index]
                 && is_clear()
             {
                 let most = (accumulation.sqrt()
-                    * (lake::AREA + lake::AREA_VARIATION * random.lake_size))
-                    as usize;
+                    * (lake::AREA + lake::AREA_VARIATION * random.lake_size)
+                    * odds.size) as usize;
                 let plots = self.submerge(
                     index,
                     most,
-                    height + lake::RISE + lake::RISE_PER_UPLIFT * self.uplift[index],
+                    height + lake::RISE + lake::RISE_PER_UPLIFT * self.plots.uplift[index],
                 );
-                if plots.len() >= lake::LEAST_AREA {
+                if plots.len() >= odds.least_area {
                     self.add_lake(Some(index), plots);
                 }
             }
@@ -306,44 +325,42 @@ impl BasinDrainage {
     /// Returns their slopes, which are 0 elsewhere.
     pub fn raise_hillsides(&mut self, fields: &BaseFields) -> Vec<f32> {
         let (flow, in_valley) = (&self.flow, self.valleys());
-        let softness = fields.softness(flow.area, &self.uplift);
+        let hillside_slope = self.plots.hillside_slopes(fields, flow.area);
         // The cells of flood plain that are left at each plot, and that it has in all.
         let (mut plains, mut slopes) =
             (vec![[0.0; 2]; in_valley.len()], vec![0.0; in_valley.len()]);
         for index in flow.order.iter().rev().map(|&index| index as usize) {
             if in_valley[index] {
-                plains[index] = [fields.flood_plain(flow.accumulation[index]); 2];
+                plains[index] =
+                    [self.plots.flood_plain(fields, index, flow.accumulation[index]); 2];
                 continue;
             }
             let ([left, whole], run) = (plains[flow.receiver(index)], flow.run(index, PLOT_CELLS));
             plains[index] = [left - valley::OUTWARD_SHARE * run, whole];
             let rising = smoothstep(valley::RISING_SHARE * whole + 1e-3, 0.0, left - 0.5 * run);
             let area = slope::MAIN_GULLY_SHARE * flow.accumulation[index] * PLOT_CELLS * PLOT_CELLS;
-            slopes[index] = graded_slope(
-                self.uplift[index]
-                    * (valley::FLOOD_PLAIN_UPLIFT_SHARE + valley::HILLSIDE_UPLIFT_SHARE * rising),
-                area,
-                hillside_gather(softness[index]),
-            );
+            let share = valley::FLOOD_PLAIN_UPLIFT_SHARE + valley::HILLSIDE_UPLIFT_SHARE * rising;
+            slopes[index] = hillside_slope(index, share, area);
         }
         let floors = flow.heights.clone();
         self.flow.raise(PLOT_CELLS, 1.0, |index, run, below| {
-            if in_valley[index] { floors[index] } else { below + run * slopes[index] }
+            if in_valley[index] {
+                floors[index]
+            } else {
+                self.plots.climb(index, below, below + run * slopes[index])
+            }
         });
         slopes
     }
 
     /// The height of each of the basin's own plots, and NaN elsewhere.
     pub fn heights(&self, fields: &BaseFields) -> Vec<f32> {
-        let height = |index: usize| {
-            let (inland, uplift) = (self.inland[index], self.uplift[index]);
-            match self.flow.roles[index] {
-                _ if !self.own[index] => f32::NAN,
-                FlowRole::Interior => self.flow.heights[index],
-                FlowRole::Outlet if self.flooded[index] => self.flow.heights[index],
-                FlowRole::Outlet => fields.sea_bed(inland.min(0.0), uplift),
-                FlowRole::Outside => fields.rough_height(inland, uplift),
-            }
+        let height = |index: usize| match self.flow.roles[index] {
+            _ if !self.own[index] => f32::NAN,
+            FlowRole::Interior => self.flow.heights[index],
+            FlowRole::Outlet if self.flooded[index] => self.flow.heights[index],
+            FlowRole::Outlet => self.plots.sea_bed(fields, index),
+            FlowRole::Outside => self.plots.rough_height(fields, index),
         };
         (0..self.own.len()).map(height).collect()
     }
@@ -351,7 +368,7 @@ impl BasinDrainage {
     pub fn is_sea(&self, index: usize, fields: &BaseFields) -> bool {
         match self.flow.roles[index] {
             FlowRole::Outlet => !self.flooded[index],
-            FlowRole::Outside => fields.is_sea(self.inland[index]),
+            FlowRole::Outside => fields.is_sea(self.plots.inland[index]),
             FlowRole::Interior => false,
         }
     }

@@ -14,7 +14,7 @@ use crate::math::lerp;
 /// Nodes around those of a basin that its plots may lie among.
 pub(super) const OVERHANG: i64 = 2;
 /// The most plots of other basins that water crosses in a row.
-const LONGEST_BRIDGE: u8 = 4;
+pub(super) const LONGEST_BRIDGE: u8 = 4;
 
 /// Which plots go to one of these nodes. The bend is the same for every basin, so each plot has one.
 pub(super) fn basin_mask(

@@ -1,6 +1,9 @@
 //! Heights that land with rivers keeps within, in cells.
 
-use super::{channel::CellWindow, fields::BaseFields, lattice::LatticeRect, tile::RiverTile};
+use super::{
+    channel::CellWindow, fields::BaseFields, lattice::LatticeRect, tile::RiverTile,
+    world::WorldFields,
+};
 use crate::sample::{HeightRange, SampleWindow};
 
 /// Ground stands over the crests that the sketch gives by up to this many cells, and by this many
@@ -23,12 +26,41 @@ fn below_crest(fields: &BaseFields, crest: f32, uplift: f32) -> HeightRange {
     HeightRange::new(deepest - FOOTROOM, crest + headroom)
 }
 
+/// Deeper than the sea and higher than the peaks that any valid biome gives.
+const WORLD_LIMITS: HeightRange = HeightRange { min: -40.0, max: 2000.0 };
+/// Plots across the largest area of a world whose landforms are worked out for its bounds.
+const MOST_WORLD_PLOTS: i64 = 64;
+
+/// The solver keeps a world under its landforms' `highest`. The cubic and fine detail may pass that by this share.
+const WORLD_OVERSHOOT: f32 = 0.2;
+
+fn of_world(world: &WorldFields, fields: &BaseFields, area: SampleWindow) -> HeightRange {
+    let plot = 1 << fields.lattices.plot_log2;
+    if area.span() > MOST_WORLD_PLOTS * plot {
+        return WORLD_LIMITS;
+    }
+    let window = area.covered_at(plot).padded(2);
+    let landforms = world.geography.landforms(window);
+    let ground = landforms
+        .iter()
+        .map(|at| at.highest())
+        .fold(world.geography.highest_summit(window), f32::max);
+    let features = landforms.iter().map(|at| at.feature_reach()).fold(0.0, f32::max);
+    HeightRange::new(WORLD_LIMITS.min, (1.0 + WORLD_OVERSHOOT) * ground + features)
+}
+
 pub(super) fn everywhere(fields: &BaseFields) -> HeightRange {
+    if fields.world.is_some() {
+        return WORLD_LIMITS;
+    }
     below_crest(fields, fields.crest(1.0, MOST_UPLIFT), MOST_UPLIFT)
 }
 
 /// It runs no water, and takes some microseconds.
 pub(super) fn from_sketch(fields: &BaseFields, area: SampleWindow) -> HeightRange {
+    if let Some(world) = &fields.world {
+        return of_world(world, fields, area);
+    }
     let window =
         area.covered_at(1 << (fields.lattices.cell_log2 + SKETCH_LOG2)).padded(SKETCH_MARGIN);
     let (inland, uplift) = fields.inland_and_uplift(window);
@@ -53,6 +85,10 @@ pub(super) fn from_tile(tile: &RiverTile, fields: &BaseFields, area: SampleWindo
     }
     let ground =
         ground.with_overshoot(CUBIC_GAIN).padded(RiverTile::most_detail(fields, ruggedness));
+    let ground = match tile.features.as_ref().zip(fields.world.as_ref()) {
+        Some((features, world)) => features.bounds(&world.geography, area, ground),
+        None => ground,
+    };
     let water =
         tile.segments.bounds(&CellWindow::new(area, tile.corner, fields), tile.bank(fields));
     ground.union(water).padded(SHORE_MARGIN)

@@ -10,21 +10,24 @@ use super::{
     hillside,
     in_flight::InFlight,
     lattice::LatticeRect,
-    lru::LruCache,
     routing::Routing,
     tile::{RiverTile, plots_of},
 };
-use crate::progress::{Progress, Work, Yielder, yield_now};
+use crate::{
+    lru::LruCache,
+    progress::{Progress, Work, Yielder, yield_now},
+};
 
 const BASIN_BYTES: usize = 8 << 20;
+const WORLD_BASIN_BYTES: usize = 24 << 20;
 const DRAFT_BYTES: usize = 8 << 20;
 const TILE_BYTES: usize = 24 << 20;
 
 pub(super) struct RiverCaches {
     pub fields: BaseFields,
     pub routing: Arc<Routing>,
-    basins: LruCache<Basin>,
-    pub drafts: LruCache<RiverTile>,
+    basins: Arc<LruCache<Basin>>,
+    pub drafts: Arc<LruCache<RiverTile>>,
     pub tiles: LruCache<RiverTile>,
     basins_in_flight: InFlight<Basin>,
     drafts_in_flight: InFlight<RiverTile>,
@@ -32,12 +35,21 @@ pub(super) struct RiverCaches {
 }
 
 impl RiverCaches {
-    pub fn new(fields: BaseFields, routing: Arc<Routing>) -> Arc<Self> {
+    /// `same_drainage` are those of land that differs at most in its width, flood plains and lakes, and
+    /// in a world its roughness. If a world differs in that alone, they have its basins and drafts.
+    pub fn new(fields: BaseFields, same_drainage: Option<&Self>) -> Arc<Self> {
+        let routing =
+            same_drainage.map_or_else(|| Routing::new(&fields), |other| other.routing.clone());
+        let same_drafts = same_drainage
+            .filter(|other| fields.world.is_some() && other.fields.rivers == fields.rivers);
+        let basin_bytes = if fields.world.is_some() { WORLD_BASIN_BYTES } else { BASIN_BYTES };
         Arc::new(Self {
             fields,
             routing,
-            basins: LruCache::new(BASIN_BYTES),
-            drafts: LruCache::new(DRAFT_BYTES),
+            basins: same_drafts
+                .map_or_else(|| Arc::new(LruCache::new(basin_bytes)), |other| other.basins.clone()),
+            drafts: same_drafts
+                .map_or_else(|| Arc::new(LruCache::new(DRAFT_BYTES)), |other| other.drafts.clone()),
             tiles: LruCache::new(TILE_BYTES),
             basins_in_flight: InFlight::default(),
             drafts_in_flight: InFlight::default(),
@@ -90,7 +102,7 @@ impl RiverCaches {
     fn make_draft(self: Arc<Self>, key: [i64; 2]) -> Work<'static, Arc<RiverTile>> {
         Box::pin(async move {
             let lattices = self.fields.lattices;
-            let draft = assemble(key, &self.basins(plots_of(lattices, key)).await, lattices);
+            let draft = assemble(key, &self.basins(plots_of(lattices, key)).await, &self.fields);
             yield_now().await;
             let bytes = draft.bytes();
             self.drafts.insert(key, draft, bytes)

@@ -1,11 +1,13 @@
 //! From a basin's tree of plots to smooth lines of water that wind, join and only ever descend.
 
+use std::collections::HashMap;
+
 use super::{
     basin::{BasinDrainage, Lake},
     fields::{BaseFields, PlotRandom},
     flow::FlowRole,
     lattice::{LatticeRect, PLOT_CELLS, both},
-    tuning::{channel, lake, meander},
+    tuning::{channel, lake, meander, world},
 };
 use crate::{
     math::{lerp, smoothstep},
@@ -59,6 +61,8 @@ pub(super) struct CenterlineVertex {
     pub radius: f32,
     /// Plots that drain through it.
     pub accumulation: f32,
+    /// From its bank to the end of its flood plain.
+    pub flood_plain: f32,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -91,6 +95,7 @@ impl CenterlineVertex {
             water_height: lerp(self.water_height, other.water_height, share),
             radius: lerp(self.radius, other.radius, share),
             accumulation: lerp(self.accumulation, other.accumulation, share),
+            flood_plain: lerp(self.flood_plain, other.flood_plain, share),
         }
     }
 }
@@ -110,6 +115,9 @@ struct VertexId {
     number: u32,
 }
 
+/// The lake that leaves through each plot.
+type Outflows<'a> = HashMap<usize, &'a Lake, foldhash::fast::FixedState>;
+
 pub(super) async fn centerlines(
     fields: &BaseFields,
     drainage: &BasinDrainage,
@@ -124,9 +132,10 @@ pub(super) async fn centerlines(
     for lake in drainage.lakes.iter().filter(|lake| lake.outflow.is_none()) {
         builder.add_lake(lake, drainage.flow.heights[lake.plots[0]]);
     }
-    for stem in stems(drainage) {
-        let lake = drainage.lakes.iter().find(|lake| lake.outflow == Some(stem[0]));
-        builder.add_river(&stem, lake);
+    let outflows: Outflows =
+        drainage.lakes.iter().filter_map(|lake| Some((lake.outflow?, lake))).rev().collect();
+    for stem in stems(drainage, &outflows) {
+        builder.add_river(&stem, outflows.get(&stem[0]).copied());
         yielder.advance(400 * stem.len()).await;
     }
     builder.centerlines
@@ -134,9 +143,8 @@ pub(super) async fn centerlines(
 
 /// Each stem runs from a head or a lake down to the first plot that a larger one has, or that is
 /// under water. The largest comes first.
-fn stems(drainage: &BasinDrainage) -> Vec<Vec<usize>> {
+fn stems(drainage: &BasinDrainage, outflows: &Outflows) -> Vec<Vec<usize>> {
     let flow = &drainage.flow;
-    let is_outflow = |index: usize| drainage.lakes.iter().any(|lake| lake.outflow == Some(index));
     let in_valley = drainage.valleys();
     let is_valley = |index: usize| {
         in_valley[index] && flow.roles[index] == FlowRole::Interior && !drainage.flooded[index]
@@ -148,7 +156,7 @@ fn stems(drainage: &BasinDrainage) -> Vec<Vec<usize>> {
             .filter(|&donor| flow.receiver(donor) == index && is_valley(donor));
         donors
             .max_by(|&a, &b| flow.accumulation[a].total_cmp(&flow.accumulation[b]))
-            .filter(|_| !is_outflow(index))
+            .filter(|_| !outflows.contains_key(&index))
     };
     let is_last = |&index: &usize| {
         let next = flow.receiver(index);
@@ -226,6 +234,7 @@ impl CenterlineBuilder<'_> {
             water_height,
             radius: (shore - lake::SHORE_INSET) * PLOT_CELLS,
             accumulation: 0.0,
+            flood_plain: 0.0,
         }
     }
 
@@ -248,8 +257,7 @@ impl CenterlineBuilder<'_> {
         let last = stem.len() - 1;
         let mut knots: Vec<(CenterlineVertex, f32)> = (0..=last)
             .map(|number| {
-                let (plot, accumulation) =
-                    (stem[number], flow.accumulation[stem[number.min(last - 1)]]);
+                let (plot, upstream) = (stem[number], stem[number.min(last - 1)]);
                 // Another basin's river may run just across the border.
                 let room =
                     self.drainage.to_border[plot].clamp(1.0, 2.0) - meander::BORDER_CLEARANCE;
@@ -261,8 +269,10 @@ impl CenterlineBuilder<'_> {
                     CenterlineVertex {
                         at,
                         water_height: flow.heights[plot],
-                        radius: 0.0,
-                        accumulation,
+                        // Until the spline is made, this holds the discharge.
+                        radius: self.drainage.discharge[upstream],
+                        accumulation: flow.accumulation[upstream],
+                        flood_plain: 0.0,
                     },
                     room * PLOT_CELLS,
                 )
@@ -299,7 +309,7 @@ impl CenterlineBuilder<'_> {
                 [if share < 0.5 { number.saturating_sub(1) } else { (number + 1).min(last) }]
             .1;
             (
-                CenterlineVertex { radius: self.radius(vertex.accumulation), ..vertex },
+                CenterlineVertex { radius: self.radius(vertex.radius), ..vertex },
                 lerp(room, beside, (share - 0.5).abs()),
             )
         };
@@ -402,10 +412,50 @@ impl CenterlineBuilder<'_> {
         if centerline.kind == WaterBody::Lake { RiverMouth::Lake } else { RiverMouth::River }
     }
 
+    /// Leads a river on from its last plot, the way that the sea deepens, so that no bar lies across its mouth.
+    fn run_offshore(&self, vertices: &mut Vec<CenterlineVertex>) {
+        let (flow, inland) = (&self.drainage.flow, &self.drainage.plots.inland);
+        for _ in 0..world::OFFSHORE_PLOTS {
+            let (end, inner) = (vertices[vertices.len() - 1], flow.area.grown(-1));
+            let plot = Some(self.plot_at(end.at))
+                .filter(|&plot| inner.index(flow.area.point(plot)).is_some());
+            let deepest = plot.and_then(|plot| {
+                flow.around(plot).into_iter().min_by(|&a, &b| inland[a].total_cmp(&inland[b]))
+            });
+            let Some(next) = deepest.filter(|&next| end.radius > 0.0 && inland[next] < 0.0) else {
+                return;
+            };
+            let next = CenterlineVertex { at: self.center(next), ..end };
+            vertices.extend(
+                (1..=POINTS_PER_PLOT)
+                    .map(|step| end.towards(next, step as f32 / POINTS_PER_PLOT as f32)),
+            );
+        }
+    }
+
     fn add_river(&mut self, stem: &[usize], lake: Option<&Lake>) {
         let mut vertices = self.meander(&self.baseline(stem), self.random(stem[0]).jitter);
-        let mouth =
-            self.join(&mut vertices, self.drainage.is_sea(stem[stem.len() - 1], self.fields));
+        let reaches_sea = self.drainage.is_sea(stem[stem.len() - 1], self.fields);
+        if let Some(world) = &self.fields.world {
+            if reaches_sea {
+                self.run_offshore(&mut vertices);
+            }
+            for vertex in &mut vertices {
+                let strength = self.drainage.plots.landforms[self.plot_at(vertex.at)].strata;
+                vertex.water_height = world.geography.strata.apply(vertex.water_height, strength);
+            }
+        }
+        let mouth = self.join(&mut vertices, reaches_sea);
+        for vertex in &mut vertices {
+            vertex.flood_plain = self.drainage.plots.flood_plain(
+                self.fields,
+                self.plot_at(vertex.at),
+                vertex.accumulation,
+            );
+            if self.fields.world.is_some() && mouth == RiverMouth::Sea {
+                vertex.radius *= world::ESTUARY_WIDTH.at(world::ESTUARY.at(vertex.water_height));
+            }
+        }
         if let Some(lake) = lake {
             // The water stays flat until it is clear of the lake.
             let (water_height, source) = (

@@ -6,7 +6,7 @@ use super::{
     centerline::CenterlineVertex,
     fields::BaseFields,
     lattice::both,
-    tuning::{channel, lake},
+    tuning::{channel, lake, world},
 };
 use crate::{
     math::lerp,
@@ -18,6 +18,8 @@ use crate::{
 pub(super) struct Segment {
     pub(super) ends: [CenterlineVertex; 2],
     pub(super) is_lake: bool,
+    /// Whether it is a waterfall if it is steep enough, as a world's are.
+    pub(super) may_fall: bool,
 }
 
 /// The points of a window, in cells from the corner of a tile.
@@ -123,10 +125,13 @@ impl Segment {
         let [from, to] = self.ends;
         let along = [to.at[0] - from.at[0], to.at[1] - from.at[1]];
         let length = (along[0] * along[0] + along[1] * along[1]).sqrt().max(1e-6);
-        let power =
-            ((from.water_height - to.water_height).max(0.0) / length * from.radius.sqrt()).sqrt();
-        let speed =
+        let slope = (from.water_height - to.water_height).max(0.0) / length;
+        let power = (slope * from.radius.sqrt()).sqrt();
+        let mut speed =
             channel::LEAST_SPEED + channel::SPEED_PER_POWER * power.min(channel::MOST_POWER);
+        if self.may_fall {
+            speed = lerp(speed, world::FALL_SPEED, world::FALL_SLOPE.at(slope));
+        }
         along.map(|along| if self.is_lake { 0.0 } else { along / length * speed })
     }
 }

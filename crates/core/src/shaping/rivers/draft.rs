@@ -7,12 +7,18 @@ use super::{
     centerline::{
         Centerline, CenterlineVertex, RiverLine, RiverMouth, RiverPoint, WaterBody, centerlines,
     },
-    channel::{Segment, Segments},
+    channel::{CellWindow, Segment, Segments, nearest_water},
     fields::BaseFields,
     lattice::{LatticeRect, Lattices, PLOT_CELLS, both},
     tile::{RiverTile, plots_of, ruggedness},
 };
-use crate::{math::lerp, progress::Yielder, shaping::grid::NEIGHBORS};
+use crate::{
+    geography::{Features, WATER_CLEARANCE},
+    math::lerp,
+    progress::Yielder,
+    sample::ScalarGrid,
+    shaping::grid::NEIGHBORS,
+};
 
 pub(super) struct Basin {
     area: LatticeRect,
@@ -20,6 +26,8 @@ pub(super) struct Basin {
     heights: Vec<f32>,
     sea: Vec<bool>,
     slopes: Vec<f32>,
+    /// Empty unless it is a world.
+    troughs: Vec<f32>,
     centerlines: Vec<Centerline>,
 }
 
@@ -39,6 +47,9 @@ impl Basin {
             heights: drainage.heights(fields),
             sea: (0..area.len()).map(|index| drainage.is_sea(index, fields)).collect(),
             slopes,
+            troughs: (0..drainage.plots.landforms.len())
+                .map(|index| drainage.plots.trough(index))
+                .collect(),
             centerlines,
         }
     }
@@ -46,7 +57,7 @@ impl Basin {
     pub fn bytes(&self) -> usize {
         let vertices: usize =
             self.centerlines.iter().map(|line| line.vertices.capacity() + 2).sum();
-        9 * self.area.len() + vertices * size_of::<CenterlineVertex>()
+        9 * self.area.len() + size_of_val(&*self.troughs) + vertices * size_of::<CenterlineVertex>()
     }
 
     pub fn rivers(&self, lattices: Lattices) -> impl Iterator<Item = RiverLine> {
@@ -83,12 +94,14 @@ impl Basin {
 }
 
 /// The basins must come in their own order, which is that of the tile's segments.
-pub(super) fn assemble(key: [i64; 2], basins: &[Arc<Basin>], lattices: Lattices) -> RiverTile {
+pub(super) fn assemble(key: [i64; 2], basins: &[Arc<Basin>], fields: &BaseFields) -> RiverTile {
+    let lattices = fields.lattices;
     let (area, corner) =
         (plots_of(lattices, key), key.map(|at| at << (lattices.tile_log2 - lattices.plot_log2)));
     // Every plot has a basin, but for a few at the very ends of the coordinates.
     let (mut heights, mut sea) = (vec![1.0; area.len()], vec![false; area.len()]);
     let (mut slopes, mut segments) = (vec![0.0; area.len()], Vec::new());
+    let mut troughs = vec![1.0; if fields.world.is_some() { area.len() } else { 0 }];
     let cells = |plots: [i64; 2]| both(|axis| (plots[axis] - corner[axis]) as f32 * PLOT_CELLS);
     let (low, high) = (cells(area.first), cells(area.last()));
     for basin in basins {
@@ -96,6 +109,9 @@ pub(super) fn assemble(key: [i64; 2], basins: &[Arc<Basin>], lattices: Lattices)
             if !basin.heights[from].is_nan() {
                 (heights[to], sea[to], slopes[to]) =
                     (basin.heights[from], basin.sea[from], basin.slopes[from]);
+                if let Some(trough) = troughs.get_mut(to) {
+                    *trough = basin.troughs[from];
+                }
             }
         }
         let shift = cells(basin.area.first);
@@ -112,19 +128,44 @@ pub(super) fn assemble(key: [i64; 2], basins: &[Arc<Basin>], lattices: Lattices)
         for centerline in &basin.centerlines {
             let is_lake = centerline.kind == WaterBody::Lake;
             for pair in centerline.vertices.windows(2).filter(|pair| touches(moved(pair[0]))) {
-                segments.push(Segment { ends: [moved(pair[0]), moved(pair[1])], is_lake });
+                segments.push(Segment {
+                    ends: [moved(pair[0]), moved(pair[1])],
+                    is_lake,
+                    may_fall: fields.world.is_some(),
+                });
             }
         }
     }
     lower_cliffs(area, &mut heights, &slopes);
+    let (corner, segments) = (key.map(|at| at << lattices.tile_log2), Segments::new(segments));
+    let features = fields.world.as_ref().map(|world| {
+        let landforms = world.geography.landforms(area.window());
+        for (height, landform) in heights.iter_mut().zip(&landforms) {
+            *height = height.min(landform.highest());
+        }
+        let lattice =
+            CellWindow::new(area.refined(lattices.plot_log2 - 1).window(), corner, fields);
+        Arc::new(Features::new(area.window(), &landforms, || {
+            clearance(&segments, &lattice, fields)
+        }))
+    });
     RiverTile {
-        corner: key.map(|at| at << lattices.tile_log2),
+        corner,
         area,
         ruggedness: ruggedness(area, &heights, 0.5 * PLOT_CELLS),
         heights,
-        segments: Arc::new(Segments::new(segments)),
+        segments: Arc::new(segments),
+        features,
         sea,
+        troughs,
     }
+}
+
+/// The distance to the nearest water, as far as that matters. `None` if there is no water.
+fn clearance(segments: &Segments, lattice: &CellWindow, fields: &BaseFields) -> Option<ScalarGrid> {
+    let waters = nearest_water(segments, lattice, WATER_CLEARANCE, 0.0, fields);
+    let values = Vec::from_iter(waters.iter().map(|water| (-water.inside).min(WATER_CLEARANCE)));
+    (!values.is_empty()).then_some(ScalarGrid { window: lattice.window, values })
 }
 
 /// Lowers each hillside that stands over a neighbour by more than its slope, as the finished land will.

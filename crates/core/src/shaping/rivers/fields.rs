@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::{
     Rivers,
     lattice::{LatticeRect, Lattices, unit_floats},
-    tuning::{coast, divide, lake, noise, rock, routing, sketch, slope, uplift, valley},
+    tuning::{coast, divide, lake, noise, rock, routing, sketch, slope, uplift, valley, world},
+    world::WorldFields,
 };
 use crate::{
     error::Result,
@@ -15,11 +16,13 @@ use crate::{
         Start,
         hash::{self, Stream},
     },
+    geography::{CONTINENT_ROUGHNESS, Continents, Geography},
     sample::{HeightRange, HeightSource, SampleWindow},
     shaping::{
         Shaped, Shaping,
         grid::{NEIGHBORS, blur},
     },
+    world::WorldSettings,
 };
 
 /// The square cells that water drains on a hillside before it starts to cut.
@@ -49,6 +52,8 @@ pub(super) struct BaseFields {
     pub rivers: Rivers,
     pub keys: HashKeys,
     pub roughness: f32,
+    /// With it, biomes give each point its numbers, and most of the methods here are not used.
+    pub world: Option<WorldFields>,
     /// The share of its depth that the sea bed keeps, if there is a sea.
     pub sea_depth: Option<f32>,
     datum: f32,
@@ -69,8 +74,41 @@ pub(super) struct BaseFields {
 }
 
 impl BaseFields {
+    /// `known` is the geography of the same world at another roughness.
+    pub fn of_world(
+        params: GeneratorParams,
+        shaping: &Shaping,
+        rivers: Rivers,
+        settings: &WorldSettings,
+        known: Option<Arc<Geography>>,
+    ) -> Result<Self> {
+        let mut lattices = Lattices::of_world(params, rivers.gully_size);
+        lattices.height_per_cell *= world::HEIGHT.at(params.roughness);
+        let geography = known.map(Ok).unwrap_or_else(|| {
+            let generator =
+                GeneratorParams { roughness: CONTINENT_ROUGHNESS, ..params }.source()?;
+            let range = generator.range().checked()?;
+            let continents = Continents {
+                heights: Shaped::early(generator, range, shaping, params.cells),
+                sea_level: shaping.sea_level.unwrap_or(coast::DRY_DATUM),
+            };
+            Geography::new(settings, params, continents, lattices.cell_log2).map(Arc::new)
+        })?;
+        let world =
+            WorldFields { geography, roughness: params.roughness, sea_depth: shaping.sea_depth };
+        Ok(Self { world: Some(world), ..Self::on(lattices, params, shaping, rivers)? })
+    }
+
     pub fn new(params: GeneratorParams, shaping: &Shaping, rivers: Rivers) -> Result<Self> {
-        let lattices = Lattices::new(params, rivers.gully_size);
+        Self::on(Lattices::new(params, rivers.gully_size), params, shaping, rivers)
+    }
+
+    fn on(
+        lattices: Lattices,
+        params: GeneratorParams,
+        shaping: &Shaping,
+        rivers: Rivers,
+    ) -> Result<Self> {
         let mut next_key = hash::keys(params.seed, Stream::Rivers);
         let keys = HashKeys { flow: next_key(), plot: next_key(), tie: next_key() };
         let mut field = |step_log2: u32, roughness: f32, interpolation: Interpolation| {
@@ -101,6 +139,7 @@ impl BaseFields {
             rivers,
             keys,
             roughness: params.roughness,
+            world: None,
             sea_depth: shaping.sea_level.map(|_| shaping.sea_depth),
             datum: shaping.sea_level.unwrap_or(coast::DRY_DATUM),
             base: Shaped::early(generator, nominal_range, shaping, params.cells),
@@ -166,10 +205,17 @@ impl BaseFields {
     /// What water follows from node to node: smooth, high where land rises fast, and negative at sea.
     pub fn steering(&self, nodes: LatticeRect) -> Vec<f32> {
         let padded = nodes.grown(1);
-        let (mut heights, uplift) = self.inland_and_uplift(padded.window());
-        for (height, uplift) in heights.iter_mut().zip(uplift) {
-            *height += routing::STEERING_UPLIFT * uplift * routing::STEERING_INLAND.at(*height);
-        }
+        let heights = match &self.world {
+            Some(world) => world.geography.steering(padded.window()),
+            None => {
+                let (mut heights, uplift) = self.inland_and_uplift(padded.window());
+                for (height, uplift) in heights.iter_mut().zip(uplift) {
+                    *height +=
+                        routing::STEERING_UPLIFT * uplift * routing::STEERING_INLAND.at(*height);
+                }
+                heights
+            }
+        };
         let smoothed = |index: usize| {
             blur(
                 heights[index],
@@ -250,16 +296,18 @@ impl BaseFields {
     /// Heights with no rivers, for land that is too far away to be worth them, or cannot wait for them.
     /// Folded noise stands in for the valleys.
     pub fn sketch(&self, window: SampleWindow) -> Vec<f32> {
+        let [mut from_valleys, others] = self.bends.each_ref().map(|noise| noise.heights(window));
+        for (from_valley, other) in from_valleys.iter_mut().zip(others) {
+            *from_valley = (from_valley.abs().min(other.abs()) / sketch::VALLEY_WIDTH).min(1.0);
+        }
+        if let Some(world) = &self.world {
+            return world.sketch(window, from_valleys);
+        }
         let (mut heights, uplift) = self.inland_and_uplift(window);
-        let folds = self.bends.each_ref().map(|noise| noise.heights(window));
-        for (index, (height, uplift)) in heights.iter_mut().zip(uplift).enumerate() {
-            let from_valley = folds[0][index].abs().min(folds[1][index].abs());
+        for ((height, uplift), from_valley) in heights.iter_mut().zip(uplift).zip(from_valleys) {
             *height = match self.is_sea(*height) {
                 true => self.sea_bed(*height, uplift),
-                false => {
-                    self.crest(*height, uplift)
-                        * sketch::HEIGHT.at((from_valley / sketch::VALLEY_WIDTH).min(1.0))
-                }
+                false => self.crest(*height, uplift) * sketch::HEIGHT.at(from_valley),
             };
         }
         heights

@@ -5,11 +5,16 @@ use super::{
     channel::{CellWindow, Segment, shores},
     fields::{BaseFields, hillside_gather},
     flow::{Flow, FlowRole, dilate, graded_slope, larger},
-    lattice::{LatticeRect, PLOT_LOG2},
+    lattice::{LatticeRect, PLOT_LOG2, both},
     tile::{BLEND_PLOTS, MARGIN_PLOTS, RiverTile, ruggedness},
-    tuning::{rock, valley},
+    tuning::{detail, rock, slope, valley, world as tuning},
+    world::{WorldFields, world_slope},
 };
-use crate::{math::smoothstep, progress::Yielder};
+use crate::{
+    geography::{LocalLandform, under_plateau},
+    math::smoothstep,
+    progress::Yielder,
+};
 
 /// Rounds of routing and raising after each doubling.
 const ROUNDS: [usize; PLOT_LOG2 as usize] = [6, 4, 2];
@@ -70,7 +75,7 @@ impl Valleys {
                         (distance.inside, distance.water_height);
                 }
             });
-            let plain = fields.flood_plain(segment.ends[0].accumulation);
+            let plain = segment.ends[0].flood_plain;
             if plain > step && number % (1 + (plain / PLAIN_STRIDE) as usize) == 0 {
                 segment.sweep(lattice, plain, &shores, |index, distance| {
                     let rising = &mut valleys.rising[index];
@@ -105,6 +110,72 @@ impl Valleys {
     }
 }
 
+/// The numbers that a world's biomes give each point of a tile.
+struct LandformGrids {
+    gather: Vec<f32>,
+    steepness_limit: Vec<f32>,
+    troughs: Vec<f32>,
+    crags: Vec<f32>,
+    shore: Vec<f32>,
+    plateau: Vec<f32>,
+    plateau_relief: Vec<f32>,
+    highest: Vec<f32>,
+}
+
+impl LandformGrids {
+    fn all(&mut self) -> [&mut Vec<f32>; 8] {
+        let Self {
+            gather,
+            steepness_limit,
+            troughs,
+            crags,
+            shore,
+            plateau,
+            plateau_relief,
+            highest,
+        } = self;
+        [gather, steepness_limit, troughs, crags, shore, plateau, plateau_relief, highest]
+    }
+
+    /// For the uplift that flood plains leave, the square cells drained, and the hardness noise at each point.
+    fn slopes(
+        &self,
+        uplift: &[f32],
+        areas: impl Iterator<Item = f32>,
+        hardness_noise: &[f32],
+    ) -> Vec<f32> {
+        let laws =
+            self.gather.iter().zip(&self.steepness_limit).zip(self.troughs.iter().zip(&self.crags));
+        let points = uplift.iter().zip(areas).zip(hardness_noise).zip(laws);
+        Vec::from_iter(points.map(
+            |(((&uplift, area), noise), ((&gather, &limit), (trough, crags)))| {
+                let crag = noise.clamp(rock::LEAST_CRAG_NOISE, rock::MOST_CRAG_NOISE);
+                let hardness =
+                    larger(1.0 + rock::CRAG_STEEPNESS * crags * crag, tuning::LEAST_HARDNESS);
+                slope::LEAST + trough * hardness * world_slope(uplift, area, gather, limit)
+            },
+        ))
+    }
+}
+
+/// The draft's segments, at the heights that beds of rock will then move to where they are.
+fn segments_without_strata(draft: &RiverTile, fields: &BaseFields) -> Option<Vec<Segment>> {
+    let (strengths, world) = (draft.features.as_ref()?.strata.as_ref()?, fields.world.as_ref()?);
+    let (first, span) = (strengths.window.origin(), strengths.window.span() - 1);
+    let mut segments = draft.segments.all().to_vec();
+    for end in segments.iter_mut().flat_map(|segment| &mut segment.ends) {
+        let point = both(|axis| {
+            let samples = (end.at[axis] / fields.lattices.cells_per_sample()) as i64;
+            first[axis].wrapping_add(
+                (draft.corner[axis].wrapping_sub(first[axis]) + samples).clamp(0, span),
+            )
+        });
+        end.water_height =
+            world.geography.strata.invert(end.water_height, strengths.at(point, [0.0; 2]));
+    }
+    Some(segments)
+}
+
 /// A tile's inputs and heights at one resolution.
 struct TileGrid {
     area: LatticeRect,
@@ -113,10 +184,14 @@ struct TileGrid {
     softness: Vec<f32>,
     /// Over one half under the sea.
     sea: Vec<f32>,
+    landforms: Option<LandformGrids>,
 }
 
 impl TileGrid {
     fn new(draft: &RiverTile, fields: &BaseFields) -> Self {
+        if let Some(world) = &fields.world {
+            return Self::of_world(draft, world);
+        }
         let (_, uplift) = fields.inland_and_uplift(draft.area.window());
         Self {
             area: draft.area,
@@ -124,11 +199,37 @@ impl TileGrid {
             softness: fields.softness(draft.area, &uplift),
             uplift,
             sea: draft.sea.iter().map(|&sea| f32::from(sea)).collect(),
+            landforms: None,
+        }
+    }
+
+    fn of_world(draft: &RiverTile, world: &WorldFields) -> Self {
+        let landforms = world.geography.landforms(draft.area.window());
+        let each =
+            |part: &dyn Fn(&LocalLandform) -> f32| Vec::from_iter(landforms.iter().map(part));
+        Self {
+            area: draft.area,
+            heights: draft.heights.clone(),
+            uplift: each(&|at| world.hillside_uplift(at)),
+            softness: each(&|at| world.softness(at)),
+            sea: draft.sea.iter().map(|&sea| f32::from(sea)).collect(),
+            landforms: Some(LandformGrids {
+                gather: each(&|at| at.hillside_gather(world.softness(at))),
+                steepness_limit: each(&|at| at.steepness_limit),
+                troughs: draft.troughs.clone(),
+                crags: each(&|at| world.crags(at)),
+                shore: each(&|at| at.shore),
+                plateau: each(&|at| at.plateau),
+                plateau_relief: each(&|at| at.plateau_relief),
+                highest: each(&LocalLandform::highest),
+            }),
         }
     }
 
     fn double(&mut self) {
-        for values in [&mut self.heights, &mut self.uplift, &mut self.softness, &mut self.sea] {
+        let own = [&mut self.heights, &mut self.uplift, &mut self.softness, &mut self.sea];
+        for values in own.into_iter().chain(self.landforms.iter_mut().flat_map(LandformGrids::all))
+        {
             *values = doubled(self.area, values);
         }
         self.area = self.area.refined(self.area.step_log2 - 1);
@@ -140,13 +241,22 @@ impl TileGrid {
     }
 
     /// Moves the heights into a flow whose outlets are the border, the sea and the valley floors.
-    fn take_flow(&mut self, valleys: &Valleys, fields: &BaseFields) -> Flow {
+    fn take_flow(
+        &mut self,
+        valleys: &Valleys,
+        hardness_noise: &[f32],
+        fields: &BaseFields,
+    ) -> Flow {
         let (area, mut heights) = (self.area, std::mem::take(&mut self.heights));
         let mut roles = vec![FlowRole::Outlet; area.len()];
         for index in (1..area.depth - 1).flat_map(|j| j * area.width + 1..(j + 1) * area.width - 1)
         {
-            if self.sea[index] > 0.5 {
-                heights[index] = heights[index].min(fields.drowned_shore(self.uplift[index]));
+            // Noise hides the plots in a world's cliffs.
+            let ragged = |_| tuning::SHORE_NOISE * hardness_noise[index].clamp(-2.0, 2.0);
+            if self.sea[index] > 0.5 + self.landforms.as_ref().map_or(0.0, ragged) {
+                let shore = self.landforms.as_ref().map(|landforms| landforms.shore[index]);
+                heights[index] = heights[index]
+                    .min(shore.unwrap_or_else(|| fields.drowned_shore(self.uplift[index])));
             } else if valleys.thalweg_heights[index].is_finite() {
                 heights[index] = valleys.thalweg_heights[index];
             } else {
@@ -161,12 +271,12 @@ impl TileGrid {
         &self,
         flow: &mut Flow,
         valleys: &Valleys,
+        hardness_noise: &[f32],
         rounds: usize,
         fields: &BaseFields,
         yielder: &mut Yielder<'_>,
     ) {
         let (count, step) = (self.area.len(), self.step(fields));
-        let hardness_noise = fields.hardness_noise.heights(self.area.window());
         let on_plain = |(uplift, rising): (&f32, &f32)| {
             uplift * (valley::FLOOD_PLAIN_UPLIFT_SHARE + valley::HILLSIDE_UPLIFT_SHARE * rising)
         };
@@ -189,8 +299,12 @@ impl TileGrid {
                     * (1.0 + rock::CRAG_STEEPNESS * crag)
             };
             let inputs =
-                uplift.iter().zip(&flow.accumulation).zip(gather.iter().zip(&hardness_noise));
-            let slopes = Vec::from_iter(inputs.map(slope));
+                uplift.iter().zip(&flow.accumulation).zip(gather.iter().zip(hardness_noise));
+            let areas = flow.accumulation.iter().map(|accumulation| accumulation * step * step);
+            let slopes = match &self.landforms {
+                Some(landforms) => landforms.slopes(&uplift, areas, hardness_noise),
+                None => Vec::from_iter(inputs.map(slope)),
+            };
             yielder.advance(count).await;
             // Where the floor holds, gullies still get their ribs.
             let floor = |index: usize| {
@@ -198,9 +312,19 @@ impl TileGrid {
                     + (valley::RIB_HEIGHT * slopes[index]).min(valleys.ribs[index])
             };
             let share = if round == rounds { 1.0 } else { RELAXATION };
-            flow.raise(step, share, |index, run, below| {
-                larger(below + run * slopes[index], floor(index))
-            });
+            match &self.landforms {
+                Some(LandformGrids { plateau, plateau_relief, highest, .. }) => {
+                    flow.raise(step, share, |index, run, below| {
+                        let goal = larger(below + run * slopes[index], floor(index));
+                        let worn =
+                            under_plateau(plateau[index], plateau_relief[index], below, goal);
+                        larger(worn, valleys.min_heights[index]).min(highest[index])
+                    })
+                }
+                None => flow.raise(step, share, |index, run, below| {
+                    larger(below + run * slopes[index], floor(index))
+                }),
+            }
             yielder.advance(3 * count).await;
         }
     }
@@ -222,30 +346,40 @@ pub(super) async fn finish(
     fields: &BaseFields,
     yielder: &mut Yielder<'_>,
 ) -> RiverTile {
-    let mut grid = TileGrid::new(draft, fields);
+    let (mut grid, unmapped) =
+        (TileGrid::new(draft, fields), segments_without_strata(draft, fields));
+    let segments = unmapped.as_deref().unwrap_or(draft.segments.all());
     for rounds in ROUNDS {
         grid.double();
         yielder.advance(2 * grid.area.len()).await;
         let lattice = CellWindow::new(grid.area.window(), draft.corner, fields);
-        let valleys =
-            Valleys::new(draft.segments.all(), &lattice, grid.step(fields), fields, yielder).await;
+        let valleys = Valleys::new(segments, &lattice, grid.step(fields), fields, yielder).await;
         yielder.advance(4 * grid.area.len()).await;
-        let mut flow = grid.take_flow(&valleys, fields);
-        grid.solve(&mut flow, &valleys, rounds, fields, yielder).await;
+        let hardness_noise = fields.hardness_noise.heights(grid.area.window());
+        let mut flow = grid.take_flow(&valleys, &hardness_noise, fields);
+        grid.solve(&mut flow, &valleys, &hardness_noise, rounds, fields, yielder).await;
         grid.creep(&mut flow, fields, yielder).await;
         grid.heights = flow.heights;
     }
 
-    let TileGrid { area, heights, .. } = grid;
+    let TileGrid { area, heights, landforms, .. } = grid;
+    let mut ruggedness = ruggedness(area, &heights, 1.0);
+    for (amount, crags) in
+        ruggedness.iter_mut().zip(landforms.iter().flat_map(|landforms| &landforms.crags))
+    {
+        *amount = (f32::from(*amount) * crags / detail::MOST_CRAGS) as u8;
+    }
     yielder.advance(area.len()).await;
     // The cubic reads two points past the blend.
     let kept = area.grown(2 - ((MARGIN_PLOTS - BLEND_PLOTS) << PLOT_LOG2));
     RiverTile {
         corner: draft.corner,
         area: kept,
-        ruggedness: area.crop(&ruggedness(area, &heights, 1.0), kept),
+        ruggedness: area.crop(&ruggedness, kept),
         heights: area.crop(&heights, kept),
         segments: draft.segments.clone(),
+        features: draft.features.clone(),
         sea: Vec::new(),
+        troughs: Vec::new(),
     }
 }

@@ -19,6 +19,7 @@ pub(super) const CELLS_PER_HEIGHT: f32 = 32.0;
 /// Log2 of the most cells in a feature. It bounds the size of a basin, so larger features get
 /// larger cells.
 const MAX_FEATURE_LOG2: u32 = 10;
+const WORLD_FEATURE_LOG2: u32 = 9;
 /// Log2 of the nodes along a feature.
 const FEATURE_NODES_LOG2: u32 = 3;
 /// Log2 of the cells along a tile, unless the map repeats sooner.
@@ -54,6 +55,13 @@ impl Lattices {
             // Gullies that had to shrink to fit the features keep their slopes.
             height_per_cell: 1.0 / (CELLS_PER_HEIGHT * (1 << gully.saturating_sub(cell)) as f32),
         }
+    }
+
+    /// Those of a world, whose basins are of one size whatever that of its continents.
+    pub fn of_world(params: GeneratorParams, gully_size: u32) -> Self {
+        let periods = params.cells.into_iter().filter(|_| params.edges == Edges::Wrap);
+        let feature_size = periods.fold(gully_size << WORLD_FEATURE_LOG2, u32::min);
+        Self::new(GeneratorParams { feature_size, ..params }, gully_size)
     }
 
     /// Cells between two samples.

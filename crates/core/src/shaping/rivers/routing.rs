@@ -1,5 +1,5 @@
 //! The drainage of each basin. It comes before the settings for width, flood plains and lakes, so
-//! lands that differ only in those share it.
+//! lands that differ only in those share it. In a world it comes before the roughness too.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -9,11 +9,12 @@ use super::{
     basin_mask::OVERHANG,
     fields::BaseFields,
     lattice::LatticeRect,
-    lru::LruCache,
 };
-use crate::progress::Yielder;
+use crate::{lru::LruCache, progress::Yielder};
 
 const DRAINAGE_BYTES: usize = 12 << 20;
+/// A world's basins are larger, and have more numbers.
+const WORLD_DRAINAGE_BYTES: usize = 40 << 20;
 
 pub(super) struct Routing {
     basin_index: Mutex<BasinIndex>,
@@ -21,8 +22,9 @@ pub(super) struct Routing {
 }
 
 impl Routing {
-    pub fn new() -> Arc<Self> {
-        Arc::new(Self { basin_index: Mutex::default(), drainages: LruCache::new(DRAINAGE_BYTES) })
+    pub fn new(fields: &BaseFields) -> Arc<Self> {
+        let bytes = if fields.world.is_some() { WORLD_DRAINAGE_BYTES } else { DRAINAGE_BYTES };
+        Arc::new(Self { basin_index: Mutex::default(), drainages: LruCache::new(bytes) })
     }
 
     fn lookup<T>(&self, fields: &BaseFields, ask: impl FnOnce(BasinLookup) -> T) -> T {

@@ -9,22 +9,25 @@ use super::{
     channel::{CellWindow, NearestWater, Segment, nearest_water},
     fields::BaseFields,
     lattice::{CELLS_PER_HEIGHT, LatticeRect, both},
-    routing::Routing,
     tile::{BLEND_PLOTS, RiverTile},
+    tuning::world,
 };
 use crate::{
     error::Result,
     generator::GeneratorParams,
+    geography::Geography,
     math::smoothstep,
     progress::run_to_end,
     sample::{HeightRange, HeightSource, SampleWindow},
     shaping::Shaping,
+    world::WorldSettings,
 };
 
 type TileKey = [i64; 2];
 
 /// The heights that colours run between, where the extremes are not known.
 const NOMINAL_RANGE: [f32; 2] = [-0.25, 1.75];
+const WORLD_RANGE: [f32; 2] = [-0.5, 3.5];
 /// Samples across the largest area whose bounds come from its tiles.
 const MOST_SPAN_FROM_TILES: i64 = 128;
 
@@ -65,16 +68,24 @@ fn part_of(window: SampleWindow, columns: &Strip, rows: &Strip) -> SampleWindow 
 }
 
 impl RiverTerrain {
-    /// `same_drainage` is land that differs from this at most in its width, flood plains and lakes.
+    /// `same_drainage` is land that differs from this at most in its width, flood plains and lakes,
+    /// and in a world its roughness.
     pub fn draft(
         params: GeneratorParams,
         shaping: &Shaping,
         rivers: Rivers,
+        world: Option<&WorldSettings>,
         same_drainage: Option<&Self>,
     ) -> Result<Self> {
-        let routing = same_drainage.map_or_else(Routing::new, |other| other.caches.routing.clone());
+        let known =
+            same_drainage.and_then(|other| Some(other.fields().world.as_ref()?.geography.clone()));
+        let fields = match world {
+            Some(world) => BaseFields::of_world(params, shaping, rivers, world, known)?,
+            None => BaseFields::new(params, shaping, rivers)?,
+        };
+
         Ok(Self {
-            caches: RiverCaches::new(BaseFields::new(params, shaping, rivers)?, routing),
+            caches: RiverCaches::new(fields, same_drainage.map(|other| &*other.caches)),
             tile_source: TileSource::Draft,
         })
     }
@@ -89,6 +100,17 @@ impl RiverTerrain {
 
     fn fields(&self) -> &BaseFields {
         &self.caches.fields
+    }
+
+    pub fn geography(&self) -> Option<&Geography> {
+        self.fields().world.as_ref().map(|world| &*world.geography)
+    }
+
+    /// Cells in a height of 1, whatever the roughness has made of a world's heights.
+    pub fn cells_per_height(&self) -> f32 {
+        let fields = self.fields();
+        fields.world.as_ref().map_or(1.0, |_| world::HEIGHT.at(fields.roughness))
+            / fields.lattices.height_per_cell
     }
 
     fn in_heights(&self, cells: HeightRange) -> HeightRange {
@@ -330,8 +352,9 @@ impl HeightSource for RiverTerrain {
     }
 
     fn range(&self) -> HeightRange {
-        let height = CELLS_PER_HEIGHT * self.fields().lattices.height_per_cell;
-        HeightRange::new(NOMINAL_RANGE[0] * height, NOMINAL_RANGE[1] * height)
+        let height = CELLS_PER_HEIGHT / self.cells_per_height();
+        let [low, high] = if self.fields().world.is_some() { WORLD_RANGE } else { NOMINAL_RANGE };
+        HeightRange::new(low * height, high * height)
     }
 
     fn bounds(&self) -> Option<HeightRange> {

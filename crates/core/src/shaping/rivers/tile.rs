@@ -12,6 +12,7 @@ use super::{
     tuning::{channel, coast, detail},
 };
 use crate::{
+    geography::Features,
     math::{catmull_rom, lerp},
     sample::SampleWindow,
 };
@@ -30,8 +31,11 @@ pub(crate) struct RiverTile {
     /// How much detail each point gets, out of 255.
     pub(super) ruggedness: Vec<u8>,
     pub(super) segments: Arc<Segments>,
-    /// Which points are under the sea. A finished tile has no need of it.
+    /// What a world adds to the heights.
+    pub(super) features: Option<Arc<Features>>,
+    /// Which points are under the sea, and what troughs do to their slopes. A finished tile has no need of them.
     pub(super) sea: Vec<bool>,
+    pub(super) troughs: Vec<f32>,
 }
 
 /// The plots of a tile, with its margin.
@@ -58,7 +62,8 @@ pub(super) fn ruggedness(area: LatticeRect, heights: &[f32], step: f32) -> Vec<u
 
 /// Cells of fine detail for each step of ruggedness.
 fn detail_amplitude(fields: &BaseFields) -> f32 {
-    detail::HEIGHT.at(fields.roughness) / 255.0
+    let crags = if fields.world.is_some() { detail::MOST_CRAGS } else { 1.0 };
+    crags * detail::HEIGHT.at(fields.roughness) / 255.0
 }
 
 /// Most windows have no sea, and are spared a division for each sample.
@@ -136,6 +141,8 @@ impl RiverTile {
             + self.ruggedness.len()
             + size_of_val(self.segments.all())
             + self.sea.len()
+            + size_of_val(&*self.troughs)
+            + self.features.as_ref().map_or(0, |features| features.bytes())
     }
 
     /// Cells from the water's edge to the top of its bank.
@@ -231,6 +238,9 @@ impl RiverTile {
                 dispatch!(Level::new(), simd => self.interpolate(simd, &columns, &rows, amplitude, &mut heights))
             }
             _ => self.pick(&columns, &rows, amplitude, &mut heights),
+        }
+        if let Some((features, world)) = self.features.as_ref().zip(fields.world.as_ref()) {
+            features.apply(&world.geography, window, &mut heights);
         }
         if fields.sea_depth.is_some() {
             deepen_shallows(&mut heights);

@@ -331,6 +331,8 @@ pub(super) mod detail {
     /// The share of full ruggedness for each unit of slope, and of its square.
     pub const PER_SLOPE: f32 = 0.35;
     pub const PER_SQUARED_SLOPE: f32 = 0.65;
+    /// A world's are this many times as high where its crags are at their strongest, which is this too.
+    pub const MOST_CRAGS: f32 = 2.5;
     /// Even flat ground has this much.
     pub const LEAST_RUGGEDNESS: f32 = 3.0;
 }
@@ -344,4 +346,56 @@ pub(super) mod sketch {
     pub const HEIGHT: Span = Span(0.2, 0.64);
     /// The noise from a floor to a ridge.
     pub const VALLEY_WIDTH: f32 = 0.7;
+}
+
+/// What a world has in place of the numbers above, besides those of its biomes.
+pub(super) mod world {
+    use super::{Ramp, Span};
+
+    /// What the roughness setting multiplies all heights by, and the uplift and the crags of hillsides.
+    pub const HEIGHT: Span = Span(0.45, 1.55);
+    pub const HILLSIDE_UPLIFT: Span = Span(0.7, 1.3);
+    pub const CRAGS: Span = Span(0.2, 1.8);
+    /// What it adds to the softness.
+    pub const SOFTNESS: Span = Span(0.6, -0.6);
+    /// A hillside's gather area as a share of its valleys', by the square of the softness.
+    pub const GATHER_SHARE: Span = Span(0.45, 2.2);
+    /// The least height of a divide over its rivers, and how far inland it comes to its height.
+    pub const LEAST_DIVIDE: f32 = 3.0;
+    pub const DIVIDE_INLAND: Ramp = Ramp(-0.05, 0.12);
+    /// Ground is at most this share of a divide's height, and this much more.
+    pub const HEADROOM_SHARE: f32 = 1.7;
+    pub const HEADROOM: f32 = 24.0;
+    pub const CLOSED_LAKE_HEIGHT: f32 = 0.8;
+    /// In trunk areas: where a trough starts, how it comes to its width, and where it stops growing.
+    pub const TROUGH_HEAD: f32 = 0.25;
+    pub const TROUGH_SIZE: Ramp = Ramp(0.0, 1.2);
+    pub const WIDEST_TROUGH: f32 = 8.0;
+    pub const WALL_WIDTH: f32 = 20.0;
+    pub const SHOULDER_WIDTH: f32 = 24.0;
+    /// What a slope is multiplied by on a trough's floor, and at the top of its wall.
+    pub const FLOOR_SLOPE: f32 = 0.03;
+    pub const WALL_SLOPE: f32 = 1.25;
+    /// The least that soft rock multiplies a slope by.
+    pub const LEAST_HARDNESS: f32 = 0.3;
+    /// The most by which noise moves the sea's edge between two plots.
+    pub const SHORE_NOISE: f32 = 0.22;
+    /// By the height of its water, a river comes to this many times its width.
+    pub const ESTUARY: Ramp = Ramp(0.3, -0.3);
+    pub const ESTUARY_WIDTH: Span = Span(1.0, 3.0);
+    /// The slope that a valley gains near the height of the sea.
+    pub const SHORE_SLOPE: f32 = 0.018;
+    pub const SHORE_HEIGHT: Ramp = Ramp(0.3, 0.15);
+    /// The slopes over which a river becomes a waterfall, and the cells a second that it then runs at.
+    pub const FALL_SLOPE: Ramp = Ramp(0.25, 0.7);
+    pub const FALL_SPEED: f32 = 0.5;
+    /// Plots by which a river's bed goes on into the sea.
+    pub const OFFSHORE_PLOTS: usize = 2;
+    /// Where there are many lakes, streams that are this many times smaller may fill one.
+    pub const MOST_LAKE_STREAMS: f32 = 12.0;
+    /// The height of its water over which a river may fill a lake.
+    pub const LAKE_HEIGHT: Ramp = Ramp(0.3, 0.9);
+    /// The sketch's height over its floor, as a share of a divide's: in a valley, and on a ridge. No saved world depends on these two.
+    pub const SKETCH_HEIGHT: Span = Span(0.05, 0.7);
+    pub const SKETCH_INLAND: Ramp = Ramp(-0.01, 0.08);
 }

@@ -1,8 +1,9 @@
 //! Values on a lattice, to be read between its points.
 
-use crate::{math::lerp, sample::SampleWindow};
+use super::window::SampleWindow;
+use crate::math::lerp;
 
-pub(super) struct ScalarGrid {
+pub(crate) struct ScalarGrid {
     pub window: SampleWindow,
     pub values: Vec<f32>,
 }
@@ -10,6 +11,20 @@ pub(super) struct ScalarGrid {
 impl ScalarGrid {
     pub fn new(window: SampleWindow, values: impl FnOnce(SampleWindow) -> Vec<f32>) -> Self {
         Self { window, values: values(window) }
+    }
+
+    /// The greatest of the values that those of a window come from, or 0 if that is greater. The
+    /// window may reach past the grid.
+    pub fn most_near(&self, window: SampleWindow) -> f32 {
+        let last = [self.window.width as i64 - 2, self.window.depth as i64 - 2];
+        let [[left, top], [right, bottom]] = [window.origin(), window.last()].map(|point| {
+            let steps =
+                [0, 1].map(|k| point[k].wrapping_sub(self.window.origin()[k]) / self.window.step);
+            [0, 1].map(|k| steps[k].clamp(0, last[k]) as usize)
+        });
+        let rows = self.values.chunks_exact(self.window.width).take(bottom + 2).skip(top);
+        rows.flat_map(|row| &row[left..right + 2])
+            .fold(0.0, |most, &value| if value > most { value } else { most })
     }
 
     /// The value at each point of a window that this covers.

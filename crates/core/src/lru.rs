@@ -6,7 +6,7 @@ use std::{
 };
 
 /// Holds the values that were used last, and finds any other for as long as someone else holds it.
-pub(super) struct LruCache<V> {
+pub(crate) struct LruCache<V> {
     budget: usize,
     state: Mutex<LruState<V>>,
 }
