@@ -2,6 +2,7 @@
 
 mod canvas;
 mod impostor;
+mod palms;
 mod plant_mesh;
 mod textures;
 mod trees;
@@ -37,13 +38,50 @@ pub enum Species {
     Grass,
     /// A stone about 1 in radius, in the colour of the cliffs.
     Boulder,
+    /// A slender tree with white bark, about 10 high.
+    Birch,
+    /// A flat-topped tree about 9 high.
+    Acacia,
+    /// A broad, dark tree about 17 high.
+    JungleTree,
+    /// A palm about 12 high.
+    Palm,
+    /// A column with arms, about 6 high.
+    Cactus,
+    /// A grey shrub of dry land, about 2 high.
+    Scrub,
+    /// A fern about 0.7 high.
+    Fern,
+    /// A clump of reeds about 2 high.
+    Reeds,
+    /// A tuft of straw about 1 high.
+    DryGrass,
+}
+
+impl Species {
+    /// Whether it is drawn only near, and so has no impostors.
+    fn is_undergrowth(self) -> bool {
+        matches!(self, Self::Grass | Self::Fern | Self::Reeds | Self::DryGrass)
+    }
+
+    /// How far a wind of 1 moves its middle, as a share of the height.
+    pub(crate) fn flexibility(self) -> f32 {
+        match self {
+            Self::Conifer | Self::Broadleaf | Self::Acacia | Self::JungleTree => 0.002,
+            Self::Birch | Self::Palm | Self::Scrub => 0.004,
+            Self::Bush => 0.008,
+            Self::Fern | Self::Reeds => 0.015,
+            Self::Grass | Self::DryGrass => 0.035,
+            Self::Boulder | Self::Cactus => 0.0,
+        }
+    }
 }
 
 /// All that it takes to draw one species.
 pub(crate) struct SpeciesData {
     pub variants: Vec<PlantMesh>,
     pub texture: Image,
-    /// Grass has none, since it grows only near.
+    /// Undergrowth has none.
     pub impostors: Option<Impostors<Image>>,
     /// The radius and the half height of a cylinder that holds every shape.
     pub extent: Vec2,
@@ -54,9 +92,17 @@ impl SpeciesData {
         let random = &mut Random(Pcg32::seed_from_u64(species as u64));
         let plant_mesh = |variant: usize| match species {
             Species::Conifer => trees::conifer(random),
-            Species::Broadleaf => trees::broadleaf(random),
-            Species::Bush => trees::bush(random),
-            Species::Grass => undergrowth::tuft(variant == 0, random),
+            Species::Broadleaf => trees::broadleaf(&trees::OAK, random),
+            Species::Birch => trees::broadleaf(&trees::BIRCH, random),
+            Species::Acacia => trees::broadleaf(&trees::ACACIA, random),
+            Species::JungleTree => trees::broadleaf(&trees::JUNGLE_TREE, random),
+            Species::Palm => palms::palm(random),
+            Species::Cactus => palms::cactus(variant, random),
+            Species::Fern => palms::fern(random),
+            Species::Reeds => undergrowth::tuft(variant < 2, 3.6, random),
+            Species::DryGrass => undergrowth::tuft(false, 1.8, random),
+            Species::Bush | Species::Scrub => trees::bush(random),
+            Species::Grass => undergrowth::tuft(variant == 0, 1.0, random),
             Species::Boulder => undergrowth::boulder(random),
         };
         let variants: Vec<PlantMesh> = (0..VARIANTS).map(plant_mesh).collect();
@@ -67,9 +113,9 @@ impl SpeciesData {
         let extent =
             corners.fold(Vec2::ZERO, |most, at| most.max(vec2(at.xz().length(), 0.5 * at.y)));
         let texture = textures::paint(species, random).await;
-        let impostors = match species {
-            Species::Grass => None,
-            _ => Some(impostor::bake(&variants, &texture, extent).await),
+        let impostors = match species.is_undergrowth() {
+            true => None,
+            false => Some(impostor::bake(&variants, &texture, extent).await),
         };
         Self { variants, texture: texture.into_image(true, 8, 0.35).await, impostors, extent }
     }

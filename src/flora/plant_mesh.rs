@@ -21,6 +21,14 @@ pub(crate) const ATTRIBUTES: [MeshVertexAttribute; 5] = [
 pub(super) const LEFT: [Vec2; 2] = [vec2(0.0, 0.0), vec2(0.49, 1.0)];
 pub(super) const RIGHT: [Vec2; 2] = [vec2(0.53, 0.0), vec2(0.46, 1.0)];
 
+/// How far a trunk goes into the ground, so that it has a foot on any slope.
+pub(super) const ROOT_DEPTH: f32 = 1.2;
+pub(super) const GOLDEN_ANGLE: f32 = 2.399_963;
+
+pub(super) fn horizontal(angle: f32) -> Vec3 {
+    Vec2::from_angle(angle).extend(0.0).xzy()
+}
+
 #[derive(Clone, Copy, Default)]
 pub(crate) struct PlantVertex {
     pub position: Vec3,

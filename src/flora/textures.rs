@@ -11,6 +11,7 @@ const SIDE: u32 = 512;
 /// The linear colours of the ground that these paintings match untinted.
 pub(crate) const GRASS_COLOR: Vec3 = vec3(0.085, 0.14, 0.032);
 pub(crate) const STONE_COLOR: Vec3 = vec3(0.16, 0.15, 0.135);
+const REED_COLORS: [Vec3; 2] = [vec3(0.1, 0.16, 0.045), vec3(0.34, 0.28, 0.11)];
 const TWIG: Vec3 = vec3(0.05, 0.035, 0.02);
 
 pub(super) async fn paint(species: Species, random: &mut Random) -> Canvas {
@@ -18,22 +19,38 @@ pub(super) async fn paint(species: Species, random: &mut Random) -> Canvas {
     match species {
         Species::Conifer => needles(&mut texture, random).await,
         Species::Broadleaf => leaves(&mut texture, vec3(0.045, 0.092, 0.016), 34.0, random).await,
+        Species::Birch => leaves(&mut texture, vec3(0.1, 0.16, 0.024), 24.0, random).await,
+        Species::Acacia => leaves(&mut texture, vec3(0.075, 0.1, 0.025), 27.0, random).await,
+        Species::JungleTree => leaves(&mut texture, vec3(0.028, 0.088, 0.014), 44.0, random).await,
         Species::Bush => leaves(&mut texture, vec3(0.042, 0.085, 0.02), 40.0, random).await,
+        Species::Scrub => leaves(&mut texture, vec3(0.15, 0.17, 0.1), 22.0, random).await,
+        Species::Palm => frond(&mut texture, vec3(0.06, 0.115, 0.02), 46, random),
+        Species::Fern => frond(&mut texture, vec3(0.07, 0.16, 0.028), 22, random),
         Species::Grass => {
-            blades(&mut texture, 0.0, random).await;
-            blades(&mut texture, 527.0, random).await;
+            blades(&mut texture, 0.0, [GRASS_COLOR, vec3(0.2, 0.2, 0.07)], random).await;
+            blades(&mut texture, 527.0, [GRASS_COLOR, vec3(0.2, 0.2, 0.07)], random).await;
             flowers(&mut texture, random);
         }
+        Species::Reeds => {
+            blades(&mut texture, 0.0, REED_COLORS, random).await;
+            blades(&mut texture, 527.0, REED_COLORS, random).await;
+            cattails(&mut texture, random);
+        }
+        Species::DryGrass => {
+            blades(&mut texture, 0.0, [vec3(0.36, 0.265, 0.08), vec3(0.5, 0.42, 0.2)], random).await
+        }
         Species::Boulder => fill(&mut texture, 0..SIDE + 64, stone).await,
+        Species::Cactus => {}
     }
+    let right = SIDE + 8..2 * SIDE;
     match species {
-        Species::Conifer => {
-            fill(&mut texture, SIDE + 8..2 * SIDE, bark(vec3(0.085, 0.06, 0.042), 9.0)).await
-        }
-        Species::Broadleaf | Species::Bush => {
-            fill(&mut texture, SIDE + 8..2 * SIDE, bark(vec3(0.085, 0.072, 0.052), 4.0)).await
-        }
-        Species::Grass | Species::Boulder => {}
+        Species::Conifer => fill(&mut texture, right, bark(vec3(0.085, 0.06, 0.042), 9.0)).await,
+        Species::Palm => fill(&mut texture, right, palm_bark).await,
+        Species::Birch => fill(&mut texture, right, birch_bark).await,
+        Species::Cactus => fill(&mut texture, right, cactus_ribs).await,
+        Species::Boulder => {}
+        _ if species.is_undergrowth() => {}
+        _ => fill(&mut texture, right, bark(vec3(0.085, 0.072, 0.052), 4.0)).await,
     }
     texture
 }
@@ -69,6 +86,24 @@ fn bark(color: Vec3, breaks: f32) -> impl Fn(&dyn Fn(f32, f32) -> f32) -> Vec3 {
             * (0.35 + 0.85 * ridge)
             * (1.0 + 0.35 * noise(91.0, 120.0))
     }
+}
+
+fn palm_bark(noise: &dyn Fn(f32, f32) -> f32) -> Vec3 {
+    vec3(0.19, 0.15, 0.1)
+        * (0.5 + (3.0 * noise(1.3, 17.0).abs()).min(0.7))
+        * (1.0 + 0.3 * noise(70.0, 40.0))
+}
+
+fn birch_bark(noise: &dyn Fn(f32, f32) -> f32) -> Vec3 {
+    let scars = (7.0 * (noise(3.0, 19.0) + 0.5 * noise(9.0, 5.0) - 0.42)).clamp(0.0, 1.0);
+    (vec3(0.62, 0.6, 0.54) * (1.0 + 0.2 * noise(8.0, 90.0))).lerp(Vec3::splat(0.03), scars)
+}
+
+fn cactus_ribs(noise: &dyn Fn(f32, f32) -> f32) -> Vec3 {
+    let rib = (2.5 * noise(11.0, 0.02).abs()).min(1.0);
+    let spines = (5.0 * (rib * noise(60.0, 110.0) - 0.25)).clamp(0.0, 1.0);
+    (vec3(0.085, 0.14, 0.055) * (0.45 + 0.8 * rib + 0.2 * noise(3.0, 4.0)))
+        .lerp(vec3(0.35, 0.33, 0.22), spines)
 }
 
 fn stone(noise: &dyn Fn(f32, f32) -> f32) -> Vec3 {
@@ -175,7 +210,8 @@ async fn leaves(texture: &mut Canvas, green: Vec3, size: f32, random: &mut Rando
     }
 }
 
-async fn blades(texture: &mut Canvas, left: f32, random: &mut Random) {
+/// Most are of the first colour, and some turn towards the second.
+async fn blades(texture: &mut Canvas, left: f32, colors: [Vec3; 2], random: &mut Random) {
     for number in 0..120 {
         let across = random.around(1.0);
         let (mut at, mut angle) =
@@ -183,7 +219,7 @@ async fn blades(texture: &mut Canvas, left: f32, random: &mut Random) {
         let length = random.between(0.45, 1.0) * (1.0 - 0.4 * across * across) * 500.0;
         let (bend, width) = (0.03 * across + random.around(0.06), random.between(2.5, 4.5));
         let straw = random.between(-2.0, 1.0).max(0.0);
-        let color = GRASS_COLOR.lerp(vec3(0.2, 0.2, 0.07), 0.5 * straw) * random.between(0.8, 1.25);
+        let color = colors[0].lerp(colors[1], 0.5 * straw) * random.between(0.8, 1.25);
         for piece in 0..6 {
             let (next, up) =
                 (at + step(length / 6.0, angle), |along: f32| (piece as f32 + along) / 6.0);
@@ -215,4 +251,36 @@ fn flowers(texture: &mut Canvas, random: &mut Random) {
             );
         }
     }
+}
+
+fn cattails(texture: &mut Canvas, random: &mut Random) {
+    for _ in 0..5 {
+        let head = vec2(777.0 + random.around(170.0), random.between(10.0, 110.0));
+        texture.stroke([vec2(head.x.midpoint(777.0), 512.0), head], |_| 1.8, |_, _| REED_COLORS[1]);
+        texture.stroke(
+            [head + vec2(0.0, 46.0), head + vec2(0.0, 8.0)],
+            |_| 6.0,
+            |_, _| vec3(0.07, 0.035, 0.015),
+        );
+    }
+}
+
+/// A stalk from the bottom to the top, with so many leaflets on each side.
+fn frond(texture: &mut Canvas, green: Vec3, leaflets: u32, random: &mut Random) {
+    let (foot, width) = (vec2(251.0, 510.0), 230.0 / leaflets as f32);
+    for (number, side) in (0..leaflets).flat_map(|number| [(number, 1.0), (number, -1.0)]) {
+        let up = 0.13 + 0.84 * (number as f32 + random.around(0.2)) / leaflets as f32;
+        let length = 250.0
+            * (1.03 - up).sqrt()
+            * (0.35 + 2.2 * up).min(1.0)
+            * (1.0 - up.powi(6))
+            * random.between(0.9, 1.05);
+        let (from, color) = (foot + step(500.0 * up, 0.0), green * random.between(0.8, 1.2));
+        texture.stroke(
+            [from, from + step(length, side * (1.35 - 0.55 * up + random.around(0.05)))],
+            |along| width * (1.0 - along * along) * (0.8 + 0.2 * (along * 45.0).sin()),
+            |along, across| color * (0.8 + 0.4 * along + 0.15 * across),
+        );
+    }
+    texture.stroke([foot, foot + step(490.0, 0.0)], |along| 5.0 - 4.0 * along, |_, _| 1.4 * green);
 }

@@ -6,19 +6,11 @@ use bevy::prelude::*;
 
 use super::{
     Random,
-    plant_mesh::{LEFT, PlantMesh, PlantVertex},
+    plant_mesh::{GOLDEN_ANGLE, LEFT, PlantMesh, PlantVertex, ROOT_DEPTH, horizontal},
 };
 
-/// How far a trunk goes into the ground, so that it has a foot on any slope.
-const ROOT_DEPTH: f32 = 1.2;
-const GOLDEN_ANGLE: f32 = 2.399_963;
-
-fn horizontal(angle: f32) -> Vec3 {
-    Vec2::from_angle(angle).extend(0.0).xzy()
-}
-
 pub(super) fn conifer(random: &mut Random) -> PlantMesh {
-    let (height, parallel_map, bare) =
+    let (height, spread, bare) =
         (random.between(15.0, 17.0), random.between(3.1, 3.8), random.between(2.6, 4.2));
     let mut plant_mesh = PlantMesh::default();
     let trunk = [
@@ -36,8 +28,8 @@ pub(super) fn conifer(random: &mut Random) -> PlantMesh {
         // They crowd towards the top, where they are short.
         let up = (number as f32 / (BRANCHES - 1) as f32).powf(0.86);
         let out = horizontal(number as f32 * GOLDEN_ANGLE + random.around(0.3));
-        let length = (0.55 + parallel_map * (1.0 - up) * (0.8 + 2.0 * up).min(1.0))
-            * random.between(0.78, 1.1);
+        let length =
+            (0.55 + spread * (1.0 - up) * (0.8 + 2.0 * up).min(1.0)) * random.between(0.78, 1.1);
         let (foot, side) = (Vec3::Y * bare.lerp(height - 1.0, up), out.cross(Vec3::Y));
         let (rise, roll, light) = (
             -0.42 + 1.3 * up.powi(4) + random.around(0.1),
@@ -79,6 +71,7 @@ struct Crown {
     radius: f32,
     /// The width of one card of leaves.
     card: f32,
+    levelness: f32,
 }
 
 impl Crown {
@@ -86,7 +79,8 @@ impl Crown {
     fn bunch(&self, plant_mesh: &mut PlantMesh, from: Vec3, cards: usize, random: &mut Random) {
         let (outward, light) = ((from - self.middle) / self.radius, random.between(0.85, 1.15));
         for _ in 0..cards {
-            let facing = (random.direction() + 0.7 * outward + 0.3 * Vec3::Y).normalize_or(Vec3::Y);
+            let facing = (random.direction() + 0.7 * outward + self.levelness * Vec3::Y)
+                .normalize_or(Vec3::Y);
             let along = (random.direction() + 0.5 * outward)
                 .reject_from_normalized(facing)
                 .normalize_or_zero();
@@ -112,12 +106,71 @@ impl Crown {
     }
 }
 
-pub(super) fn broadleaf(random: &mut Random) -> PlantMesh {
-    let (width, height) = (random.between(3.3, 4.2), random.between(3.4, 4.2));
-    let crown = Crown { middle: Vec3::Y * (4.0 + height), radius: 5.2, card: 2.7 };
-    let fork = vec3(random.around(0.3), random.between(3.0, 3.8), random.around(0.3));
+/// The build of a tree with a crown of leaves.
+pub(super) struct TreeShape {
+    /// The least and greatest half width and half height of its crown, and height of its fork.
+    width: [f32; 2],
+    height: [f32; 2],
+    fork: [f32; 2],
+    /// The height at which its crown starts.
+    clearance: f32,
+    /// What the radii of its wood are multiplied by.
+    girth: f32,
+    /// The width of a card of leaves, and how much the cards lie level.
+    card: f32,
+    levelness: f32,
+}
+
+pub(super) const OAK: TreeShape = TreeShape {
+    width: [3.3, 4.2],
+    height: [3.4, 4.2],
+    fork: [3.0, 3.8],
+    clearance: 4.0,
+    girth: 1.0,
+    card: 2.7,
+    levelness: 0.3,
+};
+pub(super) const BIRCH: TreeShape = TreeShape {
+    width: [1.4, 1.9],
+    height: [3.0, 3.8],
+    fork: [3.6, 4.6],
+    clearance: 2.6,
+    girth: 0.4,
+    card: 1.6,
+    levelness: 0.0,
+};
+pub(super) const ACACIA: TreeShape = TreeShape {
+    width: [4.8, 6.0],
+    height: [0.5, 0.8],
+    fork: [2.0, 3.0],
+    clearance: 6.8,
+    girth: 0.75,
+    card: 2.6,
+    levelness: 3.0,
+};
+pub(super) const JUNGLE_TREE: TreeShape = TreeShape {
+    width: [4.8, 6.0],
+    height: [3.6, 5.0],
+    fork: [5.0, 7.0],
+    clearance: 5.5,
+    girth: 1.15,
+    card: 3.9,
+    levelness: 0.7,
+};
+
+pub(super) fn broadleaf(shape: &TreeShape, random: &mut Random) -> PlantMesh {
+    let [width, height] =
+        [shape.width, shape.height].map(|[least, most]| random.between(least, most));
+    let crown = Crown {
+        middle: Vec3::Y * (shape.clearance + height),
+        radius: 0.5 * (shape.width[1] + shape.height[1]) + 1.0,
+        card: shape.card,
+        levelness: shape.levelness,
+    };
+    let fork =
+        vec3(random.around(0.3), random.between(shape.fork[0], shape.fork[1]), random.around(0.3));
     let mut plant_mesh = PlantMesh::default();
-    let shade = |at: Vec3| 1.05 - 0.06 * at.y;
+    let shade = |at: Vec3| (1.05 - 0.06 * at.y).max(0.4);
     let knee = fork * 0.55 + random.direction() * 0.1;
     let trunk = [
         (Vec3::NEG_Y * ROOT_DEPTH, 0.72),
@@ -126,7 +179,8 @@ pub(super) fn broadleaf(random: &mut Random) -> PlantMesh {
         (fork, 0.33),
         (fork + Vec3::Y * 0.5, 0.1),
     ];
-    plant_mesh.limb(8, &trunk, shade);
+    let wood = |(at, radius): (Vec3, f32)| (at, shape.girth * radius);
+    plant_mesh.limb(8, &trunk.map(wood), shade);
 
     const LIMBS: usize = 7;
     for number in 0..LIMBS {
@@ -137,11 +191,15 @@ pub(super) fn broadleaf(random: &mut Random) -> PlantMesh {
         let on_crown = |way: Vec3| crown.middle + way * vec3(width, height, width);
         let elbow = fork.lerp(on_crown(way), 0.62) + random.direction() * 0.4;
         let bend = fork.midpoint(elbow) + way.with_y(0.0) * 0.4 + random.direction() * 0.2;
-        plant_mesh.limb(4, &[(fork - Vec3::Y * 0.5, 0.22), (bend, 0.15), (elbow, 0.1)], shade);
+        plant_mesh.limb(
+            4,
+            &[(fork - Vec3::Y * 0.5, 0.22), (bend, 0.15), (elbow, 0.1)].map(wood),
+            shade,
+        );
         for _ in 0..3 {
             let tip =
                 on_crown((way + 0.7 * random.direction()).normalize() * random.between(0.7, 1.08));
-            plant_mesh.limb(3, &[(elbow, 0.09), (tip, 0.02)], shade);
+            plant_mesh.limb(3, &[(elbow, 0.09), (tip, 0.02)].map(wood), shade);
             crown.bunch(&mut plant_mesh, tip, 9, random);
         }
     }
@@ -149,8 +207,10 @@ pub(super) fn broadleaf(random: &mut Random) -> PlantMesh {
 }
 
 pub(super) fn bush(random: &mut Random) -> PlantMesh {
-    let (crown, mut plant_mesh) =
-        (Crown { middle: Vec3::Y * 0.45, radius: 1.3, card: 1.05 }, PlantMesh::default());
+    let (crown, mut plant_mesh) = (
+        Crown { middle: Vec3::Y * 0.45, radius: 1.3, card: 1.05, levelness: 0.3 },
+        PlantMesh::default(),
+    );
     for number in 0..7 {
         let out = (number as f32 / 6.0).sqrt();
         let tip = horizontal(number as f32 * GOLDEN_ANGLE) * out * random.between(0.6, 1.0)

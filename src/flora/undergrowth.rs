@@ -13,18 +13,18 @@ use super::{
 const FOOT_WIDTH: f32 = 0.63;
 
 /// Three cards that lean outwards, so that it is full from above too.
-pub(super) fn tuft(in_flower: bool, random: &mut Random) -> PlantMesh {
+pub(super) fn tuft(in_flower: bool, stature: f32, random: &mut Random) -> PlantMesh {
     let mut plant_mesh = PlantMesh::default();
     for number in 0..3 {
         let out = Vec2::from_angle(number as f32 * PI / 1.5 + random.around(0.4)).extend(0.0).xzy();
         let half = if in_flower && number == 0 { RIGHT } else { LEFT };
-        let (height, lean) = (random.between(0.42, 0.6), random.between(0.15, 0.35));
+        let (height, lean) = (stature * random.between(0.42, 0.6), random.between(0.15, 0.35));
         plant_mesh.grid([2, 2], |column, row| {
             let up = row as f32;
             // The blades fan out, so the card leaves out the empty corners at their foot.
             let across = 0.5 + (column as f32 - 0.5) * FOOT_WIDTH.lerp(1.0, up);
             PlantVertex {
-                position: out.cross(Vec3::Y) * (across - 0.5) * (0.85 + 0.2 * up)
+                position: out.cross(Vec3::Y) * (across - 0.5) * (0.85 + 0.2 * up) * stature.sqrt()
                     + out * (lean * up - 0.05)
                     + Vec3::Y * (height * up - 0.04),
                 // It is lit as the ground is, so that it blends in where it ends.
