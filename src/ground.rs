@@ -1,5 +1,6 @@
 //! The land under a game's feet: queries, edits and colliders.
 
+mod climate;
 mod edit_queue;
 mod layers;
 mod navigation;

@@ -28,6 +28,30 @@ pub mod generation {
     };
 }
 
+pub mod biomes {
+    //! A whole world: continents, a climate, and biomes that each have their own land, ground and plants.
+    //!
+    //! [`Preset::World`](crate::Preset::World) has ten. Each is plain data in [`WorldSettings`], which a game
+    //! changes or adds to. [`Ground`](crate::Ground) says what lies where.
+    //!
+    //! ```
+    //! # use bevy::prelude::*;
+    //! use bevy_fractal_terrain::{biomes::WorldSettings, prelude::*};
+    //!
+    //! fn spawn(mut commands: Commands) {
+    //!     let mut world = WorldSettings::default().with_warmth(0.3);
+    //!     world.biomes.retain(|biome| biome.name != "tundra");
+    //!     let terrain = Terrain::from(Preset::World).with_world(world);
+    //!     commands.spawn((terrain, TerrainMaterial::default(), TerrainScatter::default()));
+    //! }
+    //! ```
+
+    #[doc(inline)]
+    pub use fractal_terrain::{
+        Biome, BiomeLayer, BiomePlant, BiomeShares, Climate, ClimateRange, Landform, WorldSettings,
+    };
+}
+
 pub mod appearance {
     //! What the land looks like: colours, textures and water.
     //!

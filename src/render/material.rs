@@ -14,6 +14,7 @@ mod ground;
 mod horizon;
 mod layer_arrays;
 mod resolved_layers;
+mod scene;
 mod state;
 mod sun;
 mod surface_bake;
@@ -86,7 +87,7 @@ pub(super) fn plugin(app: &mut App) {
                 state::update_horizon,
                 cameras::gather,
                 chunks::choose_materials,
-                ground::update,
+                scene::update,
                 warm_up::supply,
                 water::update,
             )

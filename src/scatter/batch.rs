@@ -60,11 +60,15 @@ pub(super) struct CellContents {
     pub stats: ScatterStats,
 }
 
-/// Grass and stones take the colour of the land.
+/// Grass and stones take the colour of the palette. In a world, their biomes tint them.
 fn ground_tint(lod_model: &LodModel, land: &Land, place: &Place) -> Vec3 {
     let ground = || Vec4::from(land.paint().color(land.range().normalize(place.height), 1.0)).xyz();
     match lod_model {
-        _ if land.settings().surface.palette == Palette::Grey => Vec3::ONE,
+        _ if land.settings().surface.palette == Palette::Grey
+            || land.settings().world.is_some() =>
+        {
+            Vec3::ONE
+        }
         LodModel::BuiltIn { assets, .. } if assets.species == Species::Grass => {
             ground() / GRASS_COLOR
         }

@@ -5,7 +5,7 @@ use fractal_terrain::{AvoidedKind, Layer, ScatterRule};
 use crate::{flora::Species, terrain::ScatterShape};
 
 /// What grows on this terrain. The default is woods, bushes, grass and boulders that suit its
-/// palette, and needs no assets.
+/// palette, or in a world the plants that its biomes name. It needs no assets.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -37,6 +37,11 @@ pub struct TerrainScatter {
     // Scenes that were saved before there was this field lack it, as they do a kind's last two.
     #[reflect(default)]
     pub solid: bool,
+    /// Whether, in a [world](crate::TerrainSettings::world), the built-in kinds are those that its biomes
+    /// name: it then adds palms, ferns and the like, and leaves out a default kind that no biome has.
+    /// `true` by default, and `false` from [`new`](Self::new).
+    #[reflect(default)]
+    pub biome_kinds: bool,
 }
 
 impl TerrainScatter {
@@ -48,6 +53,7 @@ impl TerrainScatter {
             density: 1.0,
             wind: vec2(3.0, 1.5),
             solid: false,
+            biome_kinds: false,
         }
     }
 
@@ -82,6 +88,12 @@ impl TerrainScatter {
     #[must_use]
     pub fn with_solid(self, solid: bool) -> Self {
         Self { solid, ..self }
+    }
+
+    /// Sets [`biome_kinds`](Self::biome_kinds).
+    #[must_use]
+    pub fn with_biome_kinds(self, biome_kinds: bool) -> Self {
+        Self { biome_kinds, ..self }
     }
 
     /// The rule that one of its kinds grows by, at its [`density`](Self::density). Where that avoids

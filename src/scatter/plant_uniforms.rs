@@ -13,7 +13,7 @@ use super::{
     streamer::ScatterStreamer,
 };
 use crate::{
-    flora::{Impostors, Species},
+    flora::Impostors,
     render::{
         LOD_CAMERAS, MaterialState, PlaceholderGround, PlantMaterial, PlantMode, PlantUniform,
         array_or_blank,
@@ -24,16 +24,6 @@ use crate::{
 
 /// Degrees past a kind's steepest slope at which its placeholders have shrunk away.
 const SLOPE_MARGIN: f32 = 3.0;
-
-/// How far a wind of 1 moves its middle, as a share of the height.
-fn flexibility(species: Species) -> f32 {
-    match species {
-        Species::Conifer | Species::Broadleaf => 0.002,
-        Species::Bush => 0.008,
-        Species::Grass => 0.035,
-        Species::Boulder => 0.0,
-    }
-}
 
 fn placeholder_ground(
     clipmap: &HeightClipmap,
@@ -110,7 +100,7 @@ pub(super) fn update(
                         thinning_start: thinning * unit,
                         thinning_end: reach * unit,
                         wind: if wind.length() <= 51.0 { wind } else { Vec3::ZERO },
-                        flexibility: flexibility(assets.species),
+                        flexibility: assets.species.flexibility(),
                         extent: assets.extent,
                         mode: mode as u32,
                         horizon_uniform: material_state

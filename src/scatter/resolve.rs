@@ -17,13 +17,14 @@ use fractal_terrain::{ScatterRule, TerrainError};
 
 use super::{
     ScatterKind, TerrainScatter,
+    default_kinds::named_kinds,
     lod::{LodSet, RenderFlags, ResolvedKind},
     model::{LodModel, ModelLoader},
     streamer::ScatterStreamer,
 };
 use crate::{
     config::TerrainPlugin,
-    terrain::{Activation, CanopyRules, SolidKind, TerrainStatus},
+    terrain::{Activation, CanopyRules, SolidKind, Terrain, TerrainStatus},
 };
 
 /// The assets that have changed in this frame.
@@ -144,7 +145,8 @@ impl Resolver<'_, '_> {
                 refusal,
             };
         }
-        let mut resolved = Resolved::default();
+        let names = self.streamer.named_kinds.as_deref().unwrap_or_default();
+        let mut resolved = Resolved { refusal: scatter.check_named(names).err(), ..default() };
         for (index, wanted) in scatter.kinds.iter().enumerate() {
             let (rule, name) = (scatter.rule_of(wanted), &wanted.rule.name);
             let checked = wanted.validate(&scatter.kinds[..index]).and_then(|()| rule.validate());
@@ -175,7 +177,7 @@ impl Resolver<'_, '_> {
 pub(super) fn resolve(
     mut terrains: Query<(
         Entity,
-        (Option<Ref<TerrainScatter>>, Ref<Activation>),
+        (&Terrain, Option<Ref<TerrainScatter>>, Ref<Activation>),
         (Option<&RenderLayers>, Has<NotShadowCaster>, Has<NotShadowReceiver>),
         &mut ScatterStreamer,
         &mut TerrainStatus,
@@ -191,7 +193,7 @@ pub(super) fn resolve(
         ([modified(&mut changes.meshes), scenes].concat(), modified(&mut changes.materials));
     for (
         entity,
-        (scatter, activation),
+        (terrain, scatter, activation),
         (layers, no_casting, no_receiving),
         mut streamer,
         mut status,
@@ -212,10 +214,20 @@ pub(super) fn resolve(
             casts_shadows: !no_casting,
             receives_shadows: !no_receiving,
         };
+        // The first view has its canopy only if this does not wait for land.
+        let last_good =
+            status.land().filter(|_| status.error.is_some() && streamer.refusal.is_none());
+        let settings = last_good.map_or(&terrain.0, |land| land.settings());
+        let names = named_kinds(settings);
+        let has_new_names = match (&names, &streamer.named_kinds) {
+            (Some(names), Some(known)) => names != known,
+            (names, known) => names.is_some() != known.is_some(),
+        };
         let has_any = !streamer.kinds.is_empty() || !status.solids.is_empty();
         let has_changed = scatter.as_ref().map_or(has_any, DetectChanges::is_changed)
             || activation.is_changed()
             || is_new
+            || has_new_names
             || streamer.flags.as_ref() != Some(&flags)
             || !streamer.outdated.is_empty()
             || streamer.is_loading
@@ -227,7 +239,11 @@ pub(super) fn resolve(
             continue;
         }
 
+        streamer.named_kinds = names.map(|names| names.into_iter().map(String::from).collect());
         let scatter = scatter.as_deref().filter(|scatter| scatter.enabled);
+        let scatter = scatter
+            .map(|scatter| TerrainScatter { kinds: scatter.kinds_on(settings), ..scatter.clone() });
+        let scatter = scatter.as_ref();
         let mut resolver =
             Resolver { loader: &mut loader, streamer, flags: &flags, meshes: options.meshes };
         let resolved =

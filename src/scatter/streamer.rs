@@ -39,6 +39,8 @@ pub(super) struct ScatterStreamer {
     pub flags: Option<RenderFlags>,
     pub is_loading: bool,
     pub refusal: Option<TerrainError>,
+    /// Those that the biomes named when the kinds were last resolved.
+    pub named_kinds: Option<Vec<String>>,
     /// The finished land that instances stand on.
     land: Option<Land>,
     /// What is left of [`LONGEST_CHUNK_WAIT`].

@@ -116,7 +116,15 @@ pub(crate) struct ExtraRows {
     pub has_canopy: bool,
     /// A bit for each painted layer.
     pub painted: u32,
+    /// A bit for each biome.
+    pub biomes: u32,
     pub height_rows: u32,
+}
+
+impl ExtraRows {
+    pub fn half_block_rows(self) -> u32 {
+        fractal_terrain::internal::DetailMap::half_block_rows(self.has_canopy, self.biomes)
+    }
 }
 
 /// An image `I` with a texel for each point of a window.
@@ -139,7 +147,7 @@ impl<I> MapTexture<I> {
         uvec2(
             width,
             depth * (1 + self.extra_rows.painted.count_ones().div_ceil(4))
-                + depth / 2 * u32::from(self.extra_rows.has_canopy)
+                + depth / 2 * self.extra_rows.half_block_rows()
                 + self.extra_rows.height_rows,
         )
     }

@@ -58,7 +58,10 @@ fn ground(
     style: MeshStyle,
     canopy: Option<&Canopy>,
 ) -> (Mesh, usize) {
-    let mut vertices = chunk.patch().vertices(land, *coarse);
+    let mut vertices = match style.shaded {
+        true => chunk.patch().palette_vertices(land, *coarse),
+        false => chunk.patch().vertices(land, *coarse),
+    };
     let mut triangles = chunk.patch().triangles(*coarse, |index| index as u16);
     let count = triangles.len();
     // A hole may leave none, and an index buffer cannot be empty.

@@ -75,6 +75,7 @@ forward_builders!(
     with_stamps(stamps: impl Into<Vec<Heightmap>>),
     with_repeat_edits(repeat_edits: bool),
     with_layer_colors(layer_colors: impl Into<Vec<[f32; 3]>>),
+    with_world(world: fractal_terrain::WorldSettings),
 );
 
 impl From<TerrainSettings> for Terrain {

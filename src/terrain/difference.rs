@@ -35,8 +35,8 @@ impl LandDiff {
     /// Like [`in_chunks`](Self::in_chunks), but blind to colours.
     pub fn in_shape(old: &Land, new: &Land) -> Self {
         let (before, after) = (old.settings(), new.settings());
-        let recolored = (&before.surface, &before.layer_colors)
-            != (&after.surface, &after.layer_colors)
+        let recolored = (&before.surface, &before.layer_colors, &before.world)
+            != (&after.surface, &after.layer_colors, &after.world)
             && old.is_finished() == new.is_finished()
             && before.same_relief(after)
             && (before.spacing, before.height_scale) == (after.spacing, after.height_scale);
@@ -70,7 +70,7 @@ pub(crate) struct ScatterDiff {
     difference: LandDiff,
     /// Those that are newly removed. `None` if any has come back.
     removed: Option<HashSet<PlaceId>>,
-    spacing: f32,
+    land: Land,
 }
 
 impl ScatterDiff {
@@ -80,16 +80,23 @@ impl ScatterDiff {
         Self {
             difference: LandDiff::between(old, new),
             removed: removed.map(|ids| ids.iter().copied().collect()),
-            spacing: new.settings().spacing,
+            land: new.clone(),
         }
     }
 
     /// Samples from an edit at which it may change a kind's places.
     fn reach(&self, rule: &ScatterRule) -> f32 {
-        let own =
-            LAYER_REACH + 2.0 * (rule.near_sea.unwrap_or(0.0) / self.spacing).min(MOST_SEA_REACH);
-        let avoided =
-            rule.avoid.iter().map(|other| self.reach(&other.rule) + other.distance / self.spacing);
+        let settings = self.land.settings();
+        let plants =
+            settings.world.iter().flat_map(|world| &world.biomes).flat_map(|biome| &biome.plants);
+        let in_biomes = plants.filter(|plant| plant.near_sea.is_some() && plant.kind == rule.name);
+        let near_sea =
+            in_biomes.filter_map(|plant| plant.near_sea).chain(rule.near_sea).fold(0.0, f32::max);
+        let own = LAYER_REACH + 2.0 * (near_sea / settings.spacing).min(MOST_SEA_REACH);
+        let avoided = rule
+            .avoid
+            .iter()
+            .map(|other| self.reach(&other.rule) + other.distance / settings.spacing);
         avoided.fold(own, f32::max)
     }
 

@@ -29,7 +29,7 @@ use crate::{
 
 const LARGEST_SIDE: u32 = 2048;
 /// The first is the macro variation of all ground.
-const BUILT_IN_LAYERS: [Option<Layer>; 7] = [
+const BUILT_IN_LAYERS: [Option<Layer>; 10] = [
     None,
     Some(Layer::Grass),
     Some(Layer::Soil),
@@ -37,7 +37,12 @@ const BUILT_IN_LAYERS: [Option<Layer>; 7] = [
     Some(Layer::Scree),
     Some(Layer::Sand),
     Some(Layer::Snow),
+    Some(Layer::Litter),
+    Some(Layer::Moss),
+    Some(Layer::Ice),
 ];
+/// The rest are drawn only once there is a world.
+const COMMON_LAYERS: usize = 7;
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<LayerArrayCache>().add_systems(
@@ -53,7 +58,8 @@ pub(super) fn plugin(app: &mut App) {
 #[derive(Resource, Default)]
 pub(super) struct LayerArrayCache {
     built_in_layers: Vec<ArrayLayer>,
-    wanted: bool,
+    /// The count of them that terrains have asked for in this frame.
+    wanted: usize,
     drawing: Option<BackgroundTask<Vec<ProceduralTexture>>>,
     layer_arrays: Vec<Weak<LayerArrays>>,
 }
@@ -70,6 +76,7 @@ pub(super) fn generate_textures(
         .any(|image| !images.contains(image))
     {
         cache.built_in_layers.clear();
+        cache.drawing = None;
     }
     if let Some(Ok(drawn)) = BackgroundTask::take_result(&mut cache.drawing) {
         let size = Extent3d {
@@ -91,15 +98,14 @@ pub(super) fn generate_textures(
             images: [add(color, COLOR_FORMAT), add(normal, NORMAL_FORMAT), None, None],
             built_in: true,
         };
-        cache.built_in_layers = BUILT_IN_LAYERS.into_iter().zip(drawn).map(slot).collect();
+        let layers = BUILT_IN_LAYERS.into_iter().skip(cache.built_in_layers.len());
+        cache.built_in_layers.extend(layers.zip(drawn).map(slot));
     }
-    if std::mem::take(&mut cache.wanted)
-        && cache.built_in_layers.is_empty()
-        && cache.drawing.is_none()
-    {
-        cache.drawing = Some(workers.spawn(async {
+    let missing = cache.built_in_layers.len()..std::mem::take(&mut cache.wanted);
+    if !missing.is_empty() && cache.drawing.is_none() {
+        cache.drawing = Some(workers.spawn(async move {
             let mut drawn = Vec::new();
-            for layer in BUILT_IN_LAYERS {
+            for &layer in &BUILT_IN_LAYERS[missing] {
                 drawn.push(ProceduralTexture::new(layer).await);
             }
             Ok(drawn)
@@ -138,8 +144,7 @@ impl LayerArrayAssets<'_> {
     }
 
     /// `None` until the built-in textures are drawn. Hold on to it, or it is never baked.
-    pub fn of(&mut self, resolved: &ResolvedLayers) -> Option<Arc<LayerArrays>> {
-        self.cache.wanted = true;
+    pub fn of(&mut self, resolved: &ResolvedLayers, is_world: bool) -> Option<Arc<LayerArrays>> {
         let replaced = resolved.set.bottom().is_some()
             || resolved.layers.iter().any(|(layer, _)| *layer == Layer::Grass);
         let own = |(layer, images): &(Layer, TerrainLayer)| ArrayLayer {
@@ -147,8 +152,13 @@ impl LayerArrayAssets<'_> {
             images: images.images().map(Option::<&_>::cloned),
             built_in: false,
         };
-        let built_in =
-            self.cache.built_in_layers.get(..if replaced { 1 } else { BUILT_IN_LAYERS.len() })?;
+        let count = match () {
+            () if is_world => BUILT_IN_LAYERS.len(),
+            () if replaced => 1,
+            () => COMMON_LAYERS,
+        };
+        self.cache.wanted = self.cache.wanted.max(count);
+        let built_in = self.cache.built_in_layers.get(..count)?;
         let slots: Vec<ArrayLayer> =
             built_in.iter().cloned().chain(resolved.layers.iter().map(own)).collect();
         self.cache.layer_arrays.retain(|arrays| arrays.strong_count() > 0);

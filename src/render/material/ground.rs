@@ -14,20 +14,13 @@ use bevy::{
 };
 
 use super::{
-    array_or_blank,
-    cameras::ActiveCameras,
-    divers::{self, Diver, MAX_DIVERS},
-    horizon::{HorizonUniform, uvs_of},
-    state::MaterialState,
-    sun::{self, Lights, NO_SUN},
-    surface_cache::SurfaceCache,
+    divers::{Diver, MAX_DIVERS},
+    horizon::HorizonUniform,
     uniforms::TerrainUniform,
 };
 use crate::{
     compat::shader,
     render::pipeline::{FAR_GROUND, NEAR_GROUND, define, has_define, label, water_reads_depth},
-    streaming::{ChunkStreamer, LayoutTextures},
-    terrain::TerrainStatus,
 };
 
 /// It binds five textures, one fewer than `StandardMaterial`.
@@ -35,22 +28,22 @@ use crate::{
 #[uniform(0, GroundUniform)]
 #[bind_group_data(GroundKey)]
 pub(super) struct GroundMaterial {
-    terrain_uniform: Arc<TerrainUniform>,
-    scene_uniform: SceneUniform,
-    is_near: bool,
+    pub terrain_uniform: Arc<TerrainUniform>,
+    pub scene_uniform: SceneUniform,
+    pub is_near: bool,
     #[texture(1, dimension = "2d_array")]
     #[sampler(2)]
-    surface_cache: Handle<Image>,
+    pub surface_cache: Handle<Image>,
     /// At the start of a fade.
     #[texture(3, dimension = "2d_array")]
-    earlier_horizon: Handle<Image>,
+    pub earlier_horizon: Handle<Image>,
     #[texture(4, dimension = "2d_array")]
-    horizon: Handle<Image>,
+    pub horizon: Handle<Image>,
     #[texture(5, dimension = "2d_array")]
     #[sampler(6)]
-    colors: Handle<Image>,
+    pub colors: Handle<Image>,
     #[texture(7, dimension = "2d_array")]
-    normals: Handle<Image>,
+    pub normals: Handle<Image>,
 }
 
 /// Saved scenes know it by the name that it was released with.
@@ -130,15 +123,15 @@ impl Material for GroundMaterial {
 
 /// The fields of `GroundUniform` in `ground_bindings.wgsl` after the first. That explains them.
 #[derive(ShaderType, Clone, PartialEq)]
-struct SceneUniform {
-    horizon_uniform: HorizonUniform,
-    earlier_horizon: Vec4,
-    sun: Vec4,
-    divers: [Diver; MAX_DIVERS],
-    range: Vec2,
-    first_repeat: Vec2,
-    diver_count: u32,
-    far_pixel: f32,
+pub(super) struct SceneUniform {
+    pub horizon_uniform: HorizonUniform,
+    pub earlier_horizon: Vec4,
+    pub sun: Vec4,
+    pub divers: [Diver; MAX_DIVERS],
+    pub range: Vec2,
+    pub first_repeat: Vec2,
+    pub diver_count: u32,
+    pub far_pixel: f32,
 }
 
 #[derive(ShaderType)]
@@ -152,57 +145,6 @@ impl From<&GroundMaterial> for GroundUniform {
         Self {
             terrain_uniform: (*material.terrain_uniform).clone(),
             scene_uniform: material.scene_uniform.clone(),
-        }
-    }
-}
-
-pub(super) fn update(
-    terrains: Query<(&MaterialState, &SurfaceCache, &ChunkStreamer, &TerrainStatus)>,
-    cameras: Res<ActiveCameras>,
-    lights: Lights,
-    mut materials: ResMut<Assets<GroundMaterial>>,
-) {
-    for (state, cache, streamer, status) in &terrains {
-        let (Some(terrain_uniform), Some(fade), Some(land), Some(handles)) =
-            (&state.terrain_uniform, &streamer.fade, status.land(), &state.ground_materials)
-        else {
-            continue;
-        };
-        let earlier = fade.from.as_ref().unwrap_or(&fade.to);
-        let horizon = |textures: &LayoutTextures| {
-            array_or_blank(textures.horizon.as_ref().map(|texture| &texture.image))
-        };
-        let (divers, scale) = (divers::find(&cameras, status, land), land.settings().height_scale);
-        let span = fade.to.range.span() * scale;
-        let scene_uniform = SceneUniform {
-            horizon_uniform: state.horizon_uniform,
-            earlier_horizon: uvs_of(earlier.horizon.as_ref(), state.zero, terrain_uniform.spacing),
-            // A sun that moves would otherwise rewrite the materials in every frame, for nothing.
-            sun: match cameras.any_deferred {
-                true => sun::find(&lights, state.horizon_uniform.terrain_from_world),
-                false => NO_SUN,
-            },
-            divers: std::array::from_fn(|index| divers.get(index).copied().unwrap_or_default()),
-            range: vec2(fade.to.range.min * scale, if span > 0.0 { span.recip() } else { 0.0 }),
-            first_repeat: terrain_uniform.first_repeat(state.zero),
-            diver_count: divers.len() as u32,
-            far_pixel: state.far_pixel,
-        };
-        let arrays = state.baked.as_ref().map(|baked| &baked.arrays);
-        for (handle, is_near) in [(&handles.far, false), (&handles.near, true)] {
-            let material = GroundMaterial {
-                terrain_uniform: terrain_uniform.clone(),
-                scene_uniform: scene_uniform.clone(),
-                is_near,
-                surface_cache: array_or_blank(cache.image()),
-                earlier_horizon: horizon(earlier),
-                horizon: horizon(&fade.to),
-                colors: array_or_blank(arrays.map(|arrays| &arrays.colors)),
-                normals: array_or_blank(arrays.map(|arrays| &arrays.normals)),
-            };
-            if materials.get(handle) != Some(&material) {
-                _ = materials.insert(handle, material);
-            }
         }
     }
 }

@@ -38,6 +38,10 @@ impl LayerArrays {
         self.bakes.load(Ordering::Relaxed)
     }
 
+    pub fn suits_worlds(&self) -> bool {
+        self.slots.iter().any(|slot| slot.layer == Some(Layer::Moss))
+    }
+
     pub fn sources(&self) -> impl Iterator<Item = &Handle<Image>> {
         self.slots.iter().flat_map(|slot| slot.images.iter().flatten())
     }

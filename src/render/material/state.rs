@@ -12,12 +12,12 @@ use super::{
     layer_arrays::LayerArrays,
     resolved_layers::ResolvedLayers,
     surface_bake::BakeRequests,
-    uniforms::{BakedLayers, TerrainUniform, UniformInputs},
+    uniforms::{BakedLayers, RulesUniform, TerrainUniform, UniformInputs},
 };
 use crate::{
     render::material_slot::OwnMaterial,
     streaming::ChunkStreamer,
-    terrain::{GraphicsLevel, TerrainDetail, TerrainOrigin, TerrainStatus, map_center},
+    terrain::{GraphicsLevel, Terrain, TerrainDetail, TerrainOrigin, TerrainStatus, map_center},
 };
 
 /// A layer's own texture shows until a pixel is this share of its width.
@@ -32,7 +32,9 @@ pub(crate) struct MaterialState {
     pub(super) baked: Option<BakedLayers>,
     /// `None` while the chunks on show are not shaded.
     pub(super) terrain_uniform: Option<Arc<TerrainUniform>>,
-    /// What `terrain_uniform` was made from.
+    /// It never changes without `terrain_uniform` being replaced.
+    pub(super) rules_uniform: Option<Arc<RulesUniform>>,
+    /// What they were made from.
     inputs: Option<UniformInputs>,
     pub(super) ground_materials: Option<GroundMaterials>,
     /// The size of a pixel, in tiles, from which near ground looks just like far ground.
@@ -50,7 +52,7 @@ pub(super) struct GroundMaterials {
 pub(super) fn update(
     mut terrains: Query<(
         Entity,
-        (&TerrainMaterial, &ResolvedLayers, &TerrainDetail, &ChunkStreamer),
+        (&Terrain, &TerrainMaterial, &ResolvedLayers, &TerrainDetail, &ChunkStreamer),
         (Has<OwnMaterial>, Has<MeshMaterial3d<StandardMaterial>>),
         &mut MaterialState,
         &mut TerrainStatus,
@@ -63,7 +65,7 @@ pub(super) fn update(
 ) {
     for (
         entity,
-        (material, resolved, detail, streamer),
+        (terrain, material, resolved, detail, streamer),
         (claimed, plain),
         mut material_state,
         mut status,
@@ -72,11 +74,15 @@ pub(super) fn update(
         if material_state.baked.take_if(|baked| !layer_arrays.is_intact(&baked.arrays)).is_some() {
             material_state.inputs = None;
         }
+        let is_world = terrain.world.is_some();
         let is_current = |material_state: &MaterialState| {
-            material_state.baked.as_ref().is_some_and(|baked| baked.resolved == *resolved)
+            let baked = material_state.baked.as_ref();
+            baked.is_some_and(|baked| {
+                baked.resolved == *resolved && (!is_world || baked.arrays.suits_worlds())
+            })
         };
         material_state.baking =
-            if is_current(&material_state) { None } else { layer_arrays.of(resolved) };
+            if is_current(&material_state) { None } else { layer_arrays.of(resolved, is_world) };
         if let Some(arrays) = material_state.baking.take_if(|arrays| arrays.is_baked()) {
             (material_state.baked, material_state.inputs) =
                 (Some(BakedLayers { arrays, resolved: resolved.clone() }), None);
@@ -109,12 +115,14 @@ pub(super) fn update(
             tint_levels: detail.tint_levels,
         };
         if material_state.inputs.as_ref() != Some(&inputs) {
-            let terrain_uniform = inputs.uniform(material_state.baked.as_ref());
+            let (terrain_uniform, rules_uniform) = inputs.uniforms(material_state.baked.as_ref());
             // An edit makes new land with the same uniform, and must not bake every tile again.
             if material_state.inputs.is_none()
                 || material_state.terrain_uniform.as_deref() != Some(&terrain_uniform)
+                || material_state.rules_uniform.as_deref() != Some(&rules_uniform)
             {
                 material_state.terrain_uniform = Some(Arc::new(terrain_uniform));
+                material_state.rules_uniform = Some(Arc::new(rules_uniform));
             }
             material_state.inputs = Some(inputs);
         }

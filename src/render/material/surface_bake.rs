@@ -24,7 +24,7 @@ use bevy::{
 use super::{
     bake::begin_layers_pass,
     tile::{TILE_MIPMAPS, TILE_SIDE, TileUniform},
-    uniforms::TerrainUniform,
+    uniforms::{RulesUniform, TerrainUniform},
 };
 use crate::compat::shader;
 
@@ -67,6 +67,7 @@ pub(super) struct BakeBatch {
     pub colors: Handle<Image>,
     pub normals: Handle<Image>,
     pub terrain_uniform: Arc<TerrainUniform>,
+    pub rules_uniform: Arc<RulesUniform>,
     pub tiles: Vec<TileBake>,
     pub failed: Arc<AtomicBool>,
 }
@@ -97,6 +98,7 @@ fn layout() -> BindGroupLayoutDescriptor {
         texture_2d_array(floats),
         texture_2d_array(floats),
         filtering,
+        uniform_buffer::<RulesUniform>(false),
     );
     let entries = BindGroupLayoutEntries::sequential(ShaderStages::FRAGMENT, entries);
     BindGroupLayoutDescriptor::new("terrain_surface_bake", &entries)
@@ -166,6 +168,8 @@ fn bake(
         let (mut terrain, mut tiles) =
             (UniformBuffer::from(&*batch.terrain_uniform), DynamicUniformBuffer::default());
         let offsets = Vec::from_iter(batch.tiles.iter().map(|tile| tiles.push(&tile.uniform)));
+        let mut rules = UniformBuffer::from(&*batch.rules_uniform);
+        rules.write_buffer(&device, &queue);
         terrain.write_buffer(&device, &queue);
         tiles.write_buffer(&device, &queue);
 
@@ -183,6 +187,7 @@ fn bake(
                 &colors?.texture_view,
                 &normals?.texture_view,
                 &colors?.sampler,
+                rules.binding()?,
             ));
             let bindings = device.create_bind_group(None, &layout, &entries);
             let far_draws = (0..TILE_MIPMAPS).map(|mipmap| (tile.slot, mipmap, far));

@@ -177,8 +177,8 @@ impl SurfaceCache {
         state: &MaterialState,
         requests: &mut BakeRequests,
     ) {
-        let (Some(terrain_uniform), Some(image), true) =
-            (&state.terrain_uniform, self.image.clone(), requests.is_ready())
+        let (Some(terrain_uniform), Some(rules_uniform), Some(image), true) =
+            (&state.terrain_uniform, &state.rules_uniform, self.image.clone(), requests.is_ready())
         else {
             return;
         };
@@ -202,6 +202,7 @@ impl SurfaceCache {
             colors: array_or_blank(arrays.map(|arrays| &arrays.colors)),
             normals: array_or_blank(arrays.map(|arrays| &arrays.normals)),
             terrain_uniform: terrain_uniform.clone(),
+            rules_uniform: rules_uniform.clone(),
             tiles,
             failed: self.failed.clone(),
         }));

@@ -46,6 +46,8 @@ struct DetailMapUniform {
     has_canopy: f32,
     lacks_gullies: f32,
     painted: u32,
+    biomes: u32,
+    half_block_rows: f32,
     first_height_row: u32,
     fineness: u32,
 }
@@ -100,6 +102,8 @@ impl<'a> TileSource<'a> {
                 gully_size.is_some_and(|gully| map.fineness() == 1 && map.window.step() >= gully),
             ),
             painted: map.extra_rows.painted,
+            biomes: map.extra_rows.biomes,
+            half_block_rows: map.extra_rows.half_block_rows() as f32,
             first_height_row: map.size().y - map.extra_rows.height_rows,
             fineness: map.fineness(),
         });

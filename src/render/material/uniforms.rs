@@ -1,4 +1,5 @@
-//! The uniform that all the chunks of one terrain share: its splat rules, palette and water.
+//! The uniforms that all the chunks of one terrain share: its layers, palette and water, and the rules
+//! that only the baking of tiles needs. Each must fit the 16 kB that WebGL2 promises.
 
 use std::sync::Arc;
 
@@ -6,21 +7,21 @@ use bevy::{math::DVec2, prelude::*, render::render_resource::ShaderType};
 use fractal_terrain::{
     Land, Layer,
     internal::{InnerLand, InnerLayers, SplatRule, SplatRules},
-    limits::{MAX_LAYERS, MAX_STOPS},
+    limits::{MAX_BIOME_LAYERS, MAX_BIOMES, MAX_LAYERS, MAX_STOPS},
 };
 
 use super::{layer_arrays::LayerArrays, resolved_layers::ResolvedLayers};
 
 /// Texture tiles after which the shaders' patterns repeat, so that far land needs no large numbers.
 const TILE_PERIOD: f64 = 1024.0;
-/// Ten built-in ones, and a game's own.
-const MAX_RULES: usize = 10 + MAX_LAYERS;
+/// Those of all the biomes, and a game's own.
+const MAX_RULES: usize = MAX_BIOMES * MAX_BIOME_LAYERS + MAX_LAYERS;
 /// After those comes one for each layer that can be painted on.
-const PAINTS: usize = 6 + MAX_LAYERS;
+const PAINTS: usize = 9 + MAX_LAYERS;
 /// The height of water that is not there.
 const NO_WATER: f32 = -1e30;
 
-/// Mirrors `SplatRule` in `terrain.wgsl`, which explains the fields.
+/// Mirrors `SplatRule` in `surface_bake.wgsl`, which explains the fields.
 #[derive(ShaderType, Clone, Copy, Default, PartialEq)]
 struct SplatRuleUniform {
     heights: Vec4,
@@ -31,20 +32,35 @@ struct SplatRuleUniform {
     concavity_slope: f32,
     noise_height: f32,
     noise_slope: f32,
+    patches: Vec4,
+}
+
+/// Mirrors `RulesUniform` in `surface_bake.wgsl`.
+#[derive(ShaderType, Clone, PartialEq)]
+pub(super) struct RulesUniform {
+    splat_rules: [SplatRuleUniform; MAX_RULES],
+    biomes: [UVec4; MAX_BIOMES],
+    first_shared: u32,
+    count: u32,
+    cooling: f32,
+}
+
+/// Mirrors `RuleLayer` in `terrain.wgsl`.
+#[derive(ShaderType, Clone, Copy, Default, PartialEq)]
+struct RuleLayer {
     tint: Vec4,
-    slot: u32,
-    kind: u32,
+    packed: u32,
     frequency: f32,
     roughness: f32,
+    bands: f32,
 }
 
 /// Mirrors `TerrainUniform` in `terrain.wgsl`.
 #[derive(ShaderType, Clone, PartialEq)]
 pub(super) struct TerrainUniform {
-    splat_rules: [SplatRuleUniform; MAX_RULES + PAINTS],
+    layers: [RuleLayer; MAX_RULES + PAINTS],
     stops: [Vec4; MAX_STOPS],
     pub water: Vec4,
-    rule_count: u32,
     stop_count: u32,
     mode: u32,
     pub spacing: f32,
@@ -93,10 +109,36 @@ pub(super) struct UniformInputs {
     pub tint_levels: bool,
 }
 
-fn rule_uniform(splat_rule: &SplatRule, baked: Option<&BakedLayers>) -> SplatRuleUniform {
-    let slot = baked.and_then(|baked| {
-        baked.arrays.slots.iter().position(|slot| slot.layer == Some(splat_rule.layer))
-    });
+/// The last of a layer's slots, since a game's own follow the built-in ones. The most like it stands in for one that has none.
+fn slot_of(layer: Layer, baked: Option<&BakedLayers>) -> u32 {
+    let stand_in = match layer {
+        Layer::Moss => Layer::Grass,
+        Layer::Ice => Layer::Snow,
+        _ => Layer::Soil,
+    };
+    let find =
+        |layer: Layer| baked?.arrays.slots.iter().rposition(|slot| slot.layer == Some(layer));
+    find(layer).or_else(|| find(stand_in)).unwrap_or(0) as u32
+}
+
+fn rule_uniform(splat_rule: &SplatRule) -> SplatRuleUniform {
+    let (shifts, patches) = (splat_rule.shifts, splat_rule.patches);
+    // The fine noise's weight follows from that of the broad, whose sign must therefore survive.
+    let broad = patches.noise[0].abs().max(1e-4).copysign(patches.noise[0] + patches.noise[1]);
+    SplatRuleUniform {
+        heights: splat_rule.heights.into(),
+        slopes: splat_rule.slopes.into(),
+        above_fresh_water: splat_rule.above_fresh_water.into(),
+        above_sea: splat_rule.above_sea.into(),
+        concavity_height: shifts.concavity_height,
+        concavity_slope: shifts.concavity_slope,
+        noise_height: shifts.noise_height,
+        noise_slope: shifts.noise_slope,
+        patches: vec4(broad, patches.upland, patches.concavity, patches.edge),
+    }
+}
+
+fn rule_layer(splat_rule: &SplatRule, baked: Option<&BakedLayers>) -> RuleLayer {
     let own = baked.and_then(|baked| {
         baked.resolved.layers.iter().find(|(layer, _)| *layer == splat_rule.layer)
     });
@@ -104,33 +146,28 @@ fn rule_uniform(splat_rule: &SplatRule, baked: Option<&BakedLayers>) -> SplatRul
         (Some((_, own)), _) => (TextureKind::Own, own.scale, 1.0),
         (None, Layer::Rock) => (TextureKind::Strata, 0.25, 0.9),
         (None, Layer::Snow) => (TextureKind::BuiltIn, 1.5, 0.7),
+        (None, Layer::Ice) => (TextureKind::BuiltIn, 3.0, 0.35),
         (None, _) => (TextureKind::BuiltIn, 1.0, 1.0),
     };
-    SplatRuleUniform {
-        heights: splat_rule.heights.into(),
-        slopes: splat_rule.slopes.into(),
-        above_fresh_water: splat_rule.above_fresh_water.into(),
-        above_sea: splat_rule.above_sea.into(),
-        concavity_height: splat_rule.shifts.concavity_height,
-        concavity_slope: splat_rule.shifts.concavity_slope,
-        noise_height: splat_rule.shifts.noise_height,
-        noise_slope: splat_rule.shifts.noise_slope,
+    RuleLayer {
         tint: match own {
             Some(_) => Vec3::ONE.extend(0.0),
             None => splat_rule.color.map_or(Vec4::W, |color| Vec3::from(color).extend(0.0)),
         },
-        slot: slot.unwrap_or(0) as u32,
-        kind: kind as u32,
+        packed: slot_of(splat_rule.layer, baked)
+            | (kind as u32) << 8
+            | (splat_rule.patches.spread as u32) << 16,
         // A whole number of images must fit the period of the coordinates.
         frequency: (TILE_PERIOD as f32 / scale).round() / TILE_PERIOD as f32,
         roughness,
+        bands: splat_rule.bands,
     }
 }
 
 impl UniformInputs {
-    pub fn uniform(&self, baked: Option<&BakedLayers>) -> TerrainUniform {
+    pub fn uniforms(&self, baked: Option<&BakedLayers>) -> (TerrainUniform, RulesUniform) {
         let (land, settings) = (&self.land, self.land.settings());
-        let SplatRules { splat_rules, stops } =
+        let SplatRules { splat_rules, biomes, stops } =
             baked.map(|baked| baked.resolved.set.clone()).unwrap_or_default().splat_rules(land);
         let clarity = settings.surface.water.unwrap_or_default().clarity
             * land.range().span()
@@ -142,8 +179,21 @@ impl UniformInputs {
             Some(_) => ShadingMode::Textured,
             None => ShadingMode::Flat,
         };
-        TerrainUniform {
+        let rules = RulesUniform {
             splat_rules: std::array::from_fn(|index| {
+                splat_rules.get(index).map(rule_uniform).unwrap_or_default()
+            }),
+            biomes: std::array::from_fn(|index| {
+                biomes
+                    .get(index)
+                    .map_or(UVec4::ZERO, |rules| uvec4(rules.start as u32, rules.end as u32, 0, 0))
+            }),
+            first_shared: biomes.last().map_or(0, |rules| rules.end as u32),
+            count: splat_rules.len() as u32,
+            cooling: land.cooling(),
+        };
+        let terrain = TerrainUniform {
+            layers: std::array::from_fn(|index| {
                 let painted =
                     index.checked_sub(MAX_RULES).and_then(|number| Layer::all().nth(number));
                 let brushed =
@@ -151,7 +201,7 @@ impl UniformInputs {
                 splat_rules
                     .get(index)
                     .or(brushed.as_ref())
-                    .map(|splat_rule| rule_uniform(splat_rule, baked))
+                    .map(|splat_rule| rule_layer(splat_rule, baked))
                     .unwrap_or_default()
             }),
             stops: std::array::from_fn(|index| {
@@ -161,14 +211,14 @@ impl UniformInputs {
                 .paint()
                 .water
                 .map_or(Vec4::ZERO, |color| Vec3::from(color).extend(clarity.max(1e-6))),
-            rule_count: splat_rules.len() as u32,
             stop_count: stops.len() as u32,
             mode: mode as u32,
             spacing: settings.spacing,
             tile_size: self.tile_size,
             sea_height: land.sea_height().map_or(NO_WATER, |sea| sea * settings.height_scale),
-            strata_slot: rule_uniform(&SplatRule::of(Layer::Rock, None), baked).slot,
+            strata_slot: slot_of(Layer::Rock, baked),
             border_haze: if has_border { self.border_haze * width } else { 0.0 },
-        }
+        };
+        (terrain, rules)
     }
 }

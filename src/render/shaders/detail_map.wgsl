@@ -18,6 +18,9 @@ struct DetailMapUniform {
     lacks_gullies: f32,
     // A bit for each layer that it has paint for.
     painted: u32,
+    // A bit for each biome that it has shares of, and its rows of half-size blocks.
+    biomes: u32,
+    half_block_rows: f32,
     first_height_row: u32,
     // Its texels from one height to the next.
     fineness: u32,
@@ -43,11 +46,26 @@ fn read_detail(map: texture_2d<f32>, filtering: sampler, info: DetailMapUniform,
     return (read_block(map, filtering, info, 0.0, texel) * 255.0 - 128.0) / 127.0;
 }
 
+// The blocks that have every second texel lie two abreast. A read keeps clear of the next one.
+fn read_half_block(map: texture_2d<f32>, filtering: sampler, info: DetailMapUniform, block: u32, texel: TileTexel) -> vec4<f32> {
+    let size = vec2<f32>(textureDimensions(map));
+    let mipmap = max(mipmap_for(map, info.uvs, texel) - 1.0, 0.0);
+    let extent = 0.5 * vec2(1.0, info.window_share);
+    let margin = 0.5 * exp2(ceil(mipmap)) / size;
+    let within = clamp(0.5 * (texel.point * info.uvs.xy + info.uvs.zw) + 0.25 / size, margin, extent - margin);
+    return textureSampleLevel(map, filtering, within + extent * vec2(f32(block % 2u), f32(2u + block / 2u)), mipmap);
+}
+
 // The colour of the canopy, already multiplied by the share of the ground that it hides, and that share.
 fn read_canopy(map: texture_2d<f32>, filtering: sampler, info: DetailMapUniform, texel: TileTexel) -> vec4<f32> {
-    let uv = 0.5 * (texel.point * info.uvs.xy + info.uvs.zw) + 0.25 / vec2<f32>(textureDimensions(map)) + vec2(0.0, info.window_share);
-    let found = textureSampleLevel(map, filtering, uv, max(mipmap_for(map, info.uvs, texel) - 1.0, 0.0));
+    let found = read_half_block(map, filtering, info, 0u, texel);
     return info.has_canopy * vec4(found.rgb * found.rgb, found.a);
+}
+
+// In a world, the fields of `CoverPoint` in the core: the temperature at the height of the sea, the upland, and two noises.
+fn read_cover(map: texture_2d<f32>, filtering: sampler, info: DetailMapUniform, texel: TileTexel) -> vec4<f32> {
+    let found = (read_half_block(map, filtering, info, 1u, texel) * 255.0 - 128.0) / 127.0;
+    return found * vec4(36.0, 1.0, 2.5, 2.5) + vec4(8.0, 0.0, 0.0, 0.0);
 }
 
 fn load_height(map: texture_2d<f32>, info: DetailMapUniform, at: vec2<f32>) -> f32 {

@@ -169,8 +169,9 @@ fn fragment(in: SurfaceVarying) -> FragmentOutput {
 #endif
 
     let own = saturate(-surface.kind);
-    surface.color *= max(1.0 + 0.34 * variation * unevenness(surface.color, own), 0.0);
-    surface.bump += 0.126 * textured * (1.0 - own) * bump_of(mottling, NEAR_VARIATION);
+    let uneven = unevenness(surface.color, own);
+    surface.color *= max(1.0 + 0.34 * variation * uneven, 0.0);
+    surface.bump += 0.15 * uneven * textured * (1.0 - own) * bump_of(mottling, NEAR_VARIATION);
     let strata = textured * surface.kind * coarse_strata_strength(FAR_STRATA_FREQUENCY, footprint.pixel);
     if strata > 0.0 {
         // Noise hides the line where one plane takes over from another.

@@ -8,7 +8,7 @@
         plane_projection, read_layer, second_patch_share,
     },
     noise::detail_fade,
-    terrain::{PAGE_SIDE, OWN, STRATA, mix_stop},
+    terrain::{PAGE_SIDE, OWN, STRATA, kind_of, mix_stop, slot_of},
 }
 
 struct GroundSurface {
@@ -81,9 +81,9 @@ fn palette(t: f32) -> vec3<f32> {
 // The colour is what to multiply the layer's own by, and `kind` has its height. It takes two taps on each
 // of the two planes that face the ground most: two patches of the image, or for rock two scales.
 fn sample_layer(rule: u32, footprint: PixelFootprint) -> GroundSurface {
-    let slot = ground.terrain.rules[rule].slot;
-    let frequency = ground.terrain.rules[rule].frequency;
-    let is_strata = ground.terrain.rules[rule].kind == STRATA;
+    let slot = slot_of(ground.terrain.layers[rule].packed);
+    let frequency = ground.terrain.layers[rule].frequency;
+    let is_strata = kind_of(ground.terrain.layers[rule].packed) == STRATA;
     var facing = plane_facing(footprint.normal, is_strata);
     facing *= facing;
     facing *= facing * facing;
@@ -95,7 +95,7 @@ fn sample_layer(rule: u32, footprint: PixelFootprint) -> GroundSurface {
     let scales = vec2(detail_fade(0.1 / frequency, footprint.pixel), coarse_strata_strength(coarse, footprint.pixel));
     let taps = select(vec2(1.0 - second_patch_share(field), second_patch_share(field)), scales, is_strata);
     // A built-in image has a mean of a quarter.
-    let gain = select(4.0, 1.0, ground.terrain.rules[rule].kind == OWN);
+    let gain = select(4.0, 1.0, kind_of(ground.terrain.layers[rule].packed) == OWN);
 
     var sum = GroundSurface(vec3(1.0), vec3(0.0), 1.0, 0.5);
     // A bit for each plane's two taps. Most pixels need one or two of the six.
@@ -127,15 +127,15 @@ fn blend_layers(pair: LayerPair, baked: vec3<f32>, t: f32, variation: f32, footp
     for (var rank = 0; rank < 1 + i32(pair.share < 0.995); rank++) {
         let rule = u32(select(pair.rules.y, pair.rules.x, rank == 0));
         let share = select(1.0 - pair.share, pair.share, rank == 0);
-        let kind = ground.terrain.rules[rule].kind;
-        let own_tint = mix(ground.terrain.rules[rule].tint.rgb, tint, ground.terrain.rules[rule].tint.w) + 1e-3;
+        let kind = kind_of(ground.terrain.layers[rule].packed);
+        let own_tint = mix(ground.terrain.layers[rule].tint.rgb, tint, ground.terrain.layers[rule].tint.w) + 1e-3;
         let layer = sample_layer(rule, footprint);
         // From afar a border is a mixture, and from near the higher layer lies on the other.
         let patchy = exp(select(0.45, -0.45, rule % 2u == 0u) * variation);
         let weight = pow(share, 4.0) * pow(patchy * (0.1 + saturate(layer.kind)), 6.0) + 1e-20;
         sum.color += weight * own_tint * max(layer.color, vec3(0.0));
         sum.bump += weight * layer.bump;
-        sum.roughness += weight * layer.roughness * ground.terrain.rules[rule].roughness;
+        sum.roughness += weight * layer.roughness * ground.terrain.layers[rule].roughness;
         sum.kind += weight * (f32(kind == STRATA) - f32(kind == OWN));
         mean_tint += share * own_tint;
         total += weight;

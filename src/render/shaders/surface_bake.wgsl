@@ -2,16 +2,41 @@
 // `surface_cache.rs` says what a tile holds.
 
 #import bevy_fractal_terrain::{
-    detail_map::{DetailMapUniform, TileTexel, add_gullies, read_block, read_canopy, read_detail, read_height},
+    detail_map::{DetailMapUniform, TileTexel, add_gullies, read_block, read_canopy, read_cover, read_detail, read_half_block, read_height},
     layers::{
         PixelFootprint, FAR_STRATA_FREQUENCY, FAR_VARIATION, NEAR_VARIATION, STRATA_RATIO, bump_of, main_plane,
         patch_field, patch_shift, plane_facing, plane_projection, read_layer, second_patch_share,
     },
     noise::{border_noise, detail_fade, dither, rotated, value_noise},
     terrain::{
-        SplatRule, TerrainUniform, FIRST_PAINT, OWN, STRATA, TEXTURED, TILE_BORDER, TILE_SIDE, dampness, mix_stop,
-        unevenness, wet_shade,
+        RuleLayer, TerrainUniform, FIRST_PAINT, OWN, STRATA, TEXTURED, TILE_BORDER, TILE_SIDE, dampness, kind_of,
+        mix_stop, slot_of, spread_of, unevenness, wet_shade,
     },
+}
+
+// The twin of `SplatRule` in the core.
+struct SplatRule {
+    heights: vec4<f32>,
+    slopes: vec4<f32>,
+    above_fresh_water: vec2<f32>,
+    above_sea: vec2<f32>,
+    concavity_height: f32,
+    concavity_slope: f32,
+    noise_height: f32,
+    noise_slope: f32,
+    // The weights of the broad noise, the upland and the concavity, and the edge.
+    patches: vec4<f32>,
+}
+
+struct RulesUniform {
+    rules: array<SplatRule, 170>,
+    // The first of each biome's rules, and the one after its last. These go by temperature.
+    biomes: array<vec4<u32>, 16>,
+    // The first that holds in every biome.
+    first_shared: u32,
+    count: u32,
+    // Degrees Celsius for a height of 1.
+    cooling: f32,
 }
 
 struct TileUniform {
@@ -36,6 +61,7 @@ struct TileUniform {
 @group(0) @binding(5) var layer_colors: texture_2d_array<f32>;
 @group(0) @binding(6) var layer_normals: texture_2d_array<f32>;
 @group(0) @binding(7) var layer_sampler: sampler;
+@group(0) @binding(8) var<uniform> splat: RulesUniform;
 
 // How strongly the coarsest beds of rock show.
 const BAKED_STRATA: f32 = 0.7;
@@ -59,6 +85,8 @@ struct SplatInputs {
     above_fresh_water: f32,
     above_sea: f32,
     noise: vec2<f32>,
+    // As `read_cover` gives it, but with the temperature on the ground.
+    cover: vec4<f32>,
 }
 
 // The four rules with the largest shares, the largest first, and the share that none has yet.
@@ -77,13 +105,16 @@ fn vertex(@builtin(vertex_index) index: u32) -> TileVertex {
 }
 
 // The twin of `SplatRule::weight` in the core.
-fn rule_weight(rule: SplatRule, inputs: SplatInputs) -> f32 {
-    let t = inputs.t + rule.concavity_height * inputs.concavity + rule.noise_height * inputs.noise.x;
+fn rule_weight(number: u32, inputs: SplatInputs) -> f32 {
+    let rule = splat.rules[number];
+    let t = select(inputs.t, inputs.cover.x, number < splat.first_shared) + rule.concavity_height * inputs.concavity + rule.noise_height * inputs.noise.x;
     let slope = inputs.slope + rule.concavity_slope * inputs.concavity + rule.noise_slope * inputs.noise.y;
     let shores = vec2(inputs.above_fresh_water, inputs.above_sea) * max(1.0 + 0.5 * inputs.noise.x, 0.7);
     let starts = smoothstep(vec2(rule.heights.x, rule.slopes.x), vec2(rule.heights.y, rule.slopes.y), vec2(t, slope));
     let ends = 1.0 - smoothstep(vec4(rule.heights.z, rule.slopes.z, rule.above_fresh_water.x, rule.above_sea.x), vec4(rule.heights.w, rule.slopes.w, rule.above_fresh_water.y, rule.above_sea.y), vec4(t, slope, shores));
-    return starts.x * starts.y * ends.x * ends.y * ends.z * ends.w;
+    let fine = sign(rule.patches.x) * sqrt(max(1.0 - rule.patches.x * rule.patches.x, 0.0));
+    let sum = dot(rule.patches, vec4(inputs.cover.z, inputs.cover.y - 0.4, inputs.concavity, -1.0)) + fine * inputs.cover.w;
+    return starts.x * starts.y * ends.x * ends.y * ends.z * ends.w * smoothstep(-0.07, 0.07, sum / spread_of(terrain.layers[number].packed) + 0.13 * inputs.noise.y);
 }
 
 fn insert_layer(top: TopLayers, rule: u32, share: f32) -> TopLayers {
@@ -96,20 +127,44 @@ fn insert_layer(top: TopLayers, rule: u32, share: f32) -> TopLayers {
     );
 }
 
-// Paint comes first, and the rules share out what it leaves bare.
+// Shares out so much of the ground among a run of rules, the last first.
+fn insert_rules(before: TopLayers, run: vec2<u32>, share: f32, inputs: SplatInputs) -> TopLayers {
+    var top = before;
+    let least_bare = top.bare - share;
+    for (var left = run.y; left > run.x && top.bare > least_bare; left--) {
+        top = insert_layer(top, left - 1u, (top.bare - least_bare) * rule_weight(left - 1u, inputs));
+    }
+    return top;
+}
+
+// The number of the lowest bit that is set.
+fn first_bit(bits: u32) -> u32 {
+    return u32(log2(f32(bits & (0u - bits))) + 0.5);
+}
+
+// Paint comes first, and the rules share out what it leaves bare. Those of a biome come last.
 fn rank_layers(inputs: SplatInputs, texel: TileTexel) -> TopLayers {
     var top = TopLayers(vec4(0.0), vec4(0.0), 1.0);
     var shares = vec4(0.0);
     var count = 0u;
     for (var left = tile.current.painted; left != 0u; left &= left - 1u) {
         if count % 4u == 0u {
-            shares = read_block(detail_map, map_sampler, tile.current, 1.0 + 0.5 * tile.current.has_canopy + f32(count / 4u), texel);
+            shares = read_block(detail_map, map_sampler, tile.current, 1.0 + 0.5 * tile.current.half_block_rows + f32(count / 4u), texel);
         }
-        top = insert_layer(top, FIRST_PAINT + u32(log2(f32(left & (0u - left))) + 0.5), shares[count % 4u]);
+        top = insert_layer(top, FIRST_PAINT + first_bit(left), shares[count % 4u]);
         count++;
     }
-    for (var left = terrain.rule_count; left > 0u && top.bare > 0.0; left--) {
-        top = insert_layer(top, left - 1u, top.bare * rule_weight(terrain.rules[left - 1u], inputs));
+    top = insert_rules(top, vec2(splat.first_shared, splat.count), top.bare, inputs);
+    let bare = top.bare;
+    let biomes = tile.current.biomes;
+    shares = vec4(1.0);
+    count = 0u;
+    for (var left = biomes; left != 0u; left &= left - 1u) {
+        if count % 4u == 0u && (biomes & (biomes - 1u)) != 0u {
+            shares = read_half_block(detail_map, map_sampler, tile.current, 2u + count / 4u, texel);
+        }
+        top = insert_rules(top, splat.biomes[first_bit(left)].xy, bare * shares[count % 4u], inputs);
+        count++;
     }
     // Taking the fourth from the others lets it go unseen.
     top.shares = max(top.shares - max(top.shares.w, 0.03), vec4(1e-3, 0.0, 0.0, 0.0));
@@ -125,12 +180,25 @@ fn palette(t: f32) -> vec3<f32> {
 }
 
 // A game's own image, in the same patches as near ground has.
-fn own_color(rule: SplatRule, footprint: PixelFootprint) -> vec3<f32> {
+fn own_color(rule: RuleLayer, footprint: PixelFootprint) -> vec3<f32> {
     let plane = main_plane(plane_facing(footprint.normal, false));
-    let field = patch_field(footprint.point, rule.frequency, rule.slot);
-    let first = read_layer(layer_colors, layer_sampler, rule.slot, footprint, plane_projection(plane, rule.frequency, patch_shift(field, 0u)));
-    let second = read_layer(layer_colors, layer_sampler, rule.slot, footprint, plane_projection(plane, rule.frequency, patch_shift(field, 1u)));
+    let field = patch_field(footprint.point, rule.frequency, slot_of(rule.packed));
+    let first = read_layer(layer_colors, layer_sampler, slot_of(rule.packed), footprint, plane_projection(plane, rule.frequency, patch_shift(field, 0u)));
+    let second = read_layer(layer_colors, layer_sampler, slot_of(rule.packed), footprint, plane_projection(plane, rule.frequency, patch_shift(field, 1u)));
     return mix(first.rgb, second.rgb, second_patch_share(field));
+}
+
+fn greenness(color: vec3<f32>) -> f32 {
+    return saturate(1.5 - 1.5 * color.b / max(color.g, 1e-3)) * saturate(3.0 * color.g / max(color.r, 1e-3) - 2.0);
+}
+
+// What level beds of paler and darker rock multiply a colour by. `blur` is the height that one texel spans. Both are in tiles.
+fn band_tint(height: f32, blur: f32) -> vec3<f32> {
+    let thick = value_noise(vec2(height / 7.0, 0.5), 256, 15u) * detail_fade(7.0, 0.6 * blur);
+    let thin = value_noise(vec2(height / 1.3, 0.5), 256, 16u).x * detail_fade(1.3, 0.6 * blur);
+    let pale = smoothstep(0.15, 0.55, thick.x + 0.45 * thin);
+    let dark = smoothstep(-0.1, -0.6, thick.x + 0.3 * thin);
+    return mix(mix(vec3(1.0), vec3(1.35, 2.1, 2.7), pale), vec3(0.62, 0.55, 0.7), dark) * (1.0 + 0.2 * thin + 0.1 * thick.y);
 }
 
 // The crowns of a wood, over ground of this colour.
@@ -155,8 +223,10 @@ fn bake_texel(texel: TileTexel) -> TileOutput {
     let sample = tile.first_sample + texel.point;
     var detail = read_detail(detail_map, map_sampler, tile.current, texel);
     var canopy = read_canopy(detail_map, map_sampler, tile.current, texel);
+    var cover = read_cover(detail_map, map_sampler, tile.current, texel);
     var height = read_height(detail_map, tile.current, texel);
     if tile.fade_left > 0.0 {
+        cover = mix(cover, read_cover(earlier_detail_map, map_sampler, tile.earlier, texel), tile.fade_left * f32(tile.earlier.biomes != 0u));
         height = mix(height, read_height(earlier_detail_map, tile.earlier, texel), tile.fade_left);
         detail = mix(detail, read_detail(earlier_detail_map, map_sampler, tile.earlier, texel), tile.fade_left);
         canopy = mix(canopy, read_canopy(earlier_detail_map, map_sampler, tile.earlier, texel), tile.fade_left);
@@ -175,6 +245,7 @@ fn bake_texel(texel: TileTexel) -> TileOutput {
         detail.w,
         min((height * tile.height_scale - terrain.sea_height) / terrain.spacing, 1e9),
         border_noise(sample, 0.5 * blur),
+        vec4(cover.x - splat.cooling * height + 0.8 * cover.z + 0.45 * cover.w, cover.yzw),
     );
     let top = rank_layers(inputs, texel);
 
@@ -193,26 +264,28 @@ fn bake_texel(texel: TileTexel) -> TileOutput {
     let strata = mix(vec3(1.0), 4.0 * read_layer(layer_colors, layer_sampler, terrain.strata_slot, footprint, beds).rgb, textured * BAKED_STRATA);
 
     let tint = palette(inputs.t + 0.02 * inputs.noise.x - 0.04 * inputs.concavity);
-    let greenness = saturate(1.5 - 1.5 * tint.b / max(tint.g, 1e-3)) * saturate(3.0 * tint.g / max(tint.r, 1e-3) - 2.0);
-    let dryness = (variation.y + 0.3 * inputs.noise.y - inputs.concavity) * greenness;
+    let dryness = variation.y + 0.3 * inputs.noise.y - inputs.concavity;
+    let bands = band_tint(point.y + 0.12 * inputs.noise.x, length(rises));
     let patchy = exp((1.8 * (top.rules.xyz % 2.0) - 0.9) * variation.x);
     var weights = pow(top.shares.xyz / top.shares.x * patchy + 1e-9, vec3(1.5));
     weights /= dot(weights, vec3(1.0));
     var color = vec3(0.0);
     var kinds = vec2(0.0);
     for (var rank = 0; rank < 3 && top.shares[rank] > 0.0; rank++) {
-        let rule = terrain.rules[u32(top.rules[rank])];
-        let is_own = f32(rule.kind == OWN);
+        let rule = terrain.layers[u32(top.rules[rank])];
+        let kind = kind_of(rule.packed);
+        let is_own = f32(kind == OWN);
         var layer = mix(rule.tint.rgb, tint, rule.tint.w);
-        layer *= max(vec3(0.0), 1.0 + unevenness(layer, is_own) * (0.34 * far_variation.x + dryness * rule.tint.w * vec3(0.42, 0.1, 0.1)));
-        layer *= select(vec3(1.0), strata, rule.kind == STRATA);
+        layer *= max(vec3(0.0), 1.0 + unevenness(layer, is_own) * (0.34 * far_variation.x + dryness * greenness(layer) * select(rule.tint.w, 1.0 - is_own, tile.current.biomes != 0u) * vec3(0.42, 0.1, 0.1)));
+        layer *= mix(vec3(1.0), bands, rule.bands);
+        layer *= select(vec3(1.0), strata, kind == STRATA);
 #ifndef NEAR_TILE
-        if rule.kind == OWN {
+        if kind == OWN {
             layer *= own_color(rule, footprint);
         }
 #endif
         color += weights[rank] * layer;
-        kinds += weights[rank] * vec2(f32(rule.kind == STRATA), is_own);
+        kinds += weights[rank] * vec2(f32(kind == STRATA), is_own);
     }
 
 #ifdef NEAR_TILE
@@ -224,7 +297,7 @@ fn bake_texel(texel: TileTexel) -> TileOutput {
     color *= mix(1.0, wet_shade(dampness(bank, inputs.noise.y, tiles_per_sample), bank, 0.0), smoothstep(0.0, 0.25, inputs.above_sea));
     let mottling = read_layer(layer_normals, layer_sampler, 0u, footprint, FAR_VARIATION);
     let rock = read_layer(layer_normals, layer_sampler, terrain.strata_slot, footprint, beds);
-    let bump = textured * (0.033 * (1.0 - kinds.y) * bump_of(mottling, FAR_VARIATION) + BAKED_STRATA * kinds.x * bump_of(rock, beds));
+    let bump = textured * (0.033 * unevenness(color, 0.0) * (1.0 - kinds.y) * bump_of(mottling, FAR_VARIATION) + BAKED_STRATA * kinds.x * bump_of(rock, beds));
     let shape = signed_texel(vec4(normalize(normal + bump - normal * dot(bump, normal)).xz, detail.z, (kinds.x - kinds.y) * (1.0 - canopy.a)));
     return TileOutput(vec4(shape.xyz, canopy.a), vec4(color_texel(apply_canopy(color, canopy, footprint), texel), shape.w));
 #endif

@@ -4,7 +4,7 @@
 const TEXTURED: u32 = 0u;
 const VERTEX_COLORS: u32 = 2u;
 // The rules from this one on are those that are painted on.
-const FIRST_PAINT: u32 = 20u;
+const FIRST_PAINT: u32 = 170u;
 const STRATA: u32 = 1u;
 const OWN: u32 = 2u;
 
@@ -15,32 +15,24 @@ const TILE_SIDE: f32 = 272.0;
 const PAGE_TILES: u32 = 4u;
 const PAGE_SIDE: f32 = 1088.0;
 
-// The fields before `tint` are those of `SplatRule` in the core.
-struct SplatRule {
-    heights: vec4<f32>,
-    slopes: vec4<f32>,
-    above_fresh_water: vec2<f32>,
-    above_sea: vec2<f32>,
-    concavity_height: f32,
-    concavity_slope: f32,
-    noise_height: f32,
-    noise_slope: f32,
+// What one splat rule lays on the ground.
+struct RuleLayer {
     // A colour, or 1 in w for that of the palette.
     tint: vec4<f32>,
-    slot: u32,
-    kind: u32,
+    // A byte each for its slot, its kind and the spread of its patches' borders.
+    packed: u32,
     // Images in a tile.
     frequency: f32,
     roughness: f32,
+    bands: f32,
 }
 
 struct TerrainUniform {
-    rules: array<SplatRule, 36>,
+    layers: array<RuleLayer, 189>,
     // A colour, and its normalised height.
     stops: array<vec4<f32>, 16>,
     // The colour of deep water, and the depth at which its bed is lost. All 0 with no water.
     water: vec4<f32>,
-    rule_count: u32,
     stop_count: u32,
     mode: u32,
     spacing: f32,
@@ -49,6 +41,18 @@ struct TerrainUniform {
     // The slot of the built-in rock.
     strata_slot: u32,
     border_haze: f32,
+}
+
+fn slot_of(packed: u32) -> u32 {
+    return packed & 255u;
+}
+
+fn kind_of(packed: u32) -> u32 {
+    return (packed >> 8u) & 255u;
+}
+
+fn spread_of(packed: u32) -> f32 {
+    return f32(packed >> 16u);
 }
 
 // `color` is that of the palette up to the stop before this one.

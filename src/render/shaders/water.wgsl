@@ -103,7 +103,7 @@ fn surface_at(in: SurfaceVarying, point: vec3<f32>, pixel: f32, to_eye: vec3<f32
     let weights = 1.0 - abs(2.0 * phases - 1.0);
     let advected = mat2x2(tiles - flow * FLOW_PERIOD * (phases.x - 0.5), tiles - flow * FLOW_PERIOD * (phases.y - 0.5) + 0.37);
     let speed = length(flow) * 4.0;
-    let waves = ripples(advected, 1.15 * normalize(weights), vec2(1.5), pixel) * (0.7 + min(0.5 * speed, 0.9));
+    let waves = ripples(advected, 1.15 * normalize(weights), vec2(1.5), pixel) * (1.0 + min(0.35 * speed, 0.6));
 
     let churn = max(0.65 * smoothstep(1.8, 4.5, speed), (0.3 + min(0.2 * speed, 0.25)) * (1.0 - smoothstep(0.0, 0.03, depth / water.tile_size)));
     var threads = 0.0;
@@ -118,8 +118,12 @@ fn surface_at(in: SurfaceVarying, point: vec3<f32>, pixel: f32, to_eye: vec3<f32
     // Fresh water is murkier than the sea, and a slanting look goes through more of it.
     let opacity = 1.0 - exp(-7.0 * seen_depth / water.color.w / (0.45 + 0.55 * abs(to_eye.y)));
     let presence = saturate(in.color.z) * max(smoothstep(0.0, 0.006, depth / water.tile_size), 1.0 - detail_fade(0.3, pixel));
+    // Only a waterfall is this fast.
+    let foam = mix(0.6 * smoothstep(0.0, 0.5, threads + churn - 1.0), 0.6 + 0.4 * threads, smoothstep(4.6, 6.5, speed));
     // From afar the bed is no guide, so the water must show by itself.
-    return WaterSurface(waves, 0.6 * smoothstep(0.0, 0.5, threads + churn - 1.0), mix(0.9, opacity, detail_fade(2.0, pixel)), presence);
+    let hidden = mix(0.9, opacity, detail_fade(2.0, pixel));
+    // Land with rivers has its sea at 0. Towards a mouth the bed sinks under that and takes the sea's colour, which must show.
+    return WaterSurface(waves, foam, hidden * smoothstep(0.0, 0.9 * depth + 1e-3, point.y), presence);
 }
 #else
 fn surface_at(in: SurfaceVarying, point: vec3<f32>, pixel: f32, to_eye: vec3<f32>, axes: mat3x3<f32>) -> WaterSurface {
@@ -180,12 +184,10 @@ fn look_from_above(pbr: ptr<function, PbrInput>, surface: WaterSurface, point: v
     (*pbr).diffuse_occlusion = vec3(opacity);
     (*pbr).specular_occlusion = 1.0 - 0.8 * hills;
     var light = fresnel * reflection;
-#ifndef VERTEX_COLORS
 #ifndef ENVIRONMENT_MAP
     // Bevy's ambient light would add a grey sheen, which the shallows beside it do not have.
     (*pbr).diffuse_occlusion = vec3(0.0);
     light += 0.45 * view.exposure * lights.ambient_color.rgb * (*pbr).material.base_color.rgb;
-#endif
 #endif
     return vec4(light, 1.0 - (1.0 - opacity) * (1.0 - fresnel));
 }

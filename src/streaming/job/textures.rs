@@ -104,9 +104,10 @@ impl LayoutJob {
     /// The node's map on show, if its ground is the same. The old canopy serves while colours are dragged.
     fn kept_detail(&self, before: &Comparison, land: &Land, node: Node) -> Option<DetailMapState> {
         let known = *before.shown.details.get(&node)?;
+        let (old, new) = (before.shown.land.settings(), land.settings());
         let recolored = before.shown.canopy_rules != self.canopy_rules
             || (self.canopy_rules.is_some()
-                && before.shown.land.settings().surface != land.settings().surface);
+                && (&old.surface, &old.world) != (&new.surface, &new.world));
         before
             .has_same_shape(DetailMap::footprint(land, node.window(), known.fineness))
             .then_some(DetailMapState { stale: known.stale || recolored, ..known })
