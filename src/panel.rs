@@ -20,8 +20,11 @@ mod sun;
 mod tabs;
 #[cfg(test)]
 mod tests;
+mod travel;
 mod view;
 mod widgets;
+mod world;
+mod world_map;
 
 use bevy::{
     camera::{NormalizedRenderTarget, RenderTarget},
@@ -38,7 +41,8 @@ use fractal_terrain::{TerrainSettings, internal::InnerLayers};
 pub use self::sun::PanelSun;
 use self::{
     brush::BrushTool, generator::SeedField, heightmap::HeightmapControls, history::History,
-    input::PanelInput, map::MapPicture, plants::Plants, tabs::Tab,
+    input::PanelInput, map::MapPicture, plants::Plants, tabs::Tab, travel::Traveller,
+    world_map::WorldMap,
 };
 use crate::{
     scatter::TerrainScatter,
@@ -98,6 +102,7 @@ struct Controls {
     seed: SeedField,
     graphics: GraphicsLevel,
     map: MapPicture,
+    world_map: WorldMap,
     heightmap: HeightmapControls,
     brush: BrushTool,
     /// Those of the terrains that are not selected.
@@ -142,9 +147,19 @@ impl Controls {
     ) {
         let (edges, size, endless) = (settings.edges, settings.size, settings.endless);
         generator::main_controls(ui, settings, &mut self.seed);
+        settings.world.iter_mut().for_each(|world| world::main_controls(ui, world));
         ui.separator();
         ui.horizontal_top(|ui| {
-            self.map.ui(ui, status.land(), workers);
+            match status.land().filter(|land| land.settings().world.is_some()) {
+                Some(land) => {
+                    self.world_map.update(ui.ctx(), land, workers);
+                    // The tab has a larger one.
+                    if self.tab != Some(Tab::World) {
+                        self.world_map.ui(ui, map::SIDE);
+                    }
+                }
+                None => self.map.ui(ui, status.land(), workers),
+            }
             ui.vertical(|ui| {
                 if let Some(chosen) = generator::preset_controls(ui, settings, first) {
                     self.brush.history.note_replacement(settings, &chosen);
@@ -192,6 +207,7 @@ impl Controls {
         status: &TerrainStatus,
     ) {
         match tab {
+            Tab::World => world::controls(ui, settings, &mut self.world_map),
             Tab::Map => {
                 self.heightmap.ui(ui, settings);
                 generator::map_controls(ui, settings);
@@ -227,6 +243,7 @@ struct Targets<'w, 's> {
     >,
     scatters: Query<'w, 's, &'static mut TerrainScatter>,
     suns: Query<'w, 's, &'static mut Transform, With<PanelSun>>,
+    traveller: Traveller<'w, 's>,
     graphics: Option<ResMut<'w, GraphicsLevel>>,
     workers: Option<Res<'w, Workers>>,
     entities: &'w Entities,
@@ -269,6 +286,7 @@ impl Targets<'_, '_> {
         controls.plants = plants.unwrap_or_default();
         controls.graphics = self.graphics.as_deref().copied().unwrap_or_default();
         let workers = self.workers.as_deref().cloned().unwrap_or_default();
+        controls.world_map.camera = self.traveller.on_map(status).unwrap_or_default();
         controls.ui(
             ui,
             &mut settings,
@@ -277,6 +295,9 @@ impl Targets<'_, '_> {
             first.map(|first| &first.0),
             &workers,
         );
+        if let Some(point) = controls.world_map.destination.take() {
+            self.traveller.go(status, point);
+        }
         terrain.set_if_neq(Terrain(settings));
         detail.set_if_neq(new_detail);
         if let Some(graphics) = &mut self.graphics {

@@ -1,11 +1,47 @@
 use bevy::utils::default;
 use bevy_egui::egui::{Button, Ui};
-use fractal_terrain::{Palette, PaletteStop, TerrainSettings, limits::MAX_STOPS};
+use fractal_terrain::{
+    Palette, PaletteStop, Surface, TerrainSettings, WorldSettings, limits::MAX_STOPS,
+};
 
 use super::widgets::{between, choice, color, log_slider, only_if, optional, section, slider};
 
+fn water(ui: &mut Ui, surface: &mut Surface) {
+    optional(
+        ui,
+        "Water",
+        "Water that darkens with depth.",
+        &mut surface.water,
+        default(),
+        |ui, water| {
+            ui.horizontal(|ui| {
+                color(ui, &mut water.color);
+                log_slider(ui, "Clarity", "How deep you can see.", &mut water.clarity, 0.001..=1.0);
+            });
+        },
+    );
+}
+
+/// A world's ground takes its colours from its biomes, and none from the palette.
+fn biome_colors(ui: &mut Ui, world: &mut WorldSettings) {
+    for biome in &mut world.biomes {
+        section(ui, &biome.name, |ui| {
+            for layer in &mut biome.layers {
+                ui.horizontal(|ui| {
+                    color(ui, &mut layer.color);
+                    ui.label(format!("{:?}", layer.layer));
+                });
+            }
+        });
+    }
+}
+
 pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
     let surface = &mut settings.surface;
+    if let Some(world) = &mut settings.world {
+        water(ui, surface);
+        return biome_colors(ui, world);
+    }
     let palettes = [
         (Palette::Grey, "Grey"),
         (Palette::Natural, "Natural"),
@@ -61,25 +97,7 @@ pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
                 [0.8, 0.74, 0.57],
                 color,
             );
-            optional(
-                ui,
-                "Water",
-                "Water that darkens with depth.",
-                &mut surface.water,
-                default(),
-                |ui, water| {
-                    ui.horizontal(|ui| {
-                        color(ui, &mut water.color);
-                        log_slider(
-                            ui,
-                            "Clarity",
-                            "How deep you can see.",
-                            &mut water.clarity,
-                            0.001..=1.0,
-                        );
-                    });
-                },
-            );
+            water(ui, surface);
         },
     );
     slider(

@@ -63,6 +63,10 @@ pub(super) fn main_controls(ui: &mut Ui, settings: &mut TerrainSettings, seed: &
     only_if(ui, is_seeded, NOT_SEEDED, |ui| {
         let (before, most) = (settings.feature_size, settings.max_feature_size());
         let (powers, tip) = match settings.shaping.rivers {
+            Some(rivers) if settings.world.is_some() => (
+                most.min(64 * rivers.gully_size.clamp(1, 16)).ilog2()..=most.min(131_072).ilog2(),
+                "Samples between the largest lands and seas: from an archipelago to a continent.",
+            ),
             Some(_) => (
                 MIN_RIVER_FEATURE_SIZE.ilog2()..=most.min(16_384).ilog2(),
                 "Samples between the largest ranges and seas.",

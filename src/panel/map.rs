@@ -8,7 +8,7 @@ use fractal_terrain::{
 
 use crate::task::{BackgroundTask, Workers};
 
-const SIDE: f32 = 120.0;
+pub(super) const SIDE: f32 = 120.0;
 
 /// At this size, land with rivers looks the same with none of its hillsides finished.
 async fn draw(land: &Land, window: SampleWindow) -> Result<ColorImage, TerrainError> {

@@ -44,7 +44,7 @@ fn rivers(ui: &mut Ui, settings: &mut TerrainSettings) {
     match (settings.shaping.rivers, rivers) {
         (None, Some(_)) => settings.add_rivers(),
         (Some(_), None) => {
-            settings.shaping.rivers = None;
+            (settings.shaping.rivers, settings.world) = (None, None);
             settings.surface.water.take_if(|_| settings.shaping.sea_level.is_none());
         }
         _ => settings.shaping.rivers = rivers,
@@ -170,6 +170,7 @@ pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
             0.0..=1.0,
         );
     });
+    settings.world.take_if(|_| shaping.sea_level.is_none());
     if shaping.sea_level.is_some() != had_sea && dry {
         settings.surface.water = shaping.sea_level.map(|_| default());
     }

@@ -2,10 +2,11 @@
 
 use bevy_egui::egui::{Button, Ui};
 
-const PER_ROW: usize = 4;
+const PER_ROW: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Tab {
+    World,
     Map,
     Shaping,
     Colours,
@@ -18,6 +19,7 @@ pub(super) enum Tab {
 }
 
 pub(super) const TABS: &[(Tab, &str)] = &[
+    (Tab::World, "A map of the biomes, the wind and volcanoes."),
     (Tab::Map, "Size, scale and generator."),
     (Tab::Shaping, "Rivers, sea, erosion, ridges and terraces."),
     (Tab::Colours, "Palette, cliffs, beach, water and snow."),

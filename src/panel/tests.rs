@@ -49,8 +49,8 @@ fn type_into(harness: &mut Harness<State>, label: &str, text: &str) {
     harness.run_steps(2);
 }
 
-const PAGES: [&str; 8] =
-    ["Map", "Shaping", "Colours", "Gradient stops", "Plants", "Detail", "Files", "Brush"];
+const PAGES: [&str; 9] =
+    ["World", "Map", "Shaping", "Colours", "Gradient stops", "Plants", "Detail", "Files", "Brush"];
 
 #[test]
 fn showing_the_controls_changes_nothing() {
@@ -60,7 +60,10 @@ fn showing_the_controls_changes_nothing() {
         .with_height_scale(123_456.79)
         .with_roughness(0.123_456_7);
     for settings in Preset::ALL.iter().map(|preset| preset.settings()).chain([odd]) {
-        assert_eq!(panel(settings.clone(), &PAGES).state().settings, settings);
+        let pages = PAGES.map(|page| {
+            if settings.world.is_some() && page == "Gradient stops" { "alps" } else { page }
+        });
+        assert_eq!(panel(settings.clone(), &pages).state().settings, settings);
     }
 }
 
@@ -321,4 +324,26 @@ fn edits_that_a_preset_replaces_come_back_by_button_or_by_key() {
         assert_eq!(harness.state().settings, expected);
     }
     assert!(harness.query_by_label("Bring them back").is_none());
+}
+
+#[test]
+fn a_click_on_the_map_or_on_a_biome_says_where_to_go() {
+    let settings = Preset::World.settings();
+    let land = fractal_terrain::Land::new(&settings).unwrap();
+    let mut harness = panel(settings, &["World"]);
+    let camera = bevy::math::dvec2(70_000.0, -9000.0);
+    harness.state_mut().controls.world_map.camera.point = camera;
+    click(&mut harness, "Map of biomes");
+    assert!(
+        harness.state_mut().controls.world_map.destination.take().unwrap().distance(camera) < 200.0
+    );
+
+    harness.get_by_label_contains("karst").click();
+    harness.run_steps(2);
+    let (context, map) = (harness.ctx.clone(), &mut harness.state_mut().controls.world_map);
+    while map.destination.is_none() {
+        map.update(&context, &land, &Workers::Pool);
+        assert_eq!(map.message(), None);
+    }
+    assert_eq!(land.biomes_at(map.destination.unwrap().into()).unwrap().main().name, "karst");
 }
