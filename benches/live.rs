@@ -1,4 +1,5 @@
 //! How the demo's world follows a slider: `cargo live-bench`, or `cargo live-bench -- two-threads`.
+//! With `highlands` it takes that preset.
 //!
 //! It has the demo's material, plants and view distance. Bevy's renderer takes every mesh and image,
 //! so it needs a graphics adapter, but there is no camera to draw for.
@@ -17,10 +18,11 @@ use bevy::{
     window::ExitCondition,
     winit::WinitPlugin,
 };
-use bevy_fractal_terrain::prelude::*;
+use bevy_fractal_terrain::{Land, TerrainSettings, prelude::*};
 
 const FRAME: Duration = Duration::from_micros(16_667);
-const SEEDS: u64 = 15;
+const SEEDS: usize = 15;
+const ALTITUDE: f32 = 500.0;
 const DRAG_FRAMES: u32 = 600;
 /// Along the ground from the viewer, in metres.
 const NEAR: f32 = 500.0;
@@ -37,8 +39,24 @@ fn near_meshes(
     near.map(|(mesh, ..)| mesh.id()).collect()
 }
 
+fn has(word: &str) -> bool {
+    std::env::args().any(|argument| argument == word)
+}
+
+fn preset() -> Preset {
+    if has("highlands") { Preset::Highlands } else { Preset::World }
+}
+
+/// The ground under the viewer, in metres. This has caches of its own, and leaves the plugin's empty.
+fn ground_height(settings: &TerrainSettings) -> f32 {
+    let middle = settings.cells().map(|cells| f64::from(cells) / 2.0);
+    let ground = Land::draft(settings).ok().and_then(|land| land.surface_at(middle));
+    ground.expect("the land is endless").height as f32 * settings.height_scale
+}
+
 struct Bench {
     app: App,
+    viewer: Entity,
     terrain: Entity,
 }
 
@@ -54,16 +72,17 @@ impl Bench {
         app.add_plugins((plugins, TerrainPlugin::default()));
         app.finish();
         app.cleanup();
-        let view = Transform::from_xyz(0.0, 500.0, 0.0).looking_to(vec3(0.3, -0.2, -1.0), Vec3::Y);
-        app.world_mut().spawn((TerrainViewer, view));
+        let view =
+            Transform::from_xyz(0.0, ALTITUDE, 0.0).looking_to(vec3(0.3, -0.2, -1.0), Vec3::Y);
+        let viewer = app.world_mut().spawn((TerrainViewer, view)).id();
         let world = (
-            Terrain::from(Preset::Highlands),
+            Terrain::from(preset()),
             TerrainDetail::default().with_view_distance(14_000.0),
             TerrainMaterial::default(),
             TerrainScatter::default(),
         );
         let terrain = app.world_mut().spawn(world).id();
-        let mut bench = Self { app, terrain };
+        let mut bench = Self { app, viewer, terrain };
         bench.settle();
         bench
     }
@@ -74,6 +93,16 @@ impl Bench {
 
     fn settings(&mut self) -> Mut<'_, Terrain> {
         self.app.world_mut().get_mut(self.terrain).expect("the terrain stays")
+    }
+
+    fn hover_over(&mut self, settings: &TerrainSettings) {
+        let height = ground_height(settings).max(0.0) + ALTITUDE;
+        self.app
+            .world_mut()
+            .get_mut::<Transform>(self.viewer)
+            .expect("the viewer stays")
+            .translation
+            .y = height;
     }
 
     /// Runs one frame, and waits for the next. Returns when its work began and ended.
@@ -100,7 +129,11 @@ fn percentile(times: &mut [Duration], share: f64) -> Duration {
 
 fn new_seeds(bench: &mut Bench) {
     let mut times = [const { Vec::new() }; 3];
-    for seed in 1..=SEEDS {
+    // Open sea would be quick.
+    let seeds = (1..).map(|seed| preset().settings().with_seed(seed));
+    for settings in seeds.filter(|settings| ground_height(settings) > 0.0).take(SEEDS) {
+        let seed = settings.seed;
+        bench.hover_over(&settings);
         bench.settings().seed = seed;
         let (started, mut first, mut near) = (Instant::now(), None, Duration::ZERO);
         let mut known = HashSet::new();
@@ -130,7 +163,8 @@ fn new_seeds(bench: &mut Bench) {
 }
 
 fn drag(bench: &mut Bench, name: &str, set: fn(&mut Terrain, f32)) {
-    *bench.settings() = Preset::Highlands.into();
+    *bench.settings() = preset().into();
+    bench.hover_over(&preset().settings());
     bench.settle();
     let (mut frames, mut lands, started) = (Vec::new(), Vec::new(), Instant::now());
     for frame in 0..DRAG_FRAMES {
@@ -149,7 +183,6 @@ fn drag(bench: &mut Bench, name: &str, set: fn(&mut Terrain, f32)) {
 
 /// Runs `seeds` or `drags` if one is named, and otherwise both.
 fn main() {
-    let has = |word: &str| std::env::args().any(|argument| argument == word);
     let threads = if has("two-threads") { 2 } else { 1 };
     AsyncComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(threads).build());
     let mut bench = Bench::new();

@@ -196,8 +196,9 @@ test("a bad link gives a message and the default world, which follows its slider
     await settle(page);
     console.log(`first view after ${drafted} s, sharp after ${await seconds()} s`);
     const first = await land(page, "default");
-    assert.ok(green(first) > 0.1 && share(first, (at) => first[at + 3] < 255) === 0);
-    assert.match(page.url(), /\?preset=highlands&seed=\d+&roughness=0.5&feature_size=4096$/);
+    const redRock = share(first, (at) => first[at] > first[at + 2] + 16);
+    assert.ok(redRock > 0.1 && share(first, (at) => first[at + 3] < 255) === 0);
+    assert.match(page.url(), /\?preset=world&seed=\d+&roughness=0.5&feature_size=16384$/);
     assert.deepEqual(await page.locator("canvas").boundingBox(), { x: 0, y: 0, width: 800, height: 500 });
 
     const tasks = await tasksDuring(page, async () => {

@@ -40,7 +40,11 @@ fn settings(options: &Options) -> Result<TerrainSettings, TerrainError> {
     let bounded = flags.erode || flags.size.is_some() || flags.edges.is_some();
     let mut fallback = match flags.endless {
         Some(true) if bounded => Preset::Endless,
-        Some(true) | None if !bounded => Preset::Highlands,
+        // Released flags that ask for rivers or colours keep the land that they had.
+        Some(true) | None if !bounded && (flags.rivers || flags.palette.is_some()) => {
+            Preset::Highlands
+        }
+        Some(true) | None if !bounded => Preset::World,
         _ => Preset::Alpine,
     }
     .settings();

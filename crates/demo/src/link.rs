@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 /// These are in every link, so that they are easy to change by hand.
 const MAIN: [&str; 3] = ["seed", "roughness", "feature_size"];
 /// These are in a link if they differ from its preset's.
-const OTHERS: [&str; 11] = [
+const OTHERS: [&str; 12] = [
     "size",
     "endless",
     "edges",
@@ -20,6 +20,7 @@ const OTHERS: [&str; 11] = [
     "height_scale",
     "shaping",
     "surface",
+    "world",
 ];
 /// The demo's flags that a link may have.
 const FLAGS: [&str; 8] =
@@ -34,7 +35,7 @@ pub struct Link {
 
 impl Default for Link {
     fn default() -> Self {
-        Self { settings: Preset::Highlands.settings(), flags: Vec::new() }
+        Self { settings: Preset::World.settings(), flags: Vec::new() }
     }
 }
 
@@ -176,7 +177,10 @@ mod tests {
                 preset.settings().with_height_scale(77.7).with_surface(other.settings().surface);
             settings.surface.palette = Palette::Gradient(settings.surface.palette.stops());
             (settings.shaping.ridges, settings.shaping.sea_level) = (0.123, Some(0.4));
-            if settings.shaping.rivers.take().is_none() && settings.endless {
+            settings.world.take_if(|_| *other != Preset::World);
+            if let Some(world) = &mut settings.world {
+                (world.warmth, world.only_biome) = (0.25, Some("alps".into()));
+            } else if settings.shaping.rivers.take().is_none() && settings.endless {
                 settings.add_rivers();
             }
             let query = link_to(settings.clone());

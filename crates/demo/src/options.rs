@@ -10,13 +10,14 @@ use crate::scenery::Sight;
 
 const EXAMPLES: &str = "\
 Examples:
+  fractal-terrain-demo --biome canyons
   fractal-terrain-demo --preset island
   fractal-terrain-demo --seed 7 --roughness 0.6 --view mouth
   fractal-terrain-demo --heightmap N44W072.hgt --map-detail 32 --walk
   fractal-terrain-demo --preset canyons --hide-panel --screenshot canyons.png
   fractal-terrain-demo --benchmark
 
-With no flags for the terrain, it opens on the highlands preset.";
+With no flags for the terrain, it opens on the world preset.";
 
 /// Fly over, walk on and sculpt live fractal terrain.
 #[derive(Parser, Resource, Clone)]
