@@ -159,4 +159,5 @@ pub mod prelude {
 #[doc = include_str!("../docs/physics.md")]
 #[doc = include_str!("../docs/plants.md")]
 #[doc = include_str!("../docs/rivers.md")]
+#[doc = include_str!("../docs/world.md")]
 struct Manual;
