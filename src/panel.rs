@@ -155,7 +155,7 @@ impl Controls {
                     self.world_map.update(ui.ctx(), land, workers);
                     // The tab has a larger one.
                     if self.tab != Some(Tab::World) {
-                        self.world_map.ui(ui, map::SIDE);
+                        self.world_map.ui(ui, egui::Vec2::splat(map::SIDE));
                     }
                 }
                 None => self.map.ui(ui, status.land(), workers),

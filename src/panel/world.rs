@@ -8,6 +8,9 @@ use super::{
     world_map::{WorldMap, color_of},
 };
 
+/// The page fits a window of 720 lines.
+const MAP_SIZE: egui::Vec2 = egui::vec2(290.0, 190.0);
+
 /// Those that show beside the three main sliders.
 pub(super) fn main_controls(ui: &mut Ui, world: &mut WorldSettings) {
     slider(ui, "Warmth", "From an ice age to the tropics.", &mut world.warmth, -1.0..=1.0);
@@ -38,7 +41,7 @@ fn switch(ui: &mut Ui, settings: &mut TerrainSettings) {
 
 pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings, map: &mut WorldMap) {
     if let Some(world) = &mut settings.world {
-        map.ui(ui, ui.available_width().min(290.0));
+        map.ui(ui, egui::vec2(ui.available_width().min(MAP_SIZE.x), MAP_SIZE.y));
         ui.horizontal_wrapped(|ui| {
             for biome in &world.biomes {
                 let swatch = egui::RichText::new("⏺").color(color_of(biome));

@@ -189,10 +189,9 @@ impl WorldMap {
         }
     }
 
-    pub fn ui(&mut self, ui: &mut Ui, side: f32) {
-        let (area, response) =
-            ui.allocate_exact_size(egui::Vec2::splat(side), egui::Sense::click_and_drag());
-        let samples_per_point = self.width() / f64::from(side);
+    pub fn ui(&mut self, ui: &mut Ui, size: egui::Vec2) {
+        let (area, response) = ui.allocate_exact_size(size, egui::Sense::click_and_drag());
+        let samples_per_point = self.width() / f64::from(size.x);
         let on_map = |offset: egui::Vec2| vec2(offset.x, offset.y).as_dvec2() * samples_per_point;
         self.pan -= on_map(response.drag_delta());
         let middle = self.camera.point + self.pan;
