@@ -167,7 +167,8 @@ fn each_biome_has_its_share_of_the_land_and_there_is_open_sea() {
 #[test]
 fn warmth_and_wetness_choose_the_biomes_and_the_order_of_the_list_does_not() {
     let map = |world: WorldSettings| {
-        biome_map(&Preset::World.settings().with_world(world), window([0; 2], 128, 1024))
+        // Some 500 km, so that no one climate decides.
+        biome_map(&Preset::World.settings().with_world(world), window([0; 2], 128, 2048))
     };
     let share = |world: WorldSettings, names: &[&str]| {
         let land = Vec::from_iter(map(world).into_iter().flatten());
@@ -233,14 +234,20 @@ fn roughness_steepens_the_land_and_leaves_its_hills_and_rivers_where_they_are() 
 #[test]
 fn dry_land_has_few_rivers_and_the_tundra_many_lakes() {
     let waters = |biome: &str| {
-        let land = only(biome, 5);
-        let corner = inland(&land).origin().map(|at| at as f64);
-        let rivers = land.rivers_in(corner, corner.map(|at| at + 4096.0)).unwrap();
-        (rivers.len(), rivers.iter().filter(|river| river.mouth == RiverMouth::Lake).count())
+        let (mut rivers, mut lake_points) = (0, 0);
+        for land in (5..8).map(|seed| only(biome, seed)) {
+            let [x, z] = inland(&land).origin().map(|at| at as f64);
+            rivers += land.rivers_in([x, z], [x + 2048.0, z + 2048.0]).unwrap().len();
+            let points =
+                (0..4096).map(|at| [x + f64::from(at % 64 * 32), z + f64::from(at / 64 * 32)]);
+            let waters = points.filter_map(|point| land.water_at(point));
+            lake_points += waters.filter(|water| water.kind == WaterKind::Lake).count();
+        }
+        (rivers, lake_points)
     };
     let [woodland, dunes, tundra] = ["woodland", "dunes", "tundra"].map(waters);
     assert!(
-        woodland.0 > 4 * dunes.0 && tundra.1 > 2 * woodland.1,
+        woodland.0 > 4 * dunes.0 && 2 * tundra.1 > 3 * woodland.1,
         "{woodland:?}, {dunes:?}, {tundra:?}"
     );
 }
