@@ -24,7 +24,7 @@ fn mirrored(studio: &mut Studio) -> Picture {
 
 #[test]
 #[ignore = "needs a graphics adapter"]
-fn every_pass_culls_the_same_side_in_a_mirror_too() {
+fn new_driver_culls_the_same_side_in_every_pass_and_in_a_mirror_too() {
     let mut studio = Studio::new(|_| {});
     let terrain = studio.app.spawn((Terrain::default(), TerrainMaterial::default()));
     studio.look(vec3(0.0, 150.0, 100.0), Vec3::ZERO, Vec3::Y);

@@ -71,7 +71,7 @@ fn levels_morph_both_ways_with_no_pop_and_no_crack() {
 
 #[test]
 #[ignore = "needs a graphics adapter"]
-fn it_draws_alike_in_forward_and_deferred_with_prepasses_and_taa() {
+fn it_draws_alike_with_prepasses_and_taa() {
     let mut studio = Studio::new(|_| {});
     cast_shadows(&mut studio);
     island(&mut studio);
@@ -84,6 +84,15 @@ fn it_draws_alike_in_forward_and_deferred_with_prepasses_and_taa() {
     studio.app.world_mut().entity_mut(studio.camera).insert(TemporalAntiAliasing::default());
     let smoothed = difference(&studio.picture(), &forward);
     assert!(smoothed > 0.0 && smoothed < 4.0, "{smoothed}");
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn new_driver_draws_it_alike_in_forward_and_deferred() {
+    let mut studio = Studio::new(|_| {});
+    cast_shadows(&mut studio);
+    island(&mut studio);
+    let forward = studio.picture();
 
     let mut studio =
         Studio::new(|app| _ = app.insert_resource(DefaultOpaqueRendererMethod::deferred()));

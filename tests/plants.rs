@@ -16,7 +16,7 @@ use support::{render::*, *};
 
 #[test]
 #[ignore = "needs a graphics adapter"]
-fn they_draw_alike_in_every_kind_of_pass_and_only_wind_moves_them() {
+fn new_driver_draws_them_alike_in_forward_and_deferred() {
     let mut studio =
         Studio::new(|app| _ = app.insert_resource(DefaultOpaqueRendererMethod::deferred()));
     cast_shadows(&mut studio);
@@ -27,9 +27,18 @@ fn they_draw_alike_in_every_kind_of_pass_and_only_wind_moves_them() {
 
     let mut studio = Studio::new(|_| {});
     cast_shadows(&mut studio);
+    glade(&mut studio);
+    assert!(hidden_sky(&deferred) > 0.15 && difference(&studio.picture(), &deferred) < 3.0);
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn they_draw_alike_with_msaa_prepasses_and_taa_and_only_wind_moves_them() {
+    let mut studio = Studio::new(|_| {});
+    cast_shadows(&mut studio);
     let terrain = glade(&mut studio);
     let forward = studio.picture();
-    assert!(hidden_sky(&forward) > 0.15 && difference(&forward, &deferred) < 3.0);
+    assert!(hidden_sky(&forward) > 0.15);
     studio.app.world_mut().entity_mut(studio.camera).insert(Msaa::Sample4);
     let soft = studio.picture();
     assert!(hidden_sky(&soft) > 0.15 && soft.iter().all(|&[.., alpha]| alpha == u8::MAX));
