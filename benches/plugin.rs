@@ -407,7 +407,7 @@ fn river_flight() {
 
 /// The flight at 50 m over the ground, where near things come and go.
 fn forest() {
-    let wooded = || (Terrain::from(Preset::World), TerrainScatter::default());
+    let wooded = || (highlands(), TerrainScatter::default());
     let mut bench = Bench::new(wooded());
     let (mut samples, mut height) = (Vec::new(), 0.0);
     for frame in 1..=30_000 {
