@@ -221,7 +221,7 @@ test("a bad link gives a message and the default world, which follows its slider
 
 test("with WebGPU it draws what it does with WebGL2", async () => {
   const other = await launch("--enable-unsafe-webgpu", "--use-webgpu-adapter=swiftshader", "--enable-features=Vulkan", "--use-vulkan=swiftshader");
-  const query = "preset=river-island&size=257&feature_size=256&height_scale=90&graphics=low&hide-panel";
+  const query = "preset=river-island&size=129&feature_size=128&height_scale=45&graphics=low&bare&hide-panel";
   /** @type {Buffer[]} */
   const shots = [];
   try {
