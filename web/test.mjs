@@ -167,7 +167,7 @@ async function drop(page, name, bytes) {
 test("a preset is saved and opened through the browser, and so is a heightmap", () =>
   open(`${SMALL}&seed=41`, async (page) => {
     const first = await land(page, "small");
-    await click(page, 210, 283);
+    await click(page, 170, 283);
     const download = page.waitForEvent("download");
     await click(page, 45, 340);
     const preset = await readFile(await (await download).path(), "utf8");
