@@ -146,7 +146,9 @@ impl SurfaceCache {
                 None => missing.push((chunk, source)),
             }
         }
-        fading.sort_by(|a, b| b.0.total_cmp(&a.0));
+        // Ties go by place, since the order of the entities differs from run to run.
+        let place = |(_, source): &SeenChunk| source.key.window.origin();
+        fading.sort_by(|a, b| b.0.total_cmp(&a.0).then(place(&a.1).cmp(&place(&b.1))));
         missing.extend(fading.into_iter().take(FADING_PER_FRAME).map(|(_, chunk)| chunk));
         missing
     }

@@ -30,7 +30,7 @@ pub(super) struct TileSource<'a> {
 /// With the terrain's uniform and layers, it tells one finished tile from another.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct TileKey {
-    window: SampleWindow,
+    pub window: SampleWindow,
     detail_map: AssetId<Image>,
     range: HeightRange,
     pub is_near: bool,
