@@ -154,15 +154,7 @@ impl BasinDrainage {
         }
         self.flow.raise(PLOT_CELLS, share, |index, run, below| {
             let slope = slopes[index];
-            let goal = if slope > 0.0 {
-                self.plots.climb(
-                    index,
-                    below,
-                    below + run * (slope + self.plots.shore_slope(below)),
-                )
-            } else {
-                below
-            };
+            let goal = if slope > 0.0 { self.plots.climb(index, below, run, slope) } else { below };
             let least =
                 below + run * (divide::CAPPED_SLOPE_SHARE * slope + slope::LEAST).min(slope);
             goal.min(ceilings[index]).max(least.min(goal))
@@ -347,7 +339,7 @@ impl BasinDrainage {
             if in_valley[index] {
                 floors[index]
             } else {
-                self.plots.climb(index, below, below + run * slopes[index])
+                self.plots.climb(index, below, run, slopes[index])
             }
         });
         slopes

@@ -8,7 +8,7 @@ use super::{
     lattice::{LatticeRect, PLOT_LOG2, both},
     tile::{BLEND_PLOTS, MARGIN_PLOTS, RiverTile, ruggedness},
     tuning::{detail, rock, slope, valley, world as tuning},
-    world::{WorldFields, world_slope},
+    world::{WorldFields, shore_slope, world_slope},
 };
 use crate::{
     geography::{LocalLandform, under_plateau},
@@ -313,9 +313,12 @@ impl TileGrid {
             };
             let share = if round == rounds { 1.0 } else { RELAXATION };
             match &self.landforms {
-                Some(LandformGrids { plateau, plateau_relief, highest, .. }) => {
+                Some(LandformGrids { shore, plateau, plateau_relief, highest, .. }) => {
                     flow.raise(step, share, |index, run, below| {
-                        let goal = larger(below + run * slopes[index], floor(index));
+                        // From a deep sea bed, flat land would stay drowned and leave its rivers on spits.
+                        let below = larger(below, shore[index]);
+                        let slope = slopes[index] + shore_slope(below);
+                        let goal = larger(below + run * slope, floor(index));
                         let worn =
                             under_plateau(plateau[index], plateau_relief[index], below, goal);
                         larger(worn, valleys.min_heights[index]).min(highest[index])

@@ -8,7 +8,7 @@ use super::{
     flow::{Flow, dilate, graded_slope},
     lattice::LatticeRect,
     tuning::{divide, lake, slope, world as tuning},
-    world::{troughs, world_slope},
+    world::{shore_slope, troughs, world_slope},
 };
 use crate::geography::LocalLandform;
 
@@ -108,20 +108,12 @@ impl PlotFields {
         }
     }
 
-    /// The height that ground comes to which would rise from `below` to `goal`, but for a plateau and a base level.
+    /// The height that ground comes to which starts from `below`, and has this slope but for what a world does to it.
     #[inline(always)]
-    pub fn climb(&self, index: usize, below: f32, goal: f32) -> f32 {
-        self.landform(index).map_or(goal, |at| at.under_plateau(below, goal).max(at.base_level))
-    }
-
-    /// What a valley's slope gains at this height. A world's pass the sea's height quickly, or wide flats would lie awash there.
-    #[inline(always)]
-    pub fn shore_slope(&self, height: f32) -> f32 {
-        if self.landforms.is_empty() {
-            0.0
-        } else {
-            tuning::SHORE_SLOPE * tuning::SHORE_HEIGHT.at(height.abs())
-        }
+    pub fn climb(&self, index: usize, below: f32, run: f32, slope: f32) -> f32 {
+        self.landform(index).map_or(below + run * slope, |at| {
+            at.under_plateau(below, below + run * (slope + shore_slope(below))).max(at.base_level)
+        })
     }
 
     /// The height that rivers are graded to, under the sea.

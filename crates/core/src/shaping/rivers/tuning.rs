@@ -383,7 +383,7 @@ pub(super) mod world {
     /// By the height of its water, a river comes to this many times its width.
     pub const ESTUARY: Ramp = Ramp(0.3, -0.3);
     pub const ESTUARY_WIDTH: Span = Span(1.0, 3.0);
-    /// The slope that a valley gains near the height of the sea.
+    /// The slope that ground gains near the height of the sea.
     pub const SHORE_SLOPE: f32 = 0.018;
     pub const SHORE_HEIGHT: Ramp = Ramp(0.3, 0.15);
     /// The slopes over which a river becomes a waterfall, and the cells a second that it then runs at.
@@ -394,7 +394,7 @@ pub(super) mod world {
     /// Where there are many lakes, streams that are this many times smaller may fill one.
     pub const MOST_LAKE_STREAMS: f32 = 12.0;
     /// The height of its water over which a river may fill a lake.
-    pub const LAKE_HEIGHT: Ramp = Ramp(0.3, 0.9);
+    pub const LAKE_HEIGHT: Ramp = Ramp(0.25, 0.5);
     /// The sketch's height over its floor, as a share of a divide's: in a valley, and on a ridge. No saved world depends on these two.
     pub const SKETCH_HEIGHT: Span = Span(0.05, 0.7);
     pub const SKETCH_INLAND: Ramp = Ramp(-0.01, 0.08);

@@ -26,6 +26,12 @@ pub(super) fn world_slope(uplift: f32, area: f32, gather: f32, steepness_limit: 
     uplift / (1.0 + area / gather + steepness_limit * uplift * uplift).sqrt()
 }
 
+/// What a slope gains at this height. Ground passes the height of the sea quickly, or wide flats would lie awash there.
+#[inline(always)]
+pub(super) fn shore_slope(height: f32) -> f32 {
+    tuning::SHORE_SLOPE * tuning::SHORE_HEIGHT.at(height.abs())
+}
+
 impl LocalLandform {
     /// `trough` is what [`troughs`] gives.
     #[inline]
