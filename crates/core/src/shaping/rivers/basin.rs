@@ -108,6 +108,9 @@ impl BasinDrainage {
         drainage.flow.remove_crossings();
         drainage.plots.lay_troughs(&drainage.flow);
         drainage.grade(1.0);
+        if fields.world.is_some() {
+            drainage.lower_perched_valleys();
+        }
         drainage.discharge = drainage.plots.discharge(&drainage.flow);
         yielder.advance(6 * area.len()).await;
         drainage
@@ -159,6 +162,18 @@ impl BasinDrainage {
                 below + run * (divide::CAPPED_SLOPE_SHARE * slope + slope::LEAST).min(slope);
             goal.min(ceilings[index]).max(least.min(goal))
         });
+    }
+
+    /// A long stream in steep land climbs far above a short one beside it, and would run along the top of a wall.
+    fn lower_perched_valleys(&mut self) {
+        let (flow, in_valley) = (&self.flow, self.valleys());
+        let depth = |index: usize| if in_valley[index] { -flow.heights[index] } else { f32::NEG_INFINITY };
+        let mut depths = Vec::from_iter((0..in_valley.len()).map(depth));
+        dilate(&mut depths, flow.area.width, world::SLOPE_BETWEEN_VALLEYS * PLOT_CELLS);
+        for index in (0..depths.len()).filter(|&index| in_valley[index]) {
+            self.ceilings[index] = self.ceilings[index].min(-depths[index]);
+        }
+        self.grade(1.0);
     }
 
     /// Makes outlets of the sea. With no sea, returns the plot where the water ends instead.

@@ -363,6 +363,10 @@ pub(super) mod world {
     /// The least height of a divide over its rivers, and how far inland it comes to its height.
     pub const LEAST_DIVIDE: f32 = 3.0;
     pub const DIVIDE_INLAND: Ramp = Ramp(-0.05, 0.12);
+    /// The height over the base level that divides tend to. Higher ones would be out of some basins' reach, and leave a step.
+    pub const HIGHEST_DIVIDE: f32 = 130.0;
+    /// The steepest slope from one valley's floor up to another's.
+    pub const SLOPE_BETWEEN_VALLEYS: f32 = 0.75;
     /// Ground is at most this share of a divide's height, and this much more.
     pub const HEADROOM_SHARE: f32 = 1.7;
     pub const HEADROOM: f32 = 24.0;

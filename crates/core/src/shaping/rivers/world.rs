@@ -50,9 +50,10 @@ impl LocalLandform {
     /// The height of a divide between two basins.
     pub(super) fn divide(&self) -> f32 {
         let base = self.base_level.max(0.0);
+        let rise = self.crest - base;
         let natural = lerp(
             base,
-            self.crest + tuning::LEAST_DIVIDE,
+            base + rise / (1.0 + rise / tuning::HIGHEST_DIVIDE) + tuning::LEAST_DIVIDE,
             tuning::DIVIDE_INLAND.at(self.inland.abs()),
         );
         self.under_plateau(base, natural)
