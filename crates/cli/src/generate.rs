@@ -13,6 +13,8 @@ Examples:
   fractal-terrain generate --size 257 --origin -256,0 --range -2,2 -o west.png
   fractal-terrain generate --preset island --picture relief -o island.png
   fractal-terrain generate --preset highlands --size 1025 --step 8 --water -o rivers.r32
+  fractal-terrain generate --guide sketch.png --size 1025 --step 16 --picture relief -o drawn.png
+  fractal-terrain generate --heightmap N44W072.hgt --rivers --palette natural --picture relief -o wet.png
   fractal-terrain generate --preset alpine --seed 9 -o mine.terrain.ron")]
 pub struct Generate {
     #[command(flatten)]
@@ -105,19 +107,16 @@ impl Generate {
         written: Option<MapSize>,
         has_own_size: bool,
     ) -> Result<TerrainSettings, TerrainError> {
-        let resolve = |flags: &TerrainFlags| {
-            flags.settings(TerrainSettings::default(), |note| eprintln!("warning: {note}"))
-        };
         let mut flags = self.terrain.clone();
         if has_own_size {
             flags.size = self.map_size;
         } else if let Some(written) = written {
-            let edges = resolve(&flags)?.edges;
+            let edges = flags.settings(TerrainSettings::default(), |_| ())?.edges;
             flags.size = Some(
                 [written.width, written.depth].map(|side| self.side_spanned(side, edges)).into(),
             );
         }
-        resolve(&flags)
+        flags.settings(TerrainSettings::default(), |note| eprintln!("warning: {note}"))
     }
 
     /// The side of the map that `samples` cover at this step.

@@ -133,10 +133,7 @@ impl Output {
         // The file is opened first, so that a wrong path is reported before the long work.
         replace_file(&self.output, |out| {
             // Heights alone do not need the exact extremes, which would cost a second pass.
-            if settings.shaping.bakes()
-                || settings.shaping.rivers.is_some()
-                || !export.is_heightmap()
-            {
+            if settings.shaping.bakes() || settings.has_rivers() || !export.is_heightmap() {
                 let progress = Progress::default();
                 land = watched("Shaping", &progress, || land.finish(&progress))?;
             }

@@ -306,3 +306,44 @@ fn a_sidecar_of_the_file_that_is_replaced_gets_a_warning() {
     let warning = String::from_utf8(folder.attempt("generate --size 9 -o a.tif").stderr).unwrap();
     assert!(warning.contains("a.tif.aux.xml") && warning.contains("stale"), "{warning}");
 }
+
+#[test]
+fn a_guide_a_biome_map_and_a_mask_go_into_the_preset() {
+    let folder = Folder::new();
+    folder.run("generate --preset island --size 65 -o sketch.png");
+    folder.run("generate --preset world --size 33 --step 512 --picture biomes -o biomes.png");
+    folder.run("generate --guide sketch.png --biome-map biomes.png --plant-mask conifer=sketch.png -o mine.terrain.ron");
+    let settings = TerrainSettings::from_ron(folder.bytes("mine.terrain.ron")).unwrap();
+    let world = settings.world.as_ref().unwrap();
+    assert!(
+        world.guide.is_some()
+            && world.biome_map.is_some()
+            && settings.plant_masks[0].kind() == "conifer"
+    );
+
+    let error =
+        String::from_utf8(folder.attempt("generate --biome-map sketch.png -o map.png").stderr)
+            .unwrap();
+    assert!(error.contains("sketch.png") && error.contains("no biome's colour"), "{error}");
+}
+
+#[test]
+fn rivers_are_found_on_a_heightmap_and_built_on_a_seed() {
+    let folder = Folder::new();
+    folder.run("generate --erode -o map.png");
+    for (flags, is_found) in [
+        ("--heightmap map.png --rivers", true),
+        ("--erode --find-rivers", true),
+        ("--heightmap map.png --biome alps", true),
+        ("--rivers", false),
+    ] {
+        folder.run(&format!("generate {flags} -o mine.terrain.ron"));
+        let settings = TerrainSettings::from_ron(folder.bytes("mine.terrain.ron")).unwrap();
+        assert_eq!(
+            (settings.hydrography.is_some(), settings.shaping.sea_level.is_none()),
+            (is_found, is_found),
+            "{flags}"
+        );
+        assert_ne!(folder.generate(257, flags), folder.generate(257, &format!("{flags} --water")));
+    }
+}

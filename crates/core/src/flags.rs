@@ -6,9 +6,10 @@ use crate::{
     error::{Result, TerrainError},
     format::{Encoding, Imported, ReadOptions, SampleType},
     generator::{Edges, Generator, Interpolation},
-    sample::{HeightRange, MapSize},
-    settings::{Preset, TerrainSettings},
+    sample::{HeightRange, Heightmap, MapSize},
+    settings::{PlantMask, Preset, TerrainSettings},
     surface::Palette,
+    world::{BiomeMap, Guide},
 };
 
 /// The generator's flags, to flatten into a `clap` parser. They override the preset.
@@ -73,11 +74,23 @@ pub struct TerrainFlags {
     /// Wear a bounded map down with running water
     #[arg(long)]
     pub erode: bool,
-    /// Build the land from valleys, rivers and lakes, with a sea if it has none; replaces erosion
+    /// Build the land from valleys, rivers and lakes, with a sea if it has none; replaces erosion. On a heightmap, the same as --find-rivers
     #[arg(long, conflicts_with = "erode")]
     pub rivers: bool,
+    /// Find the rivers and lakes of a heightmap or of eroded land, and cut only their beds
+    #[arg(long)]
+    pub find_rivers: bool,
+    /// A rough picture of a world's land, stretched over the size: black is sea, and white the highest
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["erode", "heightmap", "find_rivers"])]
+    pub guide: Option<PathBuf>,
+    /// A .png of the biomes' flat colours, as --picture biomes draws, stretched over the size; black leaves it to the climate
+    #[arg(long, value_name = "FILE")]
+    pub biome_map: Option<PathBuf>,
+    /// A grey picture, stretched over the size, that thins out one kind of plant where it is dark
+    #[arg(long, value_name = "KIND=FILE", value_parser = kind_and_file)]
+    pub plant_mask: Vec<(String, PathBuf)>,
     /// Make all the land one biome: woodland, steppe, ridges, alps, fjords, tundra, canyons, mesas, dunes, karst, or one of the preset's own
-    #[arg(long, value_name = "NAME", conflicts_with_all = ["erode", "heightmap"])]
+    #[arg(long, value_name = "NAME")]
     pub biome: Option<String>,
     /// How warm a world is, from -1 to 1 [default: 0]
     #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true)]
@@ -101,15 +114,14 @@ impl TerrainFlags {
     /// `fallback` if there is none, or from [`Preset::World`] if they are about one. `note` is told what reading a heightmap assumed.
     ///
     /// # Errors
-    /// If the preset or the heightmap cannot be read.
+    /// If the preset, the heightmap or a picture cannot be read.
     pub fn settings(
         &self,
         fallback: TerrainSettings,
         mut note: impl FnMut(&str),
     ) -> Result<TerrainSettings> {
-        let asks_for_world =
-            self.biome.is_some() || self.warmth.is_some() || self.wetness.is_some();
-        let fallback = if asks_for_world && fallback.world.is_none() {
+        let keeps_heights = self.heightmap.is_some() || self.erode || self.find_rivers;
+        let fallback = if self.asks_for_world() && !keeps_heights && fallback.world.is_none() {
             Preset::World.settings()
         } else {
             fallback
@@ -142,21 +154,87 @@ impl TerrainFlags {
         if self.rivers {
             settings.add_rivers();
         }
-        if asks_for_world {
-            let world = settings.add_world();
-            world.only_biome = self.biome.clone().or(world.only_biome.take());
-            world.warmth = self.warmth.unwrap_or(world.warmth);
-            world.wetness = self.wetness.unwrap_or(world.wetness);
+        if self.find_rivers || (self.erode && self.asks_for_world()) {
+            settings.add_hydrography();
+        }
+        for (kind, path) in &self.plant_mask {
+            settings =
+                settings.with_plant_mask(PlantMask::new(kind, &load_picture(path, &mut note)?));
         }
         if let Some(divisions) = self.map_detail {
             let detail = settings.map_detail.unwrap_or_default().with_divisions(divisions);
             settings.set_map_detail(Some(detail).filter(|_| divisions != 1))?;
+        }
+        if self.asks_for_world() {
+            self.apply_to_world(&mut settings, note)?;
         }
         if self.feature_size.is_none() {
             settings.feature_size = settings.feature_size.min(settings.max_feature_size());
         }
         Ok(settings)
     }
+
+    fn asks_for_world(&self) -> bool {
+        self.biome.is_some()
+            || self.warmth.or(self.wetness).is_some()
+            || self.guide.is_some()
+            || self.biome_map.is_some()
+    }
+
+    fn apply_to_world(
+        &self,
+        settings: &mut TerrainSettings,
+        mut note: impl FnMut(&str),
+    ) -> Result<()> {
+        let world = settings.add_world();
+        world.only_biome = self.biome.clone().or(world.only_biome.take());
+        world.warmth = self.warmth.unwrap_or(world.warmth);
+        world.wetness = self.wetness.unwrap_or(world.wetness);
+        if let Some(path) = &self.biome_map {
+            world.biome_map = Some(BiomeMap::load(path, &world.biomes)?);
+        }
+        if let Some(path) = &self.guide {
+            world.guide = Some(Guide::new(&load_picture(path, &mut note)?));
+            self.fit_gullies(settings, note);
+        }
+        Ok(())
+    }
+
+    /// Makes the gullies small enough for a small map to have room for a guide's valleys. Slopes stay as they are.
+    fn fit_gullies(&self, settings: &mut TerrainSettings, mut note: impl FnMut(&str)) {
+        let side = settings.cells().into_iter().fold(1, u32::max);
+        let (Some(rivers), Some(world), Some(_)) =
+            (&mut settings.shaping.rivers, &mut settings.world, self.size)
+        else {
+            return;
+        };
+        let gully_size = 1 << (side / GUIDE_GULLIES).max(1).ilog2();
+        let shrink = rivers.gully_size / gully_size;
+        if shrink > 1 {
+            (rivers.gully_size, world.biome_size) =
+                (gully_size, (world.biome_size / shrink).max(64));
+            settings.spacing = self.spacing.unwrap_or(settings.spacing * shrink as f32);
+            note(&format!(
+                "to fit the guide's valleys on this size, a gully is {gully_size} and the spacing {}",
+                settings.spacing
+            ));
+        }
+    }
+}
+
+/// The fewest gullies across a map that is drawn from a guide.
+const GUIDE_GULLIES: u32 = 1024;
+
+fn kind_and_file(text: &str) -> Result<(String, PathBuf), &'static str> {
+    let (kind, file) =
+        text.split_once('=').ok_or("give a kind's name and a file, such as conifer=woods.png")?;
+    Ok((kind.into(), file.into()))
+}
+
+fn load_picture(path: &Path, note: &mut impl FnMut(&str)) -> Result<Heightmap> {
+    let imported = Imported::load(path, ReadOptions::default())?;
+    imported.notes.iter().for_each(|text| note(text));
+    Ok(imported.heightmap)
 }
 
 fn load_preset(path: &Path) -> Result<TerrainSettings> {

@@ -3,14 +3,17 @@
 //! In order: [`outline`] draws continents and ranges, [`climate`] works out the weather over them,
 //! [`regions`] gives each region a biome, and [`landforms`] blends the biomes' numbers for the river
 //! solver. [`features`] are what is too fine for that solver, and [`cover`] is what ground and plants go by.
+//! A user may draw over the outline and over the regions: see [`drawn_biomes`].
 //!
 //! Lengths and heights are in *cells*, one gully wide, unless they are said to be samples.
 
 mod climate;
 mod coarse;
 mod cover;
+mod drawn_biomes;
 mod dunes;
 mod features;
+mod given;
 mod landforms;
 mod noise;
 mod outline;
@@ -22,19 +25,22 @@ mod volcano;
 use std::sync::Arc;
 
 pub use self::climate::Climate;
+use self::{
+    climate::ClimateMap, coarse::CoarseCache, cover::CoverCache, drawn_biomes::DrawnBiomes,
+    dunes::Dunes, landforms::LandformTable, noise::NoiseMaker, outline::Outline, regions::Regions,
+    strata::Strata, towers::Towers,
+};
 pub(crate) use self::{
-    climate::COOLING_PER_CELL,
+    climate::{COOLING_PER_CELL, COOLING_PER_METRE},
     cover::{Cover, CoverPoint},
     features::{Features, WATER_CLEARANCE},
     landforms::{LocalLandform, under_plateau},
 };
-use self::{
-    climate::ClimateMap, coarse::CoarseCache, cover::CoverCache, dunes::Dunes,
-    landforms::LandformTable, noise::NoiseMaker, outline::Outline, regions::Regions,
-    strata::Strata, towers::Towers,
-};
 use crate::{
-    error::Result, generator::GeneratorParams, sample::HeightSource, world::WorldSettings,
+    error::Result,
+    generator::{Edges, GeneratorParams},
+    sample::{HeightSource, MapFrame},
+    world::WorldSettings,
 };
 
 /// The unit of a world's settings.
@@ -63,6 +69,9 @@ pub(crate) struct Geography {
     pub strata: Strata,
     dunes: Dunes,
     towers: Towers,
+    drawn_biomes: DrawnBiomes,
+    /// The °C by which air at a height of 0 is warmer than that over the sea.
+    warmth_at_zero: f32,
 }
 
 impl Geography {
@@ -74,9 +83,10 @@ impl Geography {
         cell_log2: u32,
     ) -> Result<Self> {
         let noise = &mut NoiseMaker::new(params, cell_log2, world.biome_size.ilog2());
+        let frame = MapFrame::new(params.cells, params.edges == Edges::Wrap);
         Ok(Self {
             cell_log2,
-            outline: Outline::new(world, continents, params.feature_size.ilog2(), noise)?,
+            outline: Outline::new(world, continents, params.feature_size.ilog2(), frame, noise)?,
             climate: ClimateMap::new(world, noise),
             regions: Regions::new(world, noise)?,
             landforms: LandformTable::new(world, noise),
@@ -85,6 +95,8 @@ impl Geography {
             strata: Strata::new(noise.key()),
             dunes: Dunes::new(world.wind, noise),
             towers: Towers::new(noise),
+            drawn_biomes: DrawnBiomes::new(world, frame, noise)?,
+            warmth_at_zero: 0.0,
         })
     }
 

@@ -36,7 +36,7 @@ use crate::{
     progress::{Progress, run_to_end},
     sample::{HeightRange, HeightSource, SampleWindow},
     settings::{PlaceId, TerrainSettings},
-    shaping::rivers::RiverTerrain,
+    shaping::rivers::{FreshWaters, RiverTerrain},
     surface::Paint,
 };
 
@@ -84,7 +84,7 @@ impl Land {
     }
 
     /// Makes a coarse form of the land in some milliseconds, leaving the slow parts for
-    /// [`finish`](Self::finish): smoothing, fine erosion, the hillsides between rivers, and the exact
+    /// [`finish`](Self::finish): smoothing, fine erosion, the hillsides between rivers, the rivers of given heights, and the exact
     /// extremes of a large map. A draft's heights may change between releases.
     ///
     /// # Errors
@@ -206,6 +206,14 @@ impl Land {
 
     pub(crate) fn river_terrain(&self) -> Option<&RiverTerrain> {
         self.0.relief.river_terrain.as_ref()
+    }
+
+    /// The rivers and lakes, if it has any yet.
+    pub(crate) fn fresh_waters(&self) -> Option<&dyn FreshWaters> {
+        match self.river_terrain() {
+            Some(river_terrain) => Some(river_terrain),
+            None => Some(self.0.relief.found.network.as_deref()?),
+        }
     }
 
     pub(crate) fn is_removed(&self, id: PlaceId) -> bool {

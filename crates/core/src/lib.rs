@@ -22,7 +22,8 @@
 //! | shape, erode and colour | [`Shaping`], [`Surface`], [`Preset`] |
 //! | make valleys, rivers and lakes | [`Rivers`], [`Land::water_at`], [`Land::rivers_in`] |
 //! | make a world of many biomes | [`WorldSettings`], [`Land::biomes_at`], [`Land::climate_at`] |
-//! | bring your own heights | [`HeightSource`], [`NoiseSource`], [`Imported`] |
+//! | draw that world yourself | [`Guide`], [`BiomeMap`], [`WorldStroke`], [`PlantMask`] |
+//! | bring your own heights | [`HeightSource`], [`NoiseSource`], [`Imported`], [`Hydrography`] |
 //! | query and edit | [`Land::surface_at`], [`Land::cast_ray`], [`Land::layers_at`], [`Edit`] |
 //! | lay roads, and find a way | [`TerrainPath`], [`Land::walkable`] |
 //! | place trees and rocks | [`ScatterRule`], [`Land::places_in`] |
@@ -82,11 +83,15 @@ pub use self::{
     progress::Progress,
     sample::{CustomSource, HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
     scatter::{AvoidedKind, Place, ScatterRule},
-    settings::{PlaceId, Preset, TerrainSettings},
+    settings::{PlaceId, PlantMask, Preset, TerrainSettings},
     shading::{LayerRule, LayerSet, LayerShares},
     shaping::{
-        Erosion, RiverLine, RiverMouth, RiverPoint, Rivers, Shaping, Terraces, ThermalErosion,
+        Erosion, Hydrography, RiverLine, RiverMouth, RiverPoint, Rivers, Shaping, Terraces,
+        ThermalErosion,
     },
     surface::{Cliffs, Paint, Palette, PaletteStop, Surface, Water},
-    world::{Biome, BiomeLayer, BiomePlant, ClimateRange, Landform, WorldSettings},
+    world::{
+        Biome, BiomeLayer, BiomeMap, BiomePlant, ClimateRange, Guide, Landform, WorldBrush,
+        WorldSettings, WorldStroke,
+    },
 };

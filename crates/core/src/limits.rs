@@ -12,6 +12,8 @@ pub const MAX_FEATURE_SIZE: u32 = 1 << 20;
 pub const MIN_RIVER_FEATURE_SIZE: u32 = 64;
 /// Tiles of land with rivers that one call may prepare or list the rivers of. A tile is 256 gullies wide.
 pub const MAX_RIVER_TILES: usize = 256;
+/// Samples that [`Hydrography`](crate::Hydrography) follows water over. Of a larger map it reads every second, or fourth, and so on.
+pub const MAX_DRAINED_SAMPLES: u64 = 2049 * 2049;
 /// The magnitude of a height.
 pub const MAX_HEIGHT: f32 = 1e9;
 /// World units between samples.
@@ -31,6 +33,12 @@ pub const MAX_LAYERS: usize = 10;
 pub const MAX_BIOMES: usize = 16;
 /// Layers in the ground of one biome.
 pub const MAX_BIOME_LAYERS: usize = 10;
+/// Pixels along a side of a biome map. A larger mask of plants is shrunk to this.
+pub const MAX_PICTURE_SIDE: u32 = 4097;
+/// Pixels along a side of a [`Guide`](crate::Guide). A larger picture is shrunk to this.
+pub const MAX_GUIDE_SIDE: u32 = 256;
+/// Points in all the strokes of one world.
+pub const MAX_STROKE_POINTS: usize = 10_000;
 /// Bytes in the name of a biome, or of a kind that it names.
 pub const MAX_NAME_BYTES: usize = 64;
 /// In °C. A range that ends at one of these has no limit there.

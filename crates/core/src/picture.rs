@@ -56,11 +56,11 @@ impl Picture {
         let mut normals = vec![[0.0; 3]; size.width as usize];
         let step = window.step as f32;
         let colored = matches!(kind, PictureKind::Color | PictureKind::Relief);
-        let rivers = land.river_terrain().zip(paint.water).filter(|_| colored);
+        let rivers = land.fresh_waters().zip(paint.water).filter(|_| colored);
         for j in 0..size.depth as usize {
             let row = SampleWindow { z: window.point(0, j)[1], depth: 1, ..patch.window() };
-            let found = rivers.map(|(river_terrain, color)| {
-                (river_terrain.nearest_water(row, [0.0; 2], 0.5 * step, 0.0), color)
+            let found = rivers.map(|(waters, color)| {
+                (waters.nearest_water(row, [0.0; 2], 0.5 * step, 0.0), color)
             });
             let painted = land.painted(row);
             patch.fill_normals(0, j, 1, land.settings().steepness(), &mut normals);

@@ -3,19 +3,21 @@
 mod built_in;
 mod map_detail;
 mod place_id;
+mod plant_mask;
 mod rebase;
 mod rust_code;
 mod stored;
 mod validate;
 
 pub(crate) use self::stored::FormatVersion;
-pub use self::{built_in::Preset, place_id::PlaceId, rebase::EditBase};
+pub use self::{built_in::Preset, place_id::PlaceId, plant_mask::PlantMask, rebase::EditBase};
 use crate::{
     builders::builders,
     edit::{Brush, Edit, Edits, TerrainPath},
     generator::{Edges, Generator, GeneratorParams, Interpolation, MapDetail, Start},
-    sample::{CustomSource, HeightSource, Heightmap, MapSize},
-    shaping::{Rivers, Shaping},
+    limits::MAX_SIDE,
+    sample::{CustomSource, HeightSource, Heightmap, MapFrame, MapSize},
+    shaping::{Hydrography, Rivers, Shaping},
     surface::{Palette, Surface},
     world::WorldSettings,
 };
@@ -79,8 +81,14 @@ pub struct TerrainSettings {
     /// Map points and the spacing are then those of the finer samples. Default none.
     #[cfg_attr(feature = "reflect", reflect(default))]
     pub map_detail: Option<MapDetail>,
-    /// A climate and biomes, which shape land with [rivers](Shaping::rivers) and give it their own
-    /// ground in place of the palette's. Default none.
+    /// Rivers and lakes that are found in the heights, which stay as they are but for the beds. Default none.
+    #[cfg_attr(feature = "reflect", reflect(default))]
+    pub hydrography: Option<Hydrography>,
+    /// At most one for each kind of scattered instance. Default none.
+    #[cfg_attr(feature = "reflect", reflect(default))]
+    pub plant_masks: Vec<PlantMask>,
+    /// A climate and biomes, which give the land their own ground in place of the palette's. They shape land with
+    /// [rivers](Shaping::rivers), and leave land with [`hydrography`](Self::hydrography) as it is. Default none.
     #[cfg_attr(feature = "reflect", reflect(default))]
     pub world: Option<WorldSettings>,
 }
@@ -111,6 +119,8 @@ impl Default for TerrainSettings {
             repeat_edits: false,
             layer_colors: Vec::new(),
             map_detail: None,
+            hydrography: None,
+            plant_masks: Vec::new(),
             world: None,
         }
     }
@@ -138,6 +148,7 @@ builders!(TerrainSettings {
     with_repeat_edits => repeat_edits: bool,
     with_layer_colors => layer_colors: impl Into<Vec<[f32; 3]>>,
     with_map_detail => map_detail: MapDetail,
+    with_hydrography => hydrography: Hydrography,
     with_world => world: WorldSettings,
 });
 
@@ -161,9 +172,36 @@ impl TerrainSettings {
         self
     }
 
+    /// Adds to [`plant_masks`](Self::plant_masks), in place of any for the same kind.
+    #[must_use]
+    pub fn with_plant_mask(mut self, mask: PlantMask) -> Self {
+        match self.plant_masks.iter_mut().find(|known| known.kind() == mask.kind()) {
+            Some(known) => *known = mask,
+            None => self.plant_masks.push(mask),
+        }
+        self
+    }
+
+    /// Whether the land has rivers of either kind: [built](Shaping::rivers) or [found](Self::hydrography).
+    pub fn has_rivers(&self) -> bool {
+        self.shaping.rivers.is_some() || self.hydrography.is_some()
+    }
+
+    /// Switches [`hydrography`](Self::hydrography) on, with water to show it, and [built rivers](Shaping::rivers) off.
+    pub fn add_hydrography(&mut self) {
+        self.shaping.rivers = None;
+        self.hydrography.get_or_insert_default();
+        self.surface.water.get_or_insert_default();
+    }
+
     /// Switches [rivers](Shaping::rivers) on, with a gully size that suits the scale, a sea and water
     /// if there are none, and the stages that cannot go with them off. It keeps rivers that are on.
+    /// For a heightmap or a custom source, it does [`add_hydrography`](Self::add_hydrography) instead.
     pub fn add_rivers(&mut self) {
+        if !self.generator.is_seeded() {
+            return self.add_hydrography();
+        }
+        self.hydrography = None;
         let gully_size = 1 << ((self.steepness() / 22.0) as u32).clamp(1, 16).ilog2();
         let shaping = &mut self.shaping;
         if shaping.rivers.is_none() {
@@ -176,8 +214,15 @@ impl TerrainSettings {
     }
 
     /// Makes the land a [`world`](Self::world), with the rivers and the sea that one needs, and returns its
-    /// settings. It keeps a world that is there.
+    /// settings. It keeps a world that is there. Heights that are given, or have hydrography, stay and get no sea.
     pub fn add_world(&mut self) -> &mut WorldSettings {
+        if self.hydrography.is_some() || !self.generator.is_seeded() {
+            self.add_hydrography();
+            let side = self.cells().into_iter().fold(128, u32::max).min(MAX_SIDE);
+            return self.world.get_or_insert_with(|| {
+                WorldSettings::default().with_biome_size(1 << (side.ilog2() - 1))
+            });
+        }
         self.add_rivers();
         self.shaping.sea_level.get_or_insert(0.35);
         let gully_size = self.shaping.rivers.map_or(1, |rivers| rivers.gully_size.clamp(1, 16));
@@ -225,6 +270,10 @@ impl TerrainSettings {
     pub fn same_relief(&self, other: &Self) -> bool {
         self.same_generator(other)
             && self.shaping == other.shaping
+            && self.hydrography == other.hydrography
+            && (self.hydrography.is_none()
+                || self.world.is_none()
+                || (self.spacing, self.height_scale) == (other.spacing, other.height_scale))
             && (self.shaping.thermal.is_none() || self.steepness() == other.steepness())
     }
 
@@ -248,6 +297,8 @@ impl TerrainSettings {
             calm_valleys,
             start,
             shaping: _,
+            hydrography: _,
+            plant_masks: _,
             map_detail,
             world,
             version: _,
@@ -278,12 +329,16 @@ impl TerrainSettings {
         self.same_relief(other)
             && (self.spacing, self.height_scale, &self.surface, &self.layer_colors)
                 == (other.spacing, other.height_scale, &other.surface, &other.layer_colors)
-            && self.world == other.world
+            && (&self.world, &self.plant_masks) == (&other.world, &other.plant_masks)
     }
 
     pub(crate) fn all_edits(&self) -> Edits<'_> {
         let period = (self.repeat_edits && self.edges == Edges::Wrap).then(|| self.cells());
         Edits { marks: &self.edits, paths: &self.paths, stamps: &self.stamps, period }
+    }
+
+    pub(crate) fn frame(&self) -> MapFrame {
+        MapFrame::new(self.cells(), self.edges == Edges::Wrap)
     }
 
     pub(crate) fn generator_params(&self) -> GeneratorParams<'_> {

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use self::curve::Curve;
 pub use self::{
     erosion::{Erosion, ThermalErosion},
-    rivers::{RiverLine, RiverMouth, RiverPoint, Rivers},
+    rivers::{Hydrography, RiverLine, RiverMouth, RiverPoint, Rivers},
 };
 pub(crate) use self::{pointwise::Shaped, stretched::Stretched};
 use crate::{

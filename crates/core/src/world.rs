@@ -1,18 +1,24 @@
 //! The settings of a world: its climate, and the biomes that the climate chooses between.
 
 mod biome;
+mod biome_map;
 mod built_in;
+mod guide;
 mod landform;
 mod layer;
 mod plant;
+mod stroke;
 
 use serde::{Deserialize, Serialize};
 
 pub use self::{
     biome::{Biome, ClimateRange},
+    biome_map::BiomeMap,
+    guide::Guide,
     landform::Landform,
     layer::BiomeLayer,
     plant::BiomePlant,
+    stroke::{WorldBrush, WorldStroke},
 };
 use crate::{
     builders::builders,
@@ -24,6 +30,8 @@ use crate::{
 ///
 /// The generator then draws only the continents, at the terrain's feature size. Lengths here are in
 /// metres where a gully is 16 m, as in [`Preset::World`](crate::Preset::World), and scale with the land.
+///
+/// On land with [`Hydrography`](crate::Hydrography) it gives a climate, ground and plants, and leaves the heights alone.
 ///
 /// ```
 /// use fractal_terrain::{Biome, BiomeLayer, ClimateRange, Landform, Layer, Preset, WorldSettings};
@@ -58,6 +66,12 @@ pub struct WorldSettings {
     pub only_biome: Option<String>,
     /// From one to [`MAX_BIOMES`]. By default, the ten of [`Biome::built_in`].
     pub biomes: Vec<Biome>,
+    /// A picture that gives the coasts and the ranges. Default none.
+    pub guide: Option<Guide>,
+    /// Says which biome lies where. Default none.
+    pub biome_map: Option<BiomeMap>,
+    /// What is painted over those two, and over the seed's own world, in order. Default none.
+    pub strokes: Vec<WorldStroke>,
 }
 
 impl Default for WorldSettings {
@@ -70,6 +84,9 @@ impl Default for WorldSettings {
             biome_size: 4096,
             only_biome: None,
             biomes: Biome::built_in(),
+            guide: None,
+            biome_map: None,
+            strokes: Vec::new(),
         }
     }
 }
@@ -81,6 +98,9 @@ builders!(WorldSettings {
     with_volcanoes => volcanoes: f32,
     with_biome_size => biome_size: u32,
     with_biomes => biomes: impl Into<Vec<Biome>>,
+    with_guide => guide: Guide,
+    with_biome_map => biome_map: BiomeMap,
+    with_strokes => strokes: impl Into<Vec<WorldStroke>>,
 });
 
 impl WorldSettings {
@@ -121,7 +141,18 @@ impl WorldSettings {
 
     /// Whether both give the same heights and climate. They may differ in their ground and plants.
     pub(crate) fn same_shape(&self, other: &Self) -> bool {
-        let Self { warmth, wetness, wind, volcanoes, biome_size, only_biome, biomes } = self;
+        let Self {
+            warmth,
+            wetness,
+            wind,
+            volcanoes,
+            biome_size,
+            only_biome,
+            biomes,
+            guide,
+            biome_map,
+            strokes,
+        } = self;
         let is_alike = |(ours, theirs): (&Biome, &Biome)| {
             (&ours.name, ours.climate, ours.landform)
                 == (&theirs.name, theirs.climate, theirs.landform)
@@ -129,6 +160,7 @@ impl WorldSettings {
         [*warmth, *wetness, *wind, *volcanoes]
             == [other.warmth, other.wetness, other.wind, other.volcanoes]
             && (biome_size, only_biome) == (&other.biome_size, &other.only_biome)
+            && (guide, biome_map, strokes) == (&other.guide, &other.biome_map, &other.strokes)
             && biomes.len() == other.biomes.len()
             && biomes.iter().zip(&other.biomes).all(is_alike)
     }
@@ -157,6 +189,9 @@ impl WorldSettings {
             require(is_new, "world.biomes.name", found, "unlike every other biome's")?;
             biome.validate()?;
         }
+        self.guide.iter().try_for_each(Guide::validate)?;
+        self.biome_map.iter().try_for_each(|map| map.numbers_in(self).map(drop))?;
+        stroke::validate_strokes(self)?;
         self.only_biome
             .iter()
             .try_for_each(|name| self.index_of(name, "world.only_biome").map(drop))

@@ -122,3 +122,28 @@ fn real_surveys_have_their_cell_size_and_unit() {
         assert!((imported.height_unit.unwrap() - unit).abs() < 1e-5, "{name}");
     }
 }
+
+#[test]
+#[ignore = "needs the folder of real heightmaps"]
+fn the_rivers_and_lakes_of_new_hampshire_are_found_where_they_are() {
+    let mut settings = read("N44W072.hgt").settings();
+    settings.add_rivers();
+    let (land, cells) = (Land::new(&settings).unwrap(), settings.cells().map(f64::from));
+    let on_map = |north: f64, west: f64| [(72.0 - west) * cells[0], (45.0 - north) * cells[1]];
+    // Umbagog Lake, Moore Reservoir and Maidstone Lake.
+    for (north, west) in [(44.77, 71.04), (44.345, 71.835), (44.65, 71.648)] {
+        assert_eq!(
+            land.water_at(on_map(north, west)).map(|water| water.kind),
+            Some(WaterKind::Lake),
+            "{north}, {west}"
+        );
+    }
+    // The Connecticut at Guildhall, the Androscoggin at Berlin, and the Saco at Bartlett.
+    for (north, west) in [(44.565, 71.559), (44.469, 71.178), (44.082, 71.283)] {
+        let [x, z] = on_map(north, west);
+        assert!(
+            !land.rivers_in([x - 4.0, z - 4.0], [x + 4.0, z + 4.0]).unwrap().is_empty(),
+            "{north}, {west}"
+        );
+    }
+}

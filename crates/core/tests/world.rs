@@ -247,9 +247,31 @@ fn dry_land_has_few_rivers_and_the_tundra_many_lakes() {
     };
     let [woodland, dunes, tundra] = ["woodland", "dunes", "tundra"].map(waters);
     assert!(
-        woodland.0 > 4 * dunes.0 && 2 * tundra.1 > 3 * woodland.1,
+        woodland.0 > 4 * dunes.0 && tundra.1 > 2 * woodland.1,
         "{woodland:?}, {dunes:?}, {tundra:?}"
     );
+}
+
+#[test]
+fn flat_land_by_deep_water_is_as_dry_as_its_draft() {
+    let (land, coast) = (only("dunes", 201), window([13_312, 4096], 97, 32));
+    let draft = Land::draft(land.settings()).unwrap().heights(coast);
+    let dry =
+        Vec::from_iter(draft.iter().zip(land.heights(coast)).filter(|(draft, _)| **draft > 0.01));
+    let drowned = dry.iter().filter(|(_, finished)| *finished < 0.0).count();
+    assert!(dry.len() > 2000 && drowned < dry.len() / 100, "{drowned} of {}", dry.len());
+}
+
+#[test]
+fn no_stream_runs_along_the_top_of_a_wall() {
+    let heights = only("alps", 203).heights(window([75_776, 2560], 257, 8));
+    let high = heights
+        .windows(2)
+        .enumerate()
+        .filter(|(index, pair)| index % 257 < 256 && pair[0].min(pair[1]) > 1.0);
+    let steepest =
+        high.map(|(_, pair)| (pair[1] - pair[0]).abs() * METRES / 16.0).fold(0.0, f32::max);
+    assert!((1.0..4.0).contains(&steepest), "{steepest}");
 }
 
 #[test]

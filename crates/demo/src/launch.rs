@@ -37,7 +37,7 @@ pub fn run() -> AppExit {
 fn settings(options: &Options) -> Result<TerrainSettings, TerrainError> {
     let flags = &options.terrain;
     // These flags are about a bounded map.
-    let bounded = flags.erode || flags.size.is_some() || flags.edges.is_some();
+    let bounded = flags.erode || flags.find_rivers || flags.size.is_some() || flags.edges.is_some();
     let mut fallback = match flags.endless {
         Some(true) if bounded => Preset::Endless,
         // Released flags that ask for rivers or colours keep the land that they had.

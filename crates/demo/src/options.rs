@@ -11,9 +11,10 @@ use crate::scenery::Sight;
 const EXAMPLES: &str = "\
 Examples:
   fractal-terrain-demo --biome canyons
+  fractal-terrain-demo --guide sketch.png
   fractal-terrain-demo --preset island
   fractal-terrain-demo --seed 7 --roughness 0.6 --view mouth
-  fractal-terrain-demo --heightmap N44W072.hgt --map-detail 32 --walk
+  fractal-terrain-demo --heightmap N44W072.hgt --map-detail 32 --rivers --walk
   fractal-terrain-demo --preset canyons --hide-panel --screenshot canyons.png
   fractal-terrain-demo --benchmark
 

@@ -17,6 +17,7 @@ use crate::{
     land::Land,
     limits::{MAX_HEIGHTMAP_BYTES, MAX_PRESET_BYTES},
     settings::TerrainSettings,
+    world::{Biome, BiomeMap},
 };
 
 /// Writes a file beside `path` and renames it into place, so that a write that fails or is
@@ -115,6 +116,16 @@ fn check_format(path: &Path, sidecars: &[Sidecar]) -> Result<()> {
         File::open(path)?.take(HEAD_BYTES as u64).read_to_end(&mut head)?;
     }
     Format::to_read(path, &head, sidecar::has_header(sidecars)).map(drop)
+}
+
+impl BiomeMap {
+    /// Reads a PNG file.
+    ///
+    /// # Errors
+    /// As for [`from_png`](Self::from_png), or if the file cannot be read.
+    pub fn load(path: impl AsRef<Path>, biomes: &[Biome]) -> Result<Self> {
+        read_with(path.as_ref(), MAX_PRESET_BYTES, |bytes| Self::from_png(bytes, biomes))
+    }
 }
 
 impl TerrainSettings {

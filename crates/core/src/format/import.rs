@@ -184,6 +184,11 @@ impl Imported {
         }
         (settings.generator, settings.size) = (Generator::Heightmap(map), size);
         (settings.endless, settings.edges) = (false, Edges::Open);
+        // Land cannot be built from rivers and be this map too.
+        if settings.shaping.rivers.is_some() {
+            settings.add_hydrography();
+            settings.world.iter_mut().for_each(|world| world.guide = None);
+        }
     }
 }
 

@@ -12,14 +12,20 @@ use super::{
 use crate::{
     error::{Result, TerrainError},
     picture::Picture,
-    sample::MapSize,
+    sample::{ByteMap, MapSize},
+    world::{Biome, BiomeMap},
 };
 
 /// Holds a [`RecordedScale`]. By the case of its letters it is optional and private, and an editor that
 /// changes the picture must drop it.
 const SCALE_CHUNK: ChunkType = ChunkType(*b"ftSC");
 
-pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
+/// Gives `take` the pixels, once `check` has passed their count.
+fn with_pixels<T>(
+    bytes: &[u8],
+    check: impl FnOnce(MapSize) -> Result<()>,
+    take: impl FnOnce(Pixels<&dyn Fn(usize, usize) -> f32>) -> Result<T>,
+) -> Result<T> {
     let damaged = |error: png::DecodingError| {
         invalid(format!("not a whole PNG file ({error}); export or copy it again"))
     };
@@ -29,6 +35,7 @@ pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
     decoder.set_ignore_iccp_chunk(true);
     let header = decoder.read_header_info().map_err(damaged)?;
     let size = MapSize::from(header.size());
+    check(size)?;
     check_declared_size(
         size,
         header.bits_per_pixel() as u64,
@@ -44,7 +51,29 @@ pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
     };
     let channels = frame.color_type.samples();
     let value = |pixel: usize, channel: usize| sample.decode(&pixels, pixel * channels + channel);
-    let mut raster = Pixels { size, channels, depth, white: 1.0, value }.heights(encoding)?;
+    take(Pixels { size, channels, depth, white: 1.0, value: &value })
+}
+
+impl BiomeMap {
+    /// Reads a PNG file's bytes, as [`from_colors`](Self::from_colors) takes a picture.
+    ///
+    /// # Errors
+    /// As for that, or if they are no whole PNG file.
+    pub fn from_png(bytes: &[u8], biomes: &[Biome]) -> Result<Self> {
+        with_pixels(bytes, ByteMap::validate_size, |Pixels { size, channels, value, .. }| {
+            Self::from_colors(size, biomes, |x, y| {
+                let byte = |channel: usize| {
+                    (255.0 * value((y * size.width + x) as usize, channel)).round() as u8
+                };
+                let [red, green, blue] = if channels < 3 { [0; 3] } else { [0, 1, 2] }.map(byte);
+                [red, green, blue, if channels % 2 == 0 { byte(channels - 1) } else { u8::MAX }]
+            })
+        })
+    }
+}
+
+pub(super) fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<Raster> {
+    let mut raster = with_pixels(bytes, |_| Ok(()), |pixels| pixels.heights(encoding))?;
     if let Some(scale) = find_chunk(bytes, SCALE_CHUNK).and_then(RecordedScale::from_bytes) {
         scale.apply(&mut raster);
     }

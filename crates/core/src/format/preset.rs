@@ -77,7 +77,7 @@ impl TerrainSettings {
     /// The settings as a preset, with every field.
     ///
     /// # Errors
-    /// If the preset could not be read back: invalid settings, a custom source, or too large a map.
+    /// If the preset could not be read back: invalid settings, a custom source or a function, or too large a map.
     pub fn to_ron(&self) -> Result<String> {
         self.validate()?;
         match &self.generator {
@@ -90,6 +90,14 @@ impl TerrainSettings {
             _ => {}
         }
         check_length(self.stamps.iter().map(|map| map.as_slice().len() * 16 / 3).sum())?;
+        let biome_map = self
+            .world
+            .iter()
+            .flat_map(|world| &world.biome_map)
+            .map(|map| map.source.stored_bytes());
+        let pictures: Option<usize> =
+            self.plant_masks.iter().map(|mask| mask.source.stored_bytes()).chain(biome_map).sum();
+        check_length(pictures.ok_or_else(|| invalid("a preset cannot hold a biome map or a mask that is a function; make it from a picture"))?)?;
         let layout = PrettyConfig::new().depth_limit(2).new_line("\n");
         let failed = |error: ron::Error| invalid(error.to_string());
         let mut text = options().to_string_pretty(self, layout.clone()).map_err(failed)? + "\n";

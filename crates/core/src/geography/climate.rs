@@ -24,7 +24,8 @@ pub struct Climate {
 }
 
 /// In °C.
-pub(crate) const COOLING_PER_CELL: f32 = 0.01 * super::METRES_PER_CELL;
+pub(crate) const COOLING_PER_METRE: f32 = 0.01;
+pub(crate) const COOLING_PER_CELL: f32 = COOLING_PER_METRE * super::METRES_PER_CELL;
 const MEAN_TEMPERATURE: f32 = 14.0;
 const TEMPERATURE_PER_NOISE: f32 = 16.0;
 /// The share of its difference from the mean that a coast is spared.
@@ -53,6 +54,7 @@ pub(super) struct Conditions {
     /// At the height of the sea.
     pub temperature: f32,
     pub wetness: f32,
+    /// That of the seed's own ranges.
     pub relief: f32,
     pub inland: f32,
 }
@@ -95,7 +97,10 @@ impl ClimateMap {
             let sea = upwind.iter().map(|point| smoothstep(0.05, -0.05, point.inland)).sum::<f32>()
                 / upwind.len() as f32;
             let here = around[index];
-            let shadow = upwind.iter().map(|point| point.relief - here.relief).fold(0.0, f32::max);
+            let shadow = upwind
+                .iter()
+                .map(|point| point.all_relief() - here.all_relief())
+                .fold(0.0, f32::max);
             let extremity = lerp(1.0 - SEA_MILDNESS, 1.0, smoothstep(0.0, 0.5, here.inland));
             Conditions {
                 temperature: MEAN_TEMPERATURE
@@ -104,7 +109,7 @@ impl ClimateMap {
                 wetness: MEAN_WETNESS
                     + WETNESS_PER_NOISE * wetness
                     + SEA_WETNESS * sea
-                    + RANGE_WETNESS * here.relief
+                    + RANGE_WETNESS * here.all_relief()
                     - RAIN_SHADOW * shadow
                     + self.shifts[1],
                 relief: here.relief,

@@ -45,7 +45,7 @@ pub(crate) struct Cover {
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct CoverPoint {
-    /// At the height of the sea.
+    /// At a height of 0.
     pub temperature: f32,
     /// From 0 on low ground to 1 on hills, folds and outcrops.
     pub upland: f32,
@@ -85,7 +85,8 @@ impl Geography {
         let spread = |values: Vec<f32>| ScalarGrid { window: lattice, values }.over(window);
         let Coarse { shares, weather: [temperatures, _], landforms } = self.coarse(lattice);
         let uplands = landforms.iter().map(|landform| landform.upland).collect();
-        let [temperatures, uplands] = [temperatures, uplands].map(spread);
+        let [mut temperatures, uplands] = [temperatures, uplands].map(spread);
+        temperatures.iter_mut().for_each(|temperature| *temperature += self.warmth_at_zero);
         let [broad, fine] = self.cover.patches.each_ref().map(|noise| noise.heights(window));
 
         let mut shares =

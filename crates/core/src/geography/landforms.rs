@@ -3,7 +3,7 @@
 use super::{
     Geography, METRES_PER_CELL,
     noise::{Noise, NoiseMaker, Wave},
-    outline::OutlinePoint,
+    outline::{DrawnPoint, OutlinePoint},
     regions::Shares,
 };
 use crate::{
@@ -18,6 +18,8 @@ const SQUARE_CELLS_PER_KM2: f32 = 1e6 / (METRES_PER_CELL * METRES_PER_CELL);
 const FOLD_SPACING: f32 = 95.0;
 /// Rivers are graded to at least this far under the sea, which then drowns their mouths.
 const LEAST_DROWNING: f32 = 0.5;
+/// The share of its relief that land keeps over a guide's ceiling.
+const RELIEF_OVER_CEILING: f32 = 0.3;
 /// Log2 of the mm of rain that all run off. Half as much gives a fifth.
 const FULL_RUNOFF_WETNESS: f32 = 9.9;
 /// What water follows from node to node is inland, plus this much of the relief, of a hill and of a volcano.
@@ -152,6 +154,8 @@ impl Blended {
 pub(super) struct LandformTable {
     biomes: Vec<Blended>,
     volcano: Blended,
+    /// For ranges that are drawn.
+    mountains: Blended,
     /// Great peaks where it is high, and passes where it is low. It also tilts plateaus.
     peaks: Noise,
     fold_wave: Wave,
@@ -172,10 +176,19 @@ impl LandformTable {
             .with_softness(0.25)
             .with_lakes(0.0)
             .with_flood_plains(0.2);
+        let mountains = Landform::default()
+            .with_uplift([0.25, 2.6])
+            .with_hills(0.3)
+            .with_gather(20_000.0)
+            .with_steepest(36.0)
+            .with_trunk_area(10.0)
+            .with_softness(0.2)
+            .with_crags(1.3);
         let strike = 180.0 * random_stream(noise.key())();
         Self {
             biomes: world.biomes.iter().map(|biome| Blended::new(&biome.landform)).collect(),
             volcano: Blended::new(&volcano),
+            mountains: Blended::new(&mountains),
             peaks: noise.local_field(9, 0.45),
             fold_wave: noise.wave(FOLD_SPACING, strike),
             fold_noise: [noise.local_field(10, 0.36), noise.local_field(8, 0.35)],
@@ -203,6 +216,16 @@ fn climb(uplift: f32, gather_root: f32, steepness_limit: f32, trunk_area: f32) -
     uplift * unit * ratio / (1.0 + 0.33 * ratio * ratio.sqrt()).sqrt()
 }
 
+/// A plateau's height and relief, once a guide's ceiling has lowered it, or has become one where there was none.
+fn under_ceiling(drawn: DrawnPoint, plateau: f32, relief: f32) -> (f32, f32) {
+    if drawn.hold == 0.0 {
+        return (plateau, relief);
+    }
+    let (own, added) = (1.0 - relief, (1.0 - RELIEF_OVER_CEILING) * drawn.hold * relief);
+    let lowered = lerp(plateau, plateau.min(drawn.ceiling), drawn.hold);
+    (lerp(lowered, drawn.ceiling, added / (own + added + 1e-6)), relief - added)
+}
+
 impl Geography {
     fn local_landform(
         &self,
@@ -211,12 +234,14 @@ impl Geography {
         patterns: Patterns,
     ) -> LocalLandform {
         let (mut mean, volcanic) = (Blended::default(), smoothstep(0.1, 0.5, at.volcano));
-        mean.add(biomes, 1.0 - volcanic);
+        let mountainous = smoothstep(0.0, 0.5, at.drawn.range) * (1.0 - volcanic);
+        mean.add(biomes, 1.0 - volcanic - mountainous);
+        mean.add(&self.landforms.mountains, mountainous);
         mean.add(&self.landforms.volcano, volcanic);
 
         let peak = smoothstep(0.35, 1.2, patterns.peak) * at.relief;
-        let pass = smoothstep(-0.2, -0.9, patterns.peak);
-        let root = lerp(mean.plain_root, mean.range_root, at.relief * (1.0 - 0.7 * pass));
+        let pass = smoothstep(-0.2, -0.9, patterns.peak) * (1.0 - 0.7 * at.drawn.range);
+        let root = lerp(mean.plain_root, mean.range_root, at.all_relief() * (1.0 - 0.7 * pass));
         let coastal = mean.sea_cliffs
             * smoothstep(0.035, 0.01, at.inland)
             * smoothstep(-0.7, -0.2, at.hill_noise);
@@ -236,11 +261,14 @@ impl Geography {
         let trunk_area = 1.0 / (mean.per_trunk_root * mean.per_trunk_root);
 
         let cone = self.outline.volcanoes.cone(at.volcano);
-        let shore = mean.base_level.min(-LEAST_DROWNING);
-        let base_level =
-            lerp(shore, mean.base_level, smoothstep(0.0, 0.3, at.inland)) + 0.7 * cone * volcanic;
+        let inner_level = lerp(mean.base_level, mean.base_level.max(0.0), at.drawn.hold);
+        let shore = inner_level.min(-LEAST_DROWNING);
+        let base_level = lerp(shore, inner_level, smoothstep(0.0, 0.3, at.inland))
+            + (0.7 * cone * volcanic).max(at.drawn.floor * smoothstep(0.0, 0.2, at.inland));
         let tilt = smoothstep(-1.1, 1.1, patterns.peak + 0.35 * at.hill_noise);
         let plateau = lerp(mean.plateau_low, mean.plateau_high, tilt) / (mean.flattening + 1e-6);
+        let (plateau, plateau_relief) =
+            under_ceiling(at.drawn, plateau, (1.0 - mean.flattening / mean.weight).max(0.0));
         let cliff_top = coastal / (coastal + uplift + 1e-6);
         let runoff = 1.0 + 0.3 * (patterns.wetness - FULL_RUNOFF_WETNESS).clamp(-2.1, 0.2);
         LocalLandform {
@@ -253,8 +281,7 @@ impl Geography {
             shore,
             base_level,
             plateau: plateau + cone,
-            plateau_relief: (1.0 - mean.flattening / mean.weight).max(0.0)
-                * (1.0 - 0.96 * cliff_top),
+            plateau_relief: plateau_relief * (1.0 - 0.96 * cliff_top),
             crest: base_level.max(0.0)
                 + climb(uplift + coastal, gather_root, steepness_limit, trunk_area),
             strata: mean.strata,
@@ -319,7 +346,7 @@ impl Geography {
     /// What water follows from node to node: high on ranges, and negative at sea.
     pub fn steering(&self, window: SampleWindow) -> Vec<f32> {
         let height = |at: OutlinePoint| {
-            let raised = STEERING[0] * at.relief
+            let raised = STEERING[0] * at.all_relief()
                 + STEERING[1] * at.knoll
                 + STEERING[2] * at.volcano * at.volcano;
             at.inland + raised * smoothstep(0.0, 0.15, at.inland)

@@ -9,6 +9,7 @@ use std::{
 use super::{
     Geography,
     climate::Conditions,
+    drawn_biomes::add_share,
     noise::{Noise, NoiseMaker, RandomSquares},
     outline::OutlinePoint,
 };
@@ -30,6 +31,8 @@ const UNITS: [f32; 4] = [5.0, 0.7, 0.1, 0.35];
 const LOT: f32 = 0.5;
 /// The share of the settings' shifts that a climate keeps outside its biome's ranges.
 const SHIFT_SHARE: f32 = 0.3;
+/// The relief of a drawn range over which a region takes the biome of its ranges.
+const RANGE_BORDER: [f32; 2] = [0.3, 0.6];
 /// Sites after which their cache is cleared: about 1 MB.
 const MOST_SITES: usize = 20_000;
 
@@ -64,6 +67,8 @@ struct Site {
     /// In squares, from the corner of its own.
     at: [f32; 2],
     biome: usize,
+    /// That of any range that is drawn across its region.
+    range_biome: usize,
 }
 
 pub(super) struct Regions {
@@ -138,8 +143,16 @@ impl Geography {
                 >> self.climate.step_log2
         });
         let conditions = self.climate.reader(&self.outline)(point);
-        let rated = candidates.iter().map(|candidate| candidate.misfit(conditions, key)).zip(0..);
-        Site { at, biome: rated.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, biome)| biome) }
+        let best = |conditions: Conditions| {
+            let rated =
+                candidates.iter().map(|candidate| candidate.misfit(conditions, key)).zip(0..);
+            rated.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, biome)| biome)
+        };
+        Site {
+            at,
+            biome: best(conditions),
+            range_biome: best(Conditions { relief: 1.0, inland: 1.0, ..conditions }),
+        }
     }
 
     /// The nine sites around a square, each placed from that square's corner.
@@ -163,6 +176,8 @@ impl Geography {
         }
         let warps = warps.each_ref().map(|warp| warp.heights(window));
         let mut shares = vec![Vec::new(); candidates.len()];
+        let outline =
+            self.outline.may_have_drawn_range(window).then(|| self.outline.points(window));
         let (mut square, mut sites) = (None, [Site::default(); 9]);
         for (index, point) in window.points().enumerate() {
             let [(x, across), (z, down)] = [0, 1].map(|k| {
@@ -179,14 +194,17 @@ impl Geography {
             }
             let weights = weights(&sites, [across, down]);
             let total: f32 = weights.iter().sum();
+            let range = outline.as_ref().map_or(0.0, |points| {
+                smoothstep(RANGE_BORDER[0], RANGE_BORDER[1], points[index].drawn.range)
+            });
             for (site, weight) in sites.iter().zip(weights).filter(|(_, weight)| *weight > 0.0) {
-                if shares[site.biome].is_empty() {
-                    shares[site.biome] = vec![0.0; window.samples()];
+                for (biome, share) in [(site.biome, 1.0 - range), (site.range_biome, range)] {
+                    add_share(&mut shares, biome, index, share * weight / total, window.samples());
                 }
-                shares[site.biome][index] += weight / total;
             }
         }
-        (0..).zip(shares).filter(|(_, shares)| !shares.is_empty()).collect()
+        self.drawn_biomes.apply(window, &mut shares);
+        (0..).zip(shares).filter(|(_, shares)| shares.iter().any(|&share| share > 0.0)).collect()
     }
 
     /// The temperature at the height of the sea and the wetness at each point. They keep near the
@@ -213,14 +231,21 @@ impl Geography {
         let mut places = Vec::new();
         for offset in around.filter(|[i, j]| i.abs().max(j.abs()) == ring) {
             let square = [0, 1].map(|k| (from[k] >> squares.size_log2) + offset[k]);
-            if only.map_or_else(
-                || self.sites_around(square).iter().all(|site| site.biome != biome),
-                |only| only != biome,
+            let [x, z] = square.map(|at| at << squares.size_log2);
+            let window = SampleWindow { x, z, width: 16, depth: 16, step: self.biome_size() / 16 };
+            let may_have_it = |site: &Site| {
+                site.biome == biome
+                    || (site.range_biome == biome && self.outline.may_have_drawn_range(window))
+            };
+            if !only.map_or_else(
+                || {
+                    self.drawn_biomes.has(biome)
+                        || self.sites_around(square).iter().any(may_have_it)
+                },
+                |only| only == biome,
             ) {
                 continue;
             }
-            let [x, z] = square.map(|at| at << squares.size_log2);
-            let window = SampleWindow { x, z, width: 16, depth: 16, step: self.biome_size() / 16 };
             let Some((_, shares)) =
                 self.shares(window).into_iter().find(|(other, _)| *other == biome)
             else {

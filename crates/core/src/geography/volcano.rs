@@ -3,7 +3,8 @@
 use super::noise::{NoiseMaker, RandomSquares, indices_between};
 use crate::{
     math::{lerp, smoothstep},
-    sample::SampleWindow,
+    sample::{MapFrame, SampleWindow},
+    world::WorldStroke,
 };
 
 /// From the axis to the foot, unless the squares that each may have one are too small for that.
@@ -20,15 +21,24 @@ pub(super) struct Volcanoes {
     squares: RandomSquares,
     chance: f32,
     /// In samples.
-    radius: f32,
+    pub radius: f32,
     height: f32,
+    frame: MapFrame,
+    pub painted: Vec<WorldStroke>,
 }
 
 impl Volcanoes {
-    pub fn new(chance: f32, noise: &mut NoiseMaker) -> Self {
+    pub fn new(chance: f32, frame: MapFrame, noise: &mut NoiseMaker) -> Self {
         let (squares, cell) = (noise.squares(noise.biome_log2 + 2), (1 << noise.cell_log2) as f32);
         let radius = (RADIUS * cell).min(MOST_RADIUS_SHARE * squares.side());
-        Self { squares, chance, radius, height: HEIGHT_PER_RADIUS * radius / cell }
+        Self {
+            squares,
+            chance,
+            radius,
+            height: HEIGHT_PER_RADIUS * radius / cell,
+            frame,
+            painted: Vec::new(),
+        }
     }
 
     /// For each point, from 0 at a volcano's foot to 1 on its axis. `None` if no volcano is near.
@@ -62,6 +72,16 @@ impl Volcanoes {
                     );
                     let known = &mut nearness[j * window.width + i];
                     *known = known.max(1.0 - (x * x + z * z).sqrt() / self.radius);
+                }
+            }
+        }
+        for volcano in &self.painted {
+            if let Some(distances) =
+                volcano.distances(self.frame, &self.frame.lines(window), self.radius)
+            {
+                let nearness = nearness.get_or_insert_with(|| vec![0.0; window.samples()]);
+                for (known, distance) in nearness.iter_mut().zip(distances) {
+                    *known = known.max(1.0 - distance / self.radius);
                 }
             }
         }

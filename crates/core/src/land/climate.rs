@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::Land;
 use crate::{
     error::{Result, TerrainError, require},
-    geography::{COOLING_PER_CELL, Climate, Cover, Geography},
+    geography::{COOLING_PER_CELL, COOLING_PER_METRE, Climate, Cover, Geography},
     limits::MAX_COORDINATE,
     sample::SampleWindow,
+    shaping::rivers::RiverTerrain,
     world::Biome,
 };
 
@@ -40,7 +41,8 @@ impl<'a> BiomeShares<'a> {
 
 impl Land {
     pub(crate) fn geography(&self) -> Option<&Geography> {
-        self.river_terrain()?.geography()
+        self.river_terrain()
+            .map_or(self.0.relief.found.geography.as_deref(), RiverTerrain::geography)
     }
 
     /// Empty unless it is a world.
@@ -50,7 +52,11 @@ impl Land {
 
     /// The °C by which the air cools for a height of 1.
     pub(crate) fn cooling(&self) -> f32 {
-        self.river_terrain().map_or(0.0, |terrain| COOLING_PER_CELL * terrain.cells_per_height())
+        match (self.river_terrain(), self.geography()) {
+            (Some(terrain), _) => COOLING_PER_CELL * terrain.cells_per_height(),
+            (None, Some(_)) => COOLING_PER_METRE * self.settings().height_scale,
+            (None, None) => 0.0,
+        }
     }
 
     /// For each point of a window, the number of the biome with the largest share, or `None` at sea. It runs no rivers.
@@ -94,7 +100,8 @@ impl Land {
     /// The climate on the ground at a map point, or on the sea over it. `None` as for [`biomes_at`](Self::biomes_at).
     pub fn climate_at(&self, point: [f64; 2]) -> Option<Climate> {
         let (cover, sample, within) = self.cover_at(point)?;
-        let height = self.surface_ignoring_holes(point)?.0.height.max(0.0) as f32;
+        let height = self.surface_ignoring_holes(point)?.0.height as f32;
+        let height = self.sea_height().map_or(height, |sea| height.max(sea));
         Some(Climate {
             temperature: cover.at(sample, within).temperature - self.cooling() * height,
             rain: self.geography()?.rain_at(sample),

@@ -1,18 +1,22 @@
 //! The pipeline from a generator to the heights before edits.
 
+mod baked;
+
 use std::sync::Arc;
 
+use self::baked::{BakedStages, erode_coarsely};
 use crate::{
     error::Result,
-    generator::{Edges, Generator},
+    generator::Generator,
+    geography::Geography,
     limits::MAX_BAKED_SAMPLES,
     progress::{Progress, Yielder},
-    sample::{HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
+    sample::{HeightRange, HeightSource, SampleWindow},
     settings::TerrainSettings,
     shaping::{
-        Erosion, Rivers, Shaped, Shaping, Stretched,
-        grid::{FILTER_WORK, Grid},
-        rivers::RiverTerrain,
+        Hydrography, Rivers, Shaped, Shaping,
+        grid::FILTER_WORK,
+        rivers::{RiverNetwork, RiverTerrain},
     },
 };
 
@@ -20,8 +24,6 @@ use crate::{
 const DRAFT_BUDGET: u64 = 1025 * 1025;
 /// The cost of a sample of a finished tile, in the same units.
 const RIVER_SAMPLE_COST: u64 = 8;
-/// Samples that a draft may erode.
-const DRAFT_EROSION_SAMPLES: u64 = 20_000;
 
 #[derive(Clone)]
 pub(crate) struct Relief {
@@ -34,6 +36,17 @@ pub(crate) struct Relief {
     /// The source again, if it has rivers.
     pub river_terrain: Option<RiverTerrain>,
     baked: BakedStages,
+    pub found: FoundStages,
+}
+
+/// What is worked out from heights that are given.
+#[derive(Clone, Default)]
+pub(crate) struct FoundStages {
+    /// The source again, once its rivers are found.
+    pub network: Option<Arc<RiverNetwork>>,
+    pub geography: Option<Arc<Geography>>,
+    /// Whether nothing else is left of a draft's work.
+    lacks_only_water: bool,
 }
 
 impl Relief {
@@ -92,6 +105,38 @@ impl Relief {
         nominal_range: HeightRange,
         settings: &TerrainSettings,
     ) -> Result<Self> {
+        let dry = Self::measured(early, nominal_range, settings).await?;
+        if settings.hydrography.is_none() {
+            return Ok(dry);
+        }
+        let found = FoundStages {
+            network: None,
+            geography: dry.geography(settings)?,
+            lacks_only_water: dry.finished,
+        };
+        Ok(Self { finished: false, found, ..dry })
+    }
+
+    fn geography(&self, settings: &TerrainSettings) -> Result<Option<Arc<Geography>>> {
+        let heights = (&*self.source, self.range);
+        let geography = |world| {
+            Geography::of_heights(
+                world,
+                settings.generator_params(),
+                [settings.spacing, settings.height_scale],
+                heights,
+                self.sea_height,
+            )
+            .map(Arc::new)
+        };
+        settings.world.as_ref().map(geography).transpose()
+    }
+
+    async fn measured(
+        early: Arc<dyn HeightSource>,
+        nominal_range: HeightRange,
+        settings: &TerrainSettings,
+    ) -> Result<Self> {
         let source = Shaped::late(early, nominal_range, &settings.shaping);
         let sea_height = settings.shaping.sea_level.map(|t| nominal_range.at(t));
         let unmeasured = |source: Arc<dyn HeightSource>| Self {
@@ -102,6 +147,7 @@ impl Relief {
             is_exact: false,
             river_terrain: None,
             baked: BakedStages::default(),
+            found: FoundStages::default(),
         };
         if settings.endless {
             return Ok(unmeasured(source));
@@ -129,6 +175,7 @@ impl Relief {
             is_exact: finished,
             river_terrain: None,
             baked: BakedStages::default(),
+            found: FoundStages::default(),
         })
     }
 
@@ -153,6 +200,7 @@ impl Relief {
             is_exact: false,
             river_terrain: Some(river_terrain),
             baked: BakedStages::default(),
+            found: FoundStages::default(),
         })
     }
 
@@ -197,14 +245,37 @@ impl Relief {
         if let Some(river_terrain) = &self.river_terrain {
             return self.finish_rivers(settings, river_terrain.finished(), progress).await;
         }
+        let water = settings.hydrography.map(|hydrography| (hydrography, survey_window(settings)));
+        let water_work = water.map_or(0, |(_, window)| Hydrography::work(window));
+        let dry_work = if self.found.lacks_only_water { 0 } else { dry_work(settings) };
+        let yielder = &mut Yielder::new(progress, dry_work + water_work);
+        let dry = if self.found.lacks_only_water {
+            self.clone()
+        } else {
+            self.finish_heights(settings, yielder).await?
+        };
+        let Some((hydrography, window)) = water else { return Ok(dry) };
+        let network = Arc::new(
+            RiverNetwork::find(dry.source.clone(), window, dry.sea_height, hydrography, yielder)
+                .await?,
+        );
+        let found = FoundStages {
+            network: Some(network.clone()),
+            geography: dry.geography(settings)?,
+            lacks_only_water: false,
+        };
+        // A bed may lie under the lowest ground.
+        Ok(Self { source: network, finished: true, is_exact: false, found, ..dry })
+    }
+
+    async fn finish_heights(
+        &self,
+        settings: &TerrainSettings,
+        yielder: &mut Yielder<'_>,
+    ) -> Result<Self> {
         let whole = SampleWindow::whole(settings.map_size());
         let cost = sample_cost(settings);
-        let shaping = &settings.shaping;
-        let stage_work = u64::from(shaping.smoothing) * FILTER_WORK
-            + shaping.erosion.map_or(0, |erosion| erosion.work())
-            + shaping.thermal.map_or(0, |thermal| thermal.work());
-        let yielder = &mut Yielder::new(progress, whole.size().samples() * (cost + stage_work));
-        let ((baked, source), cost) = if shaping.bakes() {
+        let ((baked, source), cost) = if settings.shaping.bakes() {
             (self.baked.complete(settings, yielder).await?, 1)
         } else {
             ((BakedStages::default(), self.source.clone()), cost)
@@ -218,8 +289,25 @@ impl Relief {
             is_exact: true,
             river_terrain: None,
             baked,
+            found: FoundStages::default(),
         })
     }
+}
+
+/// The [`Yielder`] units that finishing the heights takes.
+fn dry_work(settings: &TerrainSettings) -> u64 {
+    let shaping = &settings.shaping;
+    let stage_work = u64::from(shaping.smoothing) * FILTER_WORK
+        + shaping.erosion.map_or(0, |erosion| erosion.work())
+        + shaping.thermal.map_or(0, |thermal| thermal.work());
+    settings.map_size().samples() * (sample_cost(settings) + stage_work)
+}
+
+/// A heightmap's detail has no valleys of its own, so its water is found on the map's own samples.
+fn survey_window(settings: &TerrainSettings) -> SampleWindow {
+    let detail =
+        settings.map_detail.filter(|_| matches!(settings.generator, Generator::Heightmap(_)));
+    Hydrography::survey_window(settings.map_size(), detail.map_or(1, |detail| detail.divisions))
 }
 
 /// Whether a map with rivers is small enough to be made whole for the sake of its extremes. A world's
@@ -276,68 +364,6 @@ async fn extremes(
     Ok(range)
 }
 
-async fn sample_whole(
-    source: &dyn HeightSource,
-    window: SampleWindow,
-    settings: &TerrainSettings,
-    yielder: &mut Yielder<'_>,
-) -> Result<(Grid, HeightRange)> {
-    let (mut heights, mut range) = (Vec::with_capacity(window.samples()), HeightRange::EMPTY);
-    let cost = sample_cost(settings);
-    for band in bands(window, cost) {
-        let more = source.heights(band);
-        range = range.union(HeightRange::of(&more)?);
-        heights.extend(more);
-        yielder.advance(band.samples() * cost as usize).await;
-    }
-    let wraps = settings.edges == Edges::Wrap;
-    Ok((Grid { width: window.width, depth: window.depth, wraps, heights }, range))
-}
-
-/// Erodes the broad valleys alone, which decide the shape of the finished land.
-async fn erode_coarsely(
-    source: &dyn HeightSource,
-    nominal_range: HeightRange,
-    erosion: Erosion,
-    settings: &TerrainSettings,
-) -> Result<Arc<dyn HeightSource>> {
-    let (shaping, wraps, no_progress) =
-        (&settings.shaping, settings.edges == Edges::Wrap, Progress::default());
-    let sides = if wraps { settings.cells() } else { settings.map_size().sides() };
-    let size_at = |step_log2: u32| {
-        MapSize::from(sides.map(|side| {
-            if wraps { side >> step_log2 } else { (side - 1).div_ceil(1 << step_log2) + 1 }
-        }))
-    };
-    // A wrapped side must not shrink to nothing.
-    let coarsest = if wraps { sides[0].min(sides[1]).ilog2() } else { 16 };
-    let first_within = |most: u64| {
-        (0..coarsest).find(|&step_log2| size_at(step_log2).samples() <= most).unwrap_or(coarsest)
-    };
-    let last = first_within(DRAFT_EROSION_SAMPLES).max(coarsest.min(1));
-    let given = first_within(DRAFT_BUDGET / 3 / sample_cost(settings)).min(last);
-
-    let window = SampleWindow::new([0; 2], size_at(given), 1 << given)?;
-    let yielder = &mut Yielder::new(&no_progress, 1);
-    let (grid, range) = sample_whole(source, window, settings, yielder).await?;
-    let sea_height = shaping.sea_level.map(|t| nominal_range.at(t));
-    let mut grid = erosion
-        .carve_resolutions(
-            grid,
-            [given as usize, last as usize],
-            range,
-            sea_height,
-            settings.seed,
-            yielder,
-        )
-        .await;
-    if let Some(thermal) = shaping.thermal {
-        let coarse = thermal.with_passes(thermal.passes.div_ceil(1 << last).min(16));
-        grid = coarse.crumble(grid, settings.steepness() / (1 << last) as f32, yielder).await;
-    }
-    Ok(Arc::new(Stretched { grid, step_log2: last }))
-}
-
 /// Whether both differ at most in what comes after the basins are drained.
 fn same_drainage(before: &TerrainSettings, after: &TerrainSettings) -> bool {
     let without = |shaping: &Shaping| Shaping {
@@ -345,73 +371,4 @@ fn same_drainage(before: &TerrainSettings, after: &TerrainSettings) -> bool {
         ..shaping.clone()
     };
     before.same_outline(after) && without(&before.shaping) == without(&after.shaping)
-}
-
-/// The results of the stages that work on the whole map.
-#[derive(Clone, Default)]
-struct BakedStages {
-    /// After smoothing and hydraulic erosion.
-    eroded: Option<Heightmap>,
-    /// After thermal erosion too. Without that, it shares the other's memory.
-    crumbled: Option<Heightmap>,
-}
-
-impl BakedStages {
-    /// Those that hold for other settings of the same generator.
-    fn shared(&self, before: &TerrainSettings, after: &TerrainSettings) -> Self {
-        let early = |shaping: &Shaping| Shaping {
-            thermal: None,
-            terraces: None,
-            sea_depth: 1.0,
-            ..shaping.clone()
-        };
-        if !after.shaping.bakes() || early(&before.shaping) != early(&after.shaping) {
-            return Self::default();
-        }
-        let thermal = |settings: &TerrainSettings| {
-            settings.shaping.thermal.map(|thermal| (thermal, settings.steepness()))
-        };
-        Self {
-            eroded: self.eroded.clone(),
-            crumbled: self.crumbled.clone().filter(|_| thermal(before) == thermal(after)),
-        }
-    }
-
-    /// Does the stages that are lacking.
-    async fn complete(
-        &self,
-        settings: &TerrainSettings,
-        yielder: &mut Yielder<'_>,
-    ) -> Result<(Self, Arc<dyn HeightSource>)> {
-        let ((source, nominal_range), shaping) = (early_stages(settings)?, &settings.shaping);
-        let wraps = settings.edges == Edges::Wrap;
-        let size: MapSize = if wraps { settings.cells().into() } else { settings.map_size() };
-        let eroded = match &self.eroded {
-            Some(known) => known.clone(),
-            None => {
-                let (mut grid, range) =
-                    sample_whole(&*source, SampleWindow::whole(size), settings, yielder).await?;
-                for _ in 0..shaping.smoothing {
-                    grid = grid.blurred(yielder).await;
-                }
-                if let Some(erosion) = shaping.erosion {
-                    let sea_height = shaping.sea_level.map(|t| nominal_range.at(t));
-                    grid = erosion.carve(grid, range, sea_height, settings.seed, yielder).await;
-                }
-                Heightmap::new(size, grid.heights)?.tiled(wraps)
-            }
-        };
-        let crumbled = match (&self.crumbled, shaping.thermal) {
-            (Some(known), _) => known.clone(),
-            (None, None) => eroded.clone(),
-            (None, Some(thermal)) => {
-                let [width, depth] = size.sides().map(|side| side as usize);
-                let grid = Grid { width, depth, wraps, heights: eroded.as_slice().to_vec() };
-                let grid = thermal.crumble(grid, settings.steepness(), yielder).await;
-                Heightmap::new(size, grid.heights)?.tiled(wraps)
-            }
-        };
-        let source = Shaped::late(Arc::new(crumbled.clone()), nominal_range, shaping);
-        Ok((Self { eroded: Some(eroded), crumbled: Some(crumbled) }, source))
-    }
 }

@@ -42,9 +42,9 @@ impl HeightSource for WaterSurface {
     fn fill(&self, window: SampleWindow, heights: &mut [f32]) {
         let land = &self.0;
         land.fill(window, heights);
-        if let Some(river_terrain) = land.river_terrain() {
+        if let Some(waters) = land.fresh_waters() {
             for (height, water) in
-                heights.iter_mut().zip(river_terrain.nearest_water(window, [0.0; 2], 0.0, 0.0))
+                heights.iter_mut().zip(waters.nearest_water(window, [0.0; 2], 0.0, 0.0))
             {
                 *height = height.max(water.water_height);
             }
@@ -71,16 +71,13 @@ impl Land {
             depth: f64::from(height) - ground,
             flow: flow.map(f64::from),
         };
-        let inland = self.river_terrain().map(|river_terrain| {
+        let inland = self.fresh_waters().map(|waters| {
             let [x, z] = point.map(|at| at.floor() as i64);
             let sample = SampleWindow { x, z, width: 1, depth: 1, step: 1 };
             // Between samples, the mesh's shore may lie a little outside the true one.
-            let found = river_terrain.nearest_water(
-                sample,
-                point.map(|at| (at - at.floor()) as f32),
-                0.75,
-                0.0,
-            )[0];
+            let found =
+                waters.nearest_water(sample, point.map(|at| (at - at.floor()) as f32), 0.75, 0.0)
+                    [0];
             match found.in_lake {
                 true => water(WaterKind::Lake, found.water_height, [0.0; 2]),
                 false => water(WaterKind::River, found.water_height, found.current),
@@ -108,7 +105,7 @@ impl Land {
     pub fn rivers_in(&self, corner: [f64; 2], opposite: [f64; 2]) -> Result<Vec<RiverLine>> {
         let in_range = corner.iter().chain(&opposite).all(|at| at.abs() <= MAX_COORDINATE);
         require(in_range, "area", format_args!("from {corner:?} to {opposite:?}"), "within ±2^46")?;
-        let (Some(river_terrain), mut rivers) = (self.river_terrain(), Vec::new()) else {
+        let (Some(waters), mut rivers) = (self.fresh_waters(), Vec::new()) else {
             return Ok(Vec::new());
         };
         let [low, high] =
@@ -116,10 +113,12 @@ impl Land {
         let (first, last) = (low.map(|at| at.floor() as i64), high.map(|at| at.ceil() as i64));
         let [width, depth] =
             [0, 1].map(|axis| usize::try_from(last[axis] - first[axis] + 1).unwrap_or(usize::MAX));
-        check_area(
-            river_terrain,
-            SampleWindow { x: first[0], z: first[1], width, depth, step: 1 },
-        )?;
+        if let Some(river_terrain) = self.river_terrain() {
+            check_area(
+                river_terrain,
+                SampleWindow { x: first[0], z: first[1], width, depth, step: 1 },
+            )?;
+        }
         let enters = |pair: &[RiverPoint]| {
             let reach = f64::from(pair[1].width) / 2.0;
             (0..2).all(|axis| {
@@ -127,7 +126,7 @@ impl Land {
                 a.max(b) + reach >= low[axis] && a.min(b) - reach <= high[axis]
             })
         };
-        river_terrain.rivers(first, last, |river| {
+        waters.rivers(first, last, &mut |river| {
             if river.points.windows(2).any(enters) {
                 rivers.push(river);
             }

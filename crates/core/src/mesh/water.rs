@@ -8,7 +8,7 @@ use crate::{
     land::Land,
     math::{lerp, smoothstep},
     sample::SampleWindow,
-    shaping::rivers::{RiverTerrain, RiverVertex},
+    shaping::rivers::{FreshWaters, RiverVertex},
 };
 
 /// The least radius of a river that is a sheet, in steps.
@@ -63,12 +63,12 @@ type Corner = [f32; 3];
 impl Patch {
     /// `None` if the patch has no river or lake, or the land's surface has no water.
     pub(crate) fn water(&self, land: &Land, coarse: CoarseNeighbors) -> Option<WaterMesh> {
-        let (river_terrain, color) = (land.river_terrain()?, land.paint().water?);
+        let (waters, color) = (land.fresh_waters()?, land.paint().water?);
         let mut builder =
             WaterMeshBuilder { patch: self, land, color, coarse, mesh: WaterMesh::default() };
-        builder.add_sheet(river_terrain);
+        builder.add_sheet(waters);
         builder.mesh.first_ribbon = builder.mesh.positions.len();
-        builder.add_ribbons(river_terrain);
+        builder.add_ribbons(waters);
         (!builder.mesh.triangles.is_empty()).then_some(builder.mesh)
     }
 }
@@ -125,9 +125,9 @@ impl WaterMeshBuilder<'_> {
         self.mesh.positions.len() as u32 - 1
     }
 
-    fn add_sheet(&mut self, river_terrain: &RiverTerrain) {
+    fn add_sheet(&mut self, waters: &dyn FreshWaters) {
         let (step, sea) = (self.step(), self.sea());
-        let found = river_terrain.nearest_water(
+        let found = waters.nearest_water(
             self.patch.window(),
             [0.0; 2],
             3.0 * step,
@@ -192,13 +192,13 @@ impl WaterMeshBuilder<'_> {
         height[0] > vertex.height
     }
 
-    fn add_ribbons(&mut self, river_terrain: &RiverTerrain) {
+    fn add_ribbons(&mut self, waters: &dyn FreshWaters) {
         let (window, step) = (self.patch.window(), self.step());
         let mut segments: Vec<[RiverVertex; 2]> = Vec::new();
-        river_terrain.visit_segments(
+        waters.visit_segments(
             window,
-            2.0 * step + river_terrain.gully_size() as f32 * 3.0,
-            |[from, to]| {
+            2.0 * step + self.land.gully_size().unwrap_or(1) as f32 * 3.0,
+            &mut |[from, to]| {
                 if from.radius.max(to.radius) < SHEET_RADIUS * step
                     && from.height > self.sea()
                     && !self.is_filled_in(from)

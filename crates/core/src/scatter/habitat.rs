@@ -10,7 +10,8 @@ use crate::{
     layer::Layer,
     limits::{MAX_FEATURE_SIZE, TEMPERATURES},
     math::smoothstep,
-    sample::{HeightRange, HeightSource, SampleWindow, ScalarGrid},
+    sample::{HeightRange, HeightSource, MapFrame, SampleWindow, ScalarGrid},
+    settings::PlantMask,
     shading::{LayerSet, SplatInputs, SplatRule, within},
     surface::Palette,
     world::BiomePlant,
@@ -39,6 +40,7 @@ pub(super) struct Habitat {
     /// All must hold.
     layer_filters: Vec<LayerFilter>,
     clumps: Option<ClumpNoise>,
+    mask: Option<(PlantMask, MapFrame)>,
     /// In samples.
     near_fresh_water: Option<f32>,
     near_sea: Option<f32>,
@@ -60,9 +62,10 @@ struct ClumpNoise {
     edge: f32,
 }
 
-/// The share of a kind's density in one area, as far as that needs no heights: clearings, and distance from water.
+/// The share of a kind's density in one area, as far as that needs no heights: clearings, distance from water, and a game's mask.
 pub(super) struct DensityMask {
     clumps: Option<(ScalarGrid, f32)>,
+    mask: Option<(PlantMask, MapFrame)>,
     /// Distances, as shares of the greatest that will do.
     waters: Option<Vec<ScalarGrid>>,
 }
@@ -138,7 +141,9 @@ impl Habitat {
         let (green_belt, plant) =
             (rule.green_belt.filter(|_| plant.is_none()), plant.unwrap_or(&own));
         let in_samples = |reach: f32| (reach / land.settings().spacing).clamp(1e-3, FURTHEST_WATER);
+        let mask = land.settings().plant_masks.iter().find(|mask| mask.kind() == rule.name);
         let mut habitat = Self {
+            mask: mask.map(|mask| (mask.clone(), land.settings().frame())),
             land: land.clone(),
             heights: [rule.heights, [0.0, 1.0]].map(|limits| inward(limits, [0.0, 1.0], 0.04)),
             slopes: inward(plant.slopes, [0.0, 90.0], 6.0),
@@ -187,13 +192,12 @@ impl Habitat {
             let step = 1 << ((reach / SHORE_DETAIL) as i64).max(1).ilog2();
             area.covered_at(step.max(area.step))
         };
-        let fresh =
-            self.near_fresh_water.zip(self.land.river_terrain()).map(|(reach, river_terrain)| {
-                ScalarGrid::new(lattice(reach), |window| {
-                    let waters = river_terrain.nearest_water(window, [0.0; 2], 1.5 * reach, 0.0);
-                    waters.iter().map(|water| (-water.inside / reach).min(1.5)).collect()
-                })
-            });
+        let fresh = self.near_fresh_water.zip(self.land.fresh_waters()).map(|(reach, waters)| {
+            ScalarGrid::new(lattice(reach), |window| {
+                let waters = waters.nearest_water(window, [0.0; 2], 1.5 * reach, 0.0);
+                waters.iter().map(|water| (-water.inside / reach).min(1.5)).collect()
+            })
+        });
         let sea = self.near_sea.zip(self.land.sea_height()).filter(|_| in_full);
         let sea = sea.map(|(reach, sea)| {
             ScalarGrid::new(lattice(reach), |window| self.distances_to_sea(window, sea, reach))
@@ -203,7 +207,11 @@ impl Habitat {
             (ScalarGrid::new(lattice, |window| clumps.noise.heights(window)), clumps.edge)
         });
         let waters = self.near_fresh_water.or(self.near_sea);
-        DensityMask { clumps, waters: waters.map(|_| fresh.into_iter().chain(sea).collect()) }
+        DensityMask {
+            clumps,
+            mask: self.mask.clone(),
+            waters: waters.map(|_| fresh.into_iter().chain(sea).collect()),
+        }
     }
 
     fn distances_to_sea(&self, window: SampleWindow, sea: f32, reach: f32) -> Vec<f32> {
@@ -313,16 +321,25 @@ impl DensityMask {
                 .zip(nearest)
                 .for_each(|(share, nearest)| *share *= watered_share(nearest));
         }
+        if let Some((mask, frame)) = &self.mask {
+            for (share, point) in shares.iter_mut().zip(window.points()) {
+                *share *= mask.at(*frame, point.map(|at| at as f64));
+            }
+        }
         shares
     }
 
     /// From 0 to 1, for a point that is `within` of the way from a map point to the next.
     #[inline]
     pub fn at(&self, point: [i64; 2], within: [f32; 2]) -> f32 {
-        let wooded = self
-            .clumps
-            .as_ref()
-            .map_or(1.0, |(noise, edge)| wooded_share(noise.at(point, within), *edge));
+        let masked = self.mask.as_ref().map_or(1.0, |(mask, frame)| {
+            mask.at(*frame, [0, 1].map(|k| point[k] as f64 + f64::from(within[k])))
+        });
+        let wooded = masked
+            * self
+                .clumps
+                .as_ref()
+                .map_or(1.0, |(noise, edge)| wooded_share(noise.at(point, within), *edge));
         match &self.waters {
             Some(waters) if wooded > 0.0 => {
                 let nearest =

@@ -68,7 +68,10 @@ impl Habitats {
     /// The heights outside of which it grows nowhere.
     pub fn height_limits(&self) -> HeightRange {
         match self.land.geography() {
-            Some(_) => HeightRange::new(0.0, self.land.range().at(1.5)),
+            Some(_) => {
+                let range = self.land.range();
+                HeightRange::new(self.land.sea_height().unwrap_or(range.at(-0.5)), range.at(1.5))
+            }
             None => self.of(None).map_or(HeightRange::new(0.0, 0.0), Habitat::height_limits),
         }
     }

@@ -217,9 +217,9 @@ impl<'a> Placer<'a> {
             painted,
             cover: cover.clone(),
             heights: ScalarGrid::new(padded, heights),
-            water_distances: self.land.river_terrain().map(|river_terrain| {
+            water_distances: self.land.fresh_waters().map(|waters| {
                 ScalarGrid::new(area.covered_at(WATER_SEARCH_STEP), |window| {
-                    let waters = river_terrain.nearest_water(window, [0.0; 2], margin, 0.0);
+                    let waters = waters.nearest_water(window, [0.0; 2], margin, 0.0);
                     waters.iter().map(|water| (-water.inside).min(margin)).collect()
                 })
             }),

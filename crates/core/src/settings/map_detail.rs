@@ -8,7 +8,7 @@ use crate::{
 };
 
 impl TerrainSettings {
-    /// Sets [`map_detail`](Self::map_detail), and scales the spacing, edits and paths to match, so
+    /// Sets [`map_detail`](Self::map_detail), and scales the spacing, edits, paths and strokes to match, so
     /// that everything keeps its size and place in the world.
     ///
     /// # Errors
@@ -37,6 +37,10 @@ impl TerrainSettings {
             for [x, _, z] in &mut path.points {
                 (*x, *z) = (*x * f64::from(finer), *z * f64::from(finer));
             }
+        }
+        for stroke in changed.world.iter_mut().flat_map(|world| &mut world.strokes) {
+            stroke.radius *= finer;
+            stroke.points.as_flattened_mut().iter_mut().for_each(|at| *at *= f64::from(finer));
         }
         changed.validate()?;
         *self = changed;

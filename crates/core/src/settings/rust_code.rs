@@ -7,7 +7,10 @@ use crate::{
     settings::TerrainSettings,
     shaping::Shaping,
     surface::{Palette, Surface},
-    world::{Biome, BiomeLayer, BiomePlant, ClimateRange, Landform, WorldSettings},
+    world::{
+        Biome, BiomeLayer, BiomePlant, ClimateRange, Landform, WorldBrush, WorldSettings,
+        WorldStroke,
+    },
 };
 
 /// A chain of `with_*` calls on a default value, with one call for each field that differs from it.
@@ -26,6 +29,11 @@ impl BuilderChain {
         if let Some(argument) = argument {
             self.code += &format!("{}.with_{field}({argument})", self.separator);
         }
+        self
+    }
+
+    fn comment(mut self, text: Option<&str>) -> Self {
+        self.code.extend(text.map(|text| format!("{}/* {text} */", self.separator)));
         self
     }
 
@@ -70,7 +78,7 @@ fn list(items: impl Iterator<Item = String>) -> String {
 
 impl TerrainSettings {
     /// A Rust expression for valid settings, starting from `type_name::default()`.
-    /// A heightmap, a stamp or a custom source is left as a comment.
+    /// A heightmap, a stamp, a picture or a function is left as a comment.
     pub fn to_rust(&self, type_name: &str) -> String {
         let default = Self::default();
         let mut chain = BuilderChain::new(type_name, "\n    ")
@@ -82,7 +90,8 @@ impl TerrainSettings {
             .variant("edges", "Edges", &self.edges);
         match &self.generator {
             Generator::Heightmap(_) | Generator::Custom(_) => {
-                chain.code += "\n    /* Add the heights with `with_generator` or `with_source`. */";
+                chain =
+                    chain.comment(Some("Add the heights with `with_generator` or `with_source`."));
             }
             generator => chain = chain.variant("generator", "Generator", generator),
         }
@@ -129,6 +138,10 @@ impl TerrainSettings {
             .literal("repeat_edits", self.repeat_edits, default.repeat_edits)
             .literal("layer_colors", &self.layer_colors, &default.layer_colors)
             .call("map_detail", stage!(self.map_detail, "MapDetail": divisions, strength))
+            .call("hydrography", stage!(self.hydrography, "Hydrography": density, width, lakes))
+            .comment(
+                (!self.plant_masks.is_empty()).then_some("Add the masks with `with_plant_mask`."),
+            )
             .call("world", self.world.as_ref().map(world_code))
             .code
     }
@@ -173,7 +186,13 @@ fn world_code(world: &WorldSettings) -> String {
     let default = WorldSettings::default();
     let chain = BuilderChain::new("WorldSettings", "\n        ");
     let mut chain = changed!(chain, world, default => warmth, wetness, wind, volcanoes, biome_size)
-        .optional("only_biome", world.only_biome.as_ref());
+        .optional("only_biome", world.only_biome.as_ref())
+        .comment(world.guide.as_ref().map(|_| "Add the picture with `with_guide`."))
+        .comment(world.biome_map.as_ref().map(|_| "Add the biomes' places with `with_biome_map`."))
+        .call(
+            "strokes",
+            (!world.strokes.is_empty()).then(|| list(world.strokes.iter().map(stroke_code))),
+        );
     let mut names = world.biomes.iter().map(|biome| &biome.name);
     if !default.biomes.iter().all(|biome| names.next() == Some(&biome.name)) {
         return chain.call("biomes", Some(list(world.biomes.iter().map(biome_code)))).code;
@@ -182,6 +201,14 @@ fn world_code(world: &WorldSettings) -> String {
         chain = chain.call("biome", Some(biome_code(biome)));
     }
     chain.code
+}
+
+fn stroke_code(WorldStroke { brush, radius, points }: &WorldStroke) -> String {
+    let brush = match brush {
+        WorldBrush::Biome(name) => format!("Biome({name:?}.into())"),
+        brush => format!("{brush:?}"),
+    };
+    format!("WorldStroke::new(WorldBrush::{brush}, {radius:?}, {points:?})")
 }
 
 fn biome_code(biome: &Biome) -> String {

@@ -9,18 +9,18 @@ use serde::{
     ser::SerializeStruct,
 };
 
-use super::{PlaceId, TerrainSettings};
+use super::{PlaceId, PlantMask, TerrainSettings};
 use crate::{
     edit::{Brush, Edit, TerrainPath},
     generator::{Edges, Generator, Interpolation, MapDetail, Start},
     sample::{Heightmap, MapSize},
-    shaping::Shaping,
+    shaping::{Hydrography, Shaping},
     surface::Surface,
     world::WorldSettings,
 };
 
 /// Version 2 adds `shaping.rivers`, every brush after `Flatten`, and the fields from `removed` on.
-/// Version 3 adds `world`, and its layers.
+/// Version 3 adds the fields from `hydrography` on, and the layers of worlds.
 const VERSION: u32 = 3;
 
 /// The `version` field. It holds nothing, because settings in memory are always current.
@@ -53,18 +53,18 @@ fn next<'de, T: Deserialize<'de>, A: SeqAccess<'de>>(
     fields.next_element()?.ok_or_else(|| de::Error::missing_field(name))
 }
 
-fn needs_version_3(settings: &TerrainSettings) -> bool {
+fn has_layers_of_worlds(settings: &TerrainSettings) -> bool {
     let painted = settings.edits.iter().filter_map(|edit| match edit.brush {
         Brush::Paint { layer, .. } => Some(layer),
         _ => None,
     });
     let mut layers = painted.chain(settings.paths.iter().filter_map(|path| path.layer));
-    settings.world.is_some() || layers.any(|layer| layer.is_of_worlds())
+    layers.any(|layer| layer.is_of_worlds())
 }
 
 macro_rules! stored {
-    ($($field:ident: $type:ty),*; $($later:ident: $later_type:ty),*) => {
-        const FIELDS: &[&str] = &["version", $(stringify!($field),)* $(stringify!($later),)* "world"];
+    ($($field:ident: $type:ty),*; $($later:ident: $later_type:ty),*; $($third:ident: $third_type:ty),*) => {
+        const FIELDS: &[&str] = &["version", $(stringify!($field),)* $(stringify!($later),)* $(stringify!($third),)*];
 
         #[derive(Deserialize)]
         #[serde(remote = "TerrainSettings", rename = "Terrain", default = "TerrainSettings::default", deny_unknown_fields)]
@@ -72,7 +72,7 @@ macro_rules! stored {
             version: FormatVersion,
             $($field: $type,)*
             $($later: $later_type,)*
-            world: Option<WorldSettings>,
+            $($third: $third_type,)*
         }
 
         impl Serialize for TerrainSettings {
@@ -80,10 +80,12 @@ macro_rules! stored {
                 let is_new = self.shaping.rivers.is_some()
                     || !self.edits.iter().all(|edit| edit.brush.is_original())
                     $(|| self.$later != <$later_type>::default())*;
+                let is_newest = has_layers_of_worlds(self) $(|| self.$third != <$third_type>::default())*;
+                let newest = [$(stringify!($third)),*].len();
                 let (version, left_out) = match () {
-                    () if needs_version_3(self) => (3_u32, 0),
-                    () if is_new => (2, 1),
-                    () => (1, 1 + [$(stringify!($later)),*].len()),
+                    () if is_newest => (3_u32, 0),
+                    () if is_new => (2, newest),
+                    () => (1, newest + [$(stringify!($later)),*].len()),
                 };
                 let mut fields = serializer.serialize_struct("Terrain", FIELDS.len() - left_out)?;
                 fields.serialize_field("version", &version)?;
@@ -92,7 +94,7 @@ macro_rules! stored {
                     $(fields.serialize_field(stringify!($later), &self.$later)?;)*
                 }
                 if version > 2 {
-                    fields.serialize_field("world", &self.world)?;
+                    $(fields.serialize_field(stringify!($third), &self.$third)?;)*
                 }
                 fields.end()
             }
@@ -105,7 +107,7 @@ macro_rules! stored {
                 version: FormatVersion::check(version).map_err(de::Error::custom)?,
                 $($field: next(fields, stringify!($field))?,)*
                 $($later: if version > 1 { next(fields, stringify!($later))? } else { Default::default() },)*
-                world: if version > 2 { next(fields, "world")? } else { None },
+                $($third: if version > 2 { next(fields, stringify!($third))? } else { Default::default() },)*
             })
         }
     };
@@ -132,7 +134,10 @@ stored!(
     stamps: Vec<Heightmap>,
     repeat_edits: bool,
     layer_colors: Vec<[f32; 3]>,
-    map_detail: Option<MapDetail>
+    map_detail: Option<MapDetail>;
+    hydrography: Option<Hydrography>,
+    plant_masks: Vec<PlantMask>,
+    world: Option<WorldSettings>
 );
 
 struct Compact;

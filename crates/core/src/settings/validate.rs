@@ -1,4 +1,4 @@
-use super::TerrainSettings;
+use super::{PlantMask, TerrainSettings};
 use crate::{
     edit::{Brush, Edit},
     error::{Result, require, require_within},
@@ -30,13 +30,13 @@ impl TerrainSettings {
         self.validate_start()?;
         self.shaping.validate()?;
         self.validate_rivers()?;
+        self.validate_hydrography()?;
         self.validate_world()?;
+        PlantMask::validate_all(&self.plant_masks)?;
         self.validate_extent()?;
         self.surface.validate()?;
         require(
-            self.surface.water.is_none()
-                || self.shaping.sea_level.is_some()
-                || self.shaping.rivers.is_some(),
+            self.surface.water.is_none() || self.shaping.sea_level.is_some() || self.has_rivers(),
             "surface.water",
             "set",
             "`None` unless `shaping.sea_level` is set, to 0.4 for example, or there are rivers",
@@ -135,7 +135,7 @@ impl TerrainSettings {
         if shaping.rivers.is_none() {
             return Ok(());
         }
-        let expected = "off for a heightmap or a custom source, whose heights they would replace";
+        let expected = "off for a heightmap or a custom source, whose heights they would replace; set `hydrography` to find its own";
         require(self.generator.is_seeded(), "shaping.rivers", "on", expected)?;
         let stages = [
             ("shaping.erosion", shaping.erosion.is_some()),
@@ -158,8 +158,30 @@ impl TerrainSettings {
         )
     }
 
+    fn validate_hydrography(&self) -> Result<()> {
+        let Some(hydrography) = self.hydrography else { return Ok(()) };
+        require(
+            self.shaping.rivers.is_none(),
+            "hydrography",
+            "on",
+            "off with `shaping.rivers`, which has rivers already",
+        )?;
+        let expected = "off on an endless or a wrapped map, as its water runs to the border; use `shaping.rivers`";
+        require(!self.endless && self.edges != Edges::Wrap, "hydrography", "on", expected)?;
+        hydrography.validate()
+    }
+
     fn validate_world(&self) -> Result<()> {
         let Some(world) = &self.world else { return Ok(()) };
+        if self.hydrography.is_some() {
+            require(
+                world.guide.is_none(),
+                "world.guide",
+                "set",
+                "`None` with `hydrography`, which leaves the heights as they are",
+            )?;
+            return world.validate();
+        }
         let expected = "set for a `world`; start from the preset `world`, or call `add_world`";
         require(self.shaping.rivers.is_some(), "shaping.rivers", "`None`", expected)?;
         require(self.shaping.sea_level.is_some(), "shaping.sea_level", "`None`", expected)?;

@@ -58,7 +58,7 @@ pub(super) fn natural(land: &Land) -> SplatRules {
         heights_where(stops, is_green).into_iter().flat_map(|heights| grass(heights, cliff)),
     );
     splat_rules.extend(paint.rock.map(|rock| talus(rock, cliff)));
-    splat_rules.extend(land.gully_size().into_iter().flat_map(|_| river_banks()));
+    splat_rules.extend(land.settings().has_rivers().then(river_banks).into_iter().flatten());
     splat_rules.extend(paint.sand.map(|sand| beach(land, sand)));
     splat_rules.push(cliffs(paint.rock, cliff));
     splat_rules.extend(

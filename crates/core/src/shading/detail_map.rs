@@ -163,14 +163,13 @@ impl<'a> DetailBaker<'a> {
 
     async fn add_banks(&mut self, yielder: &mut Yielder<'_>) {
         let (window, steepness) = (self.window, self.land.settings().steepness());
-        let Some(river_terrain) =
-            self.land.river_terrain().filter(|_| window.step <= COARSEST_BANKS)
+        let Some(waters) = self.land.fresh_waters().filter(|_| window.step <= COARSEST_BANKS)
         else {
             return;
         };
         let mut index = 0;
         for band in window.bands(64) {
-            for water in river_terrain.nearest_water(band, [0.0; 2], DAMP_FALLOFF, 0.0) {
+            for water in waters.nearest_water(band, [0.0; 2], DAMP_FALLOFF, 0.0) {
                 if water.water_height.is_finite() {
                     let rise = self.height(index % window.width, index / window.width)
                         - water.water_height;

@@ -89,7 +89,7 @@ impl Land {
     ) -> Option<NearestWater> {
         let sample = SampleWindow { x, z, width: 1, depth: 1, step: 1 };
         Some(
-            self.river_terrain().filter(|_| nearby)?.nearest_water(
+            self.fresh_waters().filter(|_| nearby)?.nearest_water(
                 sample,
                 within,
                 DAMP_FALLOFF,

@@ -5,7 +5,7 @@
 //! by tile, [`carve`] cuts the beds, and [`terrain`] joins the tiles into heights.
 //!
 //! [`tuning`] has every number that decides the look, such as how wide a river is. [`world`] has what
-//! differs where biomes give each point numbers of its own.
+//! differs where biomes give each point numbers of its own. [`hydrography`] finds rivers in heights that are given.
 
 mod basin;
 mod basin_index;
@@ -18,7 +18,9 @@ mod channel;
 mod draft;
 mod fields;
 mod flow;
+mod fresh_water;
 mod hillside;
+mod hydrography;
 mod in_flight;
 mod lattice;
 mod plot_fields;
@@ -30,10 +32,15 @@ mod world;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::centerline::{RiverLine, RiverMouth, RiverPoint};
+pub use self::{
+    centerline::{RiverLine, RiverMouth, RiverPoint},
+    hydrography::Hydrography,
+};
 pub(crate) use self::{
     channel::NearestWater,
-    terrain::{RiverTerrain, RiverVertex},
+    fresh_water::{FreshWaters, RiverVertex},
+    hydrography::RiverNetwork,
+    terrain::RiverTerrain,
     tile::RiverTile,
 };
 use crate::{

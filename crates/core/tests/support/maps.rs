@@ -68,3 +68,18 @@ pub fn with_every_kind(mut settings: TerrainSettings, [x, z]: [f64; 2]) -> Terra
     settings.edits.extend(marks);
     settings
 }
+
+/// A square island with a bay in its south, and a range across its north. `sketch_level` gives each of its 24x24 pixels.
+pub fn sketch() -> Heightmap {
+    Heightmap::new(24, (0..24 * 24).map(|index| sketch_level(index % 24, index / 24)).collect())
+        .unwrap()
+}
+
+pub fn sketch_level(x: u32, z: u32) -> f32 {
+    match (x, z) {
+        (10..14, 14..) => 0.0,
+        (6..18, 6..9) => 1.0,
+        (3..21, 3..21) => 0.15,
+        _ => 0.0,
+    }
+}

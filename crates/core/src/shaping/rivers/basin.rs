@@ -167,7 +167,8 @@ impl BasinDrainage {
     /// A long stream in steep land climbs far above a short one beside it, and would run along the top of a wall.
     fn lower_perched_valleys(&mut self) {
         let (flow, in_valley) = (&self.flow, self.valleys());
-        let depth = |index: usize| if in_valley[index] { -flow.heights[index] } else { f32::NEG_INFINITY };
+        let depth =
+            |index: usize| if in_valley[index] { -flow.heights[index] } else { f32::NEG_INFINITY };
         let mut depths = Vec::from_iter((0..in_valley.len()).map(depth));
         dilate(&mut depths, flow.area.width, world::SLOPE_BETWEEN_VALLEYS * PLOT_CELLS);
         for index in (0..depths.len()).filter(|&index| in_valley[index]) {

@@ -39,6 +39,8 @@ pub enum RiverMouth {
     Lake,
     /// Another river, on one of whose points it ends.
     River,
+    /// The border of a map whose heights are given.
+    Border,
 }
 
 /// A whole river, from its spring or lake to its mouth.

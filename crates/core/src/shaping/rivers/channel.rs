@@ -37,6 +37,11 @@ impl CellWindow {
         Self { window, first, step: cells(window.step) }
     }
 
+    /// For segments that are in samples from the map's first.
+    pub fn in_samples(window: SampleWindow) -> Self {
+        Self { window, first: window.origin().map(|at| at as f32), step: window.step as f32 }
+    }
+
     pub fn nudged(self, by: [f32; 2]) -> Self {
         Self { first: both(|axis| self.first[axis] + by[axis]), ..self }
     }

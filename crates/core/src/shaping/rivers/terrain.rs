@@ -8,6 +8,7 @@ use super::{
     centerline::RiverLine,
     channel::{CellWindow, NearestWater, Segment, nearest_water},
     fields::BaseFields,
+    fresh_water::{FreshWaters, RiverVertex},
     lattice::{CELLS_PER_HEIGHT, LatticeRect, both},
     tile::{BLEND_PLOTS, RiverTile},
     tuning::world,
@@ -44,16 +45,6 @@ enum TileSource {
     Finished,
     /// These tiles, whether drafts or finished, and a sketch everywhere else. It makes no others.
     Chosen(Arc<HashMap<TileKey, Arc<RiverTile>>>),
-}
-
-/// A point on a river, in samples from the first of a window.
-#[derive(Clone, Copy)]
-pub(crate) struct RiverVertex {
-    pub at: [f32; 2],
-    pub height: f32,
-    pub radius: f32,
-    /// Samples a second.
-    pub current: [f32; 2],
 }
 
 /// The columns or rows of a window that one tile has a share in.
@@ -207,11 +198,10 @@ impl RiverTerrain {
             (ours, theirs) => std::mem::discriminant(ours) == std::mem::discriminant(theirs),
         }
     }
+}
 
-    /// The nearest water within `margin` samples of each point, leaving out rivers that are less
-    /// than `narrowest` samples wide. Each point is first moved by `nudge`, less than a sample.
-    /// Lengths are in samples, and heights are the map's.
-    pub fn nearest_water(
+impl FreshWaters for RiverTerrain {
+    fn nearest_water(
         &self,
         window: SampleWindow,
         nudge: [f32; 2],
@@ -255,12 +245,11 @@ impl RiverTerrain {
         found
     }
 
-    /// Gives `visit` each river segment that may come within `margin` samples of the window.
-    pub fn visit_segments(
+    fn visit_segments(
         &self,
         window: SampleWindow,
         margin: f32,
-        mut visit: impl FnMut([RiverVertex; 2]),
+        visit: &mut dyn FnMut([RiverVertex; 2]),
     ) {
         let lattices = self.fields().lattices;
         let (cells, side) =
@@ -299,8 +288,7 @@ impl RiverTerrain {
         }
     }
 
-    /// Gives `found` every river that comes between two map points, and some others.
-    pub fn rivers(&self, first: [i64; 2], last: [i64; 2], found: impl FnMut(RiverLine)) {
+    fn rivers(&self, first: [i64; 2], last: [i64; 2], found: &mut dyn FnMut(RiverLine)) {
         let plots = LatticeRect::between(0, first, last)
             .coarsened(self.fields().lattices.plot_log2)
             .grown(1);
