@@ -2,6 +2,7 @@
 
 mod links;
 mod loaders;
+mod maps;
 #[cfg(feature = "fs")]
 mod open;
 
@@ -15,12 +16,14 @@ pub use self::open::{OpenTerrainFile, TerrainFileOpened};
 pub use self::{
     links::{TerrainHeightmap, TerrainPreset},
     loaders::{HeightmapAsset, PresetAsset},
+    maps::TerrainMaps,
 };
 
 pub(crate) fn plugin(app: &mut App) {
     app.add_plugins((
         loaders::plugin,
         links::plugin,
+        maps::plugin,
         #[cfg(feature = "fs")]
         open::plugin,
     ));

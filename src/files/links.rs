@@ -23,9 +23,17 @@ pub(super) fn plugin(app: &mut App) {
             PostUpdate,
             (follow::<TerrainPreset>, follow::<TerrainHeightmap>)
                 .chain()
+                .in_set(FollowLinks)
                 .in_set(TerrainSystems::Load),
         );
 }
+
+/// Applies presets and heightmaps.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct FollowLinks;
+
+/// The place of a terrain's guide, biome map and masks in [`AssetLinks::phases`].
+pub(super) const MAPS_SLOT: usize = 2;
 
 /// Sets this entity's [`Terrain`] from a preset, when that loads and whenever it reloads.
 ///
@@ -53,9 +61,9 @@ pub struct TerrainHeightmap(pub Handle<HeightmapAsset>);
 #[reflect(Component, Default, Clone)]
 #[type_path = "bevy_fractal_terrain"]
 pub(crate) struct AssetLinks {
-    /// One for each [`AssetLink`].
+    /// One for each [`AssetLink`], and one for the maps.
     #[reflect(ignore, clone)]
-    phases: [LinkPhase; 2],
+    pub(super) phases: [LinkPhase; 3],
     /// The assets that the settings came from.
     applied: [Option<Source>; 2],
     /// The spacing and height scale, where they were fitted to a heightmap and not chosen.
@@ -92,7 +100,7 @@ impl Source {
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum LinkPhase {
+pub(super) enum LinkPhase {
     #[default]
     Applied,
     Loading,
@@ -181,7 +189,8 @@ impl AssetLink for TerrainPreset {
     fn apply(preset: &PresetAsset, settings: &mut TerrainSettings, links: &mut AssetLinks) {
         *settings = links.base.rebase(settings, preset);
         links.base = EditBase::of(preset);
-        // A heightmap beside the preset must go on top again.
+        // A heightmap and maps beside the preset must go on top again.
+        links.phases[MAPS_SLOT] = LinkPhase::Loading;
         (links.phases[TerrainHeightmap::SLOT], links.fitted) = (LinkPhase::Loading, [None; 2]);
         links.applied[TerrainHeightmap::SLOT] = None;
     }

@@ -63,7 +63,7 @@ fn planes(
     let anchor = Anchored::new(min.midpoint(max), settings);
     // A flat bed must not fight the planes for the same pixels.
     // Rivers must meet the sea at its own height, though.
-    let gap = if settings.shaping.rivers.is_some() { 0.00002 } else { 0.0005 } * range.span();
+    let gap = if settings.has_rivers() { 0.00002 } else { 0.0005 } * range.span();
     let roles = [
         Some((PlaneRole::Surface, sea + gap)),
         open_sea.then_some((PlaneRole::Deep, range.min.min(sea) - gap)),

@@ -75,6 +75,8 @@ forward_builders!(
     with_stamps(stamps: impl Into<Vec<Heightmap>>),
     with_repeat_edits(repeat_edits: bool),
     with_layer_colors(layer_colors: impl Into<Vec<[f32; 3]>>),
+    with_hydrography(hydrography: fractal_terrain::Hydrography),
+    with_plant_mask(mask: fractal_terrain::PlantMask),
     with_world(world: fractal_terrain::WorldSettings),
 );
 

@@ -35,8 +35,8 @@ impl LandDiff {
     /// Like [`in_chunks`](Self::in_chunks), but blind to colours.
     pub fn in_shape(old: &Land, new: &Land) -> Self {
         let (before, after) = (old.settings(), new.settings());
-        let recolored = (&before.surface, &before.layer_colors, &before.world)
-            != (&after.surface, &after.layer_colors, &after.world)
+        let recolored = (&before.surface, &before.layer_colors, &before.world, &before.plant_masks)
+            != (&after.surface, &after.layer_colors, &after.world, &after.plant_masks)
             && old.is_finished() == new.is_finished()
             && before.same_relief(after)
             && (before.spacing, before.height_scale) == (after.spacing, after.height_scale);

@@ -33,5 +33,9 @@ pub(super) fn find(cameras: &ActiveCameras, status: &TerrainStatus, land: &Land)
         let gaps = positions().map(|other| other.distance(position)).filter(|&gap| gap > 0.0);
         Some(Diver { position: position.extend(0.5 * gaps.fold(1e30, f32::min)), water_height })
     };
-    positions().filter(|_| land.gully_size().is_some()).filter_map(diver).take(MAX_DIVERS).collect()
+    positions()
+        .filter(|_| land.settings().has_rivers())
+        .filter_map(diver)
+        .take(MAX_DIVERS)
+        .collect()
 }
