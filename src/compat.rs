@@ -86,13 +86,13 @@ pub(crate) fn shader(name: &str) -> AssetPath<'static> {
 }
 
 /// Loads a shader for good, so that others can import it as `bevy_fractal_terrain::name`.
-pub(crate) fn add_shader(app: &mut App, name: &str, source: &'static str) {
+pub(crate) fn add_shader(app: &mut App, name: &str, source: &str) -> &'static Handle<Shader> {
     #[cfg(bevy_0_20)]
     let source = wesl::from_naga_oil(source);
     let path = shader(name);
     let registry = app.world().resource::<EmbeddedAssetRegistry>();
     registry.insert_asset(path.path().into(), path.path(), source.as_bytes().to_vec());
-    std::mem::forget(app.world().resource::<AssetServer>().load::<Shader>(path));
+    Box::leak(Box::new(app.world().resource::<AssetServer>().load(path)))
 }
 
 /// Adds the files of these names in the `shaders` folder beside the caller.

@@ -29,7 +29,7 @@ pub(crate) use self::{
     plant::{PlaceholderGround, PlantMaterial, PlantMode, PlantTag, PlantUniform},
 };
 pub use self::{
-    material::{TerrainLayer, TerrainMaterial},
+    material::{GroundShaderPlugin, TerrainLayer, TerrainMaterial},
     material_slot::TerrainAppExt,
     textures::{TerrainImages, TerrainTextures},
 };

@@ -10,6 +10,7 @@ mod cameras;
 mod chunks;
 mod component;
 mod divers;
+mod game_shader;
 mod ground;
 mod horizon;
 mod layer_arrays;
@@ -37,9 +38,12 @@ use bevy::{
     },
 };
 
-pub use self::component::{TerrainLayer, TerrainMaterial};
 pub(crate) use self::{blank::array_or_blank, horizon::HorizonUniform, state::MaterialState};
-use self::{ground::GroundMaterial, surface_cache::SurfaceCache};
+use self::{chunks::ChunkMaterial, ground::GroundMaterial, surface_cache::SurfaceCache};
+pub use self::{
+    component::{TerrainLayer, TerrainMaterial},
+    game_shader::GroundShaderPlugin,
+};
 pub(super) use self::{
     warm_up::WarmUpMesh,
     water::{WaterMaterial, WaterMaterialHandle},
@@ -56,6 +60,13 @@ use crate::{
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct TagChunks;
 
+/// The places among this module's systems for those of each [`GroundShaderPlugin`], which may run in any order.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+enum GameShaders {
+    Choose,
+    Fill,
+}
+
 pub(super) fn plugin(app: &mut App) {
     app.register_type::<TerrainMaterial>()
         .add_systems(
@@ -68,7 +79,15 @@ pub(super) fn plugin(app: &mut App) {
     }
     add_shaders!(app, "forward", "light", "noise", "tag", "terrain", "varying", "vertex");
     add_shaders!(app, "bake", "detail_map", "layers", "surface_bake", "sky", "water");
-    add_shaders!(app, "ground_bindings", "near_ground", "shore", "ground", "ground_prepass");
+    add_shaders!(
+        app,
+        "ground_bindings",
+        "near_ground",
+        "shore",
+        "ground",
+        "ground_prepass",
+        "ground_pixel"
+    );
     add_material::<GroundMaterial>(app);
     add_material::<WaterMaterial>(app);
     // A server may have Bevy's default plugins, with the renderer switched off.
@@ -76,6 +95,12 @@ pub(super) fn plugin(app: &mut App) {
         return;
     }
     app.add_plugins((array_cache::plugin, bake::plugin, surface_bake::plugin));
+    let choose = GameShaders::Choose.after(cameras::gather).before(chunks::choose_materials);
+    let fill = GameShaders::Fill.after(scene::update).before(warm_up::supply);
+    app.configure_sets(
+        PostUpdate,
+        (choose.ambiguous_with(GameShaders::Choose), fill.ambiguous_with(GameShaders::Fill)),
+    );
     app.init_resource::<cameras::ActiveCameras>().add_systems(
         PostUpdate,
         (
@@ -138,7 +163,7 @@ fn remove_material(
         (Entity, Option<&Parts>, Option<&ChunkStreamer>),
         (With<MaterialState>, Without<WantsShading>),
     >,
-    with_material: Query<Entity, With<MeshMaterial3d<GroundMaterial>>>,
+    with_material: Query<(Entity, &ChunkMaterial)>,
     mut commands: Commands,
 ) {
     for (terrain, parts, streamer) in &terrains {
@@ -148,8 +173,12 @@ fn remove_material(
         commands
             .entity(terrain)
             .try_remove::<(MaterialState, SurfaceCache, WaterMaterialHandle, OwnMaterial)>();
-        for part in with_material.iter_many(parts.into_iter().flat_map(Parts::iter)).found() {
-            commands.entity(part).try_remove::<(MeshTag, MeshMaterial3d<GroundMaterial>)>();
+        for (part, given) in
+            with_material.iter_many(parts.into_iter().flat_map(Parts::iter)).found()
+        {
+            given
+                .material
+                .remove_from(commands.entity(part).try_remove::<(MeshTag, ChunkMaterial)>());
         }
     }
 }

@@ -71,11 +71,21 @@ struct MaterialType {
     remove: fn(&mut EntityCommands),
 }
 
+impl MaterialType {
+    fn of<M: Material>() -> Self {
+        Self {
+            insert: |entity, handle| _ = entity.try_insert(MeshMaterial3d::<M>(handle.typed())),
+            remove: |entity| _ = entity.try_remove::<MeshMaterial3d<M>>(),
+        }
+    }
+}
+
 /// The types of material that the plugin can give to an entity.
 #[derive(Resource, Default)]
 pub(crate) struct MaterialTypes(HashMap<TypeId, MaterialType>);
 
-/// A material of one of those types.
+/// A material of any type.
+#[derive(Clone)]
 pub(crate) struct ErasedMaterial {
     pub handle: UntypedHandle,
     material_type: MaterialType,
@@ -83,11 +93,7 @@ pub(crate) struct ErasedMaterial {
 
 impl MaterialTypes {
     fn add<M: Material>(&mut self) {
-        let material_type = MaterialType {
-            insert: |entity, handle| _ = entity.try_insert(MeshMaterial3d::<M>(handle.typed())),
-            remove: |entity| _ = entity.try_remove::<MeshMaterial3d<M>>(),
-        };
-        self.0.insert(TypeId::of::<M>(), material_type);
+        self.0.insert(TypeId::of::<M>(), MaterialType::of::<M>());
     }
 
     pub fn erase(&self, handle: UntypedHandle) -> Option<ErasedMaterial> {
@@ -96,6 +102,10 @@ impl MaterialTypes {
 }
 
 impl ErasedMaterial {
+    pub fn new<M: Material>(handle: Handle<M>) -> Self {
+        Self { handle: handle.untyped(), material_type: MaterialType::of::<M>() }
+    }
+
     pub fn insert_on(&self, entity: &mut EntityCommands) {
         (self.material_type.insert)(entity, self.handle.clone());
     }

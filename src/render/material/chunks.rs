@@ -9,7 +9,6 @@ use bevy::{
 
 use super::{
     cameras::{ActiveCamera, ActiveCameras, sees},
-    ground::GroundMaterial,
     state::MaterialState,
     surface_bake::BakeRequests,
     surface_cache::{SurfaceCache, slots_for},
@@ -18,6 +17,7 @@ use super::{
 };
 use crate::{
     compat::Found,
+    render::material_slot::ErasedMaterial,
     streaming::{ChunkStreamer, TerrainChunk},
     terrain::{Lens, Parts, TerrainStatus},
 };
@@ -26,6 +26,13 @@ use crate::{
 const OFF_AXIS: f32 = 1.25;
 /// How much further a camera must go for a near chunk to be far again.
 const HYSTERESIS: f32 = 1.15;
+
+/// The ground material that a chunk has been given.
+#[derive(Component)]
+pub(super) struct ChunkMaterial {
+    pub material: ErasedMaterial,
+    is_near: bool,
+}
 
 /// The smallest that a camera's pixels are on a box, in the terrain's own units.
 fn smallest_pixel(camera: &ActiveCamera, terrain_from_world: Mat4, bounds: Aabb) -> f32 {
@@ -44,7 +51,7 @@ fn smallest_pixel(camera: &ActiveCamera, terrain_from_world: Mat4, bounds: Aabb)
 pub(super) fn choose_materials(
     mut terrains: Query<(&MaterialState, &mut SurfaceCache, &ChunkStreamer, &Parts)>,
     chunks: Query<
-        (Entity, &Transform, &Aabb, Option<&MeshMaterial3d<GroundMaterial>>, Has<MeshTag>),
+        (Entity, &Transform, &Aabb, Option<&ChunkMaterial>, Has<MeshTag>),
         With<TerrainChunk>,
     >,
     cameras: Res<ActiveCameras>,
@@ -52,27 +59,35 @@ pub(super) fn choose_materials(
     mut commands: Commands,
 ) {
     for (state, mut cache, streamer, parts) in &mut terrains {
-        let (Some(terrain_uniform), Some(handles), Some(_)) =
-            (&state.terrain_uniform, &state.ground_materials, &streamer.fade)
+        let (Some(terrain_uniform), Some(materials), Some(_)) =
+            (&state.terrain_uniform, state.materials_in_force(), &streamer.fade)
         else {
             continue;
         };
         let terrain_from_world = state.horizon_uniform.terrain_from_world;
         let world_from_terrain = Affine3A::from_mat4(terrain_from_world.inverse());
         let mut slots = 0;
-        for (entity, pose, bounds, material, has_tag) in chunks.iter_many(parts.iter()).found() {
+        for (entity, pose, bounds, known, has_tag) in chunks.iter_many(parts.iter()).found() {
             let bounds = Aabb { center: bounds.center + pose.translation.to_vec3a(), ..*bounds };
-            let was_near = material.is_some_and(|material| material.0 == handles.near);
+            let was_near = known.is_some_and(|known| known.is_near);
             let limit = state.far_pixel
                 * terrain_uniform.tile_size
                 * if was_near { HYSTERESIS } else { 1.0 };
             let mut all = cameras.all.iter();
             let is_near =
                 all.any(|camera| smallest_pixel(camera, terrain_from_world, bounds) < limit);
-            let wanted = if is_near { &handles.near } else { &handles.far };
-            if !has_tag || material.is_none_or(|material| material.0 != *wanted) {
-                let components = (MeshMaterial3d(wanted.clone()), MeshTag::default());
-                commands.entity(entity).try_insert(components);
+            let wanted = &materials[usize::from(is_near)];
+            if !has_tag || known.is_none_or(|known| known.material.handle != wanted.handle) {
+                let mut chunk = commands.entity(entity);
+                if let Some(known) =
+                    known.filter(|known| known.material.handle.type_id() != wanted.handle.type_id())
+                {
+                    known.material.remove_from(&mut chunk);
+                }
+                wanted.insert_on(chunk.try_insert((
+                    ChunkMaterial { material: wanted.clone(), is_near },
+                    MeshTag::default(),
+                )));
             }
             if cameras.all.iter().any(|camera| sees(&camera.frustum, &bounds, &world_from_terrain))
             {
@@ -94,7 +109,7 @@ pub(super) fn update_tags(
     )>,
     mut chunks: Query<(
         Entity,
-        (&TerrainChunk, &GlobalTransform, &Aabb, &MeshMaterial3d<GroundMaterial>),
+        (&TerrainChunk, &GlobalTransform, &Aabb, &ChunkMaterial),
         &mut MeshTag,
     )>,
     cameras: Query<(&Camera, &Frustum), With<Camera3d>>,
@@ -104,15 +119,13 @@ pub(super) fn update_tags(
         cameras.iter().filter_map(|(camera, view)| camera.is_active.then_some(view)),
     );
     for (state, mut cache, streamer, status, parts) in &mut terrains {
-        let (Some(fade), Some(land), Some(handles)) =
-            (&streamer.fade, status.land(), &state.ground_materials)
-        else {
+        let (Some(fade), Some(land)) = (&streamer.fade, status.land()) else {
             continue;
         };
         let seen = chunks.iter_many(parts.iter()).found().filter_map(
             |(entity, (chunk, pose, bounds, material), _)| {
                 frusta.iter().find(|frustum| sees(frustum, bounds, &pose.affine()))?;
-                Some((entity, TileSource::new(chunk, fade, material.0 == handles.near)?))
+                Some((entity, TileSource::new(chunk, fade, material.is_near)?))
             },
         );
         cache.update(&Vec::from_iter(seen), land, state, &mut requests);

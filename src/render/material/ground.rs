@@ -31,6 +31,8 @@ pub(super) struct GroundMaterial {
     pub terrain_uniform: Arc<TerrainUniform>,
     pub scene_uniform: SceneUniform,
     pub is_near: bool,
+    /// The fragment shader with a game's own code in it.
+    pub game_shader: Option<&'static Handle<Shader>>,
     #[texture(1, dimension = "2d_array")]
     #[sampler(2)]
     pub surface_cache: Handle<Image>,
@@ -60,11 +62,12 @@ impl TypePath for GroundMaterial {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct GroundKey {
     is_near: bool,
+    game_shader: Option<&'static Handle<Shader>>,
 }
 
 impl From<&GroundMaterial> for GroundKey {
     fn from(material: &GroundMaterial) -> Self {
-        Self { is_near: material.is_near }
+        Self { is_near: material.is_near, game_shader: material.game_shader }
     }
 }
 
@@ -103,7 +106,7 @@ impl Material for GroundMaterial {
         _: &MeshVertexBufferLayoutRef,
         key: MaterialPipelineKey<Self>,
     ) -> Result<(), SpecializedMeshPipelineError> {
-        let (is_near, mesh_key) = (key.bind_group_data.is_near, key.mesh_key);
+        let (GroundKey { is_near, game_shader }, mesh_key) = (key.bind_group_data, key.mesh_key);
         label(descriptor, if is_near { NEAR_GROUND } else { FAR_GROUND });
         descriptor.primitive.cull_mode = match mesh_key {
             // The underside must stop a sun that is low, or has set.
@@ -115,7 +118,11 @@ impl Material for GroundMaterial {
         if !is_prepass || mesh_key.contains(MeshPipelineKey::DEFERRED_PREPASS) {
             define(descriptor, "SHADES_GROUND", true);
             define(descriptor, "NEAR_GROUND", is_near);
+            define(descriptor, "GAME_SHADER", game_shader.is_some());
             water_reads_depth(descriptor);
+            if let Some((stage, shader)) = descriptor.fragment.as_mut().zip(game_shader) {
+                stage.shader = shader.clone();
+            }
         }
         Ok(())
     }

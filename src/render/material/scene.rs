@@ -50,11 +50,12 @@ pub(super) fn update(
             far_pixel: state.far_pixel,
         };
         let arrays = state.baked.as_ref().map(|baked| &baked.arrays);
-        for (handle, is_near) in [(&handles.far, false), (&handles.near, true)] {
+        for (handle, is_near) in handles.iter().zip([false, true]) {
             let material = GroundMaterial {
                 terrain_uniform: terrain_uniform.clone(),
                 scene_uniform: scene_uniform.clone(),
                 is_near,
+                game_shader: None,
                 surface_cache: array_or_blank(cache.image()),
                 earlier_horizon: horizon(earlier),
                 horizon: horizon(&fade.to),

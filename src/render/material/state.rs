@@ -15,7 +15,7 @@ use super::{
     uniforms::{BakedLayers, RulesUniform, TerrainUniform, UniformInputs},
 };
 use crate::{
-    render::material_slot::OwnMaterial,
+    render::material_slot::{ErasedMaterial, OwnMaterial},
     streaming::ChunkStreamer,
     terrain::{GraphicsLevel, Terrain, TerrainDetail, TerrainOrigin, TerrainStatus, map_center},
 };
@@ -36,7 +36,10 @@ pub(crate) struct MaterialState {
     pub(super) rules_uniform: Option<Arc<RulesUniform>>,
     /// What they were made from.
     inputs: Option<UniformInputs>,
-    pub(super) ground_materials: Option<GroundMaterials>,
+    /// For far ground and for near.
+    pub(super) ground_materials: Option<[Handle<GroundMaterial>; 2]>,
+    /// Copies of those with a game's own shader, which are drawn in their place.
+    pub(super) game_materials: Option<[ErasedMaterial; 2]>,
     /// The size of a pixel, in tiles, from which near ground looks just like far ground.
     pub(super) far_pixel: f32,
     /// The map point at the terrain's origin.
@@ -44,9 +47,12 @@ pub(crate) struct MaterialState {
     pub horizon_uniform: HorizonUniform,
 }
 
-pub(super) struct GroundMaterials {
-    pub near: Handle<GroundMaterial>,
-    pub far: Handle<GroundMaterial>,
+impl MaterialState {
+    /// Those that far and near chunks are to have.
+    pub(super) fn materials_in_force(&self) -> Option<[ErasedMaterial; 2]> {
+        let own = self.ground_materials.as_ref()?;
+        Some(self.game_materials.clone().unwrap_or_else(|| own.clone().map(ErasedMaterial::new)))
+    }
 }
 
 pub(super) fn update(
@@ -98,10 +104,9 @@ pub(super) fn update(
                 .try_insert(OwnMaterial)
                 .try_remove::<MeshMaterial3d<StandardMaterial>>();
         }
-        material_state.ground_materials.get_or_insert_with(|| GroundMaterials {
-            near: materials.reserve_handle(),
-            far: materials.reserve_handle(),
-        });
+        material_state
+            .ground_materials
+            .get_or_insert_with(|| [(); 2].map(|()| materials.reserve_handle()));
         let widest = resolved.layers.iter().map(|(_, layer)| layer.scale).fold(1.0, f32::max);
         material_state.far_pixel = LAST_TEXTURED_PIXEL * widest * graphics.scales().near_ground;
         let inputs = UniformInputs {

@@ -5,20 +5,21 @@
 //! which is always in view.
 
 use bevy::{
-    asset::{RenderAssetUsages, uuid_handle},
+    asset::{RenderAssetUsages, UntypedAssetId, uuid_handle},
     camera::visibility::NoFrustumCulling,
     mesh::{Indices, PrimitiveTopology},
     prelude::*,
 };
 use bevy_picking::Pickable;
 
-use super::{ground::GroundMaterial, state::MaterialState};
+use super::state::MaterialState;
 use crate::terrain::{PartOf, part_of};
 
 const TRIANGLE: Handle<Mesh> = uuid_handle!("b3a1d7c4-52e8-4f0b-9a63-7c1e84d92f05");
 
+/// It has this material.
 #[derive(Component)]
-pub(crate) struct WarmUpMesh;
+pub(crate) struct WarmUpMesh(UntypedAssetId);
 
 /// It has the attributes of a chunk.
 fn triangle() -> Mesh {
@@ -33,27 +34,34 @@ fn triangle() -> Mesh {
 
 pub(super) fn supply(
     terrains: Query<(Entity, &MaterialState)>,
-    existing: Query<(Entity, &PartOf, Option<&MeshMaterial3d<GroundMaterial>>), With<WarmUpMesh>>,
+    existing: Query<(Entity, &PartOf, &WarmUpMesh)>,
     mut meshes: ResMut<Assets<Mesh>>,
     mut commands: Commands,
 ) {
     let mut wanted = Vec::new();
     for (terrain, state) in &terrains {
-        let handles = state.ground_materials.iter().flat_map(|both| [&both.near, &both.far]);
-        wanted.extend(handles.map(|handle| (terrain, handle)));
+        wanted.extend(
+            state.materials_in_force().into_iter().flatten().map(|material| (terrain, material)),
+        );
     }
     if !wanted.is_empty() && !meshes.contains(&TRIANGLE) {
         _ = meshes.insert(&TRIANGLE, triangle());
     }
-    for (entity, owner, material) in &existing {
-        let has = material.map(|material| (owner.terrain(), &material.0));
-        match wanted.iter().position(|&wanted| Some(wanted) == has) {
+    for (entity, owner, &WarmUpMesh(has)) in &existing {
+        match wanted.iter().position(|(terrain, material)| {
+            (*terrain, material.handle.id()) == (owner.terrain(), has)
+        }) {
             Some(index) => _ = wanted.swap_remove(index),
             None => commands.entity(entity).try_despawn(),
         }
     }
     for (terrain, material) in wanted {
-        let model = (Mesh3d(TRIANGLE), MeshMaterial3d(material.clone()));
-        commands.spawn((part_of(terrain), WarmUpMesh, model, NoFrustumCulling, Pickable::IGNORE));
+        let model = (WarmUpMesh(material.handle.id()), Mesh3d(TRIANGLE));
+        material.insert_on(&mut commands.spawn((
+            part_of(terrain),
+            model,
+            NoFrustumCulling,
+            Pickable::IGNORE,
+        )));
     }
 }

@@ -205,7 +205,18 @@ fn fragment(in: SurfaceVarying) -> FragmentOutput {
     if ground.terrain.mode == VERTEX_COLORS {
         pbr.material.base_color = in.color;
     }
-    pbr.N = shadowed_normal(normalize(pbr.N * axes), sun.xyz, shade);
+    pbr.N = normalize(pbr.N * axes);
+#ifdef GAME_SHADER
+    // `game_shader.rs` adds the imports for this.
+    let on_terrain = (ground.horizon_uniform.terrain_from_world * in.world_position).xyz;
+    let under_sea = select(0.0, max(ground.terrain.sea_height - on_terrain.y, 0.0), ground.terrain.water.w > 0.0);
+    let pixel = shade_ground(GroundPixel(in.world_position.xyz, on_terrain, under_sea, globals.time, pbr.material.base_color.rgb, pbr.N, pbr.material.perceptual_roughness, vec3(0.0)));
+    pbr.material.base_color = vec4(pixel.color, 1.0);
+    pbr.material.perceptual_roughness = pixel.roughness;
+    pbr.material.emissive = vec4(pixel.emissive, 0.0);
+    pbr.N = normalize(pixel.normal);
+#endif
+    pbr.N = shadowed_normal(pbr.N, sun.xyz, shade);
 #ifdef CLUSTERED_DECALS_ARE_USABLE
     apply_decals(&pbr);
 #endif
