@@ -1,7 +1,8 @@
-//! The built-in trees, grass and rocks: their meshes and images, all generated.
+//! The built-in trees, grass and rocks: their meshes and images, all generated. A game's own [`model`] is made into the same.
 
 mod canvas;
 mod impostor;
+mod model;
 mod palms;
 mod plant_mesh;
 mod textures;
@@ -9,11 +10,13 @@ mod trees;
 mod undergrowth;
 
 use bevy::prelude::*;
+use fractal_terrain::TerrainError;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
 pub(crate) use self::{
     impostor::Impostors,
+    model::{MAX_MATERIALS, MAX_TRIANGLES, ModelMaterial, PlantModel},
     plant_mesh::{ATTRIBUTES, PlantMesh, PlantVertex},
     textures::{GRASS_COLOR, STONE_COLOR},
 };
@@ -65,7 +68,7 @@ impl Species {
     }
 
     /// How far a wind of 1 moves its middle, as a share of the height.
-    pub(crate) fn flexibility(self) -> f32 {
+    fn flexibility(self) -> f32 {
         match self {
             Self::Conifer | Self::Broadleaf | Self::Acacia | Self::JungleTree => 0.002,
             Self::Birch | Self::Palm | Self::Scrub => 0.004,
@@ -85,6 +88,22 @@ pub(crate) struct SpeciesData {
     pub impostors: Option<Impostors<Image>>,
     /// The radius and the half height of a cylinder that holds every shape.
     pub extent: Vec2,
+    /// See [`Species::flexibility`].
+    pub flexibility: f32,
+    /// The sRGB colour of a wood of a game's own model.
+    pub canopy: Option<[f32; 3]>,
+}
+
+/// How far a wind of 1 moves the middle of a game's own model, and the least and the most that this may be as a share of its height.
+const MODEL_SWAY: f32 = 0.025;
+const MODEL_FLEXIBILITIES: [f32; 2] = [0.002, 0.02];
+/// The share of its leaves' light that a wood keeps, with the shade between its crowns.
+const CANOPY_LIGHT: f32 = 0.8;
+
+fn extent_of(variants: &[PlantMesh]) -> Vec2 {
+    let corners =
+        variants.iter().flat_map(|plant_mesh| &plant_mesh.vertices).map(|vertex| vertex.position);
+    corners.fold(Vec2::ZERO, |most, at| most.max(vec2(at.xz().length(), 0.5 * at.y)))
 }
 
 impl SpeciesData {
@@ -106,18 +125,57 @@ impl SpeciesData {
             Species::Boulder => undergrowth::boulder(random),
         };
         let variants: Vec<PlantMesh> = (0..VARIANTS).map(plant_mesh).collect();
-        let corners = variants
-            .iter()
-            .flat_map(|plant_mesh| &plant_mesh.vertices)
-            .map(|vertex| vertex.position);
-        let extent =
-            corners.fold(Vec2::ZERO, |most, at| most.max(vec2(at.xz().length(), 0.5 * at.y)));
+        let extent = extent_of(&variants);
         let texture = textures::paint(species, random).await;
         let impostors = match species.is_undergrowth() {
             true => None,
-            false => Some(impostor::bake(&variants, &texture, extent).await),
+            false => Some(impostor::bake(&variants, &texture, extent).await.0),
         };
-        Self { variants, texture: texture.into_image(true, 8, 0.35).await, impostors, extent }
+        let texture = texture.into_image(true, 8, 0.35).await;
+        Self {
+            variants,
+            texture,
+            impostors,
+            extent,
+            flexibility: species.flexibility(),
+            canopy: None,
+        }
+    }
+
+    /// It has one shape, whose impostors show it from four sides.
+    pub async fn of_model(model: PlantModel) -> Result<Self, TerrainError> {
+        let variants = vec![model.mesh()?];
+        let extent = extent_of(&variants);
+        let is_finite = variants[0].vertices.iter().all(|vertex| vertex.position.is_finite());
+        if !is_finite || extent.min_element() < 1e-4 {
+            return Err(TerrainError::Data("its model has no height or no width; put its foot at the origin, and its top towards +y".into()));
+        }
+        let turned = |side: usize| {
+            let (mut mesh, turn) = (
+                variants[0].clone(),
+                Quat::from_rotation_y(side as f32 * std::f32::consts::FRAC_PI_2),
+            );
+            mesh.vertices.iter_mut().for_each(|vertex| {
+                (vertex.position, vertex.normal) = (turn * vertex.position, turn * vertex.normal)
+            });
+            mesh
+        };
+        let atlas = model.atlas().await;
+        let (impostors, mean) =
+            impostor::bake(&Vec::from_iter((0..VARIANTS).map(turned)), &atlas, extent).await;
+        Ok(Self {
+            variants,
+            texture: atlas.into_image(true, 8, 0.35).await,
+            impostors: Some(impostors),
+            extent,
+            flexibility: (MODEL_SWAY / (2.0 * extent.y))
+                .clamp(MODEL_FLEXIBILITIES[0], MODEL_FLEXIBILITIES[1]),
+            canopy: Some(
+                (CANOPY_LIGHT * mean)
+                    .to_array()
+                    .map(|part| Srgba::gamma_function_inverse(part).clamp(0.0, 1.0)),
+            ),
+        })
     }
 }
 

@@ -24,7 +24,9 @@ mod planner;
 mod plant_uniforms;
 mod query;
 mod removal;
+mod render_flags;
 mod resolve;
+mod scenes;
 mod spawner;
 mod species_cache;
 mod streamer;
@@ -49,6 +51,7 @@ pub(crate) fn plugin(app: &mut App) {
         .init_resource::<species_cache::SpeciesCache>()
         .add_plugins(entities::plugin)
         .add_observer(removal::remove)
+        .add_observer(scenes::dress_near_scene)
         .add_systems(
             PostUpdate,
             (

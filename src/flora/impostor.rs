@@ -21,11 +21,12 @@ pub(crate) struct Impostors<I> {
     pub normals: I,
 }
 
+/// Also returns the mean linear colour of all that they show.
 pub(super) async fn bake(
     variants: &[PlantMesh],
     texture: &Canvas,
     extent: Vec2,
-) -> Impostors<Image> {
+) -> (Impostors<Image>, Vec3) {
     let blurred = texture.halved().halved();
     let mut atlases = [(); 2].map(|()| Canvas::new(uvec2(VIEWS, VARIANTS as u32) * SIDE));
     for (row, plant_mesh) in (0..).zip(variants) {
@@ -40,10 +41,12 @@ pub(super) async fn bake(
         }
     }
     let [colors, normals] = atlases;
-    Impostors {
+    let sum: Vec4 = colors.texels.iter().sum();
+    let impostors = Impostors {
         colors: colors.into_image(true, 6, 0.05).await,
         normals: normals.into_image(false, 6, 0.0).await,
-    }
+    };
+    (impostors, sum.xyz() / sum.w.max(1e-6))
 }
 
 async fn draw(

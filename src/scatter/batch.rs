@@ -10,7 +10,7 @@ use super::{
     cell::{CellKey, CellTarget},
     model::LodModel,
     query::pose,
-    species_cache::SpeciesAssets,
+    species_cache::{SpeciesAssets, SpeciesKey},
 };
 use crate::{
     compat::bounds_of,
@@ -69,10 +69,10 @@ fn ground_tint(lod_model: &LodModel, land: &Land, place: &Place) -> Vec3 {
         {
             Vec3::ONE
         }
-        LodModel::BuiltIn { assets, .. } if assets.species == Species::Grass => {
+        LodModel::Plant { assets, .. } if assets.key == SpeciesKey::BuiltIn(Species::Grass) => {
             ground() / GRASS_COLOR
         }
-        LodModel::BuiltIn { assets, .. } if assets.species == Species::Boulder => {
+        LodModel::Plant { assets, .. } if assets.key == SpeciesKey::BuiltIn(Species::Boulder) => {
             land.paint().rock.map_or_else(ground, |rock| 1.25 * Vec3::from(rock)) / STONE_COLOR
         }
         _ => Vec3::ONE,
@@ -119,7 +119,7 @@ impl CellContents {
         let are_entities = target.lod.near || lod_model.merged_vertices().is_none();
         match lod_model {
             _ if instances.is_empty() => {}
-            LodModel::BuiltIn { assets, .. } => {
+            LodModel::Plant { assets, .. } => {
                 each =
                     assets.impostors.as_ref().map_or(0, |_| assets.variants[0].indices.len() / 3);
                 batches.push(merge_plants(assets, &instances).await);

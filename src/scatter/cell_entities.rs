@@ -85,7 +85,7 @@ impl CellEntities {
 
     /// For a merged mesh of a built-in kind.
     pub fn merged_tag(&self) -> PlantTag {
-        let has_impostors = matches!(self.lod_model(), LodModel::BuiltIn { assets, .. } if assets.impostors.is_some());
+        let has_impostors = matches!(self.lod_model(), LodModel::Plant { assets, .. } if assets.impostors.is_some());
         PlantTag { swaps: self.lod.near && has_impostors, thins: true, ..PlantTag::PLAIN }
     }
 
@@ -94,7 +94,7 @@ impl CellEntities {
         let mut root = commands.entity(spawned.entity);
         self.lod_set.flags.remove_from(&mut root);
         match self.lod_model() {
-            LodModel::BuiltIn { assets, .. } if assets.impostors.is_some() => {
+            LodModel::Plant { assets, .. } if assets.impostors.is_some() => {
                 root.try_remove::<(Mesh3d, MeshMaterial3d<PlantMaterial>, MeshTag, Aabb, NoAutoAabb)>();
             }
             LodModel::Custom { submeshes, .. } if is_root(submeshes) => {
@@ -120,7 +120,7 @@ impl CellEntities {
                 Pickable::IGNORE,
             ));
             match self.lod_model() {
-                LodModel::BuiltIn { assets, merged_material, .. } => {
+                LodModel::Plant { assets, merged_material, .. } => {
                     batch.insert((
                         MeshMaterial3d(merged_material.clone()),
                         self.merged_tag().pack(),

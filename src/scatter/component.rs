@@ -30,11 +30,11 @@ pub struct TerrainScatter {
     pub enabled: bool,
     /// What every kind's density is multiplied by, from 0 to 4. Default 1.
     pub density: f32,
-    /// The wind that moves the built-in plants, along the terrain's x and z, up to 50 units a second.
+    /// The wind that moves the plants, along the terrain's x and z, up to 50 units a second.
     pub wind: Vec2,
     /// Whether the kinds that have a [`shape`](ScatterKind::shape) get colliders around each body with
     /// `NeedsGround`. It needs the `avian` or `rapier` feature. Default `false`.
-    // Scenes that were saved before there was this field lack it, as they do a kind's last two.
+    // Scenes that were saved before there was this field lack it, as they do a kind's last three.
     #[reflect(default)]
     pub solid: bool,
     /// Whether, in a [world](crate::TerrainSettings::world), the built-in kinds are those that its biomes
@@ -133,6 +133,10 @@ pub struct ScatterKind {
     /// Whether it casts shadows. No kind does on a terrain with `NotShadowCaster`. Default `true`.
     #[reflect(default = "yes")]
     pub shadows: bool,
+    /// Whether the first form's scene is spawned under each near instance, with all its children and components.
+    /// That of a [`Plant`](ScatterModel::Plant) loses its materials, since the instance draws it. Default `false`.
+    #[reflect(default)]
+    pub whole_scene: bool,
 }
 
 fn yes() -> bool {
@@ -167,6 +171,12 @@ pub enum ScatterModel {
     Mesh(Handle<Mesh>, UntypedHandle),
     /// The meshes of a scene, such as a glTF file's, with their `StandardMaterial`s.
     Scene(Handle<WorldAsset>),
+    /// A scene that is drawn as the built-in plants are: it sways, cross-fades into impostors that are made for it, and
+    /// colours the far woods, unless its rule has a [`canopy`](ScatterRule::canopy).
+    ///
+    /// It keeps its materials' base colours and textures, and what is cut out counts as leaves. It may have up
+    /// to 250,000 triangles and 16 materials. Its meshes and images must be in the main world, and uncompressed.
+    Plant(Handle<WorldAsset>),
 }
 
 impl ScatterModel {
@@ -219,6 +229,7 @@ impl ScatterKind {
             near: 100.0,
             shape: None,
             shadows: true,
+            whole_scene: false,
         }
     }
 
@@ -252,6 +263,12 @@ impl ScatterKind {
     #[must_use]
     pub fn with_shadows(self, shadows: bool) -> Self {
         Self { shadows, ..self }
+    }
+
+    /// Sets [`whole_scene`](Self::whole_scene).
+    #[must_use]
+    pub fn with_whole_scene(self, whole_scene: bool) -> Self {
+        Self { whole_scene, ..self }
     }
 
     /// Leaves out those of its instances that are within `distance` of one of `other`; see

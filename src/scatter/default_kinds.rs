@@ -1,6 +1,8 @@
 //! Where the built-in species grow by default, and their LOD distances. A changed name, spacing or
 //! limit would move the trees of saved worlds. The distances may change freely.
 
+use bevy::prelude::*;
+use bevy_world_serialization::WorldAsset;
 use fractal_terrain::{TerrainError, TerrainSettings};
 
 use super::{ScatterKind, ScatterModel, TerrainScatter};
@@ -16,6 +18,26 @@ impl From<Species> for ScatterKind {
     /// The species, growing where it does by default.
     fn from(species: Species) -> Self {
         kind(species)
+    }
+}
+
+impl ScatterKind {
+    /// A game's own tree, as a [`ScatterModel::Plant`] that grows in woods on green ground. In a world, it grows
+    /// where a biome names it, if one does. The distances and the trunk suit a model some 10 units high.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_fractal_terrain::prelude::*;
+    /// fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
+    ///     let maples = ScatterKind::tree("maple", assets.load("maple.glb#Scene0"));
+    ///     commands.spawn((Terrain::from(Preset::Highlands), TerrainScatter::new([maples])));
+    /// }
+    /// ```
+    pub fn tree(name: impl Into<String>, scene: Handle<WorldAsset>) -> Self {
+        let mut kind =
+            kind(Species::Broadleaf).with_name(name).with_green_belt([0.0, 0.7]).with_tint(0.3);
+        (kind.forms[0].model, kind.rule.canopy) = (ScatterModel::Plant(scene), None);
+        kind
     }
 }
 

@@ -4,25 +4,22 @@
 
 use std::sync::Arc;
 
-use bevy::{
-    asset::UntypedAssetId,
-    camera::visibility::RenderLayers,
-    light::{NotShadowCaster, NotShadowReceiver},
-    prelude::*,
-};
+use bevy::{asset::UntypedAssetId, prelude::*};
+use bevy_world_serialization::WorldAsset;
 use fractal_terrain::{ScatterRule, TerrainSettings};
 
 use super::{
     ScatterForm, ScatterModel,
     cell::{CellTarget, MAX_REACH_SAMPLES},
     model::LodModel,
+    render_flags::RenderFlags,
 };
 use crate::terrain::GraphicsLevel;
 
-/// The share of `swap` at which a built-in mesh starts to cross-fade into its impostor.
+/// The share of `swap` at which a plant's mesh starts to cross-fade into its impostor.
 pub(super) const SWAP_START: f32 = 0.88;
-/// The share of its reach at which a built-in kind starts to thin out, and at which a game's own does.
-const BUILT_IN_THINNING: f32 = 0.3;
+/// The share of its reach at which a kind of plant starts to thin out, and at which any other does.
+const PLANT_THINNING: f32 = 0.3;
 const CUSTOM_THINNING: f32 = 0.5;
 /// The steps by which a cell's instances thin out.
 const STEPS: f32 = 6.0;
@@ -45,14 +42,8 @@ pub(super) struct LodSet {
     /// One for each form.
     pub models: Vec<LodModel>,
     pub flags: RenderFlags,
-}
-
-/// What each of a kind's meshes is given, from its terrain and from the kind itself.
-#[derive(Clone, PartialEq)]
-pub(super) struct RenderFlags {
-    pub layers: Option<RenderLayers>,
-    pub casts_shadows: bool,
-    pub receives_shadows: bool,
+    /// What is spawned under each near instance.
+    pub scene: Option<Handle<WorldAsset>>,
 }
 
 impl PartialEq for ResolvedKind {
@@ -70,30 +61,11 @@ impl LodSet {
     }
 }
 
-impl RenderFlags {
-    pub fn insert_on(&self, entity: &mut EntityCommands) {
-        if let Some(layers) = &self.layers {
-            entity.try_insert(layers.clone());
-        }
-        entity
-            .try_insert_if(NotShadowCaster, || !self.casts_shadows)
-            .try_insert_if(NotShadowReceiver, || !self.receives_shadows);
-    }
-
-    /// Leaves those that the game gave the entity itself.
-    pub fn remove_from(&self, entity: &mut EntityCommands) {
-        entity
-            .try_remove_if::<RenderLayers>(|| self.layers.is_some())
-            .try_remove_if::<NotShadowCaster>(|| !self.casts_shadows)
-            .try_remove_if::<NotShadowReceiver>(|| !self.receives_shadows);
-    }
-}
-
 /// The distances at which a kind changes, in the terrain's own units.
 #[derive(Clone, Copy)]
 pub(super) struct LodRanges {
     pub near: f32,
-    /// Where a built-in mesh has given way to its impostor.
+    /// Where a plant's mesh has given way to its impostor.
     pub swap: f32,
     /// Where it starts to thin out.
     pub thinning: f32,
@@ -119,8 +91,8 @@ impl LodRanges {
         let scale = if matches!(lod_model, LodModel::Headless) { 1.0 } else { scales.plant_reach };
         let reach = (scale * furthest).min(limit).min(sight).max(near);
         let thinning = reach
-            * if matches!(lod_model, LodModel::BuiltIn { .. }) {
-                BUILT_IN_THINNING
+            * if matches!(lod_model, LodModel::Plant { .. }) {
+                PLANT_THINNING
             } else {
                 CUSTOM_THINNING
             };

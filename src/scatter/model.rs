@@ -13,6 +13,7 @@ use fractal_terrain::TerrainError;
 
 use super::{
     ScatterModel,
+    scenes::{parts_of, plant_model, unusable},
     species_cache::{SpeciesAssets, SpeciesCache},
 };
 use crate::render::{ErasedMaterial, MaterialTypes, PlantMaterial};
@@ -24,7 +25,8 @@ const FEW_VERTICES: usize = 128;
 pub(super) enum LodModel {
     /// With meshes switched off, as on a server.
     Headless,
-    BuiltIn {
+    /// A built-in species, or a game's own model that is drawn as those are.
+    Plant {
         assets: Arc<SpeciesAssets>,
         entity_material: Handle<PlantMaterial>,
         merged_material: Handle<PlantMaterial>,
@@ -50,12 +52,17 @@ impl LodModel {
     pub fn merged_vertices(&self) -> Option<usize> {
         match self {
             Self::Headless => Some(0),
-            Self::BuiltIn { assets, .. } if assets.impostors.is_some() => Some(4),
-            Self::BuiltIn { assets, .. } => Some(assets.variants[0].vertices.len()),
+            Self::Plant { assets, .. } if assets.impostors.is_some() => Some(4),
+            Self::Plant { assets, .. } => Some(assets.variants[0].vertices.len()),
             Self::Custom { mergeable, .. } => {
                 Some(mergeable.as_ref()?.iter().map(Mesh::count_vertices).sum())
             }
         }
+    }
+
+    /// The colour of its woods, if it is a game's own plant.
+    pub fn canopy(&self) -> Option<[f32; 3]> {
+        if let Self::Plant { assets, .. } = self { assets.canopy } else { None }
     }
 
     /// Whether it was made from this mesh, and must be made again if that changes.
@@ -71,11 +78,9 @@ pub(super) struct ModelLoader<'w> {
     scenes: Option<Res<'w, Assets<WorldAsset>>>,
     types: Res<'w, MaterialTypes>,
     plants: Res<'w, Assets<PlantMaterial>>,
-    cache: ResMut<'w, SpeciesCache>,
-}
-
-fn unusable(cause: impl Into<String>) -> TerrainError {
-    TerrainError::Data(cause.into())
+    images: Res<'w, Assets<Image>>,
+    pub materials: ResMut<'w, Assets<StandardMaterial>>,
+    pub cache: ResMut<'w, SpeciesCache>,
 }
 
 impl ModelLoader<'_> {
@@ -83,11 +88,24 @@ impl ModelLoader<'_> {
     pub fn load(&mut self, model: &ScatterModel) -> Result<Option<LodModel>, TerrainError> {
         let parts = match model {
             ScatterModel::BuiltIn(species) => {
-                return Ok(self.cache.get(*species)?.map(|assets| LodModel::BuiltIn {
-                    assets,
-                    entity_material: self.plants.reserve_handle(),
-                    merged_material: self.plants.reserve_handle(),
-                }));
+                let assets = self.cache.built_in(*species)?;
+                return Ok(assets.map(|assets| self.plant(assets)));
+            }
+            ScatterModel::Scene(scene) | ScatterModel::Plant(scene)
+                if self.is_loading(scene)? =>
+            {
+                return Ok(None);
+            }
+            ScatterModel::Plant(scene) => {
+                let assets = self.cache.of_scene(scene.id(), || {
+                    let parts =
+                        parts_of(self.scenes.as_ref().and_then(|scenes| scenes.get(scene)))?;
+                    let (model, mut sources) =
+                        plant_model(&parts, (&self.meshes, &self.materials, &self.images))?;
+                    sources.push(scene.id().untyped());
+                    Ok((model, sources))
+                })?;
+                return Ok(assets.map(|assets| self.plant(assets)));
             }
             ScatterModel::Mesh(mesh, material)
                 if self.is_loading(mesh)? | self.is_loading(material)? =>
@@ -97,21 +115,15 @@ impl ModelLoader<'_> {
             ScatterModel::Mesh(mesh, material) => {
                 vec![(mesh.clone(), material.clone(), Transform::IDENTITY)]
             }
-            ScatterModel::Scene(scene) if self.is_loading(scene)? => return Ok(None),
             ScatterModel::Scene(scene) => {
-                let scene = self.scenes.as_ref().and_then(|scenes| scenes.get(scene));
-                parts_of(
-                    &scene
-                        .ok_or_else(|| unusable("its scene is not among the assets; load it"))?
-                        .world,
+                let parts = parts_of(self.scenes.as_ref().and_then(|scenes| scenes.get(scene)))?;
+                Vec::from_iter(
+                    parts
+                        .into_iter()
+                        .map(|(mesh, material, transform)| (mesh, material.untyped(), transform)),
                 )
             }
         };
-        if parts.is_empty() {
-            return Err(unusable(
-                "its scene has no mesh with a `StandardMaterial`; name another, such as `#Scene0`",
-            ));
-        }
         let (mut submeshes, mut merged, mut vertices) = (Vec::new(), Some(Vec::new()), 0);
         for (mesh, material, transform) in parts {
             let data = self.meshes.get(&mesh).ok_or_else(|| {
@@ -141,13 +153,21 @@ impl ModelLoader<'_> {
         Ok(Some(LodModel::Custom { submeshes, mergeable: merged }))
     }
 
+    fn plant(&self, assets: Arc<SpeciesAssets>) -> LodModel {
+        LodModel::Plant {
+            assets,
+            entity_material: self.plants.reserve_handle(),
+            merged_material: self.plants.reserve_handle(),
+        }
+    }
+
     /// Whether the game has left a model's assets in place.
-    pub fn is_intact(&mut self, lod_model: &LodModel) -> bool {
+    pub fn is_intact(&self, lod_model: &LodModel) -> bool {
         match lod_model {
             LodModel::Headless => true,
-            LodModel::BuiltIn { assets, .. } => self
+            LodModel::Plant { assets, .. } => self
                 .cache
-                .get(assets.species)
+                .get(assets.key)
                 .is_ok_and(|now| now.is_some_and(|now| Arc::ptr_eq(&now, assets))),
             LodModel::Custom { submeshes, .. } => {
                 submeshes.iter().all(|submesh| self.meshes.contains(&submesh.mesh))
@@ -163,19 +183,4 @@ impl ModelLoader<'_> {
             states => Ok(states.is_some_and(|(own, _, all)| own.is_loading() || all.is_loading())),
         }
     }
-}
-
-fn parts_of(scene: &World) -> Vec<(Handle<Mesh>, UntypedHandle, Transform)> {
-    let part = |entity: EntityRef| {
-        let ancestors = std::iter::successors(Some(entity), |entity| {
-            scene.get_entity(entity.get::<ChildOf>()?.parent()).ok()
-        });
-        let transforms = ancestors.filter_map(|entity| entity.get::<Transform>().copied());
-        Some((
-            entity.get::<Mesh3d>()?.0.clone(),
-            entity.get::<MeshMaterial3d<StandardMaterial>>()?.0.clone().untyped(),
-            transforms.fold(Transform::IDENTITY, |within, parent| parent * within),
-        ))
-    };
-    scene.iter_entities().filter_map(part).collect()
 }

@@ -85,7 +85,7 @@ impl Placeholders {
         (terrain, origin): (Entity, TerrainOrigin),
         commands: &mut Commands,
     ) {
-        let LodModel::BuiltIn { assets, entity_material, .. } = cell.lod_model() else { return };
+        let LodModel::Plant { assets, entity_material, .. } = cell.lod_model() else { return };
         if self.cells.is_empty() {
             self.margin = 2.0 * relief(land);
         }
@@ -103,7 +103,7 @@ impl Placeholders {
             };
             let mut copy = commands.spawn((
                 (ChildOf(root), pose, Visibility::Inherited, Pickable::IGNORE),
-                Mesh3d(assets.meshes[instance.variation().variant].clone()),
+                Mesh3d(assets.mesh(instance.variation().variant)),
                 MeshMaterial3d(entity_material.clone()),
                 (mesh.tag.pack(), mesh.grown_bounds(margin), NoAutoAabb),
             ));
@@ -193,7 +193,7 @@ impl Placeholders {
 
     /// Has a cell that is about to be shown fade in, if there are placeholders for it to replace.
     pub fn fade_in(&mut self, cell: &CellEntities, commands: &mut Commands) {
-        if !self.cells.is_empty() && matches!(cell.lod_model(), LodModel::BuiltIn { .. }) {
+        if !self.cells.is_empty() && matches!(cell.lod_model(), LodModel::Plant { .. }) {
             let tag = PlantTag { faded: 1.0, ..cell.merged_tag() };
             for batch in &cell.batches {
                 commands.entity(batch.entity).try_insert(tag.pack());

@@ -138,11 +138,8 @@ impl<'a> CellPlanner<'a> {
             |width: f32| ((width / settings.spacing).log2().floor() as i32).max(FINEST_LOG2);
         // What the shader does not fade changes a cell at a time, so its cells are smaller. An
         // orthographic view shows far cells as large as near ones.
-        let is_built_in = kind
-            .lod_set
-            .models
-            .iter()
-            .all(|lod_model| matches!(lod_model, LodModel::BuiltIn { .. }));
+        let is_built_in =
+            kind.lod_set.models.iter().all(|lod_model| matches!(lod_model, LodModel::Plant { .. }));
         let fineness = if is_built_in && !self.has_orthographic { 1.0 } else { 2.5 };
         let finest = size_log2_of(ranges.min_cell_width);
         let top = size_log2_of(ranges.reach / (4.0 * fineness)).max(finest);

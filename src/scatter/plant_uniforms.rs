@@ -79,8 +79,7 @@ pub(super) fn update(
             let LodRanges { swap, thinning, reach, .. } =
                 LodRanges::new(&kind.lod_set, settings, detail.view_distance, *graphics);
             for lod_model in &kind.lod_set.models {
-                let LodModel::BuiltIn { assets, entity_material, merged_material } = lod_model
-                else {
+                let LodModel::Plant { assets, entity_material, merged_material } = lod_model else {
                     continue;
                 };
                 let merged = match &assets.impostors {
@@ -100,7 +99,7 @@ pub(super) fn update(
                         thinning_start: thinning * unit,
                         thinning_end: reach * unit,
                         wind: if wind.length() <= 51.0 { wind } else { Vec3::ZERO },
-                        flexibility: assets.species.flexibility(),
+                        flexibility: assets.flexibility,
                         extent: assets.extent,
                         mode: mode as u32,
                         horizon_uniform: material_state

@@ -18,8 +18,9 @@ use fractal_terrain::{ScatterRule, TerrainError};
 use super::{
     ScatterKind, TerrainScatter,
     default_kinds::named_kinds,
-    lod::{LodSet, RenderFlags, ResolvedKind},
+    lod::{LodSet, ResolvedKind},
     model::{LodModel, ModelLoader},
+    render_flags::RenderFlags,
     streamer::ScatterStreamer,
 };
 use crate::{
@@ -32,6 +33,7 @@ use crate::{
 pub(super) struct AssetChanges<'w, 's> {
     meshes: MessageReader<'w, 's, AssetEvent<Mesh>>,
     materials: MessageReader<'w, 's, AssetEvent<StandardMaterial>>,
+    images: MessageReader<'w, 's, AssetEvent<Image>>,
     scenes: Option<MessageReader<'w, 's, AssetEvent<WorldAsset>>>,
 }
 
@@ -61,8 +63,13 @@ impl Resolved {
     ) {
         let Self { kinds, solids, is_loading, refusal } = self;
         // The ground does not wait for models, so that the first view has its canopy.
+        let rule_of = |scatter: &TerrainScatter, kind: &ScatterKind| {
+            let (rule, known) =
+                (scatter.rule_of(kind), kinds.iter().find(|known| *known.name == kind.rule.name));
+            ScatterRule::clone(known.map_or(&rule, |known| &known.rule))
+        };
         let rules = match scatter.filter(|_| is_loading) {
-            Some(scatter) => scatter.kinds.iter().map(|kind| scatter.rule_of(kind)).collect(),
+            Some(scatter) => scatter.kinds.iter().map(|kind| rule_of(scatter, kind)).collect(),
             None => Vec::from_iter(kinds.iter().map(|kind| (*kind.rule).clone())),
         };
         let canopy_rules = CanopyRules::new(rules, &status.layers);
@@ -96,7 +103,7 @@ impl Resolver<'_, '_> {
     fn kind(
         &mut self,
         wanted: &ScatterKind,
-        rule: ScatterRule,
+        mut rule: ScatterRule,
     ) -> Result<Option<ResolvedKind>, TerrainError> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let new_id = || NEXT_ID.fetch_add(1, Ordering::Relaxed);
@@ -107,8 +114,8 @@ impl Resolver<'_, '_> {
         let earlier = self.earlier(&rule.name);
         let id = earlier.map_or_else(new_id, |kind| kind.id);
         let kept = earlier.map(|kind| kind.lod_set.clone()).filter(|lod_set| {
-            (lod_set.near, &lod_set.forms, &lod_set.flags)
-                == (wanted.near_in_force(), &wanted.forms, &flags)
+            (lod_set.near, &lod_set.forms, &lod_set.flags, lod_set.scene.as_ref())
+                == (wanted.near_in_force(), &wanted.forms, &flags, wanted.near_scene())
                 && !self.streamer.outdated.contains(&lod_set.id)
         });
         let lod_set = match kept {
@@ -121,10 +128,18 @@ impl Resolver<'_, '_> {
                 let models: Vec<_> = models.collect::<Result<_, _>>()?;
                 let Some(models) = models.into_iter().collect() else { return Ok(None) };
                 let (near, forms) = (wanted.near_in_force(), wanted.forms.clone());
-                Arc::new(LodSet { id: new_id(), near, forms, models, flags })
+                Arc::new(LodSet {
+                    id: new_id(),
+                    near,
+                    forms,
+                    models,
+                    flags,
+                    scene: wanted.near_scene().cloned(),
+                })
             }
         };
         lod_set.check_load(&rule)?;
+        rule.canopy = rule.canopy.or_else(|| lod_set.models.iter().find_map(LodModel::canopy));
         Ok(Some(ResolvedKind {
             id,
             name: rule.name.as_str().into(),
@@ -184,13 +199,13 @@ pub(super) fn resolve(
     )>,
     options: Res<TerrainPlugin>,
     mut loader: ModelLoader,
-    mut materials: ResMut<Assets<StandardMaterial>>,
     mut changes: AssetChanges,
     mut commands: Commands,
 ) {
     let scenes = changes.scenes.as_mut().map(modified).unwrap_or_default();
     let (changed, recolored) =
         ([modified(&mut changes.meshes), scenes].concat(), modified(&mut changes.materials));
+    loader.cache.forget(&[&changed[..], &recolored, &modified(&mut changes.images)].concat());
     for (
         entity,
         (terrain, scatter, activation),
@@ -201,7 +216,7 @@ pub(super) fn resolve(
     {
         let is_new = streamer.is_added();
         let streamer = &mut *streamer;
-        streamer.entities.spawner.tints.update(&recolored, &mut materials);
+        streamer.entities.spawner.tints.update(&recolored, &mut loader.materials);
         for ResolvedKind { lod_set, .. } in streamer.kinds.iter() {
             if changed.iter().any(|&asset| lod_set.uses(asset))
                 || !lod_set.models.iter().all(|lod_model| loader.is_intact(lod_model))

@@ -9,9 +9,13 @@ use super::{
     cell_entities::{CellEntities, SpawnedInstance, is_root},
     lod::ResolvedKind,
     model::LodModel,
+    scenes::NearScene,
     tints::TintCache,
 };
 use crate::{render::PlantTag, terrain::TerrainOrigin};
+
+/// What a whole scene counts as in a frame's budget.
+const SCENE_ENTITIES: isize = 8;
 
 /// One frame's access to the world.
 pub(super) struct SpawnContext<'a, 'w, 's> {
@@ -53,7 +57,7 @@ impl Spawner {
             let spawned = match earlier.remove(&instance.id) {
                 Some(mut spawned) => {
                     if spawned.instance.tint != instance.tint
-                        && matches!(cell.lod_model(), LodModel::BuiltIn { .. })
+                        && matches!(cell.lod_model(), LodModel::Plant { .. })
                     {
                         context
                             .commands
@@ -95,7 +99,7 @@ impl Spawner {
             if from.lod_set.id != to.lod_set.id {
                 from.remove_model(&mut spawned, context.commands);
                 spawned.parts = self.add_model(to, spawned.entity, instance, context);
-            } else if matches!(to.lod_model(), LodModel::BuiltIn { .. }) {
+            } else if matches!(to.lod_model(), LodModel::Plant { .. }) {
                 context.commands.entity(spawned.entity).try_insert(to.tag(instance).pack());
             }
         }
@@ -136,11 +140,12 @@ impl Spawner {
         context: &mut SpawnContext,
     ) -> Vec<Entity> {
         let (mut parts, flags) = (Vec::new(), &cell.lod_set.flags);
+        let scene = cell.lod_set.scene.as_ref().filter(|_| cell.lod.near);
         flags.insert_on(&mut context.commands.entity(root));
         match cell.lod_model() {
-            LodModel::BuiltIn { assets, entity_material, .. } if assets.impostors.is_some() => {
+            LodModel::Plant { assets, entity_material, .. } if assets.impostors.is_some() => {
                 let model = (
-                    Mesh3d(assets.meshes[instance.variation().variant].clone()),
+                    Mesh3d(assets.mesh(instance.variation().variant)),
                     MeshMaterial3d(entity_material.clone()),
                 );
                 context.commands.entity(root).try_insert((
@@ -152,7 +157,7 @@ impl Spawner {
             }
             LodModel::Custom { submeshes, .. } => {
                 for submesh in submeshes {
-                    if !is_root(submeshes) {
+                    if !is_root(submeshes) || scene.is_some() {
                         let mut part = context.commands.spawn((
                             ChildOf(root),
                             submesh.transform,
@@ -177,7 +182,12 @@ impl Spawner {
                     self.budget -= 1;
                 }
             }
-            LodModel::BuiltIn { .. } | LodModel::Headless => {}
+            LodModel::Plant { .. } | LodModel::Headless => {}
+        }
+        if let Some(scene) = scene {
+            let near_scene = NearScene { flags: flags.clone(), stand_ins: parts.clone() };
+            parts.push(context.commands.spawn(near_scene.under(root, scene)).id());
+            self.budget -= SCENE_ENTITIES;
         }
         parts
     }

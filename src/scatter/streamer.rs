@@ -10,7 +10,8 @@ use super::{
     entities::{IntactEntities, ScatterEntities},
     focus::{Focus, ScatterViewer},
     job::{ScatterJob, ScatterLayout, ScatterUpdate},
-    lod::{LodRanges, RenderFlags, ResolvedKind},
+    lod::{LodRanges, ResolvedKind},
+    render_flags::RenderFlags,
     spawner::SpawnContext,
 };
 use crate::{

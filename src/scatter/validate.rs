@@ -2,12 +2,14 @@
 
 use std::f32::consts::PI;
 
+use bevy::prelude::*;
+use bevy_world_serialization::WorldAsset;
 use fractal_terrain::{
     ScatterRule, TerrainError,
     limits::{MAX_KINDS, MAX_PLACES},
 };
 
-use super::{ScatterKind, TerrainScatter, lod::LodSet};
+use super::{ScatterKind, ScatterModel, TerrainScatter, lod::LodSet};
 use crate::terrain::SolidKind;
 
 const MAX_FORMS: usize = 8;
@@ -58,6 +60,13 @@ impl ScatterKind {
         let lengths = self.shape.into_iter().flat_map(|shape| [shape.radius(), shape.height()]);
         let is_sound = lengths.into_iter().all(|length| (1e-3..=100.0).contains(&length));
         check(is_sound, "shape", self.shape, "one with lengths from 0.001 to 100")?;
+        let has_scene = !self.whole_scene || self.near_scene().is_some();
+        check(
+            has_scene,
+            "whole_scene",
+            true,
+            "false, unless the first form is a scene or a game's own plant",
+        )?;
         check((0.0..=1e6).contains(&self.near), "near", self.near, "from 0 to 1000000")
     }
 
@@ -72,6 +81,15 @@ impl ScatterKind {
             "at most 1 for a solid kind; or leave its `shape` out",
         )?;
         Ok(Some(SolidKind { name: rule.name.as_str().into(), rule: rule.clone(), shape }))
+    }
+
+    pub(super) fn near_scene(&self) -> Option<&Handle<WorldAsset>> {
+        match &self.forms[0].model {
+            ScatterModel::Scene(scene) | ScatterModel::Plant(scene) if self.whole_scene => {
+                Some(scene)
+            }
+            _ => None,
+        }
     }
 
     pub(super) fn near_in_force(&self) -> f32 {
