@@ -10,6 +10,7 @@ mod heightmap;
 mod history;
 mod input;
 mod map;
+mod map_painter;
 mod plants;
 mod pointer;
 mod road;
@@ -41,8 +42,8 @@ use fractal_terrain::{TerrainSettings, internal::InnerLayers};
 pub use self::sun::PanelSun;
 use self::{
     brush::BrushTool, generator::SeedField, heightmap::HeightmapControls, history::History,
-    input::PanelInput, map::MapPicture, plants::Plants, tabs::Tab, travel::Traveller,
-    world_map::WorldMap,
+    input::PanelInput, map::MapPicture, map_painter::MapPainter, plants::Plants, tabs::Tab,
+    travel::Traveller, world_map::WorldMap,
 };
 use crate::{
     scatter::TerrainScatter,
@@ -103,6 +104,7 @@ struct Controls {
     graphics: GraphicsLevel,
     map: MapPicture,
     world_map: WorldMap,
+    map_painter: MapPainter,
     heightmap: HeightmapControls,
     brush: BrushTool,
     /// Those of the terrains that are not selected.
@@ -146,6 +148,8 @@ impl Controls {
         workers: &Workers,
     ) {
         let (edges, size, endless) = (settings.edges, settings.size, settings.endless);
+        let painted = (!history::strokes_of(settings).is_empty()).then(|| settings.clone());
+        let steps = self.brush.history.steps_done();
         generator::main_controls(ui, settings, &mut self.seed);
         settings.world.iter_mut().for_each(|world| world::main_controls(ui, world));
         ui.separator();
@@ -155,7 +159,7 @@ impl Controls {
                     self.world_map.update(ui.ctx(), land, workers);
                     // The tab has a larger one.
                     if self.tab != Some(Tab::World) {
-                        self.world_map.ui(ui, egui::Vec2::splat(map::SIDE));
+                        self.world_map.ui(ui, egui::Vec2::splat(map::SIDE), false);
                     }
                 }
                 None => self.map.ui(ui, status.land(), workers),
@@ -196,6 +200,12 @@ impl Controls {
         if (edges, size, endless) != (settings.edges, settings.size, settings.endless) {
             generator::reconcile(settings);
         }
+        // Several switches take a world away, and its strokes with it.
+        if let Some(painted) =
+            painted.filter(|_| settings.world.is_none() && self.brush.history.steps_done() == steps)
+        {
+            self.brush.history.note_replacement(&painted, settings);
+        }
     }
 
     fn page(
@@ -207,7 +217,12 @@ impl Controls {
         status: &TerrainStatus,
     ) {
         match tab {
-            Tab::World => world::controls(ui, settings, &mut self.world_map),
+            Tab::World => world::controls(
+                ui,
+                settings,
+                (&mut self.world_map, &mut self.map_painter),
+                &mut self.brush.history,
+            ),
             Tab::Map => {
                 self.heightmap.ui(ui, settings);
                 generator::map_controls(ui, settings);

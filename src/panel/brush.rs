@@ -116,31 +116,9 @@ impl BrushTool {
         });
 
         ui.horizontal(|ui| {
-            let button = |ui: &mut Ui, enabled: bool, name: &str, tip: &str| {
-                ui.add_enabled(enabled, Button::new(name)).on_hover_text(tip).clicked()
-            };
-            if button(
-                ui,
-                self.history.can_undo(&settings.edits),
-                "Undo",
-                "Takes back the last stroke. Ctrl+Z.",
-            ) {
-                self.history.undo(settings);
-            }
-            if button(
-                ui,
-                self.history.can_redo(&settings.edits),
-                "Redo",
-                "Puts the stroke back. Ctrl+Shift+Z.",
-            ) {
-                self.history.redo(settings);
-            }
-            if button(
-                ui,
-                !settings.edits.is_empty(),
-                "Clear",
-                "Takes back every edit. Undo puts them back.",
-            ) {
+            self.history.buttons(ui, settings);
+            let clear = ui.add_enabled(!settings.edits.is_empty(), Button::new("Clear"));
+            if clear.on_hover_text("Takes back every edit. Undo puts them back.").clicked() {
                 self.history.clear(settings);
             }
             ui.label(format!("{} edits", settings.edits.len()));

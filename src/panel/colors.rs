@@ -37,6 +37,7 @@ fn biome_colors(ui: &mut Ui, world: &mut WorldSettings) {
 }
 
 pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
+    let may_have_water = settings.shaping.sea_level.is_some() || settings.has_rivers();
     let surface = &mut settings.surface;
     if let Some(world) = &mut settings.world {
         water(ui, surface);
@@ -84,22 +85,17 @@ pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
             });
         },
     );
-    only_if(
-        ui,
-        settings.shaping.sea_level.is_some() || settings.shaping.rivers.is_some(),
-        "Switch Sea on under Shaping.",
-        |ui| {
-            optional(
-                ui,
-                "Beach",
-                "Sand along the shore.",
-                &mut surface.beach,
-                [0.8, 0.74, 0.57],
-                color,
-            );
-            water(ui, surface);
-        },
-    );
+    only_if(ui, may_have_water, "Switch Sea on under Shaping.", |ui| {
+        optional(
+            ui,
+            "Beach",
+            "Sand along the shore.",
+            &mut surface.beach,
+            [0.8, 0.74, 0.57],
+            color,
+        );
+        water(ui, surface);
+    });
     slider(
         ui,
         "Snow line",

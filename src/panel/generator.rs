@@ -200,6 +200,9 @@ pub(super) fn reconcile(settings: &mut TerrainSettings) {
     if settings.endless && settings.edges == Edges::Clamp {
         settings.edges = Edges::Open;
     }
+    if settings.hydrography.is_some() && (settings.endless || settings.edges == Edges::Wrap) {
+        remove_rivers(settings);
+    }
     if settings.edges != Edges::Open {
         let sides = [settings.size.width, settings.size.depth];
         let least = settings.shaping.rivers.map_or(2, |_| MIN_RIVER_FEATURE_SIZE);
@@ -220,4 +223,10 @@ pub(super) fn reconcile(settings: &mut TerrainSettings) {
 
 pub(super) fn can_bake(settings: &TerrainSettings) -> bool {
     !settings.endless && settings.map_size().samples() <= MAX_BAKED_SAMPLES
+}
+
+/// Takes rivers of either kind away, with what cannot do without them.
+pub(super) fn remove_rivers(settings: &mut TerrainSettings) {
+    (settings.shaping.rivers, settings.hydrography, settings.world) = (None, None, None);
+    settings.surface.water.take_if(|_| settings.shaping.sea_level.is_none());
 }

@@ -1,6 +1,9 @@
 //! Undo and redo for edits that the game may change too.
 
-use fractal_terrain::{Brush, Edit, TerrainPath, TerrainSettings};
+use bevy_egui::egui::{Button, Ui};
+use fractal_terrain::{
+    Brush, Edit, TerrainPath, TerrainSettings, WorldBrush, WorldSettings, WorldStroke,
+};
 
 enum Step {
     /// One change to the end of the list, and to some paths. Stamps stay, so that their numbers do.
@@ -11,6 +14,8 @@ enum Step {
         /// What was under each of these numbers before, in their order.
         paths: Vec<(usize, Option<TerrainPath>)>,
     },
+    /// The strokes that a world's map had.
+    MapStrokes(Vec<WorldStroke>),
     /// The settings that a preset, a reset or a file replaced, and the count of stamps that it left.
     Replacement { earlier: Box<TerrainSettings>, stamps: usize },
 }
@@ -37,7 +42,7 @@ impl Step {
     fn fits(&self, edits: &[Edit]) -> bool {
         match self {
             Self::Marks { kept, added, .. } => edits.get(*kept..) == Some(added),
-            Self::Replacement { .. } => true,
+            Self::MapStrokes(_) | Self::Replacement { .. } => true,
         }
     }
 
@@ -59,6 +64,13 @@ impl Step {
                     }
                 }
             }
+            Self::MapStrokes(strokes) => {
+                // The game may have taken a biome away since.
+                if let Some(world) = &mut settings.world {
+                    strokes.retain(|stroke| !matches!(&stroke.brush, WorldBrush::Biome(name) if world.biome(name).is_none()));
+                    std::mem::swap(strokes, &mut world.strokes);
+                }
+            }
             Self::Replacement { earlier, stamps } => {
                 std::mem::swap(&mut **earlier, settings);
                 // Those that were opened since stay at hand.
@@ -68,6 +80,10 @@ impl Step {
         }
         self
     }
+}
+
+pub(super) fn strokes_of(settings: &TerrainSettings) -> &[WorldStroke] {
+    settings.world.as_ref().map_or(&[], |world| &world.strokes)
 }
 
 #[derive(Default)]
@@ -91,6 +107,10 @@ impl History {
         self.record(Step::marks(settings, settings.edits.len(), [number]));
     }
 
+    pub fn begin_map_stroke(&mut self, world: &WorldSettings) {
+        self.record(Step::MapStrokes(world.strokes.clone()));
+    }
+
     /// Counts all that was added since the stroke began as part of it.
     pub fn extend_stroke(&mut self, edits: &[Edit]) {
         if let Some(Step::Marks { kept, added, .. }) = self.done.last_mut() {
@@ -108,7 +128,8 @@ impl History {
         let survives = after.edits.starts_with(&before.edits)
             && after.paths.starts_with(&before.paths)
             && after.stamps.starts_with(&before.stamps)
-            && after.removed.starts_with(&before.removed);
+            && after.removed.starts_with(&before.removed)
+            && strokes_of(after).starts_with(strokes_of(before));
         if !survives {
             self.record(Step::Replacement {
                 earlier: Box::new(before.clone()),
@@ -120,6 +141,10 @@ impl History {
     /// Whether the last step was to replace edits.
     pub fn has_replaced(&self) -> bool {
         matches!(self.done.last(), Some(Step::Replacement { .. }))
+    }
+
+    pub fn steps_done(&self) -> usize {
+        self.done.len()
     }
 
     pub fn can_undo(&self, edits: &[Edit]) -> bool {
@@ -148,6 +173,23 @@ impl History {
     pub fn redo(&mut self, settings: &mut TerrainSettings) {
         let step = self.undone.pop_if(|step| step.fits(&settings.edits));
         self.done.extend(step.map(|step| step.revert(settings)));
+    }
+
+    pub fn buttons(&mut self, ui: &mut Ui, settings: &mut TerrainSettings) {
+        if ui
+            .add_enabled(self.can_undo(&settings.edits), Button::new("Undo"))
+            .on_hover_text("Takes back the last stroke. Ctrl+Z.")
+            .clicked()
+        {
+            self.undo(settings);
+        }
+        if ui
+            .add_enabled(self.can_redo(&settings.edits), Button::new("Redo"))
+            .on_hover_text("Puts the stroke back. Ctrl+Shift+Z.")
+            .clicked()
+        {
+            self.redo(settings);
+        }
     }
 }
 

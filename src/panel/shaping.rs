@@ -1,9 +1,9 @@
 use bevy::utils::default;
 use bevy_egui::egui::Ui;
-use fractal_terrain::{Shaping, TerrainSettings};
+use fractal_terrain::{Edges, Shaping, TerrainSettings};
 
 use super::{
-    generator::can_bake,
+    generator::{can_bake, remove_rivers},
     widgets::{only_if, optional, power_slider, slider},
 };
 
@@ -17,7 +17,9 @@ fn rivers(ui: &mut Ui, settings: &mut TerrainSettings) {
         .validate()
         .err()
         .filter(|_| settings.shaping.rivers.is_none())
-        .map(|error| error.to_string());
+        .map(|error| error.to_string())
+        .or((!settings.generator.is_seeded())
+            .then(|| "These heights are given. Use Find rivers.".into()));
     let mut rivers = settings.shaping.rivers;
     only_if(ui, obstacle.is_none(), obstacle.as_deref().unwrap_or_default(), |ui| {
         let tip = "Builds the land from valleys, rivers and lakes. It switches erosion, smoothing and terraces off.";
@@ -43,11 +45,48 @@ fn rivers(ui: &mut Ui, settings: &mut TerrainSettings) {
     });
     match (settings.shaping.rivers, rivers) {
         (None, Some(_)) => settings.add_rivers(),
-        (Some(_), None) => {
-            (settings.shaping.rivers, settings.world) = (None, None);
-            settings.surface.water.take_if(|_| settings.shaping.sea_level.is_none());
-        }
+        (Some(_), None) => remove_rivers(settings),
         _ => settings.shaping.rivers = rivers,
+    }
+}
+
+fn hydrography(ui: &mut Ui, settings: &mut TerrainSettings) {
+    let mut found = settings.hydrography;
+    let tip = "Finds where water runs and stands on these heights, and cuts only the beds.";
+    only_if(
+        ui,
+        !settings.endless && settings.edges != Edges::Wrap,
+        "This needs a map with a border.",
+        |ui| {
+            optional(ui, "Find rivers", tip, &mut found, default(), |ui, found| {
+                slider(
+                    ui,
+                    "Streams",
+                    "From the main rivers alone to every brook.",
+                    &mut found.density,
+                    0.0..=1.0,
+                );
+                slider(
+                    ui,
+                    "River width",
+                    "How wide the rivers grow.",
+                    &mut found.width,
+                    0.25..=4.0,
+                );
+                slider(
+                    ui,
+                    "Lakes",
+                    "How shallow a hollow may be, and still fill.",
+                    &mut found.lakes,
+                    0.0..=1.0,
+                );
+            });
+        },
+    );
+    match (settings.hydrography, found) {
+        (None, Some(_)) => settings.add_hydrography(),
+        (Some(_), None) => remove_rivers(settings),
+        _ => settings.hydrography = found,
     }
 }
 
@@ -116,7 +155,12 @@ fn erosion(ui: &mut Ui, shaping: &mut Shaping) {
 
 pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
     let (bakes, bounded) = (can_bake(settings), !settings.endless);
-    rivers(ui, settings);
+    if settings.hydrography.is_none() {
+        rivers(ui, settings);
+    }
+    if settings.shaping.rivers.is_none() {
+        hydrography(ui, settings);
+    }
     let shaping = &mut settings.shaping;
     let dry = shaping.rivers.is_none();
     let no_bake = if dry { "This needs a bounded map of at most 4097x4097." } else { WITH_RIVERS };
@@ -170,8 +214,8 @@ pub(super) fn controls(ui: &mut Ui, settings: &mut TerrainSettings) {
             0.0..=1.0,
         );
     });
-    settings.world.take_if(|_| shaping.sea_level.is_none());
-    if shaping.sea_level.is_some() != had_sea && dry {
+    settings.world.take_if(|_| shaping.sea_level.is_none() && !dry);
+    if shaping.sea_level.is_some() != had_sea && dry && settings.hydrography.is_none() {
         settings.surface.water = shaping.sea_level.map(|_| default());
     }
 }

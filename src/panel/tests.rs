@@ -347,3 +347,77 @@ fn a_click_on_the_map_or_on_a_biome_says_where_to_go() {
     }
     assert_eq!(land.biomes_at(map.destination.unwrap().into()).unwrap().main().name, "karst");
 }
+
+fn drag_across_the_map(harness: &mut Harness<State>) {
+    let map = harness.get_by_label("Map of biomes").rect();
+    let at = |step: u8| map.center() + egui::vec2(10.0 * f32::from(step), 0.0);
+    let button = |pos, pressed| egui::Event::PointerButton {
+        pos,
+        button: egui::PointerButton::Primary,
+        pressed,
+        modifiers: default(),
+    };
+    let moves = (1..=5).map(|step| egui::Event::PointerMoved(at(step)));
+    for event in [egui::Event::PointerMoved(at(0)), button(at(0), true)]
+        .into_iter()
+        .chain(moves)
+        .chain([button(at(5), false)])
+    {
+        harness.event(event);
+        harness.step();
+    }
+    harness.step();
+}
+
+#[test]
+fn a_drag_on_the_map_paints_one_stroke_that_is_never_lost() {
+    use fractal_terrain::WorldBrush;
+
+    let mut harness = panel(Preset::World.settings(), &["World", "✏ Paint", "Sea"]);
+    drag_across_the_map(&mut harness);
+    harness.get_by_label_contains("karst").click();
+    harness.run_steps(2);
+    click(&mut harness, "Map of biomes");
+    let painted = harness.state().settings.clone();
+    let [sea, karst] = history::strokes_of(&painted) else {
+        panic!("{:?}", history::strokes_of(&painted))
+    };
+    assert!(
+        sea.brush == WorldBrush::Sea
+            && sea.points.len() == 6
+            && sea.points[5][0] > sea.points[0][0] + 2.0 * f64::from(sea.radius)
+    );
+    assert!(karst.brush == WorldBrush::Biome("karst".into()) && karst.points.len() == 1);
+    assert!(painted.validate().is_ok() && harness.state().controls.world_map.destination.is_none());
+    assert!(harness.get_by_label("Clear").rect().bottom() + 56.0 <= 720.0);
+
+    for (button, left) in [("Undo", 1), ("Redo", 2), ("Clear", 0), ("Undo", 2)] {
+        click(&mut harness, button);
+        assert_eq!(
+            history::strokes_of(&harness.state().settings),
+            &history::strokes_of(&painted)[..left]
+        );
+    }
+    click(&mut harness, "✏ Paint");
+    for _ in 0..2 {
+        click(&mut harness, "Climate and biomes");
+        click(&mut harness, "Bring them back");
+        assert_eq!(harness.state().settings, painted);
+    }
+}
+
+#[test]
+fn a_heightmap_can_have_its_rivers_found_and_a_climate() {
+    let stored = TerrainSettings::default()
+        .with_generator(Generator::Heightmap(Heightmap::new(2, vec![0.0; 4]).unwrap()));
+    let mut harness =
+        panel(stored.clone(), &["Shaping", "Find rivers", "World", "Climate and biomes"]);
+    let settings = &harness.state().settings;
+    assert!(
+        settings.validate().is_ok() && settings.hydrography.is_some() && settings.world.is_some()
+    );
+    assert_eq!((&settings.generator, settings.shaping.sea_level), (&stored.generator, None));
+    click(&mut harness, "Shaping");
+    click(&mut harness, "Find rivers");
+    assert_eq!(harness.state().settings, stored);
+}

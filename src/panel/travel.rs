@@ -41,7 +41,10 @@ impl Traveller<'_, '_> {
     /// Moves the camera over a map point, with whatever carries it.
     pub fn go(&mut self, status: &TerrainStatus, point: DVec2) -> Option<()> {
         let ((camera, pose), land) = (self.camera()?, status.land()?);
-        let (settings, gully) = (land.settings(), land.gully_size()?);
+        let settings = land.settings();
+        let gully = land
+            .gully_size()
+            .unwrap_or(((16.0 / settings.spacing) as u32).clamp(1, 16).next_power_of_two());
         let point = if settings.endless {
             point
         } else {

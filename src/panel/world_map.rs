@@ -5,7 +5,9 @@ use bevy::{
     prelude::*,
     tasks::futures_lite::future::yield_now,
 };
-use bevy_egui::egui::{self, Color32, ColorImage, TextureHandle, TextureOptions, Ui};
+use bevy_egui::egui::{
+    self, Color32, ColorImage, PointerButton, TextureHandle, TextureOptions, Ui,
+};
 use fractal_terrain::{Biome, Land, SampleWindow, TerrainError, internal::InnerLand};
 
 use crate::task::{BackgroundTask, Workers};
@@ -16,7 +18,7 @@ const ZOOMS: [f32; 2] = [2.0, 13.0];
 const BIOME_PIXELS_LOG2: f32 = 4.5;
 /// Points of the wheel that double the scale.
 const WHEEL_PER_ZOOM: f32 = 120.0;
-const SEA: Color32 = Color32::from_rgb(24, 52, 82);
+pub(super) const SEA: Color32 = Color32::from_rgb(24, 52, 82);
 
 pub(super) fn color_of(biome: &Biome) -> Color32 {
     let [red, green, blue] = biome.color.map(|channel| (255.0 * channel).round() as u8);
@@ -29,6 +31,27 @@ pub(super) struct MapCamera {
     pub point: DVec2,
     /// A unit vector.
     pub heading: DVec2,
+}
+
+/// The map as it is on the screen in this frame.
+pub(super) struct MapView {
+    pub response: egui::Response,
+    pub samples_per_point: f64,
+    middle: DVec2,
+}
+
+impl MapView {
+    pub fn on_map(&self, position: egui::Pos2) -> DVec2 {
+        let offset = position - self.response.rect.center();
+        self.middle + vec2(offset.x, offset.y).as_dvec2() * self.samples_per_point
+    }
+
+    pub fn on_screen(&self, point: DVec2) -> egui::Pos2 {
+        self.response.rect.center()
+            + egui::Vec2::from(
+                ((point - self.middle) / self.samples_per_point).as_vec2().to_array(),
+            )
+    }
 }
 
 /// It runs no rivers. The land's slopes are left out of a draft, so that the view gets the thread.
@@ -128,6 +151,11 @@ impl WorldMap {
             .ok()
     }
 
+    /// Shows about as much as the camera sees, unless the user has chosen a zoom.
+    pub fn zoom_to_view(&mut self) {
+        self.zoom = self.zoom.or(Some(self.zoom() - 1.0));
+    }
+
     pub fn go_to_biome(&mut self, name: &str) {
         (self.wanted_biome, self.message) = (Some(name.into()), None);
     }
@@ -189,16 +217,16 @@ impl WorldMap {
         }
     }
 
-    pub fn ui(&mut self, ui: &mut Ui, size: egui::Vec2) {
+    /// While it is painted on, the primary button does not move it or the camera.
+    pub fn ui(&mut self, ui: &mut Ui, size: egui::Vec2, is_painted: bool) -> MapView {
         let (area, response) = ui.allocate_exact_size(size, egui::Sense::click_and_drag());
         let samples_per_point = self.width() / f64::from(size.x);
-        let on_map = |offset: egui::Vec2| vec2(offset.x, offset.y).as_dvec2() * samples_per_point;
-        self.pan -= on_map(response.drag_delta());
-        let middle = self.camera.point + self.pan;
-        let on_screen = |point: DVec2| {
-            area.center()
-                + egui::Vec2::from(((point - middle) / samples_per_point).as_vec2().to_array())
-        };
+        if !is_painted || !response.dragged_by(PointerButton::Primary) {
+            self.pan -= vec2(response.drag_delta().x, response.drag_delta().y).as_dvec2()
+                * samples_per_point;
+        }
+        let view = MapView { response, samples_per_point, middle: self.camera.point + self.pan };
+        let (response, on_screen) = (&view.response, |point: DVec2| view.on_screen(point));
 
         let painter = ui.painter_at(area);
         painter.rect_filled(area, 0.0, ui.visuals().extreme_bg_color);
@@ -238,13 +266,20 @@ impl WorldMap {
                 .filter(|_| wheel == 0.0)
                 .or((wheel != 0.0).then(|| self.zoom() - wheel / WHEEL_PER_ZOOM));
         }
-        if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.clicked()) {
-            (self.destination, self.pan) =
-                (Some(middle + on_map(pointer - area.center())), DVec2::ZERO);
+        let goes = response.clicked_by(if is_painted {
+            PointerButton::Secondary
+        } else {
+            PointerButton::Primary
+        });
+        if let Some(pointer) = response.interact_pointer_pos().filter(|_| goes) {
+            (self.destination, self.pan) = (Some(view.on_map(pointer)), DVec2::ZERO);
         }
         response.widget_info(|| {
             egui::WidgetInfo::labeled(egui::WidgetType::Button, true, "Map of biomes")
         });
-        response.on_hover_text("The biomes around the camera, with -z at the top. Click to go there, drag to look around, and scroll to zoom.");
+        if !is_painted {
+            response.clone().on_hover_text("The biomes around the camera, with -z at the top. Click to go there, drag to look around, and scroll to zoom.");
+        }
+        view
     }
 }
