@@ -51,7 +51,9 @@
 //! | put your own entities on it | [`ChunkReady`] |
 //! | load it | [`TerrainPreset`], [`TerrainHeightmap`] |
 //! | save it | [`Export`], [`TerrainSettings::to_ron`] |
-//! | bring your own heights or shader | [`HeightSource`], [`TerrainAppExt`], [`TerrainTextures`] |
+//! | draw your own world | [`TerrainMaps`], [`Guide`], [`BiomeMap`], [`PlantMask`] |
+//! | bring your own heights, and find their rivers | [`HeightSource`], [`Hydrography`] |
+//! | add to its shader, or replace it | [`GroundShaderPlugin`], [`TerrainAppExt`], [`TerrainTextures`] |
 //!
 //! The cargo features `panel` and `fs` (files by path) are on by default. `avian` and `rapier` add colliders,
 //! `all_formats` adds TIFF, EXR and other heightmaps, `dialogs` gives the panel the system's file dialogs,
@@ -152,6 +154,7 @@ pub mod prelude {
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/algorithm.md")]
+#[doc = include_str!("../docs/drawing.md")]
 #[doc = include_str!("../docs/files.md")]
 #[doc = include_str!("../docs/game.md")]
 #[doc = include_str!("../docs/level.md")]

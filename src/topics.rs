@@ -23,8 +23,9 @@ pub mod generation {
     pub use fractal_terrain::noise;
     #[doc(inline)]
     pub use fractal_terrain::{
-        CustomSource, Edges, Erosion, Generator, HeightSource, Interpolation, MapDetail, MapSize,
-        NoiseSource, Profile, Rivers, Shaping, Start, Terraces, TerrainSettings, ThermalErosion,
+        CustomSource, Edges, Erosion, Generator, HeightSource, Hydrography, Interpolation,
+        MapDetail, MapSize, NoiseSource, Profile, Rivers, Shaping, Start, Terraces,
+        TerrainSettings, ThermalErosion,
     };
 }
 
@@ -32,7 +33,7 @@ pub mod biomes {
     //! A whole world: continents, a climate, and biomes that each have their own land, ground and plants.
     //!
     //! [`Preset::World`](crate::Preset::World) has ten. Each is plain data in [`WorldSettings`], which a game
-    //! changes or adds to. [`Ground`](crate::Ground) says what lies where.
+    //! changes or adds to. [`Ground`](crate::Ground) says what lies where. A [`Guide`], a [`BiomeMap`] and [strokes](WorldStroke) draw the world by hand.
     //!
     //! ```
     //! # use bevy::prelude::*;
@@ -48,7 +49,8 @@ pub mod biomes {
 
     #[doc(inline)]
     pub use fractal_terrain::{
-        Biome, BiomeLayer, BiomePlant, BiomeShares, Climate, ClimateRange, Landform, WorldSettings,
+        Biome, BiomeLayer, BiomeMap, BiomePlant, BiomeShares, Climate, ClimateRange, Guide,
+        Landform, WorldBrush, WorldSettings, WorldStroke,
     };
 }
 
@@ -77,7 +79,8 @@ pub mod appearance {
     };
 
     pub use crate::render::{
-        TerrainAppExt, TerrainImages, TerrainLayer, TerrainMaterial, TerrainTextures,
+        GroundShaderPlugin, TerrainAppExt, TerrainImages, TerrainLayer, TerrainMaterial,
+        TerrainTextures,
     };
 }
 
@@ -168,7 +171,7 @@ pub mod plants {
     //! ```
 
     #[doc(inline)]
-    pub use fractal_terrain::{AvoidedKind, Place, PlaceId, ScatterRule};
+    pub use fractal_terrain::{AvoidedKind, Place, PlaceId, PlantMask, ScatterRule};
 
     pub use crate::{
         flora::Species,
@@ -223,7 +226,9 @@ pub mod formats {
         SampleType,
     };
 
-    pub use crate::files::{HeightmapAsset, PresetAsset, TerrainHeightmap, TerrainPreset};
+    pub use crate::files::{
+        HeightmapAsset, PresetAsset, TerrainHeightmap, TerrainMaps, TerrainPreset,
+    };
     #[cfg(feature = "fs")]
     pub use crate::files::{OpenTerrainFile, TerrainFileOpened};
 }

@@ -9,7 +9,9 @@ use bevy::{
     image::{CompressedImageFormats, ImageLoader},
     prelude::*,
 };
-use bevy_fractal_terrain::{Export, Format, Land, OpenTerrainFile, TerrainSettings, prelude::*};
+use bevy_fractal_terrain::{
+    Export, Format, Land, OpenTerrainFile, TerrainMaps, TerrainSettings, WorldSettings, prelude::*,
+};
 use support::*;
 use tempfile::TempDir;
 
@@ -169,4 +171,47 @@ fn another_heightmap_gets_its_own_fitted_scale() {
         let land = app.land(terrain);
         assert!((land.range().span() * land.settings().height_scale - 40.0).abs() < 1e-3, "{name}");
     }
+}
+
+#[test]
+fn maps_reload_when_saved_and_stay_on_top_of_a_preset() {
+    let (mut app, folder) = app_in_folder(true);
+    app.register_asset_loader(ImageLoader::new(CompressedImageFormats::NONE));
+    let file = |name: &str| folder.path().join(name);
+    let dunes = Color::srgb_from_array(WorldSettings::default().biome("dunes").unwrap().color)
+        .to_srgba()
+        .to_u8_array();
+    maple::write_png(&file("sketch.png"), 8, |x, _| [if x < 4 { 0 } else { 60 }; 4]);
+    maple::write_png(&file("biomes.png"), 4, |_, _| dunes);
+    fs::write(file("hills.terrain.ron"), "(seed: 1, size: 513)").unwrap();
+    let maps = TerrainMaps::default()
+        .with_guide(load(&app, "sketch.png"))
+        .with_plant_mask("palm", load(&app, "sketch.png"))
+        .with_biome_map(load(&app, "biomes.png"));
+    let terrain = app.spawn((TerrainPreset(load(&app, "hills.terrain.ron")), maps));
+    let is_dry = |app: &mut App| {
+        [60.0, 450.0].map(|x| app.land(terrain).surface_at([x, 256.0]).unwrap().height > 0.0)
+    };
+    app.settle();
+    assert_eq!(
+        (&app.heard().ready[..], app.land(terrain).settings().plant_masks.len()),
+        (&[(terrain, 1)][..], 1)
+    );
+    assert_eq!(is_dry(&mut app), [false, true]);
+
+    maple::write_png(&file("sketch.png"), 8, |x, _| [if x < 4 { 60 } else { 0 }; 4]);
+    app.run_until(|app| is_dry(app) == [true, false]);
+    fs::write(file("hills.terrain.ron"), "(seed: 2, size: 513)").unwrap();
+    app.run_until(|app| app.heard().ready.contains(&(terrain, 2)));
+    assert_eq!(app.land(terrain).biomes_at([60.0; 2]).unwrap().main().name, "dunes");
+
+    maple::write_png(&file("biomes.png"), 4, |x, y| {
+        if (x, y) == (3, 1) { [1, 99, 200, 255] } else { dunes }
+    });
+    app.run_until(|app| {
+        app.heard().failed.iter().any(|error| error.to_string().contains("3,1 is #0163c8"))
+    });
+    assert_eq!(is_dry(&mut app), [true, false]);
+    maple::write_png(&file("biomes.png"), 4, |_, _| dunes);
+    app.run_until(|app| app.status(terrain).error().is_none());
 }

@@ -7,11 +7,12 @@ use std::time::Duration;
 use bevy::{
     anti_alias::taa::TemporalAntiAliasing,
     core_pipeline::prepass::{DeferredPrepass, DepthPrepass, MotionVectorPrepass, NormalPrepass},
-    pbr::DefaultOpaqueRendererMethod,
+    pbr::{DefaultOpaqueRendererMethod, MaterialExtension},
     prelude::*,
+    render::render_resource::AsBindGroup,
     time::TimeUpdateStrategy,
 };
-use bevy_fractal_terrain::prelude::*;
+use bevy_fractal_terrain::{GroundShaderPlugin, prelude::*};
 use support::{render::*, *};
 
 fn greatest_step(film: &[Picture]) -> f32 {
@@ -142,4 +143,62 @@ fn the_border_of_a_bounded_map_is_lost_in_the_fog() {
     let row = &studio.picture()[SIDE * SIDE / 2..][..SIDE];
     assert!(is_magenta(&row[0]) && row[SIDE / 2][0] < row[SIDE / 2][1]);
     assert!(row.windows(2).all(|pair| pair[0][2].abs_diff(pair[1][2]) < 25));
+}
+
+#[derive(Component, Asset, AsBindGroup, TypePath, Clone)]
+struct FogOfWar {
+    #[uniform(100)]
+    from_x: f32,
+    #[texture(101)]
+    #[sampler(102)]
+    #[dependency]
+    color: Handle<Image>,
+}
+
+impl MaterialExtension for FogOfWar {}
+
+/// `ground` is a name of the plugin's too.
+const FOG_OF_WAR: &str = "
+@group(#{MATERIAL_BIND_GROUP}) @binding(100) var<uniform> from_x: f32;
+@group(#{MATERIAL_BIND_GROUP}) @binding(101) var ground: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(102) var filtering: sampler;
+
+fn shade_ground(pixel: GroundPixel) -> GroundPixel {
+    var out = pixel;
+    let hidden = f32(pixel.terrain_position.x > from_x && pixel.sea_depth == 0.0);
+    out.color *= 1.0 - hidden;
+    out.emissive = hidden * vec3(1.0, 0.0, 0.0) * textureSample(ground, filtering, vec2(0.5)).rgb;
+    return out;
+}";
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn a_games_own_shader_changes_only_what_it_means_to_and_comes_off_again() {
+    let mut studio =
+        Studio::new(|app| _ = app.add_plugins(GroundShaderPlugin::<FogOfWar>::new(FOG_OF_WAR)));
+    listen(&mut studio.app);
+    cast_shadows(&mut studio);
+    let terrain = island(&mut studio);
+    let plain = studio.picture();
+    let half = |picture: &Picture, which: usize| {
+        Vec::from_iter(picture.chunks(SIDE / 2).skip(which).step_by(2).flatten().copied())
+    };
+    let red = |picture: &Picture| {
+        picture.iter().filter(|&&[red, green, blue, _]| red > 200 && green.max(blue) < 60).count()
+    };
+
+    studio.app.world_mut().entity_mut(terrain).insert(FogOfWar { from_x: 5.0, color: default() });
+    let fogged = studio.picture();
+    assert!(difference(&half(&fogged, 0), &half(&plain, 0)) < 0.01 && red(&half(&fogged, 1)) > 500);
+    studio.app.world_mut().get_mut::<FogOfWar>(terrain).unwrap().from_x = -1e4;
+    assert!(red(&studio.picture()) > red(&fogged) + 500);
+    studio.app.world_mut().entity_mut(terrain).remove::<FogOfWar>();
+    assert!(studio.picture() == plain);
+
+    let color = studio.app.world().resource::<AssetServer>().load("lost.png");
+    studio.app.world_mut().entity_mut(terrain).insert(FogOfWar { from_x: 0.0, color });
+    studio.app.run_until(|app| app.status(terrain).error().is_some());
+    assert!(
+        studio.picture() == plain && studio.app.heard().failed[0].to_string().contains("lost.png")
+    );
 }

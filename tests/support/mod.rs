@@ -2,6 +2,7 @@
 
 pub mod bodies;
 pub mod level;
+pub mod maple;
 pub mod physics;
 pub mod rapier;
 pub mod render;

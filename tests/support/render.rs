@@ -58,9 +58,18 @@ impl Studio {
     }
 
     pub fn on(adapter: WgpuSettings, plugins: impl FnOnce(&mut App)) -> Self {
+        Self::with_assets(adapter, default(), plugins)
+    }
+
+    pub fn with_assets(
+        adapter: WgpuSettings,
+        assets: AssetPlugin,
+        plugins: impl FnOnce(&mut App),
+    ) -> Self {
         let mut app = App::new();
         app.add_plugins((
             DefaultPlugins
+                .set(assets)
                 .set(WindowPlugin {
                     primary_window: None,
                     exit_condition: ExitCondition::DontExit,
