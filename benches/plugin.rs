@@ -407,8 +407,7 @@ fn river_flight() {
 
 /// The flight at 50 m over the ground, where near things come and go.
 fn forest() {
-    let wooded = || (highlands(), TerrainScatter::default());
-    let mut bench = Bench::new(wooded());
+    let mut bench = Bench::new((Terrain::from(Preset::World), TerrainScatter::default()));
     let (mut samples, mut height) = (Vec::new(), 0.0);
     for frame in 1..=30_000 {
         let mut position = Vec3::new(0.8, 0.0, 0.6) * (frame as f32 * 200.0 / 60.0);
