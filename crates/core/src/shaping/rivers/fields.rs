@@ -301,7 +301,7 @@ impl BaseFields {
             *from_valley = (from_valley.abs().min(other.abs()) / sketch::VALLEY_WIDTH).min(1.0);
         }
         if let Some(world) = &self.world {
-            return world.sketch(window, from_valleys);
+            return world.sketch(window, from_valleys, &*self.massifs);
         }
         let (mut heights, uplift) = self.inland_and_uplift(window);
         for ((height, uplift), from_valley) in heights.iter_mut().zip(uplift).zip(from_valleys) {

@@ -399,7 +399,11 @@ pub(super) mod world {
     pub const MOST_LAKE_STREAMS: f32 = 12.0;
     /// The height of its water over which a river may fill a lake.
     pub const LAKE_HEIGHT: Ramp = Ramp(0.25, 0.5);
-    /// The sketch's height over its floor, as a share of a divide's: in a valley, and on a ridge. No saved world depends on these two.
+    /// The sketch's height over its floor, as a share of a divide's: in a valley, and on a ridge. No saved world depends on these five.
     pub const SKETCH_HEIGHT: Span = Span(0.05, 0.7);
-    pub const SKETCH_INLAND: Ramp = Ramp(-0.01, 0.08);
+    pub const SKETCH_INLAND: Ramp = Ramp(-0.01, 0.14);
+    /// The most of that which its narrow ridges have, what the rest tends to, and the noise over which that rises.
+    pub const HIGHEST_SKETCH_RIDGE: f32 = 16.0;
+    pub const HIGHEST_SKETCH_MASSIF: f32 = 110.0;
+    pub const SKETCH_MASSIF: Ramp = Ramp(0.0, 0.6);
 }

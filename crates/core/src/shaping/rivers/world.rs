@@ -10,7 +10,7 @@ use super::{
 use crate::{
     geography::{Features, Geography, LocalLandform, under_plateau},
     math::{lerp, smoothstep},
-    sample::{SampleWindow, ScalarGrid},
+    sample::{HeightSource, SampleWindow, ScalarGrid},
 };
 
 pub(super) struct WorldFields {
@@ -116,27 +116,42 @@ impl WorldFields {
         landform.crags * tuning::CRAGS.at(self.roughness)
     }
 
-    /// Heights with no rivers. `from_valleys` runs from 0 on a valley's floor to 1 on a ridge.
-    pub fn sketch(&self, window: SampleWindow, from_valleys: Vec<f32>) -> Vec<f32> {
+    /// Heights with no rivers. `from_valleys` runs from 0 on a valley's floor to 1 on a ridge. High land would be
+    /// all spikes by that alone, so the zeros of `massifs` give it wide valleys too.
+    pub fn sketch(
+        &self,
+        window: SampleWindow,
+        from_valleys: Vec<f32>,
+        massifs: &dyn HeightSource,
+    ) -> Vec<f32> {
         let lattice = self.geography.coarse_lattice(window);
-        let landforms = self.geography.landforms(lattice);
-        let over = |part: &dyn Fn(&LocalLandform) -> f32| {
-            ScalarGrid { window: lattice, values: landforms.iter().map(part).collect() }
-                .over(window)
+        let (landforms, massifs) = (self.geography.landforms(lattice), massifs.heights(lattice));
+        let parts_of = |(at, massif): (&LocalLandform, f32)| {
+            let floor = if at.inland < 0.0 { self.sea_bed(at) } else { at.base_level };
+            let rise = (at.crest + tuning::LEAST_DIVIDE - at.base_level)
+                * tuning::SKETCH_INLAND.at(at.inland);
+            let relief = (tuning::SKETCH_HEIGHT.at(1.0) - tuning::SKETCH_HEIGHT.at(0.0)) * rise;
+            let (ridges, massif) =
+                (relief.min(tuning::HIGHEST_SKETCH_RIDGE), tuning::SKETCH_MASSIF.at(massif.abs()));
+            let mountains =
+                (relief - ridges) / (1.0 + (relief - ridges) / tuning::HIGHEST_SKETCH_MASSIF);
+            let valleys = floor + tuning::SKETCH_HEIGHT.at(0.0) * rise + mountains * massif;
+            [
+                floor,
+                valleys,
+                ridges * lerp(1.0, massif, 0.5 * mountains / (mountains + ridges + 1e-6)),
+                at.plateau,
+                at.plateau_relief,
+            ]
         };
-        let floor =
-            |at: &LocalLandform| if at.inland < 0.0 { self.sea_bed(at) } else { at.base_level };
-        let (floors, rises) = (
-            over(&floor),
-            over(&|at| {
-                (at.crest + tuning::LEAST_DIVIDE - at.base_level)
-                    * tuning::SKETCH_INLAND.at(at.inland)
-            }),
-        );
-        let (plateaus, reliefs) = (over(&|at| at.plateau), over(&|at| at.plateau_relief));
+        let parts = Vec::from_iter(landforms.iter().zip(massifs).map(parts_of));
+        let [floors, valleys, ridges, plateaus, reliefs] = [0, 1, 2, 3, 4].map(|k| {
+            ScalarGrid { window: lattice, values: parts.iter().map(|part| part[k]).collect() }
+                .over(window)
+        });
         let mut heights = from_valleys;
         for (index, height) in heights.iter_mut().enumerate() {
-            let natural = floors[index] + rises[index] * tuning::SKETCH_HEIGHT.at(*height);
+            let natural = valleys[index] + ridges[index] * *height;
             *height = under_plateau(plateaus[index], reliefs[index], floors[index], natural);
         }
         Features::new(lattice, &landforms, || None).apply(&self.geography, window, &mut heights);
