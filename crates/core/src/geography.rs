@@ -44,7 +44,7 @@ use crate::{
 };
 
 /// The unit of a world's settings.
-const METRES_PER_CELL: f32 = 16.0;
+pub(crate) const METRES_PER_CELL: f32 = 16.0;
 /// Log2 of the cells between the points at which slowly changing things are worked out.
 const COARSE_LOG2: u32 = 4;
 /// The generator's, whatever the roughness setting is. Coasts, ranges and rivers so stay where they are.

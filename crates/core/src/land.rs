@@ -36,7 +36,7 @@ use crate::{
     progress::{Progress, run_to_end},
     sample::{HeightRange, HeightSource, SampleWindow},
     settings::{PlaceId, TerrainSettings},
-    shaping::rivers::{FreshWaters, RiverTerrain},
+    shaping::rivers::{FoundWaters, FreshWaters, RiverTerrain},
     surface::Paint,
 };
 
@@ -60,6 +60,7 @@ struct SharedState {
     settings: TerrainSettings,
     edits: EditList,
     paint: Paint,
+    found_waters: Option<FoundWaters>,
     removed: OnceLock<HashSet<PlaceId>>,
 }
 
@@ -161,6 +162,11 @@ impl Land {
                 earlier.map(|land| (&land.0.shared.edits, land.settings().all_edits())),
             ),
             paint: Paint::new(&settings.surface, relief.range, relief.sea_height, beach),
+            found_waters: relief.found.network.clone().map(|network| FoundWaters {
+                network,
+                spacing: settings.spacing,
+                height_scale: settings.height_scale,
+            }),
             removed: OnceLock::new(),
         });
         let kept = earlier.filter(|land| Arc::ptr_eq(&land.0.relief.source, &relief.source));
@@ -212,7 +218,7 @@ impl Land {
     pub(crate) fn fresh_waters(&self) -> Option<&dyn FreshWaters> {
         match self.river_terrain() {
             Some(river_terrain) => Some(river_terrain),
-            None => Some(self.0.relief.found.network.as_deref()?),
+            None => Some(self.0.shared.found_waters.as_ref()?),
         }
     }
 

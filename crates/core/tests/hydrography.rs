@@ -65,6 +65,20 @@ fn a_river_lies_in_its_valley_and_only_its_bed_is_cut() {
 }
 
 #[test]
+fn a_river_runs_at_a_walking_pace_on_coarse_samples_too() {
+    for spacing in [4.0, 90.0] {
+        let land = wet(of_heights(valley).with_spacing(spacing).with_height_scale(2.0 * spacing));
+        let [x, z] = land
+            .water_at(
+                rivers(&land)[0].points.iter().rev().nth(40).unwrap().position.map(f64::round),
+            )
+            .unwrap()
+            .flow;
+        assert!((0.4..2.5).contains(&(x.hypot(z) * f64::from(spacing))), "{spacing}: {x}, {z}");
+    }
+}
+
+#[test]
 fn a_flat_lake_and_a_deep_hollow_hold_water_and_a_river_runs_on_from_each() {
     let radius = |x: f32, z: f32| (x - 157.0).hypot(z - 128.0);
     let flat =

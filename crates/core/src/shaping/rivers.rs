@@ -39,7 +39,7 @@ pub use self::{
 pub(crate) use self::{
     channel::NearestWater,
     fresh_water::{FreshWaters, RiverVertex},
-    hydrography::RiverNetwork,
+    hydrography::{FoundWaters, RiverNetwork},
     terrain::RiverTerrain,
     tile::RiverTile,
 };

@@ -2,17 +2,18 @@
 //!
 //! In order: [`flats`] finds the lakes that a survey has as level ground, [`tree`] leads all water off the map,
 //! [`lakes`] keeps the depressions that are too deep to cut through, [`lines`] lays out the rivers, and
-//! [`network`] cuts the beds and answers questions. Changing a number in any of them changes saved land.
+//! [`network`] cuts the beds. Changing a number in any of them changes saved land.
 
 mod flats;
 mod lakes;
 mod lines;
 mod network;
 mod tree;
+mod waters;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::network::RiverNetwork;
+pub(crate) use self::{network::RiverNetwork, waters::FoundWaters};
 use crate::{
     builders::builders,
     error::{Result, require_within},

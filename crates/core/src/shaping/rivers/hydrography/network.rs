@@ -16,7 +16,7 @@ use crate::{
     progress::{Work, Yielder},
     sample::{HeightRange, HeightSource, MapSize, SampleWindow},
     shaping::rivers::{
-        FreshWaters, NearestWater, RiverLine, RiverVertex,
+        RiverLine,
         centerline::CenterlineVertex,
         channel::{CellWindow, Segment, Segments},
     },
@@ -31,13 +31,11 @@ const LAKE_RADIUS: f32 = 0.85;
 const LONGEST_RUN: usize = 8;
 /// Points along a side of a square whose segments are kept together.
 const BUCKET_POINTS: i64 = 64;
-/// Currents take the map to be this many times as wide as it is high, since they do not depend on its scale.
-const WIDTH_PER_RELIEF: f32 = 8.0;
 
 /// The segments that start in one square. Their lengths are in samples, and their heights the map's.
-struct Bucket {
-    rivers: Segments,
-    lakes: Segments,
+pub(super) struct Bucket {
+    pub rivers: Segments,
+    pub lakes: Segments,
 }
 
 pub(crate) struct RiverNetwork {
@@ -45,9 +43,7 @@ pub(crate) struct RiverNetwork {
     range: HeightRange,
     /// Samples from one point of the survey to the next.
     step: f32,
-    /// Samples for a height of 1, as currents take it.
-    steepness: f32,
-    lines: Vec<RiverLine>,
+    pub(super) lines: Vec<RiverLine>,
     buckets: Vec<Bucket>,
     /// The buckets along x and z, and the samples along one.
     counts: [i64; 2],
@@ -162,8 +158,6 @@ impl RiverNetwork {
             ground,
             range: survey.range,
             step,
-            steepness: survey.width.max(survey.depth) as f32 * step
-                / (WIDTH_PER_RELIEF * survey.range.span().max(1e-12)),
             lines,
             buckets: rivers.zip(lakes).map(|(rivers, lakes)| Bucket { rivers, lakes }).collect(),
             counts,
@@ -173,7 +167,11 @@ impl RiverNetwork {
     }
 
     /// Those whose water may come within `margin` of a window. Their order is the same for every window.
-    fn buckets_near(&self, window: SampleWindow, margin: f32) -> impl Iterator<Item = &Bucket> {
+    pub(super) fn buckets_near(
+        &self,
+        window: SampleWindow,
+        margin: f32,
+    ) -> impl Iterator<Item = &Bucket> {
         let reach = (self.reach + margin) as i64 + 2;
         let [columns, rows] = [0, 1].map(|k| {
             let bucket = |at: i64| at.div_euclid(self.bucket_side);
@@ -185,77 +183,11 @@ impl RiverNetwork {
         })
     }
 
-    fn current(&self, segment: &Segment) -> [f32; 2] {
-        let ends = segment
-            .ends
-            .map(|end| CenterlineVertex { water_height: end.water_height * self.steepness, ..end });
-        Segment { ends, ..*segment }.current()
-    }
-
     fn deepened(&self, bounds: HeightRange) -> HeightRange {
         HeightRange::new(
             bounds.min.min(self.range.min - 2.0 * LAKE_DEPTH * self.range.span()),
             bounds.max,
         )
-    }
-}
-
-impl FreshWaters for RiverNetwork {
-    fn nearest_water(
-        &self,
-        window: SampleWindow,
-        nudge: [f32; 2],
-        margin: f32,
-        narrowest: f32,
-    ) -> Vec<NearestWater> {
-        let (lattice, mut found) = (
-            CellWindow::in_samples(window).nudged(nudge),
-            vec![NearestWater::DRY; window.samples()],
-        );
-        for Bucket { rivers, lakes } in self.buckets_near(window, margin) {
-            for river in
-                rivers.near(&lattice, margin).filter(|river| 2.0 * river.widest() >= narrowest)
-            {
-                let current = self.current(river);
-                river.sweep(&lattice, margin, &[], |index, distance| {
-                    found[index].keep_nearest(distance, current)
-                });
-            }
-            for lake in lakes.near(&lattice, margin) {
-                lake.sweep(&lattice, margin, &[], |index, distance| {
-                    found[index].keep_nearest(distance, [0.0; 2]);
-                    found[index].in_lake |= distance.inside > -margin.min(0.75);
-                });
-            }
-        }
-        found
-    }
-
-    fn visit_segments(
-        &self,
-        window: SampleWindow,
-        margin: f32,
-        visit: &mut dyn FnMut([RiverVertex; 2]),
-    ) {
-        let (lattice, origin) =
-            (CellWindow::in_samples(window), window.origin().map(|at| at as f32));
-        let margin = margin + window.step as f32;
-        for river in self
-            .buckets_near(window, margin)
-            .flat_map(|bucket| bucket.rivers.near(&lattice, margin))
-        {
-            let current = self.current(river);
-            visit(river.ends.map(|end| RiverVertex {
-                at: [end.at[0] - origin[0], end.at[1] - origin[1]],
-                height: end.water_height,
-                radius: end.radius,
-                current,
-            }));
-        }
-    }
-
-    fn rivers(&self, _: [i64; 2], _: [i64; 2], found: &mut dyn FnMut(RiverLine)) {
-        self.lines.iter().cloned().for_each(found);
     }
 }
 
