@@ -1,5 +1,5 @@
 //! How the demo's world follows a slider: `cargo live-bench`, or `cargo live-bench -- two-threads`.
-//! With `highlands` it takes that preset.
+//! With `highlands` it takes that preset, and with `each` it prints every seed's times.
 //!
 //! It has the demo's material, plants and view distance. Bevy's renderer takes every mesh and image,
 //! so it needs a graphics adapter, but there is no camera to draw for.
@@ -151,6 +151,9 @@ fn new_seeds(bench: &mut Bench) {
                 break time;
             }
         };
+        if has("each") {
+            println!("seed {seed}: {:.2?}, {near:.2?}, {all:.2?}", first.unwrap_or(all));
+        }
         for (times, time) in times.iter_mut().zip([first.unwrap_or(all), near, all]) {
             times.push(time);
         }
