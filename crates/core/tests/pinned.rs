@@ -142,11 +142,10 @@ fn rivers() {
         (wrapped, [0, 0], 1),
         (no_sea, [0, 0], 1),
     ];
-    let hashes = worlds.map(|(settings, origin, step)| {
-        let (land, window) =
-            (Land::new(&settings).unwrap(), SampleWindow::new(origin, 257, step).unwrap());
-        hash(&[land.heights(window), land.water_surface().heights(window)].concat())
-    });
+    let hashes =
+        hashes_of(worlds.map(|(settings, origin, step)| {
+            (settings, SampleWindow::new(origin, 257, step).unwrap())
+        }));
     assert!(
         hashes
             == [
@@ -208,4 +207,65 @@ fn plant_places() {
 #[test]
 fn every_kind_of_edit() {
     assert_pinned([with_every_kind(TerrainSettings::default(), [128.0; 2])], &[0x9559e1d8356c2137]);
+}
+
+/// The heights of some windows, with their water.
+fn hashes_of(lands: impl IntoIterator<Item = (TerrainSettings, SampleWindow)>) -> Vec<u64> {
+    let hash_of = |(settings, window): (TerrainSettings, SampleWindow)| {
+        let land = Land::new(&settings).unwrap();
+        hash(&[land.heights(window), land.water_surface().heights(window)].concat())
+    };
+    lands.into_iter().map(hash_of).collect()
+}
+
+#[test]
+fn a_world_and_each_of_its_biomes() {
+    let world = Preset::World.settings();
+    let only = Biome::built_in().into_iter().map(|biome| {
+        let settings =
+            world.clone().with_world(WorldSettings::default().with_only_biome(biome.name));
+        (settings, SampleWindow::new([8448, 8448], 193, 4).unwrap())
+    });
+    let mixed = (world.clone().with_roughness(0.8), SampleWindow::new([0, 0], 129, 64).unwrap());
+    let hashes = hashes_of(only.chain([mixed]));
+    let pinned = [
+        0x099645993e85bd48,
+        0x2a2d7d2eb2d0881f,
+        0x92151c972fed819f,
+        0x8aeaeb84d35299f8,
+        0x893104c91dbca342,
+        0xe0dcdaa35d6fed8b,
+        0xc239568cce976101,
+        0x0a4822ec68f8fb93,
+        0xe889129eeeb72766,
+        0x4ffbfe84423a93ca,
+        0xda9b8695103a2974,
+    ];
+    assert!(hashes == pinned, "found {hashes:#x?}");
+}
+
+#[test]
+fn a_drawn_world_and_found_rivers() {
+    let brushes = [
+        WorldBrush::Mountains,
+        WorldBrush::Sea,
+        WorldBrush::Volcano,
+        WorldBrush::Biome("karst".into()),
+    ];
+    let strokes = brushes.into_iter().zip(1..).map(|(brush, k)| {
+        WorldStroke::new(brush, 400.0, [[0.0, 900.0], [f64::from(700 * k), 3000.0]])
+    });
+    let drawn = WorldSettings::default()
+        .with_guide(Guide::new(&sketch()))
+        .with_biome_map(BiomeMap::from_fn(["mesas"], |[x, _]| (x > 3000.0).then_some(0)))
+        .with_strokes(Vec::from_iter(strokes));
+    let found = Preset::Alpine.settings().with_size(257).with_hydrography(Hydrography::default());
+    let hashes = hashes_of([
+        (
+            Preset::World.settings().with_size(4097).with_world(drawn),
+            SampleWindow::new([0, 0], 129, 32).unwrap(),
+        ),
+        (found, SampleWindow::new([0, 0], 257, 1).unwrap()),
+    ]);
+    assert!(hashes == [0x069e7a0f179051aa, 0xebd65a3b6bffe83d], "found {hashes:#x?}");
 }
