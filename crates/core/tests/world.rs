@@ -234,20 +234,21 @@ fn roughness_steepens_the_land_and_leaves_its_hills_and_rivers_where_they_are() 
 #[test]
 fn dry_land_has_few_rivers_and_the_tundra_many_lakes() {
     let waters = |biome: &str| {
-        let (mut rivers, mut lake_points) = (0, 0);
+        let (mut rivers, mut lake_levels) = (0, std::collections::HashSet::new());
         for land in (5..8).map(|seed| only(biome, seed)) {
             let [x, z] = inland(&land).origin().map(|at| at as f64);
             rivers += land.rivers_in([x, z], [x + 2048.0, z + 2048.0]).unwrap().len();
             let points =
                 (0..4096).map(|at| [x + f64::from(at % 64 * 32), z + f64::from(at / 64 * 32)]);
             let waters = points.filter_map(|point| land.water_at(point));
-            lake_points += waters.filter(|water| water.kind == WaterKind::Lake).count();
+            let lakes = waters.filter(|water| water.kind == WaterKind::Lake);
+            lake_levels.extend(lakes.map(|lake| (lake.height * f64::from(METRES) * 10.0) as i32));
         }
-        (rivers, lake_points)
+        (rivers, lake_levels.len())
     };
     let [woodland, dunes, tundra] = ["woodland", "dunes", "tundra"].map(waters);
     assert!(
-        woodland.0 > 4 * dunes.0 && tundra.1 > 2 * woodland.1,
+        woodland.0 > 4 * dunes.0 && tundra.1 > 3 * woodland.1.max(3),
         "{woodland:?}, {dunes:?}, {tundra:?}"
     );
 }
