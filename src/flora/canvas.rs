@@ -103,7 +103,7 @@ impl Canvas {
             chain.push(chain[chain.len() - 1].halved());
             yield_now().await;
         }
-        let mut data = Vec::new();
+        let mut data = Vec::with_capacity(chain.iter().map(|mipmap| 4 * mipmap.texels.len()).sum());
         for (number, mipmap) in chain.iter().enumerate() {
             let boost = mipmap.boost(swell * number as f32);
             for (index, texel) in (0_u32..).zip(&mipmap.texels) {
