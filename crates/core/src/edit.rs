@@ -1,4 +1,4 @@
-//! Edits: brush marks, paths and stamps.
+//! Edits: brush marks, paths, roads and stamps.
 
 mod brush;
 mod changes;
@@ -7,18 +7,25 @@ mod checkpoints;
 mod envelope;
 mod hashes;
 mod index;
+mod laid;
 mod line;
 mod list;
 mod mark;
 mod path;
+mod road;
 mod smooth;
 mod stored;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::{brush::Brush, changes::EditChanges, path::TerrainPath};
+pub use self::{brush::Brush, changes::EditChanges, path::TerrainPath, road::Bridge};
 pub(crate) use self::{
-    channel::Channel, hashes::EditHashes, list::EditList, mark::cuts_away, stored::Edits,
+    channel::Channel,
+    hashes::EditHashes,
+    list::EditList,
+    mark::cuts_away,
+    road::{Road, RoadOffset, Unedited, level_half_width},
+    stored::{Edits, copies},
 };
 use crate::{
     error::{Result, TerrainError},
@@ -46,11 +53,15 @@ pub struct Edit {
 pub(crate) type Bounds = [[f64; 2]; 2];
 
 /// The window's columns and rows within a rectangle.
-fn within(window: SampleWindow, [low, high]: Bounds) -> [std::ops::Range<usize>; 2] {
+pub(crate) fn within(window: SampleWindow, [low, high]: Bounds) -> [std::ops::Range<usize>; 2] {
     [(0, window.width), (1, window.depth)].map(|(axis, count)| {
         let index = |at: f64| (at - window.origin()[axis] as f64) / window.step as f64;
         index(low[axis]).ceil() as usize..((index(high[axis]).floor() + 1.0) as usize).min(count)
     })
+}
+
+pub(crate) fn overlap([low, high]: Bounds, [other_low, other_high]: Bounds) -> bool {
+    (0..2).all(|axis| low[axis] <= other_high[axis] && other_low[axis] <= high[axis])
 }
 
 fn meets(window: SampleWindow, bounds: Bounds) -> bool {
@@ -89,7 +100,7 @@ impl Edit {
     /// Whether the square around the mark holds any of the window's samples. A path's points are
     /// kept elsewhere, so for one this is `true`.
     pub fn touches(&self, window: SampleWindow) -> bool {
-        matches!(self.brush, Brush::Path(_)) || meets(window, self.bounds())
+        self.brush.path().is_some() || meets(window, self.bounds())
     }
 
     /// Samples from its centre past which it changes nothing, but for a path.

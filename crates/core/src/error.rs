@@ -39,6 +39,9 @@ pub enum TerrainError {
         /// What is wrong with it.
         error: Box<TerrainError>,
     },
+    /// There is no way between two places. The text says what stopped the search, and where.
+    #[error("no route: {0}")]
+    NoRoute(String),
     /// Background work panicked with this message.
     #[error(
         "terrain generation panicked: {0}; if the terrain has its own source, check its `fill`"

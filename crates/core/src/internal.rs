@@ -2,28 +2,29 @@
 
 use std::sync::Arc;
 
-use crate::{
-    edit::Edit,
-    error::Result,
-    land::{Land, Prepared, RayHit, SurfacePoint},
-    layer::Layer,
-    mesh::{CoarseNeighbors, Patch, Vertices, Walkable, Walker},
-    progress::Work,
-    sample::{HeightRange, SampleWindow},
-    scatter::{Place, ScatterRule},
-    settings::TerrainSettings,
-    shading::LayerSet,
-};
 pub use crate::{
     edit::EditChanges,
     land::{Preview, TileRequest},
-    mesh::{BlockError, GeometricError, WaterMesh, WaterShading},
+    mesh::{BlockError, BridgeFace, GeometricError, WaterMesh, WaterShading},
     scatter::{Canopy, SharedHeights},
     settings::EditBase,
     shading::{
         DetailMap, GroundSample, HorizonMap, Patches, ProceduralTexture, Shifts, SplatRule,
         SplatRules,
     },
+};
+use crate::{
+    edit::{Bridge, Edit},
+    error::Result,
+    land::{Land, Prepared, RayHit, SurfacePoint},
+    layer::Layer,
+    mesh::{CoarseNeighbors, Patch, Vertices, Walkable, Walker},
+    progress::Work,
+    route::{Route, RouteRule},
+    sample::{HeightRange, SampleWindow},
+    scatter::{Place, ScatterRule},
+    settings::TerrainSettings,
+    shading::LayerSet,
 };
 
 /// A trait that passes each call on to the type's private method of that name, which explains it.
@@ -44,6 +45,11 @@ macro_rules! lend {
 lend!(InnerLand for Land {
     fn edit_changes(&self, other: &Land) -> Option<EditChanges>;
     fn has_holes(&self) -> bool;
+    fn has_edits_that_read_it(&self) -> bool;
+    fn all_bridges(&self) -> Work<'_, Result<Vec<Bridge>>>;
+    fn bridge_faces(&self, bridge: &Bridge) -> Vec<BridgeFace>;
+    fn route_in_units(&self, ends: [[f64; 2]; 2], rule: &RouteRule, units: [f64; 2]) -> Work<'static, Result<Route>>;
+    fn spawn_point_where(&self, near: [f64; 2], is_free: &dyn Fn([f64; 2]) -> bool) -> Option<[f64; 3]>;
     fn cooling(&self) -> f32;
     fn main_biomes(&self, window: SampleWindow) -> Option<Vec<Option<usize>>>;
     fn cached_heights(&self, window: SampleWindow) -> Vec<f32>;

@@ -8,6 +8,7 @@ mod preview;
 mod query;
 mod ray;
 mod relief;
+mod roads;
 mod tile;
 mod water;
 
@@ -28,10 +29,11 @@ pub use self::{
 };
 pub(crate) use self::{
     markings::{Painted, between},
+    query::CellRange,
     tile::on_triangles,
 };
 use crate::{
-    edit::{Channel, EditChanges, EditList},
+    edit::{Channel, EditChanges, EditList, Unedited},
     error::Result,
     progress::{Progress, run_to_end},
     sample::{HeightRange, HeightSource, SampleWindow},
@@ -154,19 +156,28 @@ impl Land {
     fn assemble(settings: &TerrainSettings, relief: Relief, earlier: Option<&Self>) -> Self {
         // Flood plains lie so low that they would all be beach.
         let beach = if relief.river_terrain.is_some() { 0.0016 } else { 0.008 };
+        let found_waters = relief.found.network.clone().map(|network| FoundWaters {
+            network,
+            spacing: settings.spacing,
+            height_scale: settings.height_scale,
+        });
+        let fresh_waters: Option<Arc<dyn FreshWaters>> = match &relief.river_terrain {
+            Some(river_terrain) => Some(Arc::new(river_terrain.clone())),
+            None => found_waters.clone().map(|waters| Arc::new(waters) as _),
+        };
         let shared = Arc::new(SharedState {
             settings: settings.clone(),
             edits: EditList::new(
                 settings.all_edits(),
-                &relief.source,
+                Unedited {
+                    heights: relief.source.clone(),
+                    fresh_waters,
+                    sea_height: relief.sea_height,
+                },
                 earlier.map(|land| (&land.0.shared.edits, land.settings().all_edits())),
             ),
             paint: Paint::new(&settings.surface, relief.range, relief.sea_height, beach),
-            found_waters: relief.found.network.clone().map(|network| FoundWaters {
-                network,
-                spacing: settings.spacing,
-                height_scale: settings.height_scale,
-            }),
+            found_waters,
             removed: OnceLock::new(),
         });
         let kept = earlier.filter(|land| Arc::ptr_eq(&land.0.relief.source, &relief.source));
@@ -225,6 +236,11 @@ impl Land {
     pub(crate) fn is_removed(&self, id: PlaceId) -> bool {
         let removed = &self.settings().removed;
         self.0.shared.removed.get_or_init(|| removed.iter().copied().collect()).contains(&id)
+    }
+
+    /// The heights before edits.
+    pub(crate) fn unedited(&self) -> &dyn HeightSource {
+        &*self.0.relief.source
     }
 
     pub(crate) fn apply_edits(&self, window: SampleWindow, heights: &mut [f32]) {

@@ -25,7 +25,8 @@
 //! | draw that world yourself | [`Guide`], [`BiomeMap`], [`WorldStroke`], [`PlantMask`] |
 //! | bring your own heights | [`HeightSource`], [`NoiseSource`], [`Imported`], [`Hydrography`] |
 //! | query and edit | [`Land::surface_at`], [`Land::cast_ray`], [`Land::layers_at`], [`Edit`] |
-//! | lay roads, and find a way | [`TerrainPath`], [`Land::walkable`] |
+//! | find and lay roads | [`Land::route`], [`TerrainSettings::add_road`], [`Land::bridges_in`] |
+//! | find places to build, to start and to walk | [`Land::sites_in`], [`Land::spawn_point`], [`Land::walkable`] |
 //! | place trees and rocks | [`ScatterRule`], [`Land::places_in`] |
 //! | mesh and draw | [`Patch`], [`Picture`] |
 //! | write files | [`Export`], [`TerrainSettings::to_ron`] |
@@ -52,12 +53,14 @@ mod math;
 mod mesh;
 mod picture;
 mod progress;
+mod route;
 mod sample;
 mod scatter;
 mod settings;
 mod shading;
 mod shaping;
 mod simd;
+mod site;
 mod surface;
 mod world;
 
@@ -69,7 +72,7 @@ pub use self::flags::TerrainFlags;
 #[cfg(feature = "fs")]
 pub use self::format::replace_file;
 pub use self::{
-    edit::{Brush, Edit, TerrainPath},
+    edit::{Bridge, Brush, Edit, TerrainPath},
     error::TerrainError,
     format::{Encoding, Export, Format, Imported, ReadOptions, SampleType},
     generator::{Edges, Generator, Interpolation, MapDetail, NoiseSource, Profile, Start},
@@ -81,6 +84,7 @@ pub use self::{
     mesh::{CoarseNeighbors, Patch, Vertices, Walkable, Walker},
     picture::{Picture, PictureKind},
     progress::Progress,
+    route::{Route, RouteRule},
     sample::{CustomSource, HeightRange, HeightSource, Heightmap, MapSize, SampleWindow},
     scatter::{AvoidedKind, Place, ScatterRule},
     settings::{PlaceId, PlantMask, Preset, TerrainSettings},
@@ -89,6 +93,7 @@ pub use self::{
         Erosion, Hydrography, RiverLine, RiverMouth, RiverPoint, Rivers, Shaping, Terraces,
         ThermalErosion,
     },
+    site::{Site, SiteRule},
     surface::{Cliffs, Paint, Palette, PaletteStop, Surface, Water},
     world::{
         Biome, BiomeLayer, BiomeMap, BiomePlant, ClimateRange, Guide, Landform, WorldBrush,

@@ -49,6 +49,12 @@ pub const MAX_EDITS: usize = 1_000_000;
 pub const MAX_PATH_POINTS: usize = 10_000;
 /// Samples from one end of a path to the other. All of a terrain's paths may be 16 times as long.
 pub const MAX_PATH_LENGTH: f64 = 250_000.0;
+/// Roads on one terrain. Together they may be 4 times [`MAX_PATH_LENGTH`] long.
+pub const MAX_ROADS: usize = 4096;
+/// Positions and headings that the search for one route may visit.
+pub const MAX_ROUTE_STEPS: usize = 2_000_000;
+/// Squares as wide as a rule's spacing that one search for sites may cover.
+pub const MAX_SITE_SQUARES: usize = 4096;
 /// Instances of one kind for each square unit.
 pub const MAX_DENSITY: f32 = 100.0;
 /// Instances that one call may list, and that may be removed from one terrain.

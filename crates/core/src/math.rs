@@ -1,6 +1,10 @@
 //! Interpolation from basic operations alone, which give the same bits on every machine.
 
+mod vector;
+
 use std::ops::{Add, Mul, Sub};
+
+pub(crate) use self::vector::Vector;
 
 #[inline(always)]
 pub(crate) fn lerp(from: f32, to: f32, share: f32) -> f32 {

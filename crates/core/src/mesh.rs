@@ -1,5 +1,6 @@
 //! Land as vertices and triangles.
 
+mod bridge;
 mod geometric_error;
 mod patch;
 mod rendered_height;
@@ -8,6 +9,7 @@ mod walkable;
 mod water;
 
 pub use self::{
+    bridge::BridgeFace,
     geometric_error::{BlockError, GeometricError},
     patch::Patch,
     vertices::{CoarseNeighbors, Vertices},

@@ -64,7 +64,7 @@ pub struct TerrainSettings {
     // Scenes that the first release saved lack this field, and those below it.
     #[cfg_attr(feature = "reflect", reflect(default))]
     pub removed: Vec<PlaceId>,
-    /// The lines that [`Brush::Path`] edits lay. Changing one moves its road.
+    /// The lines that [`Brush::Path`] and [`Brush::Road`] edits lay. Changing one moves its road.
     #[cfg_attr(feature = "reflect", reflect(default))]
     pub paths: Vec<TerrainPath>,
     /// The heightmaps that [`Brush::Stamp`] edits put on the land.
@@ -235,6 +235,12 @@ impl TerrainSettings {
         self.paths.push(path);
     }
 
+    /// Adds one edit that lays a path as a [road](Brush::Road), whose cuts and banks reach up to this many samples.
+    pub fn add_road(&mut self, path: TerrainPath, shoulder: f32) {
+        self.edits.push(Edit::new([0.0; 2], shoulder, Brush::Road(self.paths.len() as u32)));
+        self.paths.push(path);
+    }
+
     /// The number by which a [`Brush::Stamp`] names a heightmap. It is stored once, however often it is used.
     pub fn add_stamp(&mut self, map: &Heightmap) -> u32 {
         let known = self.stamps.iter().position(|stamp| stamp == map);
@@ -334,7 +340,13 @@ impl TerrainSettings {
 
     pub(crate) fn all_edits(&self) -> Edits<'_> {
         let period = (self.repeat_edits && self.edges == Edges::Wrap).then(|| self.cells());
-        Edits { marks: &self.edits, paths: &self.paths, stamps: &self.stamps, period }
+        Edits {
+            marks: &self.edits,
+            paths: &self.paths,
+            stamps: &self.stamps,
+            period,
+            steepness: self.steepness(),
+        }
     }
 
     pub(crate) fn frame(&self) -> MapFrame {

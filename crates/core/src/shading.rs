@@ -9,6 +9,7 @@ mod horizon;
 mod layer_set;
 mod layers;
 mod procedural;
+mod road_map;
 mod splat_rule;
 
 pub use self::{

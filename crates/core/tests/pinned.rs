@@ -269,3 +269,19 @@ fn a_drawn_world_and_found_rivers() {
     ]);
     assert!(hashes == [0x069e7a0f179051aa, 0xebd65a3b6bffe83d], "found {hashes:#x?}");
 }
+
+#[test]
+fn sites_and_the_roads_between_them() {
+    let mut settings = Preset::Highlands.settings().with_seed(1);
+    let sites = Land::new(&settings)
+        .unwrap()
+        .sites_in(&SiteRule::default(), [-900.0; 2], [900.0; 2])
+        .unwrap();
+    for pair in sites.windows(2).take(3) {
+        let [from, to] = [0, 1].map(|end| [pair[end].position[0], pair[end].position[2]]);
+        let route = Land::new(&settings).unwrap().route(from, to, &RouteRule::default()).unwrap();
+        settings.add_road(route.path(), 10.0);
+    }
+    let hashes = hashes_of([(settings, SampleWindow::new([-1024, -1024], 513, 4).unwrap())]);
+    assert!(hashes == [0xadfa873e2fef3842], "found {hashes:#x?}");
+}

@@ -64,9 +64,26 @@ pub enum Brush {
     /// Lays the path at this place in [`paths`](crate::TerrainSettings::paths). The edit's radius is the
     /// width of its shoulders.
     Path(u32),
+    /// Lays the path at this place in [`paths`](crate::TerrainSettings::paths) as a road. It joins the roads before it, closes
+    /// into a loop if its last point is its first, and has a [bridge](crate::Bridge) over water and gorges. The edit's
+    /// radius is the furthest that its cuts and banks reach.
+    Road(u32),
 }
 
 impl Brush {
+    /// The place in [`paths`](crate::TerrainSettings::paths) that a path or a road names.
+    pub fn path(self) -> Option<usize> {
+        match self {
+            Self::Path(number) | Self::Road(number) => Some(number as usize),
+            _ => None,
+        }
+    }
+
+    /// Whether what it does at a point depends on the land around that point.
+    pub(crate) fn reads_land(self) -> bool {
+        matches!(self, Self::Smooth(_) | Self::Road(_))
+    }
+
     /// Whether the first release knows it.
     pub(crate) fn is_original(self) -> bool {
         matches!(self, Self::Raise(_) | Self::Lower(_) | Self::Flatten { .. })

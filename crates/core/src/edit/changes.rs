@@ -1,6 +1,6 @@
 //! Where two lists of edits differ.
 
-use super::{Bounds, Brush, EditList, Edits, meets, stored::copies};
+use super::{Bounds, Edit, EditList, Edits, meets, stored::copies};
 use crate::sample::SampleWindow;
 
 /// The areas in which two lands' edits differ.
@@ -22,14 +22,13 @@ impl EditChanges {
         let ending = pairs.take_while(|&(before, after)| old.match_at(before, new, after)).count();
         let mut areas: Vec<Bounds> = Vec::new();
         for (list, Edits { marks, .. }) in lists {
-            let (changed, later) = marks[shared..].split_at(marks.len() - shared - ending);
-            // Of the marks that both end with, only smoothing carries a change to other points.
-            for mark in changed
-                .iter()
-                .chain(later.iter().filter(|mark| matches!(mark.brush, Brush::Smooth(_))))
-            {
-                match list.line(mark) {
-                    Some(line) => areas.extend(line.areas(mark)),
+            // Of the marks that both end with, only those that read the land carry a change to other points.
+            let differs = |&(place, mark): &(usize, &Edit)| {
+                place < marks.len() - ending || mark.brush.reads_land()
+            };
+            for (place, mark) in marks.iter().enumerate().skip(shared).filter(differs) {
+                match list.laid(mark, place) {
+                    Some(laid) => areas.extend(laid.areas(mark)),
                     None => areas.push(mark.bounds()),
                 }
             }

@@ -1,6 +1,6 @@
 //! How far some marks can move the ground, in whatever order they come.
 
-use super::{Brush, Edit, line::Line};
+use super::{Brush, Edit};
 use crate::sample::HeightRange;
 
 #[derive(Clone, Copy)]
@@ -18,8 +18,8 @@ impl Envelope {
     pub const NONE: Self =
         Self { targets: HeightRange::EMPTY, rise: 0.0, fall: 0.0, smooths: false };
 
-    /// `line` is the mark's own, if it lays a path.
-    pub(super) fn add(&mut self, mark: &Edit, line: Option<&Line>) {
+    /// `laid` has the heights of the mark's path or road, if it lays one.
+    pub(super) fn add(&mut self, mark: &Edit, laid: Option<HeightRange>) {
         let mut target = |heights: HeightRange| self.targets = self.targets.union(heights);
         let shift = match mark.brush {
             Brush::Raise(amount) => amount,
@@ -32,7 +32,7 @@ impl Envelope {
                 return target(HeightRange::around([height]));
             }
             Brush::Smooth(_) => return self.smooths = true,
-            _ => return line.into_iter().for_each(|line| target(line.heights)),
+            _ => return laid.into_iter().for_each(target),
         };
         self.rise += f64::from(shift.max(0.0));
         self.fall += f64::from(shift.min(0.0));

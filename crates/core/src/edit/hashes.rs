@@ -65,6 +65,7 @@ impl EditHashes {
                 &[size[0], size[1], turn, height, base.unwrap_or(f32::INFINITY)],
             ),
             Brush::Path(number) => (12, named(&self.paths, number), &[]),
+            Brush::Road(number) => (13, named(&self.paths, number), &[]),
         };
         let fields = [x.to_bits(), z.to_bits(), bits(radius), variant, name];
         hash(fields.into_iter().chain(numbers.iter().copied().map(bits)))

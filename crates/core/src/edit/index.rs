@@ -5,7 +5,7 @@ use std::{
     sync::Arc,
 };
 
-use super::{Brush, Edit, line::Line};
+use super::{Edit, Road, laid::Laid, line::Line};
 use crate::sample::SampleWindow;
 
 /// Files each edit under the cell that holds its centre, in a grid whose cells are at least its
@@ -17,7 +17,7 @@ pub(super) struct EditIndex {
 }
 
 impl EditIndex {
-    pub fn new(edits: &[Edit], lines: &[Arc<Line>]) -> Self {
+    pub fn new(edits: &[Edit], lines: &[Arc<Line>], roads: &[Arc<Road>]) -> Self {
         let mut grids: BTreeMap<_, HashMap<_, Vec<_>>> = BTreeMap::new();
         let mut file = |index: u32, center: [f64; 2], reach: f64| {
             let size_log2 = (reach.ceil() as u32).max(32).next_power_of_two().ilog2();
@@ -28,11 +28,11 @@ impl EditIndex {
             }
         };
         for (index, edit) in (0..).zip(edits) {
-            let Brush::Path(number) = edit.brush else {
+            let Some(laid) = Laid::of(edit, index as usize, lines, roads) else {
                 file(index, edit.center, edit.reach().into());
                 continue;
             };
-            for [low, high] in lines[number as usize].areas(edit) {
+            for [low, high] in laid.areas(edit) {
                 let center = [0, 1].map(|axis| low[axis].midpoint(high[axis]));
                 file(index, center, (high[0] - center[0]).max(high[1] - center[1]));
             }
@@ -63,7 +63,7 @@ impl EditIndex {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::edit::TerrainPath;
+    use crate::edit::{Brush, TerrainPath};
 
     #[test]
     fn a_window_finds_the_edits_that_touch_it_and_few_others() {
@@ -73,7 +73,7 @@ mod tests {
                 Edit::new(center, 1.0 + (n % 70) as f32, Brush::Raise(1.0))
             })
             .collect();
-        let index = EditIndex::new(&edits, &[]);
+        let index = EditIndex::new(&edits, &[], &[]);
         for (step, most) in [(1, 100), (4, 300), (256, 10_000)] {
             let window = SampleWindow::new([-2048, -256], 65, step).unwrap();
             let near = index.near(window).concat();
@@ -89,7 +89,7 @@ mod tests {
         let slanted = |n: u32| [0.0, 9000.0].map(|z| [z + 500.0 * f64::from(n), 0.0, z]);
         let lines = (0..40).map(|n| Arc::new(Line::new(&TerrainPath::new(slanted(n), 5.0))));
         let edits = Vec::from_iter((0..40).map(|n| Edit::new([0.0; 2], 5.0, Brush::Path(n))));
-        let index = EditIndex::new(&edits, &Vec::from_iter(lines));
+        let index = EditIndex::new(&edits, &Vec::from_iter(lines), &[]);
         let near = |origin| index.near(SampleWindow::new(origin, 33, 1).unwrap()).concat();
         assert!(!near([5500, 4000]).is_empty() && near([5500, 4000]).iter().all(|&n| n == 3));
         assert!(near([5750, 4000]).is_empty());

@@ -14,12 +14,14 @@ use super::{
     checkpoints::Checkpoints,
     envelope::Envelope,
     index::EditIndex,
+    laid::Laid,
     line::Line,
     meets,
+    road::{Road, Surveyor, Unedited},
     smooth::Blur,
     stored::{Edits, copies},
 };
-use crate::sample::{HeightSource, SampleWindow};
+use crate::sample::SampleWindow;
 
 /// Marks past the end of the index that are searched one by one, before it is made anew.
 const LONGEST_TAIL: usize = 256;
@@ -37,28 +39,19 @@ pub(crate) struct EditList {
     /// A bit for each channel that a mark raises from 0.
     channels: u32,
     lines: Vec<Arc<Line>>,
-    /// The land before edits, which smoothing reads.
-    ground: Arc<dyn HeightSource>,
+    /// In the order of their marks.
+    pub roads: Vec<Arc<Road>>,
+    /// Smoothing and roads read it.
+    ground: Unedited,
     /// For each smoothing mark, its place in the list and its goal, once that is needed.
     blurs: Vec<(usize, OnceLock<Arc<Blur>>)>,
     /// Of all the marks.
     pub envelope: Envelope,
 }
 
-fn line_of<'a>(lines: &'a [Arc<Line>], mark: &Edit) -> Option<&'a Line> {
-    match mark.brush {
-        Brush::Path(number) => Some(&lines[number as usize]),
-        _ => None,
-    }
-}
-
 impl EditList {
     /// Takes over the work that was done for an `earlier` list, as far as both are the same.
-    pub fn new(
-        edits: Edits,
-        ground: &Arc<dyn HeightSource>,
-        earlier: Option<(&Self, Edits)>,
-    ) -> Self {
+    pub fn new(edits: Edits, ground: Unedited, earlier: Option<(&Self, Edits)>) -> Self {
         static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
         let (shared, marks) =
             (earlier.map_or(0, |(_, before)| edits.shared_with(before)), edits.marks);
@@ -70,15 +63,23 @@ impl EditList {
         };
         let lines = Vec::from_iter(edits.paths.iter().enumerate().map(line));
         let (mut channels, mut blurs, mut envelope) = (0, Vec::new(), Envelope::NONE);
-        let same_ground = earlier.filter(|list| Arc::ptr_eq(&list.ground, ground));
+        let same_ground = earlier.filter(|list| Arc::ptr_eq(&list.ground.heights, &ground.heights));
+        let mut roads: Vec<Arc<Road>> = Vec::new();
         for (place, mark) in marks.iter().enumerate() {
-            envelope.add(mark, line_of(&lines, mark));
+            if let Brush::Road(_) = mark.brush {
+                let known = same_ground
+                    .filter(|_| place < shared)
+                    .map(|list| list.roads[roads.len()].clone());
+                let surveyor = Surveyor { ground: &ground, edits, lines: &lines };
+                roads.push(known.unwrap_or_else(|| Arc::new(Road::new(place, &roads, surveyor))));
+            }
+            envelope.add(mark, Laid::of(mark, place, &lines, &roads).map(Laid::heights));
             let mut raise = |channel: Channel| channels |= 1 << channel.index();
             match mark.brush {
                 Brush::Hole => raise(Channel::Hole),
                 Brush::ClearPlants => raise(Channel::Cleared),
                 Brush::Paint { layer, .. } => raise(Channel::Paint(layer)),
-                Brush::Path(number) => {
+                Brush::Path(number) | Brush::Road(number) => {
                     let path = &edits.paths[number as usize];
                     path.layer
                         .map(Channel::Paint)
@@ -95,11 +96,13 @@ impl EditList {
                 _ => {}
             }
         }
-        // Smoothing brings in ground from outside a window, which its checkpoint knows nothing of.
-        let lasting = blurs
+        // Smoothing and roads read ground outside a window, which its checkpoint knows nothing of.
+        let readers = blurs
             .first()
-            .filter(|_| same_ground.is_none())
-            .map_or(shared, |&(first, _)| shared.min(first));
+            .map(|&(place, _)| place)
+            .into_iter()
+            .chain(roads.first().map(|road| road.place));
+        let lasting = readers.filter(|_| same_ground.is_none()).fold(shared, usize::min);
         let mut serials = Vec::with_capacity(marks.len());
         serials.extend(earlier.map_or(&[][..], |list| &list.serials[..lasting]));
         serials.resize(marks.len(), NEXT_SERIAL.fetch_add(1, Ordering::Relaxed));
@@ -108,9 +111,10 @@ impl EditList {
         let indexable = if edits.period.is_some() { &[] } else { marks };
         let kept =
             earlier.map(|list| (list.index.clone(), list.indexed.min(shared).min(indexable.len())));
-        let (index, indexed) = kept
-            .filter(|&(_, indexed)| indexable.len() - indexed <= LONGEST_TAIL)
-            .unwrap_or_else(|| (Arc::new(EditIndex::new(indexable, &lines)), indexable.len()));
+        let (index, indexed) =
+            kept.filter(|&(_, indexed)| indexable.len() - indexed <= LONGEST_TAIL).unwrap_or_else(
+                || (Arc::new(EditIndex::new(indexable, &lines, &roads)), indexable.len()),
+            );
         Self {
             index,
             indexed,
@@ -118,7 +122,8 @@ impl EditList {
             checkpoints: earlier.map(|list| list.checkpoints.clone()).unwrap_or_default(),
             channels,
             lines,
-            ground: ground.clone(),
+            roads,
+            ground,
             blurs,
             envelope,
         }
@@ -129,22 +134,27 @@ impl EditList {
         self.channels >> channel.index() & 1 == 1
     }
 
-    pub(super) fn line(&self, mark: &Edit) -> Option<&Line> {
-        line_of(&self.lines, mark)
+    pub(super) fn laid(&self, mark: &Edit, place: usize) -> Option<Laid<'_>> {
+        Laid::of(mark, place, &self.lines, &self.roads)
     }
 
-    fn bounds(&self, mark: &Edit) -> Bounds {
-        self.line(mark).map_or_else(|| mark.bounds(), |line| line.bounds(mark))
+    fn bounds(&self, mark: &Edit, place: usize) -> Bounds {
+        self.laid(mark, place).map_or_else(|| mark.bounds(), |laid| laid.bounds(mark))
+    }
+
+    pub fn surveyor<'a>(&'a self, edits: Edits<'a>) -> Surveyor<'a> {
+        Surveyor { ground: &self.ground, edits, lines: &self.lines }
     }
 
     /// Whether the mark changes any of the window's samples, as far as its bounds tell.
-    fn touches(&self, edits: Edits, mark: &Edit, window: SampleWindow) -> bool {
-        let bounds = self.bounds(mark);
+    fn touches(&self, edits: Edits, place: usize, window: SampleWindow) -> bool {
+        let mark = &edits.marks[place];
+        let bounds = self.bounds(mark, place);
         copies(window, bounds, edits.period).any(|window| {
             meets(window, bounds)
                 && self
-                    .line(mark)
-                    .is_none_or(|line| line.areas(mark).any(|area| meets(window, area)))
+                    .laid(mark, place)
+                    .is_none_or(|laid| laid.areas(mark).any(|area| meets(window, area)))
         })
     }
 
@@ -158,10 +168,9 @@ impl EditList {
     /// Of the marks that touch a window's samples.
     pub fn envelope_in(&self, edits: Edits, window: SampleWindow) -> Envelope {
         let mut envelope = Envelope::NONE;
-        for mark in self.near(edits, window).map(|place| &edits.marks[place]) {
-            if self.touches(edits, mark, window) {
-                envelope.add(mark, self.line(mark));
-            }
+        for place in self.near(edits, window).filter(|&place| self.touches(edits, place, window)) {
+            let mark = &edits.marks[place];
+            envelope.add(mark, self.laid(mark, place).map(Laid::heights));
         }
         envelope
     }
@@ -184,7 +193,7 @@ impl EditList {
 
     pub fn apply(&self, edits: Edits, channel: Channel, window: SampleWindow, values: &mut [f32]) {
         let (lists, marks) = (self.index.near(window), edits.marks);
-        let touches = |&place: &usize| self.touches(edits, &marks[place], window);
+        let touches = |&place: &usize| self.touches(edits, place, window);
         let replay = |first: usize, values: &mut [f32]| {
             let mut due: Vec<usize> =
                 (first.max(self.indexed)..marks.len()).filter(touches).collect();
@@ -218,10 +227,13 @@ impl EditList {
         window: SampleWindow,
         values: &mut [f32],
     ) {
-        let (mark, bounds) = (&edits.marks[place], self.bounds(&edits.marks[place]));
+        let (mark, bounds) = (&edits.marks[place], self.bounds(&edits.marks[place], place));
         for window in copies(window, bounds, edits.period).filter(|&window| meets(window, bounds)) {
-            match (self.line(mark), mark.brush) {
-                (Some(line), _) => line.apply(mark, channel, window, values),
+            match (self.laid(mark, place), mark.brush) {
+                (Some(Laid::Path(line)), _) => line.apply(mark, channel, window, values),
+                (Some(Laid::Road(road)), _) => {
+                    road.apply(&self.roads, self.surveyor(edits), channel, window, values)
+                }
                 (_, Brush::Smooth(strength)) if channel == Channel::Height => {
                     mark.smooth(window, values, strength, self.blur(edits, place));
                 }
@@ -240,7 +252,7 @@ impl EditList {
         let find = |place: usize| {
             self.blur_slot(place).get_or_init(|| {
                 let (mark, window) = (&edits.marks[place], Blur::window(&edits.marks[place]));
-                let mut heights = self.ground.heights(window);
+                let mut heights = self.ground.heights.heights(window);
                 self.apply(edits.before(place), Channel::Height, window, &mut heights);
                 Arc::new(Blur::new(mark, &heights))
             })
@@ -262,7 +274,7 @@ impl EditList {
                 lacking.extend(self.near(edits.before(place), window).filter(|&other| {
                     matches!(edits.marks[other].brush, Brush::Smooth(_))
                         && self.blur_slot(other).get().is_none()
-                        && self.touches(edits, &edits.marks[other], window)
+                        && self.touches(edits, other, window)
                 }));
             }
             next = lacking.range(..place).next_back().copied();

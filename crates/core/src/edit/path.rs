@@ -1,5 +1,7 @@
 //! Roads and ramps.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -10,7 +12,8 @@ use crate::{
 };
 
 /// A smooth line through some points, along which the land is cut and filled. Its grade is even from
-/// each point to the next, so two make a ramp. Lay it with [`add_path`](crate::TerrainSettings::add_path).
+/// each point to the next, so two make a ramp. Lay it with [`add_road`](crate::TerrainSettings::add_road) or
+/// [`add_path`](crate::TerrainSettings::add_path).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename = "Path", deny_unknown_fields)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
@@ -37,6 +40,10 @@ builders!(TerrainPath { with_layer => layer: Layer, with_clears_plants => clears
 
 fn distance([x, z]: [f64; 2], [other_x, other_z]: [f64; 2]) -> f64 {
     ((x - other_x) * (x - other_x) + (z - other_z) * (z - other_z)).sqrt()
+}
+
+fn coincide(a: &[f64; 3], b: &[f64; 3]) -> bool {
+    distance([a[0], a[2]], [b[0], b[2]]) < 0.01
 }
 
 impl TerrainPath {
@@ -98,8 +105,30 @@ impl TerrainPath {
         if self.points.is_empty() || !(0.0..=MAX_PATH_LENGTH).contains(&self.length()) {
             return self.points.clone();
         }
+        let knots = self.knots();
+        self.curve(&knots, 0..knots.len())
+    }
+
+    /// Like [`line`](Self::line) for a valid path, but with no corner where its last point is its first. It says whether that is so.
+    pub(super) fn line_or_loop(&self) -> (Vec<[f64; 3]>, bool) {
+        let knots = self.knots();
+        let count = knots.len() - 1;
+        if count < 3 || !coincide(&knots[0], &knots[count]) {
+            return (self.line(), false);
+        }
+        // The shape between two knots depends on two more to each side.
+        let around = Vec::from_iter((0..count + 5).map(|k| knots[(k + count - 2) % count]));
+        (self.curve(&around, 2..count + 3), true)
+    }
+
+    fn knots(&self) -> Vec<[f64; 3]> {
         let mut knots = self.points.clone();
-        knots.dedup_by(|b, a| distance([a[0], a[2]], [b[0], b[2]]) < 0.01);
+        knots.dedup_by(|b, a| coincide(a, b));
+        knots
+    }
+
+    /// Of the line through some knots, the part from the first of these to the last.
+    fn curve(&self, knots: &[[f64; 3]], part: Range<usize>) -> Vec<[f64; 3]> {
         let place = |k: usize| [knots[k][0], knots[k][2]];
         // The mean of the ways in and out, so that near and far neighbours count alike.
         let heading = |k: usize| {
@@ -142,6 +171,8 @@ impl TerrainPath {
                 });
             knots[k - 1][1] + grade(k) * (gone - marks[k - 1]) + rounding.sum::<f64>()
         };
+        let kept = marks[part.start]..=marks[part.end - 1];
+        vertices.retain(|(_, gone)| kept.contains(gone));
         match knots.len() {
             1 => vec![knots[0]; 2],
             _ => vertices.into_iter().map(|([x, z], gone)| [x, height(gone), z]).collect(),

@@ -3,7 +3,7 @@
 use super::{Bounds, Brush, Edit, TerrainPath};
 use crate::{
     error::{Result, require},
-    limits::{MAX_EDITS, MAX_PATH_LENGTH},
+    limits::{MAX_EDITS, MAX_PATH_LENGTH, MAX_ROADS},
     sample::{Heightmap, SampleWindow},
 };
 
@@ -15,6 +15,8 @@ pub(crate) struct Edits<'a> {
     pub stamps: &'a [Heightmap],
     /// The map's cells, if they repeat with it.
     pub period: Option<[u32; 2]>,
+    /// Samples for a height of 1, by which roads judge slopes.
+    pub steepness: f32,
 }
 
 impl Edits<'_> {
@@ -31,7 +33,30 @@ impl Edits<'_> {
             format_args!("at most {MAX_EDITS} long"),
         )?;
         self.validate_paths()?;
-        self.marks.iter().try_for_each(|edit| self.validate_mark(edit))
+        self.marks.iter().try_for_each(|edit| self.validate_mark(edit))?;
+        self.validate_roads(None)
+    }
+
+    /// With one more mark, if one is given. One path may be laid many times, and each time counts.
+    pub fn validate_roads(self, added: Option<&Edit>) -> Result<()> {
+        let paths = self.marks.iter().chain(added).filter_map(|mark| match mark.brush {
+            Brush::Road(number) => self.paths.get(number as usize),
+            _ => None,
+        });
+        let (count, most) = (paths.clone().count(), 4.0 * MAX_PATH_LENGTH);
+        require(
+            count <= MAX_ROADS,
+            "edits",
+            format_args!("a list with {count} roads"),
+            format_args!("one with at most {MAX_ROADS}"),
+        )?;
+        let length: f64 = paths.map(|path| path.length().max(path.points.len() as f64)).sum();
+        require(
+            length <= most,
+            "edits",
+            format_args!("a list with {length:.0} samples of road"),
+            format_args!("one with at most {most}"),
+        )
     }
 
     pub fn validate_paths(self) -> Result<()> {
@@ -52,7 +77,7 @@ impl Edits<'_> {
             Brush::Stamp { map, .. } if map as usize >= self.stamps.len() => {
                 return Err(edit.refusal("marks whose `map` is a place in `stamps`"));
             }
-            Brush::Path(number) => {
+            Brush::Path(number) | Brush::Road(number) => {
                 let path = self
                     .paths
                     .get(number as usize)
@@ -79,6 +104,10 @@ impl Edits<'_> {
         mark.has_bits_of(&others.marks[other_place])
             && match mark.brush {
                 Brush::Path(number) => self.paths[number as usize] == others.paths[number as usize],
+                Brush::Road(number) => {
+                    self.paths[number as usize] == others.paths[number as usize]
+                        && self.steepness == others.steepness
+                }
                 Brush::Stamp { map, .. } => {
                     self.stamps[map as usize] == others.stamps[map as usize]
                 }
@@ -95,7 +124,7 @@ impl Edits<'_> {
 }
 
 /// The window as each copy of a rectangle that comes between its samples sees it, the lowest copy first.
-pub(super) fn copies(
+pub(crate) fn copies(
     window: SampleWindow,
     [low, high]: Bounds,
     period: Option<[u32; 2]>,

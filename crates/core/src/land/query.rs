@@ -20,7 +20,7 @@ pub struct SurfacePoint {
 
 /// The part of the plane that can be queried.
 #[derive(Clone, Copy)]
-pub(super) struct CellRange {
+pub(crate) struct CellRange {
     pub low: f64,
     pub high: [f64; 2],
 }
@@ -54,7 +54,7 @@ pub(super) fn tile_corner(key: [i64; 2]) -> [f64; 2] {
 impl Land {
     /// `None` if the map has no cells.
     #[inline]
-    pub(super) fn extent(&self) -> Option<CellRange> {
+    pub(crate) fn extent(&self) -> Option<CellRange> {
         if self.settings().endless {
             return Some(CellRange { low: -MAX_COORDINATE, high: [MAX_COORDINATE; 2] });
         }

@@ -1,11 +1,15 @@
 //! The triangles that an agent can walk on.
 
+use std::{collections::HashMap, f64::consts::SQRT_2};
+
 use super::{CoarseNeighbors, Patch};
 use crate::{
     builders::builders,
+    edit::within,
     error::{Result, require, require_within},
     land::Land,
     limits::{MAX_BAKED_SAMPLES, MAX_COORDINATE},
+    math::Vector,
     sample::{HeightSource, SampleWindow},
 };
 
@@ -53,7 +57,7 @@ impl<V> Walkable<V> {
 }
 
 impl Land {
-    /// The ground between two map points that is not too steep, under water or cut away. The area is
+    /// The ground between two map points that is not too steep, under water or cut away, and the decks of bridges. The area is
     /// grown to whole cells, so neighbouring areas have the same vertices where they meet.
     ///
     /// # Errors
@@ -124,8 +128,7 @@ impl Land {
         let is_shallow = |&index: &usize| {
             (water_heights[index] - vertex(index)[1] as f32) * per_height <= walker.max_depth
         };
-        let is_gentle = |corners: [usize; 3]| {
-            let [a, b, c] = corners.map(vertex);
+        let is_gentle = |[a, b, c]: [[f64; 3]; 3]| {
             let [u, v]: [[f64; 3]; 2] = [b, c].map(|to| {
                 [0, 1, 2].map(|k| (0..3).map(|axis| (to[axis] - a[axis]) * axes[axis][k]).sum())
             });
@@ -134,17 +137,72 @@ impl Land {
             // A mirror turns a triangle over.
             libm::atan2((x * x + z * z).sqrt(), y.abs()).to_degrees() <= walker.max_slope.into()
         };
-        let (mut walkable, mut places) = (Walkable::default(), vec![None; water_heights.len()]);
-        for corners in patch.triangles(CoarseNeighbors::default(), |index| index) {
-            if corners.iter().all(is_shallow) && is_gentle(corners) {
-                walkable.triangles.push(corners.map(|index| {
-                    *places[index].get_or_insert_with(|| {
-                        walkable.vertices.push(vertex(index));
+        let decks = self.deck_vertices(patch.window(), |index| vertex(index)[1])?;
+        let (mut walkable, mut places) =
+            (Walkable::default(), vec![[None; 2]; water_heights.len()]);
+        let mut add = |corners: [(usize, Option<[f64; 3]>); 3]| {
+            if is_gentle(corners.map(|(index, raised)| raised.unwrap_or_else(|| vertex(index)))) {
+                walkable.triangles.push(corners.map(|(index, raised)| {
+                    *places[index][usize::from(raised.is_some())].get_or_insert_with(|| {
+                        walkable.vertices.push(raised.unwrap_or_else(|| vertex(index)));
                         walkable.vertices.len() as u32 - 1
                     })
                 }));
             }
+        };
+        for corners in patch.triangles(CoarseNeighbors::default(), |index| index) {
+            if let [Some(&a), Some(&b), Some(&c)] = corners.map(|index| decks.get(&index))
+                && [a, b, c] != [None; 3]
+            {
+                add([(corners[0], a), (corners[1], b), (corners[2], c)]);
+                // Where the deck leaves the ground, it takes the ground's place.
+                if [a, b, c].contains(&None) {
+                    continue;
+                }
+            }
+            if corners.iter().all(is_shallow) {
+                add(corners.map(|index| (index, None)));
+            }
         }
         Ok(walkable)
+    }
+
+    /// For each sample that a bridge passes, its twin on the deck, or `None` where the deck lies on the ground. Made of
+    /// these, a deck shares its first and last vertices with the road.
+    fn deck_vertices(
+        &self,
+        window: SampleWindow,
+        ground: impl Fn(usize) -> f64,
+    ) -> Result<HashMap<usize, Option<[f64; 3]>>> {
+        let (mut decks, corners) =
+            (HashMap::new(), [window.origin(), window.last()].map(Vector::of_sample));
+        let [low, high] = Vector::bounds(corners, 2.0 * window.step as f64)
+            .map(|corner| corner.map(|at| at.clamp(-MAX_COORDINATE, MAX_COORDINATE)));
+        for bridge in self.bridges_in(low, high)? {
+            // An unbroken strip of triangles may be wider than the deck, and is then squeezed onto it.
+            let half_width = 0.5 * f64::from(bridge.width);
+            let reach = half_width.max(SQRT_2 * window.step as f64);
+            for ends in bridge.deck.windows(2) {
+                let [columns, rows] =
+                    within(window, Vector::bounds(ends.iter().copied().map(Vector::under), reach));
+                for (i, j) in rows.flat_map(|j| columns.clone().map(move |i| (i, j))) {
+                    let (index, point) =
+                        (j * window.width + i, Vector::of_sample(window.point(i, j)));
+                    if let Some((middle, height)) =
+                        bridge.nearest(point).filter(|(middle, _)| middle.distance(point) <= reach)
+                    {
+                        let gap = (height - ground(index)) * f64::from(self.settings().steepness());
+                        let is_past_end = bridge.ends().map(Vector::under).contains(&middle);
+                        let is_raised = gap > 0.05 * half_width && !is_past_end;
+                        decks.insert(
+                            index,
+                            is_raised
+                                .then(|| middle.lerp(point, half_width / reach).at_height(height)),
+                        );
+                    }
+                }
+            }
+        }
+        Ok(decks)
     }
 }

@@ -112,6 +112,13 @@ impl SampleWindow {
         Self { x, z, width, depth, step }
     }
 
+    /// The smallest window of this step, a power of two, whose cells hold the rectangle between two map points.
+    pub(crate) fn around(corners: [[f64; 2]; 2], step: i64) -> Self {
+        let [low, high] = corners.map(|corner| corner.map(|at| at.floor() as i64));
+        let [width, depth] = [0, 1].map(|axis| (high[axis] - low[axis]) as usize + 1);
+        Self { x: low[0], z: low[1], width, depth, step: 1 }.covered_at(step)
+    }
+
     /// The window with `border` more samples on every side.
     pub(crate) fn padded(self, border: usize) -> Self {
         let reach = border as i64 * self.step;

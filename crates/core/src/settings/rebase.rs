@@ -77,7 +77,7 @@ impl EditBase {
         let (mut laid, mut stamped) = (HashSet::new(), HashSet::new());
         for edit in &added {
             match edit.brush {
-                Brush::Path(number) => _ = laid.insert(number as usize),
+                Brush::Path(number) | Brush::Road(number) => _ = laid.insert(number as usize),
                 Brush::Stamp { map, .. } => _ = stamped.insert(map as usize),
                 _ => {}
             }
@@ -98,7 +98,7 @@ impl EditBase {
         };
         merged.edits.extend(added.into_iter().map(|mut edit| {
             match &mut edit.brush {
-                Brush::Path(number) => renumber(number, &paths),
+                Brush::Path(number) | Brush::Road(number) => renumber(number, &paths),
                 Brush::Stamp { map, .. } => renumber(map, &stamps),
                 _ => {}
             }

@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// Version 2 adds `shaping.rivers`, every brush after `Flatten`, and the fields from `removed` on.
-/// Version 3 adds the fields from `hydrography` on, and the layers of worlds.
+/// Version 3 adds the fields from `hydrography` on, roads, and the layers of worlds.
 const VERSION: u32 = 3;
 
 /// The `version` field. It holds nothing, because settings in memory are always current.
@@ -80,7 +80,9 @@ macro_rules! stored {
                 let is_new = self.shaping.rivers.is_some()
                     || !self.edits.iter().all(|edit| edit.brush.is_original())
                     $(|| self.$later != <$later_type>::default())*;
-                let is_newest = has_layers_of_worlds(self) $(|| self.$third != <$third_type>::default())*;
+                let is_newest = has_layers_of_worlds(self)
+                    || self.edits.iter().any(|edit| matches!(edit.brush, Brush::Road(_)))
+                    $(|| self.$third != <$third_type>::default())*;
                 let newest = [$(stringify!($third)),*].len();
                 let (version, left_out) = match () {
                     () if is_newest => (3_u32, 0),

@@ -1,6 +1,6 @@
 use super::{PlantMask, TerrainSettings};
 use crate::{
-    edit::{Brush, Edit},
+    edit::Edit,
     error::{Result, require, require_within},
     generator::{Edges, Generator, Start, validate_fractal},
     limits::{
@@ -63,8 +63,9 @@ impl TerrainSettings {
     /// # Errors
     /// If it is invalid, or names a path or a stamp that is not there.
     pub(crate) fn validate_edit(&self, edit: &Edit) -> Result<()> {
-        if matches!(edit.brush, Brush::Path(_)) {
+        if edit.brush.path().is_some() {
             self.all_edits().validate_paths()?;
+            self.all_edits().validate_roads(Some(edit))?;
         }
         self.all_edits().validate_mark(edit)
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::colors::GroundSample;
+use super::{colors::GroundSample, road_map::RoadMap};
 use crate::{
     error::Result,
     land::Land,
@@ -22,7 +22,7 @@ const COARSEST_BANKS: i64 = 4;
 ///
 /// Below that come blocks of every second texel, two abreast: the canopy's colour; in a world its
 /// temperature, upland and two noises; and the shares of each four biomes, unless there is only one.
-/// Then comes a whole block for each four painted layers. Last come the bytes of the height at each of
+/// Then comes a whole block for each four painted layers, and one for roads if any is near. Last come the bytes of the height at each of
 /// the mesh's steps, in one run.
 #[doc(hidden)]
 pub struct DetailMap {
@@ -30,6 +30,8 @@ pub struct DetailMap {
     pub window: SampleWindow,
     /// A bit for each painted layer, in the order of [`Layer::all`](crate::Layer::all).
     pub painted: u32,
+    /// Whether it has a block for roads.
+    pub has_roads: bool,
     /// A bit for each biome that is there.
     pub biomes: u32,
     pub height_rows: u32,
@@ -102,10 +104,20 @@ impl DetailMap {
         let biomes = baker.add_cover_blocks(&mut blocks);
         baker.add_half_blocks(&blocks);
         yielder.advance(2 * blocks.len() * window.samples()).await;
-        let painted = baker.add_paint_rows(yielder).await;
+        let roads = RoadMap::new(land, window);
+        let painted = baker.add_paint_rows(&roads, yielder).await;
+        let has_roads = !roads.nearest.is_empty();
+        baker.texels.extend(roads.texels());
         let height_rows = baker.add_height_rows((mesh.step / window.step) as usize);
         add_mipmaps(&mut baker.texels, window.width);
-        Ok(Self { window, painted, biomes, height_rows, texels: baker.texels.into_flattened() })
+        Ok(Self {
+            window,
+            painted,
+            has_roads,
+            biomes,
+            height_rows,
+            texels: baker.texels.into_flattened(),
+        })
     }
 }
 
@@ -253,7 +265,7 @@ impl<'a> DetailBaker<'a> {
     }
 
     /// Returns a bit for each layer that is painted here.
-    async fn add_paint_rows(&mut self, yielder: &mut Yielder<'_>) -> u32 {
+    async fn add_paint_rows(&mut self, roads: &RoadMap, yielder: &mut Yielder<'_>) -> u32 {
         let (window, mut layers) = (self.window, BTreeMap::new());
         for (number, band) in window.bands(64).enumerate() {
             for (layer, shares) in self.land.painted(band).0 {
@@ -266,6 +278,12 @@ impl<'a> DetailBaker<'a> {
                     .for_each(|(weight, share)| *weight = (255.0 * share + 0.5) as u8);
                 yielder.advance(band.samples()).await;
             }
+        }
+        for (index, layer, share) in roads.far_paint() {
+            let weight = &mut layers
+                .entry(layer.index().unwrap_or(0))
+                .or_insert_with(|| vec![0; window.samples()])[index];
+            *weight = (*weight).max((255.0 * share + 0.5) as u8);
         }
         for four in Vec::from_iter(layers.values()).chunks(4) {
             let texel =

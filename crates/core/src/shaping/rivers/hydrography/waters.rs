@@ -14,6 +14,7 @@ use crate::{
 };
 
 /// A network at a scale, which only its currents depend on. A world unit counts as a metre.
+#[derive(Clone)]
 pub(crate) struct FoundWaters {
     pub network: Arc<RiverNetwork>,
     pub spacing: f32,
