@@ -116,12 +116,17 @@ pub(crate) struct ExtraRows {
     pub has_canopy: bool,
     /// A bit for each painted layer.
     pub painted: u32,
+    pub has_roads: bool,
     /// A bit for each biome.
     pub biomes: u32,
     pub height_rows: u32,
 }
 
 impl ExtraRows {
+    pub fn paint_blocks(self) -> u32 {
+        self.painted.count_ones().div_ceil(4)
+    }
+
     pub fn half_block_rows(self) -> u32 {
         fractal_terrain::internal::DetailMap::half_block_rows(self.has_canopy, self.biomes)
     }
@@ -146,7 +151,7 @@ impl<I> MapTexture<I> {
         let MapSize { width, depth } = self.window.size();
         uvec2(
             width,
-            depth * (1 + self.extra_rows.painted.count_ones().div_ceil(4))
+            depth * (1 + self.extra_rows.paint_blocks() + u32::from(self.extra_rows.has_roads))
                 + depth / 2 * self.extra_rows.half_block_rows()
                 + self.extra_rows.height_rows,
         )

@@ -55,6 +55,7 @@ pub(super) async fn detail(
         ExtraRows {
             has_canopy: canopy.is_some(),
             painted: map.painted,
+            has_roads: map.has_roads,
             biomes: map.biomes,
             height_rows: map.height_rows,
         },

@@ -50,6 +50,7 @@ struct DetailMapUniform {
     half_block_rows: f32,
     first_height_row: u32,
     fineness: u32,
+    road_block: f32,
 }
 
 /// Mirrors `TileUniform` in `surface_bake.wgsl`, which explains the fields.
@@ -106,6 +107,10 @@ impl<'a> TileSource<'a> {
             half_block_rows: map.extra_rows.half_block_rows() as f32,
             first_height_row: map.size().y - map.extra_rows.height_rows,
             fineness: map.fineness(),
+            road_block: f32::from(map.extra_rows.has_roads)
+                * (1.0
+                    + 0.5 * map.extra_rows.half_block_rows() as f32
+                    + map.extra_rows.paint_blocks() as f32),
         });
         TileUniform {
             earlier,

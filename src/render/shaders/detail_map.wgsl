@@ -24,6 +24,8 @@ struct DetailMapUniform {
     first_height_row: u32,
     // Its texels from one height to the next.
     fineness: u32,
+    // The block that has its roads, or 0.
+    road_block: f32,
 }
 
 // One texel of a tile. Lengths are in samples, from the chunk's corner.
@@ -66,6 +68,17 @@ fn read_canopy(map: texture_2d<f32>, filtering: sampler, info: DetailMapUniform,
 fn read_cover(map: texture_2d<f32>, filtering: sampler, info: DetailMapUniform, texel: TileTexel) -> vec4<f32> {
     let found = (read_half_block(map, filtering, info, 1u, texel) * 255.0 - 128.0) / 127.0;
     return found * vec4(36.0, 1.0, 2.5, 2.5) + vec4(8.0, 0.0, 0.0, 0.0);
+}
+
+// Where a texel lies from the nearest road, as `RoadMap` in the core has it. The first is the way across it, and is
+// true on the road; the second is true beside it. Both are in half-widths, and the third is one of those in samples.
+fn read_road(map: texture_2d<f32>, filtering: sampler, info: DetailMapUniform, texel: TileTexel) -> vec3<f32> {
+    if info.road_block == 0.0 {
+        return vec3(4.0, 4.0, 0.0);
+    }
+    let found = read_block(map, filtering, info, info.road_block, texel);
+    let step = 1.0 / (info.uvs.x * f32(textureDimensions(map).x));
+    return 4.0 * vec3(length(found.xy * 255.0 - 128.0) / 127.0, found.z, found.w * step);
 }
 
 fn load_height(map: texture_2d<f32>, info: DetailMapUniform, at: vec2<f32>) -> f32 {

@@ -2,7 +2,7 @@
 // `surface_cache.rs` says what a tile holds.
 
 #import bevy_fractal_terrain::{
-    detail_map::{DetailMapUniform, TileTexel, add_gullies, read_block, read_canopy, read_cover, read_detail, read_half_block, read_height},
+    detail_map::{DetailMapUniform, TileTexel, add_gullies, read_block, read_canopy, read_cover, read_detail, read_half_block, read_height, read_road},
     layers::{
         PixelFootprint, FAR_STRATA_FREQUENCY, FAR_VARIATION, NEAR_VARIATION, STRATA_RATIO, bump_of, main_plane,
         patch_field, patch_shift, plane_facing, plane_projection, read_layer, second_patch_share,
@@ -94,6 +94,7 @@ struct TopLayers {
     shares: vec4<f32>,
     rules: vec4<f32>,
     bare: f32,
+    painted: f32,
 }
 
 // The vertex index carries the mipmap.
@@ -124,6 +125,7 @@ fn insert_layer(top: TopLayers, rule: u32, share: f32) -> TopLayers {
         select(top.shares, select(vec4(share), top.shares.xxyz, moved), beaten),
         select(top.rules, select(vec4(f32(rule)), top.rules.xxyz, moved), beaten),
         top.bare - share,
+        top.painted,
     );
 }
 
@@ -143,17 +145,19 @@ fn first_bit(bits: u32) -> u32 {
 }
 
 // Paint comes first, and the rules share out what it leaves bare. Those of a biome come last.
-fn rank_layers(inputs: SplatInputs, texel: TileTexel) -> TopLayers {
-    var top = TopLayers(vec4(0.0), vec4(0.0), 1.0);
+// `contrast` narrows the paint's soft borders.
+fn rank_layers(inputs: SplatInputs, texel: TileTexel, contrast: f32) -> TopLayers {
+    var top = TopLayers(vec4(0.0), vec4(0.0), 1.0, 0.0);
     var shares = vec4(0.0);
     var count = 0u;
     for (var left = tile.current.painted; left != 0u; left &= left - 1u) {
         if count % 4u == 0u {
             shares = read_block(detail_map, map_sampler, tile.current, 1.0 + 0.5 * tile.current.half_block_rows + f32(count / 4u), texel);
         }
-        top = insert_layer(top, FIRST_PAINT + first_bit(left), shares[count % 4u]);
+        top = insert_layer(top, FIRST_PAINT + first_bit(left), saturate((shares[count % 4u] - 0.5) * contrast + 0.5));
         count++;
     }
+    top.painted = 1.0 - top.bare;
     top = insert_rules(top, vec2(splat.first_shared, splat.count), top.bare, inputs);
     let bare = top.bare;
     let biomes = tile.current.biomes;
@@ -208,6 +212,17 @@ fn apply_canopy(color: vec3<f32>, canopy: vec4<f32>, footprint: PixelFootprint) 
     return color * (1.0 - canopy.a) + canopy.rgb * (1.08 + lumps);
 }
 
+// What a road multiplies the ground's colour by: pale where wheels have worn it, dark along its edges, and dry on its verge.
+fn road_tint(road: vec3<f32>, painted: f32, blur: f32, noise: f32) -> vec3<f32> {
+    let sharpness = saturate(1.5 - 2.0 * blur / max(road.z, 1e-3));
+    // From afar a road is narrower than a texel, and only its paint says where it is.
+    let on_road = mix(painted * saturate(4.0 * road.z), 1.0 - smoothstep(0.95, 1.15, road.y), sharpness);
+    let tracks = 1.0 - smoothstep(0.08, 0.34, abs(road.x - 0.4));
+    let wear = mix(0.7, 0.55 * tracks * (1.0 + 0.3 * noise) - 0.2 * smoothstep(0.7, 1.0, road.x), sharpness);
+    let verge = (1.0 - on_road) * (1.0 - smoothstep(1.4, 2.2 + 0.5 * noise, road.y));
+    return (1.0 + on_road * (0.2 + wear)) * mix(vec3(1.0), vec3(1.4, 1.15, 1.1), verge);
+}
+
 fn signed_texel(value: vec4<f32>) -> vec4<f32> {
     return (clamp(value, vec4(-1.0), vec4(1.0)) * 127.0 + 128.0) / 255.0;
 }
@@ -247,7 +262,9 @@ fn bake_texel(texel: TileTexel) -> TileOutput {
         border_noise(sample, 0.5 * blur),
         vec4(cover.x - splat.cooling * height + 0.8 * cover.z + 0.45 * cover.w, cover.yzw),
     );
-    let top = rank_layers(inputs, texel);
+    let road = read_road(detail_map, map_sampler, tile.current, texel);
+    let top = rank_layers(inputs, texel, mix(max(1.3 / texel.size, 1.0), 1.0, smoothstep(2.2, 3.4, road.y)));
+    canopy *= 1.0 - saturate(top.painted) * f32(tile.current.road_block != 0.0);
 
     let tiles_per_sample = terrain.spacing / terrain.tile_size;
     let across = tile.first_repeat + texel.point * tiles_per_sample;
@@ -287,6 +304,7 @@ fn bake_texel(texel: TileTexel) -> TileOutput {
         color += weights[rank] * layer;
         kinds += weights[rank] * vec2(f32(kind == STRATA), is_own);
     }
+    color *= road_tint(road, saturate(top.painted), blur, inputs.noise.y);
 
 #ifdef NEAR_TILE
     let pair = weights.xy * max(1.0 - top.shares.z / (top.shares.xy + 1e-9), vec2(1e-4, 0.0));
