@@ -1,5 +1,7 @@
 //! The land under a game's feet: queries, edits and colliders.
 
+mod bridge_entities;
+mod bridges;
 mod climate;
 mod edit_queue;
 mod layers;
@@ -8,7 +10,9 @@ mod navigation;
 mod physics;
 mod prepare;
 mod query;
+mod route;
 mod sculpt;
+mod sites;
 mod water;
 
 use bevy::prelude::*;
@@ -16,16 +20,20 @@ use bevy::prelude::*;
 #[cfg(any(feature = "avian", feature = "rapier"))]
 pub use self::physics::{GroundLiftDisabled, NeedsGround, ScatterCollider, TerrainCollider};
 #[cfg(feature = "panel")]
-pub(crate) use self::sculpt::{add_edit, add_path, free_path_number};
+pub(crate) use self::sculpt::{ROAD_SHOULDER, add_edit, add_path, free_path_number};
 pub use self::{
+    bridges::{BridgeSpan, BuiltInBridgesDisabled},
     navigation::GroundChanged,
     query::{Ground, GroundPoint, TerrainGround},
+    route::{FindRoute, RouteFailed, RouteFound},
     sculpt::{EditTerrain, LayPath},
     water::{GroundWater, RiverCourse},
 };
 
 pub(crate) fn plugin(app: &mut App) {
     app.add_plugins((
+        bridge_entities::plugin,
+        route::plugin,
         edit_queue::plugin,
         navigation::plugin,
         prepare::plugin,

@@ -45,7 +45,7 @@
 //! | give it your own ground, or ask what is underfoot | [`TerrainLayer`], [`Ground::layers`] |
 //! | collide with it | `NeedsGround`, or [`Patch`] for other engines |
 //! | dig, paint, stamp and cut holes | [`EditTerrain`], [`Brush`] |
-//! | lay a road | [`LayPath`] |
+//! | find a route, lay a road, or find a place to build | [`FindRoute`], [`LayPath`], [`SiteRule`] |
 //! | find a way over it | [`TerrainGround::walkable`], [`GroundChanged`] |
 //! | grow forests, grass and rocks | [`TerrainScatter`], [`ScatterKind`] |
 //! | put your own entities on it | [`ChunkReady`] |
@@ -123,7 +123,9 @@ pub use self::topics::colliders::*;
 pub use self::topics::controls::*;
 #[doc(hidden)]
 #[doc(no_inline)]
-pub use self::topics::{appearance::*, chunks::*, editing::*, formats::*, plants::*, queries::*};
+pub use self::topics::{
+    appearance::*, chunks::*, editing::*, formats::*, plants::*, queries::*, roads::*,
+};
 pub use self::{
     config::TerrainPlugin,
     terrain::{Terrain, TerrainFailed, TerrainReady, TerrainStatus},
@@ -158,6 +160,7 @@ pub mod prelude {
 #[doc = include_str!("../docs/files.md")]
 #[doc = include_str!("../docs/game.md")]
 #[doc = include_str!("../docs/level.md")]
+#[doc = include_str!("../docs/roads.md")]
 #[doc = include_str!("../docs/material.md")]
 #[doc = include_str!("../docs/physics.md")]
 #[doc = include_str!("../docs/plants.md")]

@@ -153,6 +153,33 @@ pub mod editing {
     pub use crate::ground::{EditTerrain, LayPath};
 }
 
+pub mod roads {
+    //! Routes, bridges, and places to build.
+    //!
+    //! [`TerrainGround::sites`](crate::TerrainGround::sites) finds level ground by a [`SiteRule`], [`FindRoute`] finds the way
+    //! between two places, and [`LayPath::road`](crate::LayPath::road) lays it, with a [`BridgeSpan`] wherever it needs one.
+    //!
+    //! ```
+    //! # use bevy::prelude::*;
+    //! use bevy_fractal_terrain::{queries::Ground, roads::{FindRoute, SiteRule}};
+    //!
+    //! fn join(terrain: Entity, ground: Ground, mut commands: Commands) -> Result {
+    //!     let area = Rect::new(-2000.0, -2000.0, 2000.0, 2000.0);
+    //!     for pair in ground.of(terrain).ok_or("no land yet")?.sites(&SiteRule::default(), area)?.windows(2) {
+    //!         commands.trigger(FindRoute::new(terrain, pair[0].position, pair[1].position));
+    //!     }
+    //!     Ok(())
+    //! }
+    //! ```
+
+    #[doc(inline)]
+    pub use fractal_terrain::{RouteRule, Site, SiteRule};
+
+    pub use crate::ground::{
+        BridgeSpan, BuiltInBridgesDisabled, FindRoute, RouteFailed, RouteFound,
+    };
+}
+
 pub mod plants {
     //! Scattering trees, grass and rocks.
     //!
@@ -250,8 +277,8 @@ pub mod land {
 
     #[doc(inline)]
     pub use fractal_terrain::{
-        CoarseNeighbors, HeightRange, Land, Patch, Prepared, Progress, RayHit, RiverLine,
-        RiverPoint, SampleWindow, SurfacePoint, Vertices, WaterPoint, WaterSurface,
+        Bridge, CoarseNeighbors, HeightRange, Land, Patch, Prepared, Progress, RayHit, RiverLine,
+        RiverPoint, Route, SampleWindow, SurfacePoint, Vertices, WaterPoint, WaterSurface,
     };
 }
 

@@ -44,15 +44,10 @@ impl TerrainGround<'_> {
     /// # Errors
     /// As for [`Land::walkable`].
     pub fn walkable(&self, walker: Walker, area: Rect) -> Result<Walkable<Vec3>, TerrainError> {
-        let Placement { world_from_map, map_from_world, .. } = self.placement;
-        let on_map = corners([area.min, area.max].map(|at| at.as_dvec2())).map(|at| {
-            map_from_world.transform_point3(at.extend(world_from_map.translation.y).xzy()).xz()
-        });
-        let [low, high] =
-            [DVec2::min, DVec2::max].map(|pick| on_map.into_iter().fold(on_map[0], pick));
+        let world_from_map = self.placement.world_from_map;
         let mut walkable = self.land.walkable_along(
             walker,
-            [low.into(), high.into()],
+            self.placement.area_on_map(area),
             world_from_map.matrix3.to_cols_array_2d(),
         )?;
         if world_from_map.matrix3.determinant() < 0.0 {

@@ -9,7 +9,7 @@ use fractal_terrain::{
     Land, LayerSet, SampleWindow, SurfacePoint, internal::InnerLand, limits::MAX_RAY_REACH,
 };
 
-use crate::terrain::{Placement, TerrainStatus};
+use crate::terrain::{Placement, SolidKind, TerrainStatus};
 
 /// Heights, normals and ray casts, in world space, on the land that is now on screen.
 ///
@@ -43,6 +43,7 @@ pub struct TerrainGround<'a> {
     pub(crate) land: &'a Land,
     pub(crate) placement: &'a Placement,
     pub(crate) layers: &'a LayerSet,
+    pub(super) solids: &'a [SolidKind],
 }
 
 /// A point on a terrain.
@@ -107,6 +108,7 @@ impl<'a> TerrainGround<'a> {
             land: status.land.as_ref()?,
             placement: status.placement.as_ref()?,
             layers: &status.layers,
+            solids: &status.solids,
         })
     }
 

@@ -8,6 +8,9 @@ use fractal_terrain::{
 
 use crate::terrain::Placement;
 
+/// How far a road's cuts and banks may reach, in its own widths.
+pub(crate) const ROAD_SHOULDER: f32 = 5.0;
+
 /// Trigger this to mark a terrain with a brush or a stamp, in world units.
 ///
 /// It adds one [`Edit`] to the terrain's `edits`. Popping that undoes it exactly. While the terrain
@@ -46,8 +49,8 @@ impl EditTerrain {
         settings: &mut TerrainSettings,
         placement: Placement,
     ) -> Result<(), TerrainError> {
-        let units @ MapUnits { across, up, .. } = MapUnits::new(placement);
-        let map_height = |height: f32| units.on_map(self.position.with_y(height))[1] as f32;
+        let [across, up] = placement.units().map(|unit| unit as f32);
+        let map_height = |height: f32| placement.on_map(self.position.with_y(height))[1] as f32;
         let turned = |turn: f32| {
             let way = placement
                 .map_from_world
@@ -72,14 +75,14 @@ impl EditTerrain {
                 height: height / up,
                 base: base.map(map_height),
             },
-            Brush::Path(_) => {
+            Brush::Path(_) | Brush::Road(_) => {
                 return Err(TerrainError::Data(
                     "`EditTerrain` lays no path; trigger `LayPath`".into(),
                 ));
             }
             unitless => unitless,
         };
-        let [x, _, z] = units.on_map(self.position);
+        let [x, _, z] = placement.on_map(self.position);
         add_edit(settings, Edit::new([x, z], self.radius / across, brush))
     }
 }
@@ -94,7 +97,7 @@ impl EditTerrain {
 /// # use bevy::prelude::*;
 /// # use bevy_fractal_terrain::{Layer, prelude::*};
 /// fn join(mut commands: Commands, from: GroundPoint, to: GroundPoint) {
-///     commands.trigger(LayPath::new(from.terrain, [from.position, to.position], 6.0).with_layer(Layer::Scree));
+///     commands.trigger(LayPath::road(from.terrain, [from.position, to.position], 6.0).with_layer(Layer::Scree));
 /// }
 /// ```
 #[derive(EntityEvent, Clone, Debug, Reflect)]
@@ -108,16 +111,21 @@ pub struct LayPath {
     pub points: Vec<Vec3>,
     /// The width of its flat part.
     pub width: f32,
-    /// The width of the slope on each side. By default, the path's own.
+    /// The width of the slope on each side. By default it is a path's own width. A road's slopes end where they
+    /// meet the ground, and reach this far at the most: by default, 5 times its width.
     pub shoulder: f32,
-    /// What to paint it with. Default none.
+    /// What to paint it with. By default a path has none, and a road has soil.
     pub layer: Option<Layer>,
     /// Whether it keeps scattered instances off. Default `true`.
     pub clears_plants: bool,
+    /// Whether it is laid as a [road](Self::road).
+    // Scenes of earlier releases lack it.
+    #[reflect(default)]
+    pub is_road: bool,
 }
 
 impl LayPath {
-    /// A path on the terrain `entity`.
+    /// A plain path or ramp on the terrain `entity`. It has just the heights that it is given, whatever it crosses.
     pub fn new(entity: Entity, points: impl Into<Vec<Vec3>>, width: f32) -> Self {
         Self {
             entity,
@@ -126,6 +134,18 @@ impl LayPath {
             shoulder: width,
             layer: None,
             clears_plants: true,
+            is_road: false,
+        }
+    }
+
+    /// A road on the terrain `entity`. It joins the roads that are there, closes into a loop if its last point is its
+    /// first, is level across however coarse the cells are, and has a [bridge](crate::BridgeSpan) over water and gorges.
+    pub fn road(entity: Entity, points: impl Into<Vec<Vec3>>, width: f32) -> Self {
+        Self {
+            shoulder: ROAD_SHOULDER * width,
+            layer: Some(Layer::Soil),
+            is_road: true,
+            ..Self::new(entity, points, width)
         }
     }
 
@@ -152,35 +172,13 @@ impl LayPath {
         settings: &mut TerrainSettings,
         placement: Placement,
     ) -> Result<(), TerrainError> {
-        let units = MapUnits::new(placement);
-        let points = Vec::from_iter(self.points.iter().map(|&point| units.on_map(point)));
-        let mut path = TerrainPath::new(points, self.width / units.across)
-            .with_clears_plants(self.clears_plants);
+        let across = placement.units()[0] as f32;
+        let points = Vec::from_iter(self.points.iter().map(|&point| placement.on_map(point)));
+        let mut path =
+            TerrainPath::new(points, self.width / across).with_clears_plants(self.clears_plants);
         path.layer = self.layer;
-        add_path(settings, free_path_number(settings), path, self.shoulder / units.across)
-    }
-}
-
-/// The world's lengths of one sample, and of a height of 1.
-#[derive(Clone, Copy)]
-struct MapUnits {
-    placement: Placement,
-    across: f32,
-    up: f32,
-}
-
-impl MapUnits {
-    fn new(placement: Placement) -> Self {
-        let axes = placement.world_from_map.matrix3;
-        Self {
-            placement,
-            across: (axes.x_axis.length() * axes.z_axis.length()).sqrt() as f32,
-            up: axes.y_axis.length() as f32,
-        }
-    }
-
-    fn on_map(self, position: Vec3) -> [f64; 3] {
-        self.placement.map_from_world.transform_point3(position.as_dvec3()).into()
+        let brush = if self.is_road { Brush::Road } else { Brush::Path };
+        add_path(settings, free_path_number(settings), path, self.shoulder / across, brush)
     }
 }
 
@@ -198,10 +196,7 @@ pub(crate) fn add_edit(settings: &mut TerrainSettings, edit: Edit) -> Result<(),
 
 /// The number after that of the last path that an edit names.
 pub(crate) fn free_path_number(settings: &TerrainSettings) -> usize {
-    let after = settings.edits.iter().filter_map(|edit| match edit.brush {
-        Brush::Path(number) => Some(number as usize + 1),
-        _ => None,
-    });
+    let after = settings.edits.iter().filter_map(|edit| Some(edit.brush.path()? + 1));
     after.max().unwrap_or(0).min(settings.paths.len())
 }
 
@@ -211,9 +206,10 @@ pub(crate) fn add_path(
     number: usize,
     path: TerrainPath,
     shoulder: f32,
+    brush: fn(u32) -> Brush,
 ) -> Result<(), TerrainError> {
     let slot = number..settings.paths.len().min(number + 1);
     let unused = Vec::from_iter(settings.paths.splice(slot, [path]));
-    add_edit(settings, Edit::new([0.0; 2], shoulder, Brush::Path(number as u32)))
+    add_edit(settings, Edit::new([0.0; 2], shoulder, brush(number as u32)))
         .inspect_err(|_| _ = settings.paths.splice(number..=number, unused))
 }

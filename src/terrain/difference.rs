@@ -1,6 +1,6 @@
 use bevy::{math::DVec2, platform::collections::HashSet};
 use fractal_terrain::{
-    Brush, Land, PlaceId, SampleWindow, ScatterRule,
+    Land, PlaceId, SampleWindow, ScatterRule,
     internal::{EditChanges, InnerLand},
 };
 
@@ -23,12 +23,12 @@ impl LandDiff {
     }
 
     /// Finishing land with rivers changes no chunk by itself, since chunks follow its tiles. Smoothing
-    /// reads the land itself, though.
+    /// and roads read the land itself, though.
     pub fn in_chunks(old: &Land, new: &Land) -> Self {
-        let smooths =
-            || new.settings().edits.iter().any(|edit| matches!(edit.brush, Brush::Smooth(_)));
-        let by_tiles =
-            old != new && new.gully_size().is_some() && old.range() == new.range() && !smooths();
+        let by_tiles = old != new
+            && new.gully_size().is_some()
+            && old.range() == new.range()
+            && !new.has_edits_that_read_it();
         if by_tiles { Self::in_settings(old, new) } else { Self::between(old, new) }
     }
 

@@ -1,7 +1,7 @@
 //! Where map points lie in the world.
 
 use bevy::{
-    math::{DAffine3, DVec3},
+    math::{DAffine3, DVec2, DVec3},
     prelude::*,
 };
 use fractal_terrain::TerrainSettings;
@@ -37,6 +37,32 @@ impl Placement {
             origin,
             transform,
         })
+    }
+
+    pub fn on_map(&self, position: Vec3) -> [f64; 3] {
+        self.map_from_world.transform_point3(position.as_dvec3()).into()
+    }
+
+    pub fn in_world(&self, point: [f64; 3]) -> Vec3 {
+        self.world_from_map.transform_point3(point.into()).as_vec3()
+    }
+
+    /// The least and the greatest map point under a rectangle of the world's x and z.
+    pub fn area_on_map(&self, area: Rect) -> [[f64; 2]; 2] {
+        let corners =
+            [area.min, area.max, area.min.with_x(area.max.x), area.max.with_x(area.min.x)];
+        let on_map = corners.map(|at| {
+            self.map_from_world
+                .transform_point3(at.as_dvec2().extend(self.world_from_map.translation.y).xzy())
+                .xz()
+        });
+        [DVec2::min, DVec2::max].map(|pick| on_map.into_iter().fold(on_map[0], pick).into())
+    }
+
+    /// The world's lengths of one sample, and of a height of 1.
+    pub fn units(&self) -> [f64; 2] {
+        let axes = self.world_from_map.matrix3;
+        [(axes.x_axis.length() * axes.z_axis.length()).sqrt(), axes.y_axis.length()]
     }
 
     /// The most samples that one unit of the world can span.

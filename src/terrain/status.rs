@@ -20,6 +20,8 @@ pub struct TerrainStatus {
     pub(crate) solids: Arc<[SolidKind]>,
     /// The wide area of a `PrepareGround` is being made.
     pub(crate) awaits_ground: bool,
+    pub(crate) awaits_bridges: bool,
+    pub(crate) awaits_route: bool,
     pub(crate) awaits_scatter: bool,
     pub(crate) scatter: ScatterStats,
     /// Other work waits meanwhile, so that the view has the thread to itself.
@@ -85,7 +87,12 @@ impl TerrainStatus {
 
     /// Whether work was left at the end of the last frame, or none has been done yet.
     pub fn is_busy(&self) -> bool {
-        !self.settled || self.awaits_textures || self.awaits_ground || self.awaits_scatter
+        !self.settled
+            || self.awaits_textures
+            || self.awaits_ground
+            || self.awaits_scatter
+            || self.awaits_bridges
+            || self.awaits_route
     }
 
     /// How far erosion, or measuring a large map, has come, from 0 to 1.

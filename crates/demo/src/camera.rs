@@ -236,7 +236,7 @@ fn follow_ground(
         ground.water(transform.translation).filter(|_| land.settings().surface.water.is_some());
     let water_height = water.map_or(f32::MIN, |water| water.height);
     let floor = ground
-        .height(transform.translation)
+        .floor(transform.translation)
         .map(|height| height.max(water_height).max(coarse_height) + EYE_HEIGHT);
     if let Some((floor, height)) = floor.zip(hover.0) {
         transform.translation.y = floor - EYE_HEIGHT + height;

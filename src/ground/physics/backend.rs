@@ -91,6 +91,7 @@ pub(super) struct TerrainPose<'a> {
     pub land: &'a Land,
     pub placement: Placement,
     pub frame: ColliderFrame,
+    pub has_bridges: bool,
 }
 
 /// A collider's entity, and the transform that it should have.

@@ -4,7 +4,9 @@ use bevy::{
     math::{DMat3, DVec3, I64Vec2},
     prelude::*,
 };
-use fractal_terrain::{CoarseNeighbors, Land, Patch, SampleWindow, TerrainError};
+use fractal_terrain::{
+    CoarseNeighbors, Land, Patch, SampleWindow, TerrainError, internal::InnerLand,
+};
 
 /// Cells along a collider's side.
 pub(super) const TILE_CELLS: i64 = 32;
@@ -58,25 +60,41 @@ pub(super) struct Triangles {
     pub indices: Vec<[u32; 3]>,
 }
 
-/// The mesh's own triangles, around the tile's first sample. Parry's heightfield would be smaller,
+/// The mesh's own triangles, and those of the bridges over them, around the tile's first sample. Parry's heightfield would be smaller,
 /// but horizontal shape casts, most overlap tests and swept collisions all pass through it.
 pub(super) fn triangles_of(
     land: &Land,
     tile: I64Vec2,
     frame: &ColliderFrame,
+    has_bridges: bool,
 ) -> Result<Triangles, TerrainError> {
     let (settings, patch) = (land.settings(), Patch::new(land, window_of(tile)?)?);
     let (width, depth) = (patch.size().width as usize, patch.size().depth as usize);
     let scale = Vec3::new(settings.spacing, settings.height_scale, settings.spacing).as_dvec3();
+    let place = |point: DVec3| (frame.stretch * (point * scale)).as_vec3();
     let vertex = |index: usize| {
         let (i, j) = (index % width, index / width);
-        (frame.stretch * (DVec3::new(i as f64, patch.height(i, j).into(), j as f64) * scale))
-            .as_vec3()
+        place(DVec3::new(i as f64, patch.height(i, j).into(), j as f64))
     };
+    let mut vertices = Vec::from_iter((0..width * depth).map(vertex));
     let mut triangles = patch.triangles(CoarseNeighbors::default(), |index| index as u32);
+    let [low, high] = [tile, tile + 1].map(|corner| (corner * TILE_CELLS).as_dvec2());
+    let bridges = if has_bridges { land.bridges_in(low.into(), high.into())? } else { Vec::new() };
+    for face in bridges.iter().flat_map(|bridge| land.bridge_faces(bridge)) {
+        let corners = face.corners.map(DVec3::from);
+        let [least, most] =
+            [DVec3::min, DVec3::max].map(|pick| corners.into_iter().fold(corners[0], pick).xz());
+        if least.cmple(high).all() && most.cmpge(low).all() {
+            triangles.extend(
+                [[0, 1, 2], [0, 2, 3]]
+                    .map(|corners| corners.map(|corner| vertices.len() as u32 + corner)),
+            );
+            vertices.extend(corners.map(|corner| place(corner - low.extend(0.0).xzy())));
+        }
+    }
     if frame.stretch.determinant() < 0.0 {
         // Only a triangle's front is solid, and a mirror turns it over.
         triangles.iter_mut().for_each(|triangle| triangle.reverse());
     }
-    Ok(Triangles { vertices: (0..width * depth).map(vertex).collect(), indices: triangles })
+    Ok(Triangles { vertices, indices: triangles })
 }

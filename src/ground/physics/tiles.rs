@@ -16,6 +16,7 @@ use super::{
 };
 use crate::{
     compat::Found,
+    ground::BuiltInBridgesDisabled,
     terrain::{LandDiff, MAX_BODY_REACH, Terrain, TerrainStatus},
 };
 
@@ -23,6 +24,7 @@ use crate::{
 pub(super) struct ColliderTiles {
     /// What the tiles were made from.
     made_from: Option<(Land, ColliderFrame)>,
+    has_bridges: bool,
     /// `None` where a hole has left nothing.
     entities: HashMap<I64Vec2, Option<StaticCollider>>,
     instances: InstanceColliders,
@@ -58,8 +60,11 @@ impl ColliderTiles {
         if earlier.is_none() {
             self.instances.clear(commands);
         }
+        let same_bridges =
+            std::mem::replace(&mut self.has_bridges, pose.has_bridges) == pose.has_bridges;
         let difference = earlier
             .as_ref()
+            .filter(|_| same_bridges)
             .map_or(LandDiff::Everywhere, |(earlier, _)| LandDiff::between(earlier, land));
         let changed =
             |tile: I64Vec2| window_of(tile).is_ok_and(|window| difference.touches(window));
@@ -98,7 +103,7 @@ impl ColliderTiles {
         for key in missing {
             let spawn =
                 |collider| pose.spawn::<E>(collider, corner(key), 0.0, TerrainCollider, commands);
-            match collider_of::<E>(land, key, &frame) {
+            match collider_of::<E>(pose, key) {
                 Ok(collider) => _ = self.entities.insert(key, collider.map(spawn)),
                 Err(error) => outcome = Err(error),
             }
@@ -114,6 +119,7 @@ pub(super) struct ColliderUpdater<'w, 's> {
         's,
         (Entity, &'static Terrain, &'static mut TerrainStatus, &'static mut ColliderTiles),
     >,
+    own_bridges: Query<'w, 's, (), With<BuiltInBridgesDisabled>>,
     scales: Query<'w, 's, &'static Transform>,
     parents: Query<'w, 's, &'static ChildOf>,
     time: Res<'w, Time>,
@@ -138,6 +144,7 @@ impl ColliderUpdater<'_, '_> {
                 land,
                 placement,
                 frame: ColliderFrame::new(placement.transform, scale),
+                has_bridges: !self.own_bridges.contains(terrain),
             };
             let ground = tiles.keep(&pose, needs, step, engine, commands);
             let places = tiles.instances.follow(&pose, &status, needs, step, commands);
@@ -153,12 +160,11 @@ impl ColliderUpdater<'_, '_> {
 }
 
 fn collider_of<E: PhysicsBackend>(
-    land: &Land,
+    pose: &TerrainPose,
     tile: I64Vec2,
-    frame: &ColliderFrame,
 ) -> Result<Option<E::Collider>, TerrainError> {
-    let triangles =
-        Some(triangles_of(land, tile, frame)?).filter(|triangles| !triangles.indices.is_empty());
+    let triangles = Some(triangles_of(pose.land, tile, &pose.frame, pose.has_bridges)?)
+        .filter(|triangles| !triangles.indices.is_empty());
     triangles.map(E::collider).transpose().map_err(|error| {
         TerrainError::Data(format!(
             "the land makes no collider ({error}); check the terrain's scale"
