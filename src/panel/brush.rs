@@ -24,10 +24,11 @@ pub(super) enum Tool {
     ClearPlants,
     RestorePlants,
     Path,
+    Route,
     Stamp,
 }
 
-const TOOLS: [(Option<Tool>, &str, &str); 13] = [
+const TOOLS: [(Option<Tool>, &str, &str); 14] = [
     (None, "Off", "Leaves the mouse to the game."),
     (Some(Tool::Raise), "Raise", "Hold the left button on the land to build it up."),
     (Some(Tool::Lower), "Lower", "Hold the left button on the land to dig."),
@@ -36,6 +37,7 @@ const TOOLS: [(Option<Tool>, &str, &str); 13] = [
     (Some(Tool::Hole), "Hole", "Cuts the ground away."),
     (Some(Tool::Fill), "Fill", "Closes holes."),
     (Some(Tool::Path), "Path", "Click to lay a road, and drag its points to move it."),
+    (Some(Tool::Route), "Route", "Click two places, and a road finds its own way between them."),
     (Some(Tool::Stamp), "Stamp", "Click to level a site, or to put down a heightmap."),
     (Some(Tool::Paint), "Paint", "Lays a layer over the ground."),
     (Some(Tool::Unpaint), "Rub out", "Takes paint off."),
@@ -89,7 +91,7 @@ impl BrushTool {
                 }
             }
         });
-        if self.tool == Some(Tool::Path) {
+        if matches!(self.tool, Some(Tool::Path | Tool::Route)) {
             self.road.ui(ui, settings, &mut self.history, own_layers);
         } else {
             slider(
@@ -103,7 +105,12 @@ impl BrushTool {
         match self.tool {
             Some(Tool::Stamp) => self.stamp.ui(ui, settings),
             Some(
-                Tool::Path | Tool::Hole | Tool::Fill | Tool::ClearPlants | Tool::RestorePlants,
+                Tool::Path
+                | Tool::Route
+                | Tool::Hole
+                | Tool::Fill
+                | Tool::ClearPlants
+                | Tool::RestorePlants,
             ) => {}
             _ => slider(ui, "Speed", "How fast the brush works.", &mut self.strength, 0.05..=1.0),
         }

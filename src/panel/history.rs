@@ -1,9 +1,7 @@
 //! Undo and redo for edits that the game may change too.
 
 use bevy_egui::egui::{Button, Ui};
-use fractal_terrain::{
-    Brush, Edit, TerrainPath, TerrainSettings, WorldBrush, WorldSettings, WorldStroke,
-};
+use fractal_terrain::{Edit, TerrainPath, TerrainSettings, WorldBrush, WorldSettings, WorldStroke};
 
 enum Step {
     /// One change to the end of the list, and to some paths. Stamps stay, so that their numbers do.
@@ -158,8 +156,7 @@ impl History {
             None => {
                 let Some(last) = settings.edits.last() else { return };
                 // The game's next path may take this one's number.
-                let path =
-                    if let Brush::Path(number) = last.brush { Some(number as usize) } else { None };
+                let path = last.brush.path();
                 self.undone.push(Step::marks(settings, settings.edits.len() - 1, path));
                 settings.edits.pop();
             }
@@ -195,7 +192,7 @@ impl History {
 
 #[cfg(test)]
 mod tests {
-    use fractal_terrain::Heightmap;
+    use fractal_terrain::{Brush, Heightmap};
 
     use super::*;
 

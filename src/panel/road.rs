@@ -2,7 +2,10 @@
 
 use bevy::{math::DVec3, prelude::*};
 use bevy_egui::egui::{self, Color32, Ui};
-use fractal_terrain::{Brush, Land, Layer, TerrainError, TerrainPath, TerrainSettings};
+use fractal_terrain::{
+    Brush, Land, Layer, Route, RouteRule, TerrainError, TerrainPath, TerrainSettings,
+    internal::InnerLand,
+};
 
 use super::{
     history::History,
@@ -10,7 +13,8 @@ use super::{
     widgets::{layer_choice, optional, slider},
 };
 use crate::{
-    ground::{add_path, free_path_number},
+    ground::{ROAD_SHOULDER, add_path, free_path_number},
+    task::{BackgroundTask, Workers},
     terrain::Terrain,
 };
 
@@ -24,6 +28,7 @@ pub(super) struct RoadTool {
     /// The path that clicks go on with.
     current: Option<usize>,
     drag: Option<Drag>,
+    search: Option<BackgroundTask<Route>>,
     /// Whether the last step in the history is a change of the current path's style.
     restyling: bool,
 }
@@ -45,8 +50,8 @@ struct Drag {
 
 impl Default for RoadTool {
     fn default() -> Self {
-        let style = PathStyle { width: 4.0, layer: Some(Layer::Scree), clears_plants: true };
-        Self { style, first: None, current: None, drag: None, restyling: false }
+        let style = PathStyle { width: 3.0, layer: Some(Layer::Soil), clears_plants: true };
+        Self { style, first: None, current: None, drag: None, search: None, restyling: false }
     }
 }
 
@@ -68,18 +73,20 @@ struct LaidPath {
 
 fn laid(settings: &TerrainSettings) -> impl Iterator<Item = LaidPath> {
     settings.edits.iter().enumerate().filter_map(|(place, edit)| match edit.brush {
-        Brush::Path(number) if (number as usize) < settings.paths.len() => Some(LaidPath {
-            place,
-            number: number as usize,
-            shift: DVec3::new(edit.center[0], 0.0, edit.center[1]),
-        }),
+        Brush::Path(number) | Brush::Road(number) if (number as usize) < settings.paths.len() => {
+            Some(LaidPath {
+                place,
+                number: number as usize,
+                shift: DVec3::new(edit.center[0], 0.0, edit.center[1]),
+            })
+        }
         _ => None,
     })
 }
 
 impl RoadTool {
     pub fn end(&mut self) {
-        (self.first, self.current, self.drag) = default();
+        (self.first, self.current, self.drag, self.search) = default();
     }
 
     pub fn let_go(&mut self) {
@@ -100,19 +107,22 @@ impl RoadTool {
             "Surface",
             "Paints it with a layer.",
             &mut style.layer,
-            Layer::Scree,
+            Layer::Soil,
             |ui, layer| layer_choice(ui, layer, own_layers),
         );
         ui.horizontal(|ui| {
             ui.checkbox(&mut self.style.clears_plants, "No plants")
                 .on_hover_text("Keeps trees, grass and rocks off it.");
-            let is_laying = self.first.is_some() || self.current.is_some();
+            let is_laying = self.first.is_some() || self.current.is_some() || self.search.is_some();
             if ui
                 .add_enabled(is_laying, egui::Button::new("End path"))
                 .on_hover_text("The next click starts another.")
                 .clicked()
             {
                 self.end();
+            }
+            if self.search.is_some() {
+                ui.spinner();
             }
         });
         if let Some(number) =
@@ -190,12 +200,52 @@ impl RoadTool {
             return reshape(terrain, number, |points| points.push((point - shift).into()));
         }
         let Some(first) = self.first.replace(point.into()) else { return Ok(()) };
-        let (mut path, number) =
-            (TerrainPath::new([first, point.into()], 1.0), free_path_number(terrain));
+        self.lay(vec![first, point.into()], terrain, history)
+    }
+
+    /// The first click picks a route's start, and the second starts the search.
+    pub fn pick_end(&mut self, pointer: &MapPointer, workers: &Workers) {
+        let Some(hit) = pointer.hit(pointer.land).filter(|_| self.search.is_none()) else { return };
+        if let Some(first) = self.first {
+            pointer.draw([first.into(), hit].into_iter());
+        }
+        if pointer.pressed
+            && let Some(first) = self.first.replace(hit.into())
+        {
+            let units = pointer.placement.units();
+            let rule = RouteRule::default().with_width(self.style.width * units[0] as f32);
+            self.search = Some(workers.spawn(pointer.land.route_in_units(
+                [[first[0], first[2]], hit.xz().into()],
+                &rule,
+                units,
+            )));
+            self.first = None;
+        }
+    }
+
+    /// Lays the route, once it is found.
+    pub fn lay_route(
+        &mut self,
+        terrain: &mut Mut<Terrain>,
+        history: &mut History,
+    ) -> Result<(), TerrainError> {
+        match BackgroundTask::take_result(&mut self.search) {
+            Some(route) => self.lay(route?.points().to_vec(), terrain, history),
+            None => Ok(()),
+        }
+    }
+
+    fn lay(
+        &mut self,
+        points: Vec<[f64; 3]>,
+        terrain: &mut Mut<Terrain>,
+        history: &mut History,
+    ) -> Result<(), TerrainError> {
+        let (mut path, number) = (TerrainPath::new(points, 1.0), free_path_number(terrain));
         self.style.apply_to(&mut path);
         path.validate()?;
         history.begin_path_stroke(terrain, number);
-        add_path(terrain, number, path, 1.5 * self.style.width)?;
+        add_path(terrain, number, path, ROAD_SHOULDER * self.style.width, Brush::Road)?;
         history.extend_stroke(&terrain.edits);
         (self.first, self.current) = (None, Some(number));
         Ok(())
@@ -212,8 +262,16 @@ impl RoadTool {
         };
         let mut grasped = None;
         for path @ LaidPath { number, shift, .. } in laid(settings) {
+            let mut last = None;
             for (index, &point) in settings.paths[number].points.iter().enumerate() {
-                let Some(at) = pointer.on_screen(DVec3::from(point) + shift) else { continue };
+                // A route has hundreds of points, which would hide it.
+                let is_apart =
+                    |at: &egui::Pos2| last.is_none_or(|last| at.distance(last) > 2.0 * GRIP);
+                let Some(at) = pointer.on_screen(DVec3::from(point) + shift).filter(is_apart)
+                else {
+                    continue;
+                };
+                last = Some(at);
                 dot(at, if self.current == Some(number) { Color32::GOLD } else { Color32::WHITE });
                 grasped = (at.distance(pointer.cursor) < GRIP).then_some((path, index)).or(grasped);
             }

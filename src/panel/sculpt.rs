@@ -11,6 +11,7 @@ use super::{
 };
 use crate::{
     ground::add_edit,
+    task::Workers,
     terrain::{Terrain, TerrainStatus},
 };
 
@@ -24,9 +25,14 @@ impl BrushTool {
         pointer: &MapPointer,
         terrain: &mut Mut<Terrain>,
         now: f64,
+        workers: &Workers,
     ) -> Result<(), TerrainError> {
         if tool == Tool::Path {
             return self.road.work(pointer, terrain, &mut self.history);
+        }
+        if tool == Tool::Route {
+            self.road.pick_end(pointer, workers);
+            return Ok(());
         }
         let Some(hit) = pointer.hit(pointer.land) else { return Ok(()) };
         let (radius, strength) = (self.radius, self.strength);
@@ -60,7 +66,7 @@ impl BrushTool {
             Tool::Fill => Brush::Fill,
             Tool::ClearPlants => Brush::ClearPlants,
             Tool::RestorePlants => Brush::RestorePlants,
-            Tool::Stamp | Tool::Path => {
+            Tool::Stamp | Tool::Path | Tool::Route => {
                 stroke.next_mark = f64::INFINITY;
                 let edit = self.stamp.edit(terrain, hit, radius, per_sample);
                 return add_edit(terrain, edit);
@@ -77,6 +83,7 @@ pub(super) fn follow_mouse(
     mut terrains: Query<(&mut Terrain, &mut TerrainStatus)>,
     cameras: Query<(&Camera, &GlobalTransform), With<Camera3d>>,
     window: Single<&Window, With<PrimaryWindow>>,
+    workers: Res<Workers>,
     mut commands: Commands,
 ) {
     let Controls { terrain: Some(entity), brush, .. } = &mut *controls else { return };
@@ -86,6 +93,9 @@ pub(super) fn follow_mouse(
     let (pressed, down, now) = context
         .input(|input| (input.pointer.primary_pressed(), input.pointer.primary_down(), input.time));
     let Ok((mut terrain, mut status)) = terrains.get_mut(*entity) else { return };
+    if let Err(error) = brush.road.lay_route(&mut terrain, &mut brush.history) {
+        status.fail(*entity, error, &mut commands);
+    }
     let pointer = || {
         let cursor = window
             .cursor_position()
@@ -110,7 +120,8 @@ pub(super) fn follow_mouse(
             points_per_pixel,
         })
     };
-    if let Some(Err(error)) = pointer().map(|pointer| brush.work(tool, &pointer, &mut terrain, now))
+    if let Some(Err(error)) =
+        pointer().map(|pointer| brush.work(tool, &pointer, &mut terrain, now, &workers))
     {
         status.fail(*entity, error, &mut commands);
     }
