@@ -8,6 +8,7 @@ use std::{
 
 use bevy::{
     ecs::{schedule::SingleThreadedExecutor, system::RunSystemOnce},
+    math::{DVec2, DVec3},
     prelude::*,
     tasks::{AsyncComputeTaskPool, TaskPoolBuilder},
 };
@@ -455,6 +456,33 @@ fn teleports() {
     stages("highlands, teleport", highlands(), teleport);
 }
 
+/// Between the sites of ten worlds that are about 5 km apart. Each route is timed on its second search, when its tiles are made.
+fn routes() {
+    let (mut times, mut failures) = (Vec::new(), 0);
+    for seed in 1..=10 {
+        let land = Land::new(&Preset::World.settings().with_seed(seed)).expect("presets are valid");
+        let [x, _, z] = land.spawn_point([0.0; 2]).expect("a world has land");
+        let sites = land
+            .sites_in(&default(), [x - 1500.0, z - 1500.0], [x + 1500.0, z + 1500.0])
+            .expect("the rule is valid");
+        let places = || sites.iter().map(|site| DVec3::from(site.position).xz());
+        let apart = |from: DVec2| {
+            Some([from, places().find(|to| (2400.0..2600.0).contains(&to.distance(from)))?])
+        };
+        for [from, to] in places().filter_map(apart).take(4) {
+            let search = || land.route(from.into(), to.into(), &default());
+            if search().is_err() {
+                failures += 1;
+                continue;
+            }
+            let started = Instant::now();
+            black_box(search()).expect("it was found before");
+            times.push(started.elapsed());
+        }
+    }
+    report(&format!("{} routes of 5 km, and {failures} pairs with none", times.len()), times);
+}
+
 fn erosion() {
     stages("alpine, new seed", Terrain::from(Preset::Alpine), reseed);
 }
@@ -480,6 +508,7 @@ fn main() {
         ("forest", forest),
         ("teleport", teleports),
         ("erosion", erosion),
+        ("routes", routes),
         ("water", water),
         ("drag", drags),
         ("sculpt", sculpting),
