@@ -282,6 +282,25 @@ fn a_games_own_cost_and_a_road_that_is_there_both_move_a_route() {
 }
 
 #[test]
+fn a_route_keeps_to_the_middle_of_a_road_over_a_hill() {
+    let hill = ground(|x, _| (20.0 - 0.05 * (x - 1000.0).abs()).max(0.0));
+    let road = [[-100.0, 0.0], [600.0, 0.0], [1000.0, 20.0], [1400.0, 0.0], [2100.0, 0.0]]
+        .map(|[x, height]| [x, height, 5.0]);
+    let (shared, _) = route(
+        with_roads(hill, &[&road]).settings(),
+        [0.0; 2],
+        [2000.0, 0.0],
+        &RouteRule::default(),
+    );
+    assert!(
+        shared
+            .points()
+            .iter()
+            .all(|point| (point[0] - 1000.0).abs() > 800.0 || (point[2] - 5.0).abs() < 0.1)
+    );
+}
+
+#[test]
 fn a_route_that_cannot_be_found_says_why() {
     let reason =
         |settings: TerrainSettings, to: [f64; 2], rule: RouteRule| match Land::new(&settings)

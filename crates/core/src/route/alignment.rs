@@ -16,6 +16,14 @@ pub(super) fn smooth(grid: &CostGrid, mut line: Vec<RoadHead>) -> Vec<[f64; 3]> 
     let spacing = SPACING * grid.step as f64;
     let mut points =
         resampled(&Vec::from_iter(line.iter().map(|head| head.at.at_height(head.height))), spacing);
+    // A long straight line has lost the heights between its ends.
+    let (mut head, last) = (line[0], points.len() - 1);
+    for point in &mut points[1..last] {
+        let at = Vector::under(*point);
+        head =
+            grid.design.extend(grid, head, at).unwrap_or(RoadHead { at, height: point[1], ..head });
+        point[1] = head.height;
+    }
     for _ in 0..SMOOTHING_PASSES {
         relax(&mut points, |_| true);
     }
