@@ -219,8 +219,8 @@ fn road_tint(road: vec3<f32>, painted: f32, blur: f32, noise: f32) -> vec3<f32> 
     let on_road = mix(painted * saturate(4.0 * road.z), 1.0 - smoothstep(0.95, 1.15, road.y), sharpness);
     let tracks = 1.0 - smoothstep(0.08, 0.34, abs(road.x - 0.4));
     let wear = mix(0.7, 0.55 * tracks * (1.0 + 0.3 * noise) - 0.2 * smoothstep(0.7, 1.0, road.x), sharpness);
-    let verge = (1.0 - on_road) * (1.0 - smoothstep(1.4, 2.2 + 0.5 * noise, road.y));
-    return (1.0 + on_road * (0.2 + wear)) * mix(vec3(1.0), vec3(1.4, 1.15, 1.1), verge);
+    let verge = (1.0 - on_road) * (1.0 - smoothstep(1.4, 2.2 + 0.5 * clamp(noise, -1.0, 1.0), road.y));
+    return (1.0 + on_road * (0.2 + wear)) * mix(vec3(1.0), vec3(1.2, 1.13, 1.15), verge);
 }
 
 fn signed_texel(value: vec4<f32>) -> vec4<f32> {
