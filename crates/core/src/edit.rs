@@ -13,6 +13,7 @@ mod list;
 mod mark;
 mod path;
 mod road;
+mod shift;
 mod smooth;
 mod stored;
 
@@ -53,11 +54,13 @@ pub struct Edit {
 pub(crate) type Bounds = [[f64; 2]; 2];
 
 /// The window's columns and rows within a rectangle.
+#[inline(always)]
 pub(crate) fn within(window: SampleWindow, [low, high]: Bounds) -> [std::ops::Range<usize>; 2] {
-    [(0, window.width), (1, window.depth)].map(|(axis, count)| {
+    let along = |axis: usize, count: usize| {
         let index = |at: f64| (at - window.origin()[axis] as f64) / window.step as f64;
         index(low[axis]).ceil() as usize..((index(high[axis]).floor() + 1.0) as usize).min(count)
-    })
+    };
+    [along(0, window.width), along(1, window.depth)]
 }
 
 pub(crate) fn overlap([low, high]: Bounds, [other_low, other_high]: Bounds) -> bool {
@@ -104,6 +107,7 @@ impl Edit {
     }
 
     /// Samples from its centre past which it changes nothing, but for a path.
+    #[inline]
     fn reach(&self) -> f32 {
         match self.brush {
             Brush::Hole | Brush::Fill | Brush::ClearPlants | Brush::RestorePlants => {
@@ -115,9 +119,22 @@ impl Edit {
         }
     }
 
+    #[inline]
     fn bounds(&self) -> Bounds {
         let reach = f64::from(self.reach());
-        [self.center.map(|at| at - reach), self.center.map(|at| at + reach)]
+        let [x, z] = self.center;
+        [[x - reach, z - reach], [x + reach, z + reach]]
+    }
+
+    /// Whether its square comes between the window's first and last samples. It is a quicker test than [`touches`](Self::touches).
+    #[inline]
+    fn may_touch(&self, window: SampleWindow) -> bool {
+        let (reach, first, last) = (f64::from(self.reach()), window.origin(), window.last());
+        let spans = |axis: usize| {
+            let at = self.center[axis];
+            at + reach >= first[axis] as f64 && at - reach <= last[axis] as f64
+        };
+        spans(0) & spans(1)
     }
 
     /// Unlike `==`, this tells 0 from -0, which can give different heights.

@@ -28,6 +28,22 @@ const LONGEST_TAIL: usize = 256;
 /// With no more marks than this near a window, applying them all is quicker than remembering.
 const FEW: usize = 32;
 
+/// Puts places in a list of this length in order, each once. Where they are many, a bit for each is quicker than sorting.
+fn sort_places(places: &mut Vec<usize>, length: usize) {
+    if places.len() < length / 512 {
+        places.sort_unstable();
+        return places.dedup();
+    }
+    let mut words = vec![0_u64; length.div_ceil(64)];
+    places.drain(..).for_each(|place| words[place / 64] |= 1 << (place % 64));
+    for (index, mut word) in words.into_iter().enumerate() {
+        while word != 0 {
+            places.push(64 * index + word.trailing_zeros() as usize);
+            word &= word - 1;
+        }
+    }
+}
+
 /// What is known about one list of marks. Each method is given that list again.
 pub(crate) struct EditList {
     /// Of the first `indexed` marks of this list, or of one that it began as.
@@ -54,7 +70,7 @@ impl EditList {
     pub fn new(edits: Edits, ground: Unedited, earlier: Option<(&Self, Edits)>) -> Self {
         static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
         let (shared, marks) =
-            (earlier.map_or(0, |(_, before)| edits.shared_with(before)), edits.marks);
+            (earlier.map_or(0, |(_, before)| edits.shared_with(before, 0)), edits.marks);
         let earlier = earlier.map(|(list, _)| list);
         let line = |(number, path): (usize, &TerrainPath)| {
             let known =
@@ -129,6 +145,11 @@ impl EditList {
         }
     }
 
+    /// A count of marks at the start that both lists are known to have, with no look at those marks.
+    pub(super) fn known_shared(&self, other: &Self) -> usize {
+        self.serials.iter().zip(&other.serials).take_while(|(ours, theirs)| ours == theirs).count()
+    }
+
     /// Whether any mark raises a channel from 0.
     pub fn has(&self, channel: Channel) -> bool {
         self.channels >> channel.index() & 1 == 1
@@ -149,6 +170,11 @@ impl EditList {
     /// Whether the mark changes any of the window's samples, as far as its bounds tell.
     fn touches(&self, edits: Edits, place: usize, window: SampleWindow) -> bool {
         let mark = &edits.marks[place];
+        if mark.brush.path().is_none() && edits.period.is_none() {
+            // Between samples that are 1 apart, only a mark that is narrower can lie unseen.
+            return mark.may_touch(window)
+                && (window.step == 1 && mark.radius >= 1.0 || mark.touches(window));
+        }
         let bounds = self.bounds(mark, place);
         copies(window, bounds, edits.period).any(|window| {
             meets(window, bounds)
@@ -204,8 +230,7 @@ impl EditList {
                         .take_while(|&place| place < self.indexed.min(marks.len())),
                 );
             }
-            due.sort_unstable();
-            due.dedup();
+            sort_places(&mut due, marks.len());
             due.into_iter()
                 .for_each(|place| self.apply_mark(edits, place, channel, window, values));
         };
@@ -227,7 +252,15 @@ impl EditList {
         window: SampleWindow,
         values: &mut [f32],
     ) {
-        let (mark, bounds) = (&edits.marks[place], self.bounds(&edits.marks[place], place));
+        let mark = &edits.marks[place];
+        // The commonest marks find their own samples.
+        if matches!(mark.brush, Brush::Raise(_) | Brush::Lower(_)) && edits.period.is_none() {
+            if channel == Channel::Height && mark.may_touch(window) {
+                mark.apply(channel, edits.stamps, window, values);
+            }
+            return;
+        }
+        let bounds = self.bounds(mark, place);
         for window in copies(window, bounds, edits.period).filter(|&window| meets(window, bounds)) {
             match (self.laid(mark, place), mark.brush) {
                 (Some(Laid::Path(line)), _) => line.apply(mark, channel, window, values),

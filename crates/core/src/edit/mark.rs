@@ -47,7 +47,7 @@ impl Edit {
 
     /// For a round brush: `change` is given the distance in radii, below 1.
     #[inline(always)]
-    fn dab(
+    pub(super) fn dab(
         &self,
         window: SampleWindow,
         values: &mut [f32],
@@ -106,16 +106,8 @@ impl Edit {
     ) {
         let inside = |[x, z]: [f32; 2]| self.radius - (x * x + z * z).sqrt();
         match (self.brush, channel) {
-            (Brush::Raise(amount), Channel::Height) => {
-                self.dab(window, values, |height, _, distance| {
-                    height + amount * smoothstep(1.0, 0.0, distance)
-                });
-            }
-            (Brush::Lower(amount), Channel::Height) => {
-                self.dab(window, values, |height, _, distance| {
-                    height - amount * smoothstep(1.0, 0.0, distance)
-                });
-            }
+            (Brush::Raise(amount), Channel::Height) => self.shift(amount, window, values),
+            (Brush::Lower(amount), Channel::Height) => self.shift(-amount, window, values),
             (Brush::Flatten { height, strength }, Channel::Height) => {
                 self.pull(window, values, strength, |_| height)
             }

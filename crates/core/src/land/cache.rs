@@ -14,8 +14,6 @@ const TILE_SLOTS: i64 = 4099;
 const BOUNDS_SLOTS: i64 = 1021;
 /// Log2 of the samples across the squares that a ray can skip whole, the largest first.
 pub(super) const BOUNDS_SIZES_LOG2: [u32; 3] = [11, 9, 7];
-/// With more changed areas than this, starting afresh is quicker than finding what they leave.
-const MOST_CHANGED_AREAS: usize = 1024;
 
 pub(super) struct QueryCache {
     pub tiles: DirectMappedCache<Arc<QueryTile>>,
@@ -36,9 +34,6 @@ impl Default for QueryCache {
 impl QueryCache {
     /// All that still holds on land that differs only by these edits.
     pub fn outside(&self, changes: &EditChanges) -> Self {
-        if changes.areas.len() > MOST_CHANGED_AREAS {
-            return Self::default();
-        }
         Self {
             tiles: self.tiles.outside(changes),
             bounds: self.bounds.each_ref().map(|bounds| bounds.outside(changes)),
