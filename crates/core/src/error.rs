@@ -42,6 +42,30 @@ pub enum TerrainError {
     /// There is no way between two places. The text says what stopped the search, and where.
     #[error("no route: {0}")]
     NoRoute(String),
+    /// The settings are already those that some changes came from.
+    #[error("these changes are already applied; drop them, and ask only for later ones")]
+    AlreadyApplied,
+    /// The settings have the shape of some changes' base, but other edits or colours.
+    #[error(
+        "these changes do not follow from this land: some were missed, or came twice or out of order; \
+         ask the sender for its changes since the level, and apply those to the level"
+    )]
+    OutOfOrder,
+    /// The settings have another shape than some changes' base.
+    #[error(
+        "these changes are for other land; ask the sender for its level and its changes since then, \
+         or for its whole settings"
+    )]
+    OtherLand,
+    /// Some changes do more than they may. The text names the limit.
+    #[error("the changes are refused: {0}")]
+    Refused(String),
+    /// A save game's level has another shape now, or has lost a stamp or a path that the player used.
+    #[error(
+        "the level's land has changed since this game was saved, so the player's edits may not fit it; \
+         call `restore_anyway` to keep them, or open it on the earlier level"
+    )]
+    LevelChanged,
     /// Background work panicked with this message.
     #[error(
         "terrain generation panicked: {0}; if the terrain has its own source, check its `fill`"

@@ -29,6 +29,7 @@
 //! | find places to build, to start and to walk | [`Land::sites_in`], [`Land::spawn_point`], [`Land::walkable`] |
 //! | place trees and rocks | [`ScatterRule`], [`Land::places_in`] |
 //! | mesh and draw | [`Patch`], [`Picture`] |
+//! | send changes, and save games | [`TerrainChanges`], [`ChangeLimits`], [`TerrainSave`] |
 //! | write files | [`Export`], [`TerrainSettings::to_ron`] |
 //!
 //! No cargo feature is on by default. `fs` reads and writes files by path, `clap` adds the
@@ -36,6 +37,8 @@
 //! `pictures` and `archives` each add a [`Format`] or more, and `all_formats` is all four.
 
 mod builders;
+mod changes;
+mod digest;
 mod edit;
 mod error;
 #[cfg(feature = "clap")]
@@ -72,6 +75,7 @@ pub use self::flags::TerrainFlags;
 #[cfg(feature = "fs")]
 pub use self::format::replace_file;
 pub use self::{
+    changes::{ChangeLimits, TerrainChanges, TerrainSave},
     edit::{Bridge, Brush, Edit, TerrainPath},
     error::TerrainError,
     format::{Encoding, Export, Format, Imported, ReadOptions, SampleType},

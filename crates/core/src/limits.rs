@@ -63,6 +63,8 @@ pub const MAX_PLACES: usize = 4_000_000;
 pub const MAX_KINDS: usize = 64;
 /// Bytes in a preset file.
 pub const MAX_PRESET_BYTES: u64 = 256 << 20;
+/// Bytes in one [`TerrainChanges`](crate::TerrainChanges), and in a save game.
+pub const MAX_CHANGE_BYTES: usize = 256 << 20;
 /// Brackets inside one another in a preset file.
 pub const MAX_PRESET_NESTING: usize = 16;
 /// Bytes in a heightmap file, packed or unpacked: the largest map, in the widest layout.

@@ -23,7 +23,7 @@ use crate::{
 };
 
 /// Everything about one terrain. Equal settings give equal heights, bit for bit, in every release.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
 pub struct TerrainSettings {
@@ -122,6 +122,32 @@ impl Default for TerrainSettings {
             hydrography: None,
             plant_masks: Vec::new(),
             world: None,
+        }
+    }
+}
+
+/// A long list gets spare room, or the first edit to a clone would copy it all again.
+fn with_room<T: Copy>(list: &[T]) -> Vec<T> {
+    let mut copy = Vec::with_capacity(list.len() + list.len() / 64);
+    copy.extend_from_slice(list);
+    copy
+}
+
+impl Clone for TerrainSettings {
+    fn clone(&self) -> Self {
+        Self {
+            generator: self.generator.clone(),
+            start: self.start.clone(),
+            shaping: self.shaping.clone(),
+            surface: self.surface.clone(),
+            edits: with_room(&self.edits),
+            removed: with_room(&self.removed),
+            paths: self.paths.clone(),
+            stamps: self.stamps.clone(),
+            layer_colors: self.layer_colors.clone(),
+            plant_masks: self.plant_masks.clone(),
+            world: self.world.clone(),
+            ..*self
         }
     }
 }

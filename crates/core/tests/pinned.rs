@@ -1,6 +1,9 @@
 //! A saved seed is a saved world. If one of these hashes changes, users' worlds have changed.
 //! `.ci/platforms` runs this file on other targets, with no files and no other crate.
 
+#[path = "support/levels.rs"]
+#[allow(dead_code, reason = "other tests use the rest")]
+mod levels;
 #[path = "support/maps.rs"]
 mod support;
 
@@ -284,4 +287,22 @@ fn sites_and_the_roads_between_them() {
     }
     let hashes = hashes_of([(settings, SampleWindow::new([-1024, -1024], 513, 4).unwrap())]);
     assert!(hashes == [0xadfa873e2fef3842], "found {hashes:#x?}");
+}
+
+#[test]
+fn fingerprints_and_save_games() {
+    let level = levels::level();
+    let mut played = levels::played(&level);
+    played.edits.extend(levels::every_brush().map(|brush| Edit::new([0.1, -7.0], 3.0, brush)));
+    let bytes = TerrainSave::new(&played, &level).unwrap().to_bytes().unwrap();
+    let hashes = [
+        TerrainSettings::default().fingerprint(),
+        Preset::World.settings().fingerprint(),
+        played.fingerprint(),
+        hash(&Vec::from_iter(bytes.into_iter().map(f32::from))),
+    ];
+    assert!(
+        hashes == [0x9ecea61e436ef73b, 0x04abd8d16587c432, 0xc2e61c71fbcc7f76, 0xd03ef16571c6bdde],
+        "found {hashes:#x?}"
+    );
 }

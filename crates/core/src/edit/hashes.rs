@@ -3,7 +3,7 @@
 use super::{Brush, Edit, Edits, TerrainPath};
 use crate::{generator::hash::mix, layer::Layer, sample::Heightmap};
 
-/// A hash of each mark, path and stamp. Saved scenes hold them, so they never change.
+/// A hash of each mark, path and stamp. Saved scenes and save games hold them, so they never change.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
 #[cfg_attr(feature = "reflect", type_path = "fractal_terrain")]
@@ -36,16 +36,20 @@ fn hash_stamp(map: &Heightmap) -> u64 {
 
 impl EditHashes {
     pub fn of(edits: Edits) -> Self {
-        let mut hashes = Self {
+        let named = Self::of_named(edits);
+        Self { marks: edits.marks.iter().map(|mark| named.of_mark(mark)).collect(), ..named }
+    }
+
+    /// Of the paths and stamps alone.
+    pub fn of_named(edits: Edits) -> Self {
+        Self {
             marks: Vec::new(),
             paths: edits.paths.iter().map(hash_path).collect(),
             stamps: edits.stamps.iter().map(hash_stamp).collect(),
-        };
-        hashes.marks = edits.marks.iter().map(|mark| hashes.of_mark(mark)).collect();
-        hashes
+        }
     }
 
-    fn of_mark(&self, &Edit { center: [x, z], radius, brush }: &Edit) -> u64 {
+    pub fn of_mark(&self, &Edit { center: [x, z], radius, brush }: &Edit) -> u64 {
         let named = |list: &[u64], number: u32| list.get(number as usize).copied().unwrap_or(0);
         let (variant, name, numbers): (u64, u64, &[f32]) = match brush {
             Brush::Raise(amount) => (0, 0, &[amount]),

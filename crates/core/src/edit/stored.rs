@@ -3,7 +3,7 @@
 use super::{Bounds, Brush, Edit, TerrainPath};
 use crate::{
     error::{Result, require},
-    limits::{MAX_EDITS, MAX_PATH_LENGTH, MAX_ROADS},
+    limits::{MAX_PATH_LENGTH, MAX_ROADS},
     sample::{Heightmap, SampleWindow},
 };
 
@@ -25,13 +25,6 @@ impl Edits<'_> {
     }
 
     pub fn validate(self) -> Result<()> {
-        let count = format_args!("{} long", self.marks.len());
-        require(
-            self.marks.len() <= MAX_EDITS,
-            "edits",
-            count,
-            format_args!("at most {MAX_EDITS} long"),
-        )?;
         self.validate_paths()?;
         self.marks.iter().try_for_each(|edit| self.validate_mark(edit))?;
         self.validate_roads(None)
@@ -115,11 +108,11 @@ impl Edits<'_> {
             }
     }
 
-    /// The count of marks at the start that both have.
-    pub(super) fn shared_with(self, others: Self) -> usize {
+    /// The count of marks at the start that both have, which is at least `known`.
+    pub(super) fn shared_with(self, others: Self, known: usize) -> usize {
         let most =
             if self.period == others.period { self.marks.len().min(others.marks.len()) } else { 0 };
-        (0..most).take_while(|&place| self.match_at(place, others, place)).count()
+        (known..most).find(|&place| !self.match_at(place, others, place)).unwrap_or(most)
     }
 }
 

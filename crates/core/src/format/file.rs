@@ -13,9 +13,10 @@ use super::{
     sidecar::{self, Sidecar},
 };
 use crate::{
+    changes::TerrainSave,
     error::{Result, TerrainError},
     land::Land,
-    limits::{MAX_HEIGHTMAP_BYTES, MAX_PRESET_BYTES},
+    limits::{MAX_CHANGE_BYTES, MAX_HEIGHTMAP_BYTES, MAX_PRESET_BYTES},
     settings::TerrainSettings,
     world::{Biome, BiomeMap},
 };
@@ -143,6 +144,24 @@ impl TerrainSettings {
     /// As for [`to_ron`](Self::to_ron), or if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         replace_file(path.as_ref(), |out| Ok(out.write_all(self.to_ron()?.as_bytes())?))
+    }
+}
+
+impl TerrainSave {
+    /// Reads a save game's file.
+    ///
+    /// # Errors
+    /// As for [`from_bytes`](Self::from_bytes), or if the file cannot be read.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        read_with(path.as_ref(), MAX_CHANGE_BYTES as u64, Self::from_bytes)
+    }
+
+    /// Writes its file. If that fails, an earlier file stays whole.
+    ///
+    /// # Errors
+    /// As for [`to_bytes`](Self::to_bytes), or if the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        replace_file(path.as_ref(), |out| Ok(out.write_all(&self.to_bytes()?)?))
     }
 }
 

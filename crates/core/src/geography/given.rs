@@ -32,10 +32,10 @@ impl Geography {
             true => 0,
             false => ((255.0 * (height - lowest) / white) as u8).max(1),
         };
-        let guide = Guide(ByteMap {
-            size: window.size(),
-            pixels: source.heights(window).into_iter().map(level).collect(),
-        });
+        let guide = Guide(ByteMap::new(
+            window.size(),
+            source.heights(window).into_iter().map(level).collect(),
+        ));
         let params = GeneratorParams {
             generator: &Generator::DiamondSquare,
             roughness: CONTINENT_ROUGHNESS,

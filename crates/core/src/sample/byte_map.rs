@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{HeightSource, Heightmap, MapSize};
 use crate::{
+    digest,
     error::{Result, TerrainError, require},
     limits::MAX_PICTURE_SIDE,
 };
@@ -17,9 +18,14 @@ use crate::{
 pub(crate) struct ByteMap {
     pub size: MapSize,
     pub pixels: Arc<[u8]>,
+    pub digest: u64,
 }
 
 impl ByteMap {
+    pub fn new(size: MapSize, pixels: Arc<[u8]>) -> Self {
+        Self { size, digest: digest::of_pair(size.width.into(), digest::of_bytes(&pixels)), pixels }
+    }
+
     pub fn validate_size(size: MapSize) -> Result<()> {
         let fits = size.sides().iter().all(|side| (1..=MAX_PICTURE_SIDE).contains(side));
         require(fits, "size", size, format_args!("from 1 to {MAX_PICTURE_SIDE} pixels a side"))
@@ -31,7 +37,7 @@ impl ByteMap {
         let (size, white) =
             (map.size().sides().map(|side| side.min(most)).into(), map.range().max.max(1.0));
         let small = map.resized(size).expect("a smaller map is within the limits");
-        Self { size, pixels: small.as_slice().iter().map(|height| level(height / white)).collect() }
+        Self::new(size, small.as_slice().iter().map(|height| level(height / white)).collect())
     }
 
     /// The pixel at these shares of the way across and down.
@@ -78,7 +84,7 @@ impl TryFrom<Written> for ByteMap {
         let decoded =
             (pixels.len() == 4 * count.div_ceil(3)).then(|| BASE64_STANDARD.decode(pixels));
         match decoded {
-            Some(Ok(pixels)) if pixels.len() == count => Ok(Self { size, pixels: pixels.into() }),
+            Some(Ok(pixels)) if pixels.len() == count => Ok(Self::new(size, pixels.into())),
             _ => Err(TerrainError::Data(format!(
                 "`pixels` must be {count} bytes in base64 for a size of {size}; make the preset again from the picture"
             ))),

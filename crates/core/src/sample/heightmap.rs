@@ -1,4 +1,7 @@
-use std::{fmt, sync::Arc};
+use std::{
+    fmt,
+    sync::{Arc, OnceLock},
+};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 #[cfg(feature = "reflect")]
@@ -6,6 +9,7 @@ use bevy_reflect::{ReflectDeserialize, ReflectSerialize};
 use serde::{Deserialize, Serialize};
 
 use crate::{
+    digest,
     error::{Result, TerrainError},
     limits::MAX_STORED_SAMPLES,
     sample::{HeightRange, HeightSource, MapSize, SampleWindow},
@@ -26,6 +30,7 @@ pub struct Heightmap {
     heights: Arc<Vec<f32>>,
     range: HeightRange,
     tiles: bool,
+    digest: Arc<OnceLock<u64>>,
 }
 
 impl Heightmap {
@@ -42,7 +47,7 @@ impl Heightmap {
             return Err(TerrainError::Data(message));
         }
         let range = HeightRange::of(&heights)?;
-        Ok(Self { size, heights: Arc::new(heights), range, tiles: false })
+        Ok(Self { size, heights: Arc::new(heights), range, tiles: false, digest: Arc::default() })
     }
 
     /// Stores a window of any source.
@@ -78,7 +83,19 @@ impl Heightmap {
     pub fn normalized(&self) -> Self {
         let heights = self.heights.iter().map(|&height| self.range.normalize(height)).collect();
         let range = HeightRange::new(0.0, self.range.normalize(self.range.max));
-        Self { heights: Arc::new(heights), range, ..*self }
+        Self { heights: Arc::new(heights), range, digest: Arc::default(), ..*self }
+    }
+
+    /// Worked out once for all clones.
+    pub(crate) fn digest(&self) -> u64 {
+        *self.digest.get_or_init(|| {
+            let of_row = |row: &[f32]| {
+                digest::of_bytes(
+                    Vec::from_iter(row.iter().map(|height| height.to_le_bytes())).as_flattened(),
+                )
+            };
+            digest::of_words(self.heights.chunks(self.size.width as usize).map(of_row))
+        })
     }
 
     fn index(&self, coordinate: i64, side: u32) -> usize {

@@ -21,6 +21,14 @@ impl<T> MapSource<T> {
         require(!matches!(self, Self::Function(None)), field, found, "given again after loading")
     }
 
+    /// `None` for a function.
+    pub fn digest(&self) -> Option<u64> {
+        match self {
+            Self::Picture(map) => Some(map.digest),
+            Self::Function(_) => None,
+        }
+    }
+
     /// The bytes that it takes in a preset. `None` if none can hold it.
     pub fn stored_bytes(&self) -> Option<usize> {
         match self {

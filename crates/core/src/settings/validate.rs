@@ -1,10 +1,10 @@
 use super::{PlantMask, TerrainSettings};
 use crate::{
-    edit::Edit,
+    edit::{Edit, Edits},
     error::{Result, require, require_within},
     generator::{Edges, Generator, Start, validate_fractal},
     limits::{
-        MAX_BAKED_SAMPLES, MAX_FEATURE_SIZE, MAX_HEIGHT_SCALE, MAX_LAYERS, MAX_PLACES,
+        MAX_BAKED_SAMPLES, MAX_EDITS, MAX_FEATURE_SIZE, MAX_HEIGHT_SCALE, MAX_LAYERS, MAX_PLACES,
         MIN_RIVER_FEATURE_SIZE, SPACINGS,
     },
 };
@@ -15,6 +15,22 @@ impl TerrainSettings {
     /// # Errors
     /// The first setting that is wrong, with the values that it may have.
     pub fn validate(&self) -> Result<()> {
+        Self::validate_lengths(self.edits.len(), self.removed.len())?;
+        self.validate_with(&self.edits)
+    }
+
+    pub(crate) fn validate_lengths(edits: usize, removed: usize) -> Result<()> {
+        for (field, length, most) in [("removed", removed, MAX_PLACES), ("edits", edits, MAX_EDITS)]
+        {
+            let (found, expected) =
+                (format_args!("{length} long"), format_args!("at most {most} long"));
+            require(length <= most, field, found, expected)?;
+        }
+        Ok(())
+    }
+
+    /// Checks all but those lengths, with these marks in place of its own.
+    pub(crate) fn validate_with(&self, marks: &[Edit]) -> Result<()> {
         validate_fractal(self.roughness, self.feature_size)?;
         self.size.validate()?;
         if let Generator::Custom(custom) = &self.generator {
@@ -49,13 +65,7 @@ impl TerrainSettings {
             format_args!("{colors:?}"),
             format_args!("at most {MAX_LAYERS} colours, with parts from 0 to 1"),
         )?;
-        require(
-            self.removed.len() <= MAX_PLACES,
-            "removed",
-            format_args!("{} long", self.removed.len()),
-            format_args!("at most {MAX_PLACES} long"),
-        )?;
-        self.all_edits().validate()
+        Edits { marks, ..self.all_edits() }.validate()
     }
 
     /// Checks one edit as [`validate`](Self::validate) would if it were in the list.

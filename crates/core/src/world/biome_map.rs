@@ -92,7 +92,7 @@ impl BiomeMap {
         }
         Ok(Self {
             biomes: used.iter().map(|&number| biomes[usize::from(number)].name.clone()).collect(),
-            source: MapSource::Picture(ByteMap { size, pixels: pixels.into() }),
+            source: MapSource::Picture(ByteMap::new(size, pixels.into())),
         })
     }
 

@@ -1,6 +1,7 @@
 #![allow(dead_code, unused_imports, reason = "each test file uses a part")]
 
 mod archives;
+pub mod levels;
 mod maps;
 pub mod tiff_pages;
 

@@ -1,0 +1,144 @@
+//! Putting a player's changes on a level that was patched since. Places in its lists mean nothing
+//! then, so edits, paths and stamps go by what they hold.
+
+use std::collections::{HashMap, HashSet};
+
+use serde::Serialize;
+
+use crate::{
+    changes::{
+        contents::Contents,
+        encoding::Reader,
+        splice::{Origin, Splices},
+    },
+    edit::{Brush, Edit, EditHashes},
+    error::Result,
+    limits::{MAX_EDITS, MAX_PLACES},
+    settings::{PlaceId, TerrainSettings},
+};
+
+/// What a save game knows of its level, as [`EditHashes`].
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(super) struct LevelRecord {
+    /// The level's edits that the player undid.
+    undone: Vec<u64>,
+    /// Those that are just like one of the player's, as often as it has them.
+    repeated: Vec<u64>,
+    paths: Vec<u64>,
+    stamps: Vec<u64>,
+    /// Instances that the level removes, and the player brought back.
+    restored: Vec<PlaceId>,
+}
+
+/// How often each hash comes up.
+struct Counts(HashMap<u64, usize>);
+
+impl Counts {
+    fn of(hashes: &[u64]) -> Self {
+        let mut counts = HashMap::new();
+        hashes.iter().for_each(|&hash| *counts.entry(hash).or_default() += 1);
+        Self(counts)
+    }
+
+    /// Takes one, if any is left.
+    fn take(&mut self, hash: u64) -> bool {
+        self.0.get_mut(&hash).filter(|left| **left > 0).map(|left| *left -= 1).is_some()
+    }
+}
+
+/// Changes the patched level's paths or stamps as the player did, and gives the number that each of the
+/// player's has there. `then` and `now` are the level's hashes.
+fn carry_over<T: Clone + PartialEq>(
+    splices: &Splices<T>,
+    [then, now]: [&[u64]; 2],
+    list: &mut Vec<T>,
+) -> Vec<Option<u32>> {
+    let (known, numbers) =
+        (HashSet::<_>::from_iter(then), HashMap::<_, _>::from_iter(now.iter().zip(0..)));
+    // One that has no match now was patched where it stood, or else is gone.
+    let find = |number: usize| {
+        let (hash, there) = (then.get(number)?, now.get(number));
+        let is_patched = there.is_some_and(|there| !known.contains(there));
+        let elsewhere = numbers.get(hash).copied().or(is_patched.then_some(number));
+        if there == Some(hash) { Some(number) } else { elsewhere }
+    };
+    let renumber = |origin: Origin<T>| {
+        let number = match origin {
+            Origin::Kept(number) => find(number)?,
+            Origin::Inserted(item, replaced) => match replaced.and_then(find) {
+                Some(number) => {
+                    list[number].clone_from(item);
+                    number
+                }
+                None => list[..now.len()].iter().position(|own| own == item).unwrap_or_else(|| {
+                    list.push(item.clone());
+                    list.len() - 1
+                }),
+            },
+        };
+        Some(number as u32)
+    };
+    splices.origins(then.len()).map(renumber).collect()
+}
+
+impl LevelRecord {
+    pub fn new(level: &TerrainSettings, played: &TerrainSettings, contents: &Contents) -> Self {
+        let EditHashes { marks, paths, stamps } = EditHashes::of(level.all_edits());
+        let named = EditHashes::of_named(played.all_edits());
+        let added = HashSet::<_>::from_iter(contents.new_edits().map(|edit| named.of_mark(edit)));
+        Self {
+            undone: contents.edits.deleted().map(|place| marks[place]).collect(),
+            repeated: marks.iter().copied().filter(|hash| added.contains(hash)).collect(),
+            paths,
+            stamps,
+            restored: contents.removed.deleted().map(|place| level.removed[place]).collect(),
+        }
+    }
+
+    pub fn read(reader: &mut Reader) -> Result<Self> {
+        let mut hashes = || reader.take_list(&mut { MAX_EDITS });
+        Ok(Self {
+            undone: hashes()?,
+            repeated: hashes()?,
+            paths: hashes()?,
+            stamps: hashes()?,
+            restored: reader.take_list(&mut { MAX_PLACES })?,
+        })
+    }
+
+    /// Says whether every one of the player's edits still has its path or its stamp.
+    pub fn apply(&self, contents: &Contents, level: &mut TerrainSettings) -> bool {
+        let now = EditHashes::of(level.all_edits());
+        contents.settings.iter().for_each(|setting| setting.apply(level));
+
+        // From the end, since of several alike an undo takes the latest.
+        let (mut undone, mut hashes) = (Counts::of(&self.undone), now.marks.iter().rev());
+        level.edits.reverse();
+        level.edits.retain(|_| hashes.next().is_some_and(|&hash| !undone.take(hash)));
+        level.edits.reverse();
+
+        let paths = carry_over(&contents.paths, [&self.paths, &now.paths], &mut level.paths);
+        let stamps = carry_over(&contents.stamps, [&self.stamps, &now.stamps], &mut level.stamps);
+        let renumbered = |&(mut edit): &Edit| {
+            let (number, numbers) = match &mut edit.brush {
+                Brush::Path(number) | Brush::Road(number) => (number, &paths),
+                Brush::Stamp { map, .. } => (map, &stamps),
+                _ => return Some(edit),
+            };
+            *number = (*numbers.get(*number as usize)?)?;
+            Some(edit)
+        };
+        let added = Vec::from_iter(contents.new_edits().filter_map(renumbered));
+        let is_whole = added.len() == contents.new_edits().count();
+
+        // What the patch has taken over from the player is not applied twice.
+        let (mut gained, named) = (Counts::of(&now.marks), EditHashes::of_named(level.all_edits()));
+        self.repeated.iter().for_each(|&hash| _ = gained.take(hash));
+        level.edits.extend(added.into_iter().filter(|edit| !gained.take(named.of_mark(edit))));
+
+        let restored = HashSet::<_>::from_iter(&self.restored);
+        level.removed.retain(|id| !restored.contains(id));
+        level.add_removed(contents.removed.inserted().copied());
+        is_whole
+    }
+}
