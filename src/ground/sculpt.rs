@@ -1,6 +1,6 @@
 //! Edits in world units.
 
-use bevy::prelude::*;
+use bevy::{math::DVec3, prelude::*};
 use fractal_terrain::{
     Brush, Edit, Layer, TerrainError, TerrainPath, TerrainSettings, internal::InnerSettings,
     limits::MAX_EDITS,
@@ -51,11 +51,11 @@ impl EditTerrain {
     ) -> Result<(), TerrainError> {
         let [across, up] = placement.units().map(|unit| unit as f32);
         let map_height = |height: f32| placement.on_map(self.position.with_y(height))[1] as f32;
+        // The platform's trigonometry differs between machines.
         let turned = |turn: f32| {
-            let way = placement
-                .map_from_world
-                .transform_vector3((Quat::from_rotation_y(turn) * Vec3::Z).as_dvec3());
-            way.x.atan2(way.z) as f32
+            let (sine, cosine) = libm::sincos(turn.into());
+            let way = placement.map_from_world.transform_vector3(DVec3::new(sine, 0.0, cosine));
+            libm::atan2(way.x, way.z) as f32
         };
         let brush = match self.brush {
             Brush::Raise(amount) => Brush::Raise(amount / up),
