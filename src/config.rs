@@ -73,7 +73,7 @@ pub enum TerrainSystems {
     Dress,
     /// Chunks take their terrain's material, render layers and shadow settings.
     Inherit,
-    /// [`ChunkReady`](crate::ChunkReady) and [`TerrainReady`](crate::TerrainReady) are triggered.
+    /// [`TerrainChanged`](crate::TerrainChanged), [`ChunkReady`](crate::ChunkReady) and [`TerrainReady`](crate::TerrainReady) are triggered.
     #[doc(alias("events"))]
     Announce,
 }

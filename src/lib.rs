@@ -50,7 +50,8 @@
 //! | grow forests, grass and rocks | [`TerrainScatter`], [`ScatterKind`] |
 //! | put your own entities on it | [`ChunkReady`] |
 //! | load it | [`TerrainPreset`], [`TerrainHeightmap`] |
-//! | save it | [`Export`], [`TerrainSettings::to_ron`] |
+//! | export it | [`Export`], [`TerrainSettings::to_ron`] |
+//! | save a game, or play over a network | [`TerrainSave`], [`TerrainChanged`], [`TerrainChanges`] |
 //! | draw your own world | [`TerrainMaps`], [`Guide`], [`BiomeMap`], [`PlantMask`] |
 //! | bring your own heights, and find their rivers | [`HeightSource`], [`Hydrography`] |
 //! | add to its shader, or replace it | [`GroundShaderPlugin`], [`TerrainAppExt`], [`TerrainTextures`] |
@@ -124,7 +125,7 @@ pub use self::topics::controls::*;
 #[doc(hidden)]
 #[doc(no_inline)]
 pub use self::topics::{
-    appearance::*, chunks::*, editing::*, formats::*, plants::*, queries::*, roads::*,
+    appearance::*, changes::*, chunks::*, editing::*, formats::*, plants::*, queries::*, roads::*,
 };
 pub use self::{
     config::TerrainPlugin,
@@ -162,6 +163,7 @@ pub mod prelude {
 #[doc = include_str!("../docs/level.md")]
 #[doc = include_str!("../docs/roads.md")]
 #[doc = include_str!("../docs/material.md")]
+#[doc = include_str!("../docs/changes.md")]
 #[doc = include_str!("../docs/physics.md")]
 #[doc = include_str!("../docs/plants.md")]
 #[doc = include_str!("../docs/rivers.md")]

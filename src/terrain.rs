@@ -2,6 +2,7 @@
 
 mod activation;
 mod anchor;
+mod changes;
 mod component;
 mod demand;
 mod detail;
@@ -37,6 +38,7 @@ pub(crate) use self::{
     solids::SolidKind,
 };
 pub use self::{
+    changes::TerrainChanged,
     component::Terrain,
     demand::PrepareGround,
     detail::{TerrainDetail, TerrainViewer},
@@ -60,7 +62,7 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<GraphicsLevel>()
         .init_resource::<GraphicsLevel>()
         .init_resource::<Demand>()
-        .add_plugins(parts::plugin)
+        .add_plugins((changes::plugin, parts::plugin))
         .add_systems(
             PostUpdate,
             (

@@ -153,6 +153,27 @@ pub mod editing {
     pub use crate::ground::{EditTerrain, LayPath};
 }
 
+pub mod changes {
+    //! Save games and multiplayer: what has changed since the level, in a form that can be saved or sent.
+    //!
+    //! The same settings give the same land everywhere, so only [`TerrainChanges`] need travel. [`TerrainChanged`]
+    //! announces them, [`ChangeLimits`] bound those of a stranger, and a [`TerrainSave`] keeps them.
+    //!
+    //! ```
+    //! # use bevy::prelude::*;
+    //! use bevy_fractal_terrain::{Preset, Terrain, changes::TerrainSave};
+    //!
+    //! fn save(terrain: Single<&Terrain>) -> Result {
+    //!     Ok(TerrainSave::new(&terrain, &Preset::World.settings())?.save("world.save")?)
+    //! }
+    //! ```
+
+    #[doc(inline)]
+    pub use fractal_terrain::{ChangeLimits, TerrainChanges, TerrainSave};
+
+    pub use crate::terrain::TerrainChanged;
+}
+
 pub mod roads {
     //! Routes, bridges, and places to build.
     //!
