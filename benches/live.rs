@@ -18,7 +18,9 @@ use bevy::{
     window::ExitCondition,
     winit::WinitPlugin,
 };
-use bevy_fractal_terrain::{Land, TerrainSettings, prelude::*};
+use bevy_fractal_terrain::{Land, TerrainSave, TerrainSettings, prelude::*};
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
 
 const FRAME: Duration = Duration::from_micros(16_667);
 const SEEDS: usize = 15;
@@ -127,42 +129,62 @@ fn percentile(times: &mut [Duration], share: f64) -> Duration {
     times[((times.len() - 1) as f64 * share).round() as usize]
 }
 
-fn new_seeds(bench: &mut Bench) {
-    let mut times = [const { Vec::new() }; 3];
-    // Open sea would be quick.
-    let seeds = (1..).map(|seed| preset().settings().with_seed(seed));
-    for settings in seeds.filter(|settings| ground_height(settings) > 0.0).take(SEEDS) {
-        let seed = settings.seed;
-        bench.hover_over(&settings);
-        bench.settings().seed = seed;
-        let (started, mut first, mut near) = (Instant::now(), None, Duration::ZERO);
-        let mut known = HashSet::new();
-        let all = loop {
-            let time = bench.frame()[1] - started;
-            if bench.status().land().is_some_and(|land| land.settings().seed == seed) {
-                first.get_or_insert(time);
-            }
-            let meshes =
-                bench.app.world_mut().run_system_cached(near_meshes).expect("it only reads");
-            if !meshes.is_subset(&known) {
-                (near, known) = (time, meshes);
-            }
-            if !bench.status().is_busy() {
-                break time;
-            }
-        };
-        if has("each") {
-            println!("seed {seed}: {:.2?}, {near:.2?}, {all:.2?}", first.unwrap_or(all));
+/// Seeds with land under the viewer, since open sea would be quick.
+fn dry_lands() -> impl Iterator<Item = TerrainSettings> {
+    (1..)
+        .map(|seed| preset().settings().with_seed(seed))
+        .filter(|settings| ground_height(settings) > 0.0)
+}
+
+/// Adds the times to a first view of the wanted land, to its final meshes nearby, and to all of it.
+fn time_stages(
+    bench: &mut Bench,
+    started: Instant,
+    is_wanted: impl Fn(&TerrainSettings) -> bool,
+    times: &mut [Vec<Duration>; 3],
+) {
+    let (mut first, mut near, mut known) = (None, Duration::ZERO, HashSet::new());
+    let all = loop {
+        let time = bench.frame()[1] - started;
+        if bench.status().land().is_some_and(|land| is_wanted(land.settings())) {
+            first.get_or_insert(time);
         }
-        for (times, time) in times.iter_mut().zip([first.unwrap_or(all), near, all]) {
-            times.push(time);
+        let meshes = bench.app.world_mut().run_system_cached(near_meshes).expect("it only reads");
+        if !meshes.is_subset(&known) {
+            (near, known) = (time, meshes);
         }
+        if !bench.status().is_busy() {
+            break time;
+        }
+    };
+    if has("each") {
+        println!(
+            "seed {}: {:.2?}, {near:.2?}, {all:.2?}",
+            bench.settings().seed,
+            first.unwrap_or(all)
+        );
     }
+    for (times, time) in times.iter_mut().zip([first.unwrap_or(all), near, all]) {
+        times.push(time);
+    }
+}
+
+fn report(start: &str, mut times: [Vec<Duration>; 3]) {
     let stages = ["a first view", "final ground and plants within 500 m", "everything final"];
     for (stage, times) in stages.into_iter().zip(&mut times) {
         let [median, slowest] = [0.5, 1.0].map(|share| percentile(times, share));
-        println!("a new seed, to {stage}: median {median:.2?}, slowest {slowest:.2?}");
+        println!("{start}, to {stage}: median {median:.2?}, slowest {slowest:.2?}");
     }
+}
+
+fn new_seeds(bench: &mut Bench) {
+    let mut times = [const { Vec::new() }; 3];
+    for settings in dry_lands().take(SEEDS) {
+        bench.hover_over(&settings);
+        bench.settings().seed = settings.seed;
+        time_stages(bench, Instant::now(), |own| own.seed == settings.seed, &mut times);
+    }
+    report("a new seed", times);
 }
 
 fn drag(bench: &mut Bench, name: &str, set: fn(&mut Terrain, f32)) {
@@ -184,8 +206,41 @@ fn drag(bench: &mut Bench, name: &str, set: fn(&mut Terrain, f32)) {
     );
 }
 
-/// Runs `seeds` or `drags` if one is named, and otherwise both.
-fn main() {
+/// An hour of `Raise` and `Lower` marks, in a square 1000 samples wide around the viewer.
+fn sculpted(level: &TerrainSettings, marks: usize) -> TerrainSettings {
+    let mut random = Pcg64::seed_from_u64(1);
+    let mark = |_| {
+        let center =
+            level.cells().map(|cells| f64::from(cells) / 2.0 + random.random_range(-500.0..500.0));
+        let brush = if random.random() { Brush::Raise } else { Brush::Lower };
+        Edit::new(center, 16.0, brush(0.2 / level.height_scale))
+    };
+    level.clone().with_edits(Vec::from_iter((0..marks).map(mark)))
+}
+
+/// From a save game's bytes, on a new terrain and then on the level that is on show.
+fn loading(bench: &mut Bench) -> Result {
+    for (marks, is_new) in [(0, true), (200_000, true), (200_000, false)] {
+        let mut times = [const { Vec::new() }; 3];
+        for level in dry_lands().take(5) {
+            let bytes = TerrainSave::new(&sculpted(&level, marks), &level)?.to_bytes()?;
+            bench.hover_over(&level);
+            bench.settings().0 = if is_new { default() } else { level.clone() };
+            bench.settle();
+            let started = Instant::now();
+            bench.settings().0 = TerrainSave::from_bytes(&bytes)?.restore(&level)?;
+            let is_loaded =
+                |own: &TerrainSettings| own.seed == level.seed && own.edits.len() == marks;
+            time_stages(bench, started, is_loaded, &mut times);
+        }
+        let place = if is_new { "new land" } else { "the level on show" };
+        report(&format!("{marks} marks on {place}"), times);
+    }
+    Ok(())
+}
+
+/// Runs `seeds`, `drags` or `loads` if one is named, and otherwise all.
+fn main() -> Result {
     let threads = if has("two-threads") { 2 } else { 1 };
     AsyncComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(threads).build());
     let mut bench = Bench::new();
@@ -193,13 +248,18 @@ fn main() {
         Vec::from_iter((0..200).map(|_| bench.frame()).map(|[began, ended]| ended - began));
     let [median, slow] = [0.5, 0.99].map(|share| percentile(&mut idle, share));
     println!("with nothing to do, a whole frame: median {median:.1?}, 99th percentile {slow:.1?}");
-    if !has("drags") {
+    let runs = |name: &str| has(name) || !["seeds", "drags", "loads"].into_iter().any(has);
+    if runs("seeds") {
         new_seeds(&mut bench);
     }
-    if !has("seeds") {
+    if runs("drags") {
         drag(&mut bench, "roughness", |terrain, share| terrain.roughness = 0.3 + 0.4 * share);
         drag(&mut bench, "river width", |terrain, share| {
             terrain.shaping.rivers.iter_mut().for_each(|rivers| rivers.width = 0.5 + share);
         });
     }
+    if runs("loads") {
+        loading(&mut bench)?;
+    }
+    Ok(())
 }

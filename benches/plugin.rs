@@ -347,6 +347,57 @@ fn sculpting() {
     }
 }
 
+/// An hour of sculpting on a plain map, from the settings to `TerrainReady`.
+fn loading() {
+    let mut random = Pcg64::seed_from_u64(1);
+    let mark = |_| {
+        let brush = if random.random() { Brush::Raise } else { Brush::Lower };
+        Edit::new([(); 2].map(|()| random.random_range(0.0..1000.0)), 16.0, brush(0.01))
+    };
+    let terrain =
+        Terrain::default().with_size(1025).with_edits(Vec::from_iter((0..200_000).map(mark)));
+    let times = (0..5).map(|_| {
+        let (terrain, started) = (terrain.clone(), Instant::now());
+        black_box(Bench::new(terrain));
+        started.elapsed()
+    });
+    report("200,000 marks on a 1025 map, to fully sharp", times.collect());
+}
+
+/// Finding and applying one change to `world` after 100,000 marks.
+fn sending() {
+    let mut random = Pcg64::seed_from_u64(1);
+    let mut mark = || {
+        let brushes = [Brush::Raise(0.01), Brush::Lower(0.01), Brush::Smooth(0.5)];
+        let center = [(); 2].map(|()| random.random_range(0.0..1000.0));
+        Edit::new(center, 16.0, brushes[random.random_range(0..3)])
+    };
+    let base = Preset::World.settings().with_edits(Vec::from_iter((0..100_000).map(|_| mark())));
+    let cases: [(&str, fn(&mut Vec<Edit>, Edit)); 3] = [
+        ("one more mark", Vec::push),
+        ("the first mark undone", |edits, _| _ = edits.remove(0)),
+        ("the middle mark changed", |edits, mark| edits[50_000] = mark),
+    ];
+    for (name, change) in cases {
+        let (mut finding, mut applying, mut bytes) = (Vec::new(), Vec::new(), Vec::new());
+        for _ in 0..41 {
+            let (mut own, mut other) = (base.clone(), base.clone());
+            change(&mut own.edits, mark());
+            let started = Instant::now();
+            bytes = postcard::to_allocvec(&own.changes_since(&base).expect("they are valid"))
+                .expect("it is small");
+            finding.push(started.elapsed());
+            let started = Instant::now();
+            other
+                .apply_changes(&postcard::from_bytes(&bytes).expect("they are whole"))
+                .expect("it is their base");
+            applying.push(started.elapsed());
+        }
+        report(&format!("finding {name}, in {} bytes", bytes.len()), finding);
+        report(&format!("applying {name}"), applying);
+    }
+}
+
 /// Queries that pass much land and touch little, each on land that is new but for the ground under it.
 fn far_queries() {
     let mut random = Pcg64::seed_from_u64(1);
@@ -512,6 +563,8 @@ fn main() {
         ("water", water),
         ("drag", drags),
         ("sculpt", sculpting),
+        ("changes", sending),
+        ("loading", loading),
         ("far-queries", far_queries),
         ("sliced", sliced),
     ] {
