@@ -112,5 +112,5 @@ fn a_turned_edit_has_the_same_bits_on_every_machine() {
         app.world_mut().trigger(EditTerrain::new(terrain, vec3(3.0, 0.0, 7.0), 2.0, brush));
     }
     let fingerprint = app.world().get::<Terrain>(terrain).unwrap().fingerprint();
-    assert!(fingerprint == 0xb9172241c78848c1, "found {fingerprint:#x}");
+    assert!(fingerprint == 0x7572db3a049b827a, "found {fingerprint:#x}");
 }

@@ -90,7 +90,8 @@ pub struct Site<P = [f64; 3]> {
 }
 
 impl<P> Site<P> {
-    /// The same site with its position changed.
+    /// The same site with its position changed, for the plugin.
+    #[doc(hidden)]
     pub fn map<Q>(self, change: impl FnOnce(P) -> Q) -> Site<Q> {
         Site { position: change(self.position), slope: self.slope, id: self.id }
     }

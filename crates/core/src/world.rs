@@ -38,7 +38,7 @@ use crate::{
 ///
 /// let badlands = Biome::new("badlands")
 ///     .with_climate(ClimateRange::default().with_temperature([10.0, 20.0]).with_rain([100.0, 400.0]))
-///     .with_landform(Landform::default().with_uplift([0.8, 1.2]).with_gather(1500.0))
+///     .with_landform(Landform::default().with_uplift([0.8, 1.2]).with_channel_area(1500.0))
 ///     .with_layers([BiomeLayer::new(Layer::Soil, [0.6, 0.5, 0.42])]);
 /// let settings = Preset::World.settings().with_world(WorldSettings::default().with_biome(badlands));
 /// settings.validate()?;

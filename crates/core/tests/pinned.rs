@@ -302,7 +302,7 @@ fn fingerprints_and_save_games() {
         hash(&Vec::from_iter(bytes.into_iter().map(f32::from))),
     ];
     assert!(
-        hashes == [0x9ecea61e436ef73b, 0x04abd8d16587c432, 0xc2e61c71fbcc7f76, 0xd03ef16571c6bdde],
+        hashes == [0xdd2c57694dc91722, 0xa64b9610349478b8, 0x43ef224d4558376a, 0xb6515b48800db7e5],
         "found {hashes:#x?}"
     );
 }

@@ -87,7 +87,7 @@ fn a_new_shape_is_reported_and_the_game_can_go_on_anyway() {
         |own| own.height_scale *= 2.0,
         |own| own.shaping.sea_level = Some(0.1),
         |own| own.add_world().wetness = 0.3,
-        |own| own.add_world().biomes[0].landform = Landform::default().with_gather(1234.0),
+        |own| own.add_world().biomes[0].landform = Landform::default().with_channel_area(1234.0),
     ];
     for reshape in reshapes {
         let patched = changed(&level, reshape);

@@ -67,8 +67,8 @@ fn any_landform() -> impl Strategy<Value = Landform> {
             .with_folds(between(0.0, 4.0))
             .with_outcrops(between(0.0, 4.0))
             .with_sea_cliffs(between(0.0, 4.0))
-            .with_gather(between(500.0, 200_000.0))
-            .with_steepest(between(5.0, 70.0))
+            .with_channel_area(between(500.0, 200_000.0))
+            .with_max_slope(between(5.0, 70.0))
             .with_trunk_area(between(0.1, 1000.0))
             .with_trough_width(between(0.0, 500.0))
             .with_base_level(between(-200.0, 1000.0))
@@ -501,8 +501,8 @@ fn bad_settings_name_their_cause() {
         (|world| world.biomes[3].name = "steppe".into(), "\"steppe\" twice"),
         (|world| world.biomes[3].name.clear(), "`world.biomes.name`"),
         (
-            |world| world.biomes[3].landform.gather = f32::NAN,
-            "`world.biomes.landform.gather` is NaN in \"alps\"",
+            |world| world.biomes[3].landform.channel_area = f32::NAN,
+            "`world.biomes.landform.channel_area` is NaN in \"alps\"",
         ),
         (|world| world.biomes[0].climate.rain = [900.0, 100.0], "the lower first"),
         (|world| world.biomes[0].layers.clear(), "`world.biomes.layers`"),

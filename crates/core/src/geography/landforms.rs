@@ -130,8 +130,8 @@ impl Blended {
             folds_root: landform.folds.sqrt(),
             outcrops_root: landform.outcrops.sqrt(),
             sea_cliffs: landform.sea_cliffs,
-            gather_root: cells(landform.gather.sqrt()),
-            steepest: libm::tanf(landform.steepest.to_radians()),
+            gather_root: cells(landform.channel_area.sqrt()),
+            steepest: libm::tanf(landform.max_slope.to_radians()),
             per_trunk_root: 1.0 / (landform.trunk_area * SQUARE_CELLS_PER_KM2).sqrt(),
             trough_width: cells(landform.trough_width),
             base_level: cells(landform.base_level),
@@ -169,8 +169,8 @@ impl LandformTable {
         let volcano = Landform::default()
             .with_uplift([2.4; 2])
             .with_hills(0.0)
-            .with_gather(14_000.0)
-            .with_steepest(38.0)
+            .with_channel_area(14_000.0)
+            .with_max_slope(38.0)
             .with_trunk_area(20.0)
             .with_plateau_relief(0.04)
             .with_softness(0.25)
@@ -179,8 +179,8 @@ impl LandformTable {
         let mountains = Landform::default()
             .with_uplift([0.25, 2.6])
             .with_hills(0.3)
-            .with_gather(20_000.0)
-            .with_steepest(36.0)
+            .with_channel_area(20_000.0)
+            .with_max_slope(36.0)
             .with_trunk_area(10.0)
             .with_softness(0.2)
             .with_crags(1.3);

@@ -57,11 +57,7 @@ impl RouteRule {
         Self { cost: Some(Arc::new(sum)), ..self }
     }
 
-    /// Checks the rule.
-    ///
-    /// # Errors
-    /// If one of its numbers is NaN or out of range.
-    pub fn validate(&self) -> Result<()> {
+    pub(crate) fn validate(&self) -> Result<()> {
         require_within("route.width", self.width, 1e-4, 1e6)?;
         require_within("route.max_grade", self.max_grade, 0.01, 1.0)?;
         require_within("route.turning_radius", self.turning_radius, 0.0, 1e6)?;

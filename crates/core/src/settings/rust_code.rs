@@ -216,7 +216,7 @@ fn biome_code(biome: &Biome) -> String {
         (BuilderChain::new("ClimateRange", ""), BuilderChain::new("Landform", ""));
     let climate = changed!(climate, biome.climate, ClimateRange::default() => temperature, rain, relief, inland);
     let landform = changed!(
-        landform, biome.landform, Landform::default() => uplift, hills, folds, outcrops, sea_cliffs, gather, steepest,
+        landform, biome.landform, Landform::default() => uplift, hills, folds, outcrops, sea_cliffs, channel_area, max_slope,
         trunk_area, trough_width, base_level, plateau, plateau_relief, strata, softness, crags, dunes, towers, runoff,
         lakes, flood_plains
     );

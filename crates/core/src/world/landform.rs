@@ -27,9 +27,9 @@ pub struct Landform {
     pub sea_cliffs: f32,
     /// The square metres that water drains before it starts to cut, from 500 to 200,000. More gives
     /// fewer gullies and higher land. Default 5600.
-    pub gather: f32,
+    pub channel_area: f32,
     /// The steepest slope that uplift alone gives, from 5 to 70 degrees. Default 42.
-    pub steepest: f32,
+    pub max_slope: f32,
     /// The square kilometres that a river drains before it runs nearly level, from 0.1 to 1000. Default 50.
     pub trunk_area: f32,
     /// Half the width of the glacial trough along such a river, from 0 to 500. Default 0.
@@ -67,8 +67,8 @@ impl Default for Landform {
             folds: 0.0,
             outcrops: 0.0,
             sea_cliffs: 0.0,
-            gather: 5600.0,
-            steepest: 42.0,
+            channel_area: 5600.0,
+            max_slope: 42.0,
             trunk_area: 50.0,
             trough_width: 0.0,
             base_level: 0.0,
@@ -92,8 +92,8 @@ builders!(Landform {
     with_folds => folds: f32,
     with_outcrops => outcrops: f32,
     with_sea_cliffs => sea_cliffs: f32,
-    with_gather => gather: f32,
-    with_steepest => steepest: f32,
+    with_channel_area => channel_area: f32,
+    with_max_slope => max_slope: f32,
     with_trunk_area => trunk_area: f32,
     with_trough_width => trough_width: f32,
     with_base_level => base_level: f32,
@@ -121,8 +121,8 @@ impl Landform {
             folds: 0.0 to 4.0,
             outcrops: 0.0 to 4.0,
             sea_cliffs: 0.0 to 4.0,
-            gather: 500.0 to 200_000.0,
-            steepest: 5.0 to 70.0,
+            channel_area: 500.0 to 200_000.0,
+            max_slope: 5.0 to 70.0,
             trunk_area: 0.1 to 1000.0,
             trough_width: 0.0 to 500.0,
             base_level: -200.0 to 1000.0,
