@@ -9,7 +9,7 @@ fn main() {
     App::new()
         .add_plugins((DefaultPlugins, TerrainPlugin::default()))
         .add_systems(Startup, setup)
-        .add_systems(Update, (fly, recenter).chain())
+        .add_systems(Update, fly)
         .run();
 }
 
@@ -24,6 +24,7 @@ fn setup(mut commands: Commands) {
     commands.spawn((
         scene::camera(Vec3::new(0.0, 300.0, 2000.0)),
         DistanceFog { color: scene::SKY, falloff, ..default() },
+        RecenterOrigin::default(),
     ));
     commands.spawn(scene::sun());
 }
@@ -32,16 +33,5 @@ fn fly(mut camera: Single<&mut Transform, With<Camera>>, ground: Ground, time: R
     camera.translation.z -= 200.0 * time.delta_secs();
     if let Some(height) = ground.height(camera.translation) {
         camera.translation.y.smooth_nudge(&(height + 400.0), 0.5, time.delta_secs());
-    }
-}
-
-fn recenter(
-    mut camera: Single<&mut Transform, With<Camera>>,
-    terrain: Single<(&Terrain, &mut TerrainOrigin)>,
-) {
-    let (terrain, mut origin) = terrain.into_inner();
-    if camera.translation.xz().length() > 3000.0 {
-        let shift = origin.recenter(camera.translation, terrain.spacing);
-        camera.translation -= shift;
     }
 }

@@ -8,6 +8,7 @@ mod layers;
 mod navigation;
 #[cfg(any(feature = "avian", feature = "rapier"))]
 mod physics;
+mod place;
 mod prepare;
 mod query;
 mod route;
@@ -24,6 +25,7 @@ pub(crate) use self::sculpt::{ROAD_SHOULDER, add_edit, add_path, free_path_numbe
 pub use self::{
     bridges::{BridgeSpan, BuiltInBridgesDisabled},
     navigation::GroundChanged,
+    place::{PlaceOnGround, PlaceOnGroundFailed},
     query::{Ground, GroundPoint, TerrainGround},
     route::{FindRoute, RouteFailed, RouteFound},
     sculpt::{EditTerrain, LayPath},
@@ -36,6 +38,7 @@ pub(crate) fn plugin(app: &mut App) {
         route::plugin,
         edit_queue::plugin,
         navigation::plugin,
+        place::plugin,
         prepare::plugin,
         #[cfg(any(feature = "avian", feature = "rapier"))]
         physics::plugin,

@@ -28,11 +28,8 @@
 //! # use bevy::prelude::*;
 //! # use bevy_fractal_terrain::prelude::*;
 //! fn spawn(mut commands: Commands) {
-//!     commands.spawn((
-//!         Terrain::from(Preset::Endless).with_seed(42),
-//!         TerrainDetail::default().with_view_distance(4000.0),
-//!         TerrainMaterial::default(),
-//!     ));
+//!     commands.spawn(TerrainBundle::new(Preset::World).with_seed(42));
+//!     commands.spawn((Camera3d::default(), TerrainViewpoint::default()));
 //! }
 //! ```
 //!
@@ -40,8 +37,8 @@
 //! |---|---|
 //! | make land look real | [`Preset`], [`Shaping`], [`Surface`], [`TerrainMaterial`] |
 //! | have valleys, rivers and lakes | [`Preset::Highlands`], [`Rivers`], [`Ground::water`], [`PrepareGround`] |
-//! | go huge or endless | [`TerrainDetail`], [`TerrainViewer`], [`TerrainOrigin`] |
-//! | stand on it, or click on it | [`Ground`] |
+//! | go huge or endless | [`TerrainDetail`], [`TerrainViewer`], [`RecenterOrigin`] |
+//! | stand on it, or click on it | [`PlaceOnGround`], [`Ground`] |
 //! | give it your own ground, or ask what is underfoot | [`TerrainLayer`], [`Ground::layers`] |
 //! | collide with it | `NeedsGround`, or [`Patch`] for other engines |
 //! | dig, paint, stamp and cut holes | [`EditTerrain`], [`Brush`] |
@@ -64,7 +61,7 @@
 //!
 //! **I see nothing.** The plugin adds no camera or light. Look in the log, or observe
 //! [`TerrainFailed`]. A preset's mountains are hundreds of units high, so the camera may be inside
-//! one: ask [`Ground`].
+//! one: give it a [`TerrainViewpoint`].
 //!
 //! **The distance is cut off.** Endless land ends at [`TerrainDetail::view_distance`]. An
 //! orthographic camera also stops at its `far` plane; a perspective one does not.
@@ -82,11 +79,12 @@
 //!
 //! **My material is ignored.** Register its type with [`TerrainAppExt::add_terrain_material`].
 //!
-//! **Things fall through.** Give them `NeedsGround`, and spawn them above the ground.
+//! **Things fall through.** Give them `NeedsGround`, and [`PlaceOnGround`] to start on top.
 //!
 //! **A zoomed or orthographic view is coarse.** Detail follows the lens of each [`TerrainViewer`], so put
 //! that on the camera.
 
+mod bundle;
 mod compat;
 mod config;
 mod files;
@@ -101,6 +99,7 @@ mod streaming;
 mod task;
 mod terrain;
 mod topics;
+mod viewpoint;
 
 #[doc(hidden)]
 #[doc(no_inline)]
@@ -128,9 +127,11 @@ pub use self::topics::{
     appearance::*, changes::*, chunks::*, editing::*, formats::*, plants::*, queries::*, roads::*,
 };
 pub use self::{
+    bundle::TerrainBundle,
     config::TerrainPlugin,
     terrain::{Terrain, TerrainFailed, TerrainReady, TerrainStatus},
     topics::*,
+    viewpoint::TerrainViewpoint,
 };
 
 /// What most games need.
@@ -145,11 +146,12 @@ pub mod prelude {
     pub use crate::{
         Brush, ChunkReady, Cliffs, Edges, Edit, EditTerrain, Erosion, Generator, GraphicsLevel,
         Ground, GroundChanged, GroundPoint, HeightSource, Interpolation, LayPath, Palette,
-        PaletteStop, PlaceId, Preset, RemoveScattered, Rivers, SampleWindow, ScatterKind,
-        ScatterModel, ScatterReady, Scattered, Shaping, Species, Start, Surface, Terraces, Terrain,
-        TerrainAppExt, TerrainChunk, TerrainDetail, TerrainFailed, TerrainHeightmap, TerrainLayer,
-        TerrainMaterial, TerrainOrigin, TerrainPlugin, TerrainPreset, TerrainReady, TerrainScatter,
-        TerrainStatus, TerrainViewer, ThermalErosion, Water,
+        PaletteStop, PlaceId, PlaceOnGround, Preset, RecenterOrigin, RemoveScattered, Rivers,
+        SampleWindow, ScatterKind, ScatterModel, ScatterReady, Scattered, Shaping, ShiftWithOrigin,
+        Species, Start, Surface, Terraces, Terrain, TerrainAppExt, TerrainBundle, TerrainChunk,
+        TerrainDetail, TerrainFailed, TerrainHeightmap, TerrainLayer, TerrainMaterial,
+        TerrainOrigin, TerrainPlugin, TerrainPreset, TerrainReady, TerrainScatter, TerrainStatus,
+        TerrainViewer, TerrainViewpoint, ThermalErosion, Water,
     };
 }
 
@@ -160,6 +162,7 @@ pub mod prelude {
 #[doc = include_str!("../docs/drawing.md")]
 #[doc = include_str!("../docs/files.md")]
 #[doc = include_str!("../docs/game.md")]
+#[doc = include_str!("../docs/guide.md")]
 #[doc = include_str!("../docs/level.md")]
 #[doc = include_str!("../docs/roads.md")]
 #[doc = include_str!("../docs/material.md")]

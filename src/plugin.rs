@@ -5,7 +5,7 @@ use bevy::{
 
 use crate::{
     config::{ApplyEdits, RepairSet, TerrainPlugin, TerrainSystems},
-    files, ground, render, scatter, streaming, task, terrain,
+    files, ground, render, scatter, streaming, task, terrain, viewpoint,
 };
 
 impl Plugin for TerrainPlugin {
@@ -36,6 +36,7 @@ impl Plugin for TerrainPlugin {
                 render::plugin,
                 ground::plugin,
                 scatter::plugin,
+                viewpoint::plugin,
             ));
     }
 }

@@ -15,6 +15,8 @@ mod origin;
 mod parts;
 mod placement;
 mod plants;
+mod poses;
+mod recenter;
 mod solids;
 mod status;
 
@@ -22,8 +24,6 @@ use bevy::{ecs::entity_disabling::Disabled, prelude::*, transform::helper::Trans
 
 #[cfg(any(feature = "avian", feature = "rapier"))]
 pub(crate) use self::demand::MAX_BODY_REACH;
-#[cfg(feature = "avian")]
-pub(crate) use self::parts::CloningPart;
 pub(crate) use self::{
     activation::Activation,
     anchor::Anchored,
@@ -35,6 +35,7 @@ pub(crate) use self::{
     parts::{PartOf, Parts, TerrainPart, despawn_copies, init_state, part_of},
     placement::Placement,
     plants::{CanopyRules, PlantsOnShow, same_shape},
+    poses::Poses,
     solids::SolidKind,
 };
 pub use self::{
@@ -45,9 +46,12 @@ pub use self::{
     events::{TerrainFailed, TerrainReady},
     graphics::GraphicsLevel,
     origin::TerrainOrigin,
+    recenter::{OriginShifted, RecenterOrigin, ShiftWithOrigin},
     solids::ScatterShape,
     status::{ScatterStats, TerrainStats, TerrainStatus},
 };
+#[cfg(feature = "avian")]
+pub(crate) use self::{parts::CloningPart, recenter::CarrierShifted};
 use crate::{
     compat::OnRemove,
     config::{RepairSet, TerrainSystems},
@@ -62,7 +66,7 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<GraphicsLevel>()
         .init_resource::<GraphicsLevel>()
         .init_resource::<Demand>()
-        .add_plugins((changes::plugin, parts::plugin))
+        .add_plugins((changes::plugin, parts::plugin, recenter::plugin))
         .add_systems(
             PostUpdate,
             (

@@ -103,7 +103,10 @@ pub mod chunks {
     pub use crate::{
         config::TerrainSystems,
         streaming::{ChunkReady, TerrainChunk},
-        terrain::{GraphicsLevel, TerrainDetail, TerrainOrigin, TerrainStats, TerrainViewer},
+        terrain::{
+            GraphicsLevel, OriginShifted, RecenterOrigin, ShiftWithOrigin, TerrainDetail,
+            TerrainOrigin, TerrainStats, TerrainViewer,
+        },
     };
 }
 
@@ -127,7 +130,10 @@ pub mod queries {
     pub use fractal_terrain::{LayerShares, RiverMouth, Walkable, Walker, WaterKind};
 
     pub use crate::{
-        ground::{Ground, GroundChanged, GroundPoint, GroundWater, RiverCourse, TerrainGround},
+        ground::{
+            Ground, GroundChanged, GroundPoint, GroundWater, PlaceOnGround, PlaceOnGroundFailed,
+            RiverCourse, TerrainGround,
+        },
         terrain::PrepareGround,
     };
 }

@@ -19,6 +19,19 @@ fn hill() -> Terrain {
 }
 
 #[test]
+fn an_interpolated_body_is_placed_and_shifted_once() {
+    let (mut app, terrain) = world_with(hill().with_endless(true).with_source(Formula(|_, _| 0.0)));
+    let body = app.spawn((crate_at(Vec3::Y), TransformInterpolation, RecenterOrigin::default()));
+    step(&mut app, 10);
+    let far = (Transform::from_xyz(5000.0, -9.0, 0.0), PlaceOnGround::safely().with_height(0.5));
+    app.world_mut().entity_mut(body).insert(far);
+    app.run_until(|app| !app.world().entity(body).contains::<PlaceOnGround>());
+    step(&mut app, 20);
+    assert_eq!(app.world().get::<TerrainOrigin>(terrain).unwrap().0.x, 5000);
+    assert!(position(&app, body).distance(Vec3::Y * 0.5) < 0.1, "{}", position(&app, body));
+}
+
+#[test]
 fn every_kind_of_spatial_query_sees_the_ground() {
     let (mut app, _) = world_with(hill());
     app.spawn(NeedsGround::default().with_radius(40.0));

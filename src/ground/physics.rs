@@ -31,6 +31,7 @@ pub(super) fn plugin(app: &mut App) {
     app.register_type::<NeedsGround>()
         .register_type::<GroundLiftDisabled>()
         .register_type::<GroundRecords>()
+        .init_resource::<lift::HeldPositions>()
         .add_observer(|event: OnRemove<Terrain>, mut commands: Commands| {
             commands.entity(event.entity).try_remove::<ColliderTiles>();
         })

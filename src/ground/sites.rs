@@ -14,15 +14,7 @@ impl Ground<'_, '_> {
     /// [solid](crate::TerrainScatter::solid) trees and rocks. `None` before there is land, or as for
     /// [`Land::spawn_point`](crate::Land::spawn_point).
     ///
-    /// ```
-    /// # use bevy::prelude::*;
-    /// # use bevy_fractal_terrain::prelude::*;
-    /// fn start(_: On<TerrainReady>, ground: Ground, mut camera: Single<&mut Transform, With<Camera3d>>) {
-    ///     if let Some(place) = ground.spawn_point(Vec3::ZERO) {
-    ///         camera.translation = place + Vec3::Y * 1.7;
-    ///     }
-    /// }
-    /// ```
+    /// It waits for the tiles that it tries. [`PlaceOnGround`](crate::PlaceOnGround) searches in the background, and moves an entity there.
     pub fn spawn_point(&self, near: Vec3) -> Option<Vec3> {
         let places = self.all().filter_map(|terrain| terrain.spawn_point(near));
         places.min_by(|a, b| a.distance(near).total_cmp(&b.distance(near)))
@@ -32,6 +24,11 @@ impl Ground<'_, '_> {
 impl TerrainGround<'_> {
     /// As [`Ground::spawn_point`].
     pub fn spawn_point(&self, near: Vec3) -> Option<Vec3> {
+        let [x, _, z] = self.placement.on_map(near);
+        Some(self.placement.in_world(self.spawn_point_on_map([x, z])?))
+    }
+
+    pub(super) fn spawn_point_on_map(&self, near: [f64; 2]) -> Option<[f64; 3]> {
         let is_free = |point: [f64; 2]| {
             self.solids.iter().all(|SolidKind { rule, shape, .. }| {
                 let reach = f64::from(
@@ -44,8 +41,7 @@ impl TerrainGround<'_> {
                     .is_ok_and(|places| !places.is_empty())
             })
         };
-        let [x, _, z] = self.placement.on_map(near);
-        Some(self.placement.in_world(self.land.spawn_point_where([x, z], &is_free)?))
+        self.land.spawn_point_where(near, &is_free)
     }
 
     /// Every site in a rectangle of the world's x and z, the best first.

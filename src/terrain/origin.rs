@@ -5,11 +5,13 @@ use bevy::{
     prelude::*,
 };
 use fractal_terrain::{TerrainSettings, limits::MAX_COORDINATE};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// The map point at the terrain entity's position, in samples from the map's centre.
 ///
 /// Far from the world's origin, `f32` positions tremble. Moving this instead, and everything else
 /// back by as much, keeps the player near the origin. Nothing regenerates.
+/// [`RecenterOrigin`](crate::RecenterOrigin) does both. Save it beside any world position.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[reflect(Component, Default, Clone)]
 #[type_path = "bevy_fractal_terrain::placement"]
@@ -30,6 +32,19 @@ impl TerrainOrigin {
 
     pub(crate) fn samples(self) -> DVec2 {
         self.0.as_dvec2().clamp(DVec2::splat(-MAX_COORDINATE), DVec2::splat(MAX_COORDINATE))
+    }
+}
+
+// By hand, since vectors have serde only under Bevy's `serialize` feature.
+impl Serialize for TerrainOrigin {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.to_array().serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for TerrainOrigin {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        <[i64; 2]>::deserialize(deserializer).map(|samples| Self(samples.into()))
     }
 }
 

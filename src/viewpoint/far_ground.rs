@@ -1,12 +1,12 @@
 //! Asking about a lot of far ground, with pauses in which a browser can draw.
 
 use bevy::{math::DVec2, prelude::*, tasks::futures_lite::future::yield_now};
-use bevy_fractal_terrain::{Land, LayerSet, RiverLine, SampleWindow, ScatterRule};
+use fractal_terrain::{Land, LayerSet, RiverLine, SampleWindow, ScatterRule};
 
-/// The demo's terrain, which is neither turned nor scaled.
-pub struct FarGround {
+/// Positions here are in the terrain's own units, from `center`.
+pub(super) struct FarGround {
     pub land: Land,
-    /// The map point at the world's origin.
+    /// A map point.
     pub center: DVec2,
 }
 
@@ -61,7 +61,7 @@ impl FarGround {
         found
     }
 
-    /// The rivers that come within `reach` of the world's origin.
+    /// The rivers that come within `reach` of the centre.
     pub async fn rivers(&self, reach: f32) -> Option<Vec<RiverLine>> {
         let reach = f64::from(reach) / self.spacing();
         self.prepare(self.center, reach).await;
@@ -70,6 +70,6 @@ impl FarGround {
 }
 
 /// The item with the highest score.
-pub fn best<T>(scored: impl IntoIterator<Item = (f32, T)>) -> Option<(f32, T)> {
+pub(super) fn best<T>(scored: impl IntoIterator<Item = (f32, T)>) -> Option<(f32, T)> {
     scored.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))
 }

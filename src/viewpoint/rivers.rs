@@ -3,22 +3,12 @@
 use std::f32::consts::TAU;
 
 use bevy::prelude::*;
-use bevy_fractal_terrain::{RiverLine, RiverMouth};
+use fractal_terrain::{RiverLine, RiverMouth};
 
-use crate::far_ground::{FarGround, best};
-
-#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
-pub enum Sight {
-    /// Over a river, towards the mountains
-    #[default]
-    Air,
-    /// On a river's bank
-    Valley,
-    /// Off a river's mouth
-    Mouth,
-    /// Inside a wood, on any land
-    Wood,
-}
+use super::{
+    TerrainViewpoint,
+    far_ground::{FarGround, best},
+};
 
 /// Places to stand that are tried, the widest rivers first.
 const CANDIDATES: usize = 48;
@@ -30,11 +20,11 @@ struct ViewFinder<'a> {
 }
 
 /// `None` if there are no rivers to look at, or the land is an island, which is best seen whole.
-pub async fn choose(sight: Sight, far_ground: &FarGround) -> Option<Transform> {
+pub(super) async fn choose(sight: TerrainViewpoint, far_ground: &FarGround) -> Option<Transform> {
     let settings = far_ground.land.settings();
     let gully_size = far_ground.land.gully_size()?;
     let small = !settings.endless && settings.cells().iter().any(|&cells| cells < 512 * gully_size);
-    if sight == Sight::Air && (small || settings.shaping.island > 0.0) {
+    if sight == TerrainViewpoint::Air && (small || settings.shaping.island > 0.0) {
         return None;
     }
     let finder = ViewFinder { far_ground, gully: gully_size as f32 * settings.spacing };
@@ -55,12 +45,16 @@ impl ViewFinder<'_> {
         self.far_ground.in_world(river.points[index].position, river.points[index].height.into())
     }
 
-    async fn best_view(&self, sight: Sight, rivers: &[RiverLine]) -> Option<(f32, Transform)> {
+    async fn best_view(
+        &self,
+        sight: TerrainViewpoint,
+        rivers: &[RiverLine],
+    ) -> Option<(f32, Transform)> {
         let mut spots: Vec<(&RiverLine, usize)> = Vec::new();
         for river in rivers {
             let last = river.points.len() - 1;
             match sight {
-                Sight::Mouth => {
+                TerrainViewpoint::Mouth => {
                     spots.extend((river.mouth == RiverMouth::Sea).then_some((river, last)))
                 }
                 _ => spots.extend((12..last).rev().step_by(60).map(|index| (river, index))),
@@ -68,10 +62,11 @@ impl ViewFinder<'_> {
         }
         // A valley is best seen well above the shore.
         spots.retain(|&(river, index)| {
-            sight != Sight::Valley || self.point(river, index).y > 0.7 * self.gully
+            sight != TerrainViewpoint::Valley || self.point(river, index).y > 0.7 * self.gully
         });
         spots.sort_by(|a, b| b.0.points[b.1].width.total_cmp(&a.0.points[a.1].width));
-        let turns: &[f32] = if sight == Sight::Air { &[-0.12, -0.04, 0.04, 0.12] } else { &[0.0] };
+        let turns: &[f32] =
+            if sight == TerrainViewpoint::Air { &[-0.12, -0.04, 0.04, 0.12] } else { &[0.0] };
         let (mut views, mut tried) = (Vec::new(), 0);
         for (river, index) in spots {
             if tried < CANDIDATES && self.far_ground.at(self.point(river, index)).await.is_some() {
@@ -86,7 +81,7 @@ impl ViewFinder<'_> {
 
     async fn view(
         &self,
-        sight: Sight,
+        sight: TerrainViewpoint,
         river: &RiverLine,
         index: usize,
         turn: f32,
@@ -99,11 +94,11 @@ impl ViewFinder<'_> {
                 .normalize_or(Vec3::X)
         };
         let ahead = Quat::from_rotation_y(turn * TAU)
-            * upstream(if sight == Sight::Valley { 10 } else { 50 });
+            * upstream(if sight == TerrainViewpoint::Valley { 10 } else { 50 });
         let (eye, tilt) = match sight {
-            Sight::Air => (spot - ahead * 95.0 * gully + Vec3::Y * 36.0 * gully, 0.17),
-            Sight::Mouth => (spot - ahead * 24.0 * gully + Vec3::Y * 9.0 * gully, 0.2),
-            Sight::Valley | Sight::Wood => (
+            TerrainViewpoint::Air => (spot - ahead * 95.0 * gully + Vec3::Y * 36.0 * gully, 0.17),
+            TerrainViewpoint::Mouth => (spot - ahead * 24.0 * gully + Vec3::Y * 9.0 * gully, 0.2),
+            TerrainViewpoint::Valley | TerrainViewpoint::Wood => (
                 spot + upstream(1).cross(Vec3::Y) * (0.5 * width + 0.2 * gully)
                     + Vec3::Y * 0.3 * gully,
                 0.0,

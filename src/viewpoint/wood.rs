@@ -1,12 +1,15 @@
 //! Finding a first view from inside a wood.
 
 use bevy::prelude::*;
-use bevy_fractal_terrain::prelude::*;
 
-use crate::far_ground::{FarGround, best};
+use super::far_ground::{FarGround, best};
+use crate::{
+    flora::Species,
+    scatter::{ScatterKind, TerrainScatter},
+};
 
-/// A gap between the trees, deep in a flat wood. `None` if there is none near the world's origin.
-pub async fn choose(far_ground: &FarGround) -> Option<Transform> {
+/// A gap between the trees, deep in a flat wood. `None` if there is none near the centre.
+pub(super) async fn choose(far_ground: &FarGround) -> Option<Transform> {
     let sample = ScatterKind::from(Species::Conifer).with_density(0.0003).with_slopes([0.0, 9.0]);
     let sample = far_ground.scattered(&sample.rule, Vec3::ZERO, 5000.0).await;
     let company =
@@ -14,7 +17,9 @@ pub async fn choose(far_ground: &FarGround) -> Option<Transform> {
     let heart = *sample.iter().max_by_key(company)?;
 
     let mut near = Vec::new();
-    for kind in TerrainScatter::default().kinds.iter().filter(|kind| kind.near > 0.0) {
+    let mut kinds = TerrainScatter::default().kinds;
+    kinds.retain(|kind| kind.near > 0.0);
+    for kind in kinds {
         near.extend(far_ground.scattered(&kind.rule, heart, 40.0).await);
     }
     let room = |spot: Vec3| {

@@ -1,4 +1,5 @@
 mod lifting;
+mod placing;
 mod solid;
 mod woods;
 

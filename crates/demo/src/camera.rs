@@ -11,9 +11,7 @@ use bevy_fractal_terrain::{Land, TerrainFileOpened, TerrainSystems, prelude::*};
 
 use crate::{
     Options,
-    far_ground::FarGround,
-    scenery::{self, Sight},
-    viewpoint, wood,
+    viewpoint::{self, Sight},
 };
 
 const EYE_HEIGHT: f32 = 1.7;
@@ -136,13 +134,14 @@ fn switch_travel(mut travel: ResMut<Travel>) {
 }
 
 fn look_for_view(
-    terrain: Single<(&Terrain, &TerrainStatus, &TerrainDetail)>,
+    terrain: Single<(Entity, &Terrain, &TerrainStatus, &TerrainDetail)>,
+    ground: Ground,
     travel: Res<Travel>,
     options: Res<Options>,
     mut framed: ResMut<FramedFor>,
     mut search: ResMut<Search>,
 ) {
-    let (terrain, status, detail) = *terrain;
+    let (entity, terrain, status, detail) = *terrain;
     let Some(land) = status.land().filter(|land| land.settings().same_relief(terrain)) else {
         return;
     };
@@ -165,20 +164,9 @@ fn look_for_view(
         *search = Search::Found(viewpoint::whole(land));
         return;
     }
-    let center = status.map_from_world(Vec3::ZERO).unwrap_or_default().xz();
-    let (far_ground, width) =
-        (FarGround { land: land.clone(), center }, viewpoint::width(land, detail));
-    *search = Search::start(async move {
-        if sight == Sight::Wood
-            && let Some(view) = wood::choose(&far_ground).await
-        {
-            return view;
-        }
-        match scenery::choose(sight, &far_ground).await {
-            Some(view) => view,
-            None => viewpoint::choose(&far_ground, width).await,
-        }
-    });
+    if let Some(ground) = ground.of(entity) {
+        *search = Search::start(TerrainViewpoint::from(sight).find(ground, Vec3::ZERO, detail));
+    }
 }
 
 fn take_view(

@@ -3,7 +3,6 @@
 #[cfg(not(target_family = "wasm"))]
 mod benchmark;
 mod camera;
-mod far_ground;
 mod help;
 #[cfg(not(target_family = "wasm"))]
 mod launch;
@@ -12,14 +11,12 @@ mod link;
 #[cfg(not(target_family = "wasm"))]
 mod offscreen;
 mod options;
-mod scenery;
 #[cfg(not(target_family = "wasm"))]
 mod screenshot;
 mod sky;
 mod viewpoint;
 #[cfg(target_family = "wasm")]
 mod web;
-mod wood;
 
 use bevy::prelude::*;
 use bevy_fractal_terrain::{OpenTerrainFile, TerrainPanel, TerrainSettings, prelude::*};

@@ -6,7 +6,7 @@ use bevy::{math::I64Vec2, prelude::*};
 use bevy_fractal_terrain::{GraphicsLevel, MapSize, TerrainFlags};
 use clap::Parser;
 
-use crate::scenery::Sight;
+use crate::viewpoint::Sight;
 
 const EXAMPLES: &str = "\
 Examples:

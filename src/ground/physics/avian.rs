@@ -1,6 +1,7 @@
 //! Avian's side of tiles and of lifting.
 
 pub(super) mod cloning;
+mod teleports;
 
 use avian3d::{physics_transform::PhysicsTransformSystems, prelude::*};
 use bevy::{
@@ -45,7 +46,7 @@ pub(super) fn plugin(app: &mut App) {
             .after(PhysicsTransformSystems::PositionToTransform)
             .in_set(PhysicsSystems::Writeback),
     );
-    app.add_plugins(cloning::plugin)
+    app.add_plugins((cloning::plugin, teleports::plugin))
         .add_systems(PostUpdate, records::await_land::<RigidBody>.in_set(TerrainSystems::Announce))
         .add_systems(FixedPostUpdate, systems.run_if(not(resource_exists::<OtherEngine>)));
 }

@@ -1,7 +1,10 @@
 //! Keeping bodies on top of land that changes under them.
 
 use bevy::{
-    ecs::{entity::Entities, system::SystemParam},
+    ecs::{
+        entity::{Entities, EntityHashMap},
+        system::SystemParam,
+    },
     math::{DVec2, DVec3},
     prelude::*,
 };
@@ -12,7 +15,10 @@ use super::{
     records::{GroundRecord, GroundRecords, LastSeen},
     tiles::ColliderTiles,
 };
-use crate::terrain::{Placement, TerrainStatus};
+use crate::{
+    ground::place::PlaceOnGround,
+    terrain::{Placement, TerrainStatus},
+};
 
 /// Ground may rise into a body by this share of its size, and leave it to the solver.
 const SLACK: f64 = 0.02;
@@ -117,6 +123,11 @@ impl SolidTerrain<'_> {
     }
 }
 
+/// Where each body that waits for its [`PlaceOnGround`] was before this step. Disabling it would be simpler, but
+/// avian 0.7 can panic when a body is enabled again.
+#[derive(Resource, Default)]
+pub(super) struct HeldPositions(EntityHashMap<Vec3>);
+
 #[derive(SystemParam)]
 pub(super) struct BodyLifter<'w, 's> {
     terrains: Query<
@@ -128,6 +139,8 @@ pub(super) struct BodyLifter<'w, 's> {
     opted_out: Query<'w, 's, (), With<GroundLiftDisabled>>,
     needing_ground: Query<'w, 's, (), With<NeedsGround>>,
     records_of: Query<'w, 's, &'static mut GroundRecords>,
+    placing: Query<'w, 's, (), With<PlaceOnGround>>,
+    held: ResMut<'w, HeldPositions>,
     entities: &'w Entities,
     commands: Commands<'w, 's>,
 }
@@ -178,7 +191,7 @@ fn current_records(
 
 impl BodyLifter<'_, '_> {
     pub fn has_work(&self) -> bool {
-        !self.terrains.is_empty() || !self.records_of.is_empty()
+        !self.terrains.is_empty() || !self.records_of.is_empty() || !self.placing.is_empty()
     }
 
     /// Lets `repair` move a body that is above a terrain, or should be. Then notes where it is.
@@ -239,6 +252,10 @@ impl BodyLifter<'_, '_> {
     /// Before a step. A body that new ground has overtaken gets back the clearance that it had, so
     /// that a stack or a jointed vehicle rises in one piece.
     pub fn after_changes(&mut self, body: &mut Body) {
+        if self.placing.contains(body.entity) {
+            self.held.0.insert(body.entity, body.position);
+            return;
+        }
         self.update_records(body, |solid_terrains, solid_terrain, record, body| {
             let resized = record.extent.is_some_and(|extent| extent != solid_terrain.extent());
             if !resized && !solid_terrain.has_changed(record.ground) {
@@ -273,6 +290,10 @@ impl BodyLifter<'_, '_> {
     /// After a step. A body that speed or a squeeze has taken through solid ground comes back on top.
     /// `blocks` says whether a tile should have stopped a body.
     pub fn after_step(&mut self, body: &mut Body, blocks: impl Fn(Entity, Entity) -> bool) {
+        if let Some(position) = self.held.0.remove(&body.entity) {
+            (body.position, body.velocity) = (position, Vec3::ZERO);
+            return;
+        }
         self.update_records(body, |_, solid_terrain, record, body| {
             let point = solid_terrain.to_map(body.middle());
             if body.is_dynamic

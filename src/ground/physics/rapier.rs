@@ -11,17 +11,21 @@ use super::{
     NeedsGround, OtherEngine, TerrainCollider,
     backend::{BodyNeed, PhysicsBackend},
     lift::{Body, BodyBounds, BodyLifter},
-    records,
+    records::{self, GroundRecords},
     shape::Triangles,
     tiles::{self, ColliderTiles, ColliderUpdater},
 };
 use crate::{
     config::TerrainSystems,
+    ground::place::{PlaceEntities, PlaceOnGround},
     terrain::{despawn_copies, inherit, init_state, place_terrains},
 };
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(PreStartup, join_schedule);
+    app.add_systems(PreStartup, join_schedule).add_systems(
+        PostUpdate,
+        bring_to_rest.after(PlaceEntities).before(TerrainSystems::Announce),
+    );
 }
 
 /// A game runs rapier in the schedule of its choice, and may add it after this plugin.
@@ -165,6 +169,29 @@ impl PhysicsBackend for Rapier<'_, '_> {
 
     fn wake(&mut self, body: Entity, _: &mut Commands) {
         self.inner_mut(body).into_iter().for_each(|inner| inner.wake_up(true));
+    }
+}
+
+fn bring_to_rest(
+    mut placed: RemovedComponents<PlaceOnGround>,
+    transforms: TransformHelper,
+    mut rapier: Rapier,
+    mut commands: Commands,
+) {
+    for body in placed.read() {
+        if let Ok(mut velocity) = rapier.velocities.get_mut(body) {
+            *velocity = Velocity::zero();
+        }
+        if let Some(inner) = rapier.inner_mut(body) {
+            inner.set_linvel(Vec3::ZERO, true);
+            inner.set_angvel(Vec3::ZERO, true);
+            commands.entity(body).try_remove::<GroundRecords>();
+        }
+        if let (Ok(pose), Ok(mut placed)) =
+            (transforms.compute_global_transform(body), rapier.placed.get_mut(body))
+        {
+            *placed = pose;
+        }
     }
 }
 
