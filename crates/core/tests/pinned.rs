@@ -302,7 +302,7 @@ fn fingerprints_and_save_games() {
         hash(&Vec::from_iter(bytes.into_iter().map(f32::from))),
     ];
     assert!(
-        hashes == [0xdd2c57694dc91722, 0xa64b9610349478b8, 0x43ef224d4558376a, 0xb6515b48800db7e5],
+        hashes == [0xdd2c57694dc91722, 0xa64b9610349478b8, 0x43ef224d4558376a, 0xbbdb14f731ec19e0],
         "found {hashes:#x?}"
     );
 }

@@ -52,19 +52,35 @@ fn it_opens_on_a_level_whose_colours_and_edits_were_patched() {
     assert_eq!(saved(&restored, &patched).restore(&patched).unwrap(), restored);
 }
 
+/// Where each road that is laid starts along z.
+fn roads(settings: &TerrainSettings) -> Vec<f64> {
+    let laid = settings.edits.iter().filter_map(|edit| edit.brush.path());
+    laid.map(|number| settings.paths[number].points[0][2]).collect()
+}
+
 #[test]
-fn a_road_that_the_player_moved_stays_moved() {
-    let save = saved(&changed(&level(), |own| own.paths[0] = road(33.0)), &level());
-    for patch in [
-        |own: &mut TerrainSettings| own.edits.push(mark(4)),
-        |own: &mut TerrainSettings| own.paths[0] = road(25.0),
-    ] {
-        let patched = changed(&level(), patch);
-        assert_eq!(
-            save.restore(&patched).unwrap(),
-            changed(&patched, |own| own.paths[0] = road(33.0))
-        );
+fn no_patch_loses_or_mixes_up_a_road() {
+    let with_roads = |laid: &[f64]| {
+        changed(&TerrainSettings::default(), |own| {
+            laid.iter().for_each(|&z| own.add_road(road(z), 4.0))
+        })
+    };
+    // The roads of the level, the player and the patch, and those that should come of them.
+    let cases: [[&[f64]; 4]; 5] = [
+        [&[1.0], &[2.0], &[1.0], &[2.0]],
+        [&[1.0], &[2.0], &[], &[2.0]],
+        [&[1.0], &[2.0], &[3.0], &[3.0, 2.0]],
+        [&[1.0, 2.0], &[2.0], &[1.0, 2.0], &[2.0]],
+        [&[1.0, 2.0], &[2.0, 1.0], &[1.0, 2.0, 3.0], &[3.0, 2.0, 1.0]],
+    ];
+    for [level, played, patched, expected] in cases {
+        let save = saved(&with_roads(played), &with_roads(level));
+        let restored = save.restore(&with_roads(patched).with_palette(Palette::Meadow)).unwrap();
+        assert_eq!(roads(&restored), expected);
     }
+    // Both take the place of a path that no edit names.
+    let save = saved(&with_roads(&[2.0]), &with_roads(&[]).with_paths([road(1.0)]));
+    assert_eq!(roads(&save.restore(&with_roads(&[3.0])).unwrap()), [3.0, 2.0]);
 }
 
 #[test]

@@ -87,9 +87,9 @@ impl Value for Vec<PlantMask> {
 }
 
 /// The new value, if it is another one.
-fn changed<'a, T: Value>(
+fn changed<T: Value>(
     name: &'static str,
-    [old, new]: [Option<&'a T>; 2],
+    [old, new]: [Option<&T>; 2],
     digests: Option<(&u64, &u64)>,
 ) -> Result<Option<T>> {
     match new {

@@ -39,8 +39,7 @@ impl<T> Default for Splices<T> {
 pub(super) enum Origin<'a, T> {
     /// This place in the old list.
     Kept(usize),
-    /// With the place of the item that it stands in for, if there is one.
-    Inserted(&'a T, Option<usize>),
+    Inserted(&'a T),
 }
 
 /// The items to skip in each list to reach the nearest that both have, or else their ends. The work is
@@ -86,7 +85,7 @@ impl<T: Clone> Splices<T> {
         if self.0.len() > MOST_IN_PLACE {
             let items = self.origins(list.len()).map(|origin| match origin {
                 Origin::Kept(place) => list[place].clone(),
-                Origin::Inserted(item, _) => item.clone(),
+                Origin::Inserted(item) => item.clone(),
             });
             *list = items.collect();
             return;
@@ -160,9 +159,7 @@ impl<T> Splices<T> {
     pub fn origins(&self, length: usize) -> impl Iterator<Item = Origin<'_, T>> {
         let ends = [0].into_iter().chain(self.0.iter().map(|splice| splice.range().end));
         let changed = self.0.iter().zip(ends).flat_map(|(splice, end)| {
-            let mut replaced = splice.range();
-            let inserted =
-                splice.inserted.iter().map(move |item| Origin::Inserted(item, replaced.next()));
+            let inserted = splice.inserted.iter().map(Origin::Inserted);
             (end..splice.start as usize).map(Origin::Kept).chain(inserted)
         });
         let end = self.0.last().map_or(0, |last| last.range().end);

@@ -22,7 +22,9 @@ use crate::{
 pub(super) struct LevelRecord {
     /// The level's edits that the player undid.
     undone: Vec<u64>,
-    /// Those that are just like one of the player's, as often as it has them.
+    /// Edits that the player kept, but whose path or stamp is another now. They count as undone and made again.
+    remade: Vec<Edit>,
+    /// The level's edits that are just like one of the player's, as often as it has them.
     repeated: Vec<u64>,
     paths: Vec<u64>,
     stamps: Vec<u64>,
@@ -46,7 +48,7 @@ impl Counts {
     }
 }
 
-/// Changes the patched level's paths or stamps as the player did, and gives the number that each of the
+/// Adds the player's paths or stamps to the patched level's, and gives the number that each of the
 /// player's has there. `then` and `now` are the level's hashes.
 fn carry_over<T: Clone + PartialEq>(
     splices: &Splices<T>,
@@ -65,16 +67,12 @@ fn carry_over<T: Clone + PartialEq>(
     let renumber = |origin: Origin<T>| {
         let number = match origin {
             Origin::Kept(number) => find(number)?,
-            Origin::Inserted(item, replaced) => match replaced.and_then(find) {
-                Some(number) => {
-                    list[number].clone_from(item);
-                    number
-                }
-                None => list[..now.len()].iter().position(|own| own == item).unwrap_or_else(|| {
+            Origin::Inserted(item) => {
+                list[..now.len()].iter().position(|own| own == item).unwrap_or_else(|| {
                     list.push(item.clone());
                     list.len() - 1
-                }),
-            },
+                })
+            }
         };
         Some(number as u32)
     };
@@ -85,9 +83,19 @@ impl LevelRecord {
     pub fn new(level: &TerrainSettings, played: &TerrainSettings, contents: &Contents) -> Self {
         let EditHashes { marks, paths, stamps } = EditHashes::of(level.all_edits());
         let named = EditHashes::of_named(played.all_edits());
-        let added = HashSet::<_>::from_iter(contents.new_edits().map(|edit| named.of_mark(edit)));
+        let remade = contents.edits.origins(marks.len()).filter_map(|origin| match origin {
+            Origin::Kept(place) if named.of_mark(&level.edits[place]) != marks[place] => {
+                Some(place)
+            }
+            _ => None,
+        });
+        let places = Vec::from_iter(remade);
+        let remade = Vec::from_iter(places.iter().map(|&place| level.edits[place]));
+        let own = remade.iter().chain(contents.new_edits());
+        let added = HashSet::<_>::from_iter(own.map(|edit| named.of_mark(edit)));
         Self {
-            undone: contents.edits.deleted().map(|place| marks[place]).collect(),
+            undone: contents.edits.deleted().chain(places).map(|place| marks[place]).collect(),
+            remade,
             repeated: marks.iter().copied().filter(|hash| added.contains(hash)).collect(),
             paths,
             stamps,
@@ -96,12 +104,13 @@ impl LevelRecord {
     }
 
     pub fn read(reader: &mut Reader) -> Result<Self> {
-        let mut hashes = || reader.take_list(&mut { MAX_EDITS });
+        let hashes = |reader: &mut Reader| reader.take_list(&mut { MAX_EDITS });
         Ok(Self {
-            undone: hashes()?,
-            repeated: hashes()?,
-            paths: hashes()?,
-            stamps: hashes()?,
+            undone: hashes(reader)?,
+            remade: reader.take_list(&mut { MAX_EDITS })?,
+            repeated: hashes(reader)?,
+            paths: hashes(reader)?,
+            stamps: hashes(reader)?,
             restored: reader.take_list(&mut { MAX_PLACES })?,
         })
     }
@@ -128,8 +137,9 @@ impl LevelRecord {
             *number = (*numbers.get(*number as usize)?)?;
             Some(edit)
         };
-        let added = Vec::from_iter(contents.new_edits().filter_map(renumbered));
-        let is_whole = added.len() == contents.new_edits().count();
+        let own = || self.remade.iter().chain(contents.new_edits());
+        let added = Vec::from_iter(own().filter_map(renumbered));
+        let is_whole = added.len() == own().count();
 
         // What the patch has taken over from the player is not applied twice.
         let (mut gained, named) = (Counts::of(&now.marks), EditHashes::of_named(level.all_edits()));
