@@ -85,3 +85,12 @@ pub(crate) struct RepairSet;
 /// After [`TerrainSystems::Load`]: applies the edits that were waiting for their terrain.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ApplyEdits;
+
+/// After [`TerrainSystems::Announce`], in this order: moves a game's cameras and other entities onto the land.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum MoveEntities {
+    Viewpoints,
+    OnGround,
+    /// A physics engine is told.
+    Bodies,
+}

@@ -4,7 +4,7 @@ use bevy::{
 };
 
 use crate::{
-    config::{ApplyEdits, RepairSet, TerrainPlugin, TerrainSystems},
+    config::{ApplyEdits, MoveEntities, RepairSet, TerrainPlugin, TerrainSystems},
     files, ground, render, scatter, streaming, task, terrain, viewpoint,
 };
 
@@ -18,7 +18,10 @@ impl Plugin for TerrainPlugin {
         if !app.world().contains_resource::<Assets<Mesh>>() {
             app.init_asset::<Mesh>();
         }
-        let sets = (RepairSet, Load, ApplyEdits, Stream, Place, Dress, Inherit, Announce).chain();
+        let moves =
+            (MoveEntities::Viewpoints, MoveEntities::OnGround, MoveEntities::Bodies).chain();
+        let sets =
+            (RepairSet, Load, ApplyEdits, Stream, Place, Dress, Inherit, Announce, moves).chain();
         app.insert_resource(self.clone())
             .configure_sets(
                 PostUpdate,

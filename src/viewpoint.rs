@@ -11,7 +11,7 @@ use fractal_terrain::Land;
 use self::far_ground::FarGround;
 use crate::{
     compat::OnRemove,
-    config::TerrainSystems,
+    config::MoveEntities,
     ground::TerrainGround,
     task::{BackgroundTask, Workers},
     terrain::{Placement, Poses, Terrain, TerrainDetail, TerrainStatus, map_center},
@@ -25,10 +25,7 @@ pub(crate) fn plugin(app: &mut App) {
         .add_observer(|event: OnRemove<TerrainViewpoint>, mut commands: Commands| {
             commands.entity(event.entity).try_remove::<Search>();
         })
-        .add_systems(
-            PostUpdate,
-            move_cameras.after(TerrainSystems::Place).before(TerrainSystems::Dress),
-        );
+        .add_systems(PostUpdate, move_cameras.in_set(MoveEntities::Viewpoints));
 }
 
 /// Moves this camera to a good view of the terrain once that has land, and then removes itself. Insert it again for another view.

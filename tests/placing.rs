@@ -89,6 +89,31 @@ fn with_no_such_place_the_entity_stays_and_is_told_why() {
 }
 
 #[test]
+fn a_game_can_ask_for_another_place_when_one_fails() {
+    let mut app = server();
+    app.spawn(Terrain::default().with_source(Formula(|_, _| 1.0)));
+    let player = app.spawn(PlaceOnGround::in_biome("moon"));
+    app.add_observer(|failed: On<PlaceOnGroundFailed>, mut commands: Commands| {
+        commands.entity(failed.entity).insert(PlaceOnGround::safely());
+    });
+    assert_eq!(wait_until_gone::<PlaceOnGround>(&mut app, player), Vec3::Y * 16.0);
+}
+
+#[test]
+fn it_waits_for_a_path_that_has_moved() {
+    let mut app = server();
+    let mut flat = Terrain::default().with_source(Formula(|_, _| 0.0));
+    let trench =
+        |z| bevy_fractal_terrain::TerrainPath::new([[0.0, -1.0, z], [256.0, -1.0, z]], 8.0);
+    flat.add_path(trench(20.0), 4.0);
+    let terrain = app.spawn(flat);
+    app.settle();
+    app.change(terrain, |own| own.paths[0] = trench(128.0));
+    let player = app.spawn((Transform::from_xyz(0.0, -15.0, 0.0), PlaceOnGround::here()));
+    assert_eq!(wait_until_gone::<PlaceOnGround>(&mut app, player).y, -15.0);
+}
+
+#[test]
 fn edits_in_every_frame_and_refused_settings_keep_nobody_waiting() {
     let mut app = server();
     let terrain = app.spawn(Terrain::default().with_source(Formula(|_, _| 1.0)));

@@ -8,7 +8,7 @@ use fractal_terrain::{Land, LayerSet, TerrainError};
 use super::{Ground, TerrainGround};
 use crate::{
     compat::OnInsert,
-    config::TerrainSystems,
+    config::MoveEntities,
     files::AssetLinks,
     task::{BackgroundTask, Workers},
     terrain::{Placement, Poses, SolidKind, Terrain, TerrainStatus},
@@ -19,17 +19,8 @@ pub(super) fn plugin(app: &mut App) {
         .add_observer(|event: OnInsert<PlaceOnGround>, mut commands: Commands| {
             commands.entity(event.entity).try_insert(Placing::default());
         })
-        .add_systems(
-            PostUpdate,
-            place
-                .in_set(PlaceEntities)
-                .after(TerrainSystems::Dress)
-                .before(TerrainSystems::Inherit),
-        );
+        .add_systems(PostUpdate, place.in_set(MoveEntities::OnGround));
 }
-
-#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct PlaceEntities;
 
 /// Puts this entity on the ground once the land has its terrain's present settings, and then removes itself. Use it to start,
 /// to travel, and to load a game.
@@ -189,6 +180,9 @@ fn place(
                     shown.same_but_for_edits(terrain)
                         && shown.edits.len() >= due
                         && terrain.edits.starts_with(&shown.edits)
+                        && terrain.paths.starts_with(&shown.paths)
+                        && terrain.stamps.starts_with(&shown.stamps)
+                        && terrain.repeat_edits == shown.repeat_edits
                 };
                 // Settings that are refused leave the last good land, or none.
                 let is_refused = status.error().is_some() && status.settled;
@@ -219,22 +213,26 @@ fn place(
             let (searched, destination) = (grounds.clone(), request.destination.clone());
             (searched, workers.spawn(async move { search(&grounds, &destination, position) }))
         });
+        let mut failure = None;
         match task.poll() {
             None => continue,
             Some(Ok((terrain, point))) => {
                 let Some(place) = ground.of(terrain).map(|own| own.placement.in_world(point))
                 else {
+                    *running = None;
                     continue;
                 };
                 // An edit may have come during the search.
                 let floor = ground.height(place).unwrap_or(place.y);
                 poses.set_position(entity, place.with_y(floor + request.height));
             }
-            Some(Err(error)) => {
-                warn!("no place for {entity}: {error}");
-                commands.trigger(PlaceOnGroundFailed { entity, error });
-            }
+            Some(Err(error)) => failure = Some(error),
         }
+        // First, so that an observer of the failure may ask for another place.
         commands.entity(entity).try_remove::<(PlaceOnGround, Placing)>();
+        if let Some(error) = failure {
+            warn!("no place for {entity}: {error}");
+            commands.trigger(PlaceOnGroundFailed { entity, error });
+        }
     }
 }

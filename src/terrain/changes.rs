@@ -22,7 +22,7 @@ pub(super) fn plugin(app: &mut App) {
     .add_observer(|event: OnRemove<Terrain>, mut commands: Commands| {
         commands.entity(event.entity).try_remove::<Announced>();
     })
-    .add_systems(PostUpdate, is_observed.pipe(announce).in_set(TerrainSystems::Announce));
+    .add_systems(PostUpdate, find_changed.in_set(TerrainSystems::Announce));
 }
 
 /// A terrain's settings have changed, by whatever means. It comes at most once a frame, without waiting for the land.
@@ -57,32 +57,32 @@ pub struct TerrainChanged {
 #[derive(Component)]
 struct Announced(TerrainSettings);
 
-/// Finding changes hashes any new heightmap, which a game with no observer should not wait for. Bevy gives an
-/// event its key when it is first observed or triggered.
-fn is_observed(world: &World) -> bool {
-    world.event_key::<TerrainChanged>().is_some()
-}
-
-fn announce(
-    In(is_observed): In<bool>,
-    mut terrains: Query<(Entity, Ref<Terrain>, Option<&mut Announced>), Allow<Disabled>>,
+fn find_changed(
+    terrains: Query<
+        Entity,
+        (With<Terrain>, Or<(Changed<Terrain>, Without<Announced>)>, Allow<Disabled>),
+    >,
     mut commands: Commands,
 ) {
-    for (entity, terrain, announced) in &mut terrains {
-        let Some(mut announced) = announced else {
-            commands.entity(entity).try_insert(Announced(terrain.0.clone()));
-            continue;
-        };
-        if !terrain.is_changed() {
-            continue;
-        }
-        match is_observed.then(|| terrain.changes_since(&announced.0)) {
-            Some(Ok(changes)) if !changes.is_empty() => {
-                commands.trigger(TerrainChanged { entity, changes });
-            }
-            Some(Err(_)) if terrain.0.validate().is_err() => continue,
-            _ => {}
-        }
-        announced.0 = terrain.0.clone();
+    for terrain in &terrains {
+        commands.entity(terrain).queue_silenced(announce);
+    }
+}
+
+fn announce(mut entity: EntityWorldMut) {
+    let Some(Terrain(settings)) = entity.get() else { return };
+    // Finding changes hashes any new heightmap, which a game with no observer should not wait for. Bevy gives an
+    // event its key when it is first observed or triggered.
+    let is_observed = entity.world().event_key::<TerrainChanged>().is_some();
+    let base = entity.get::<Announced>().filter(|_| is_observed);
+    let changes = match base.map(|Announced(base)| settings.changes_since(base)) {
+        Some(Err(_)) if settings.validate().is_err() => return,
+        found => found.and_then(Result::ok).filter(|changes| !changes.is_empty()),
+    };
+    let announced = Announced(settings.clone());
+    entity.insert(announced);
+    if let Some(changes) = changes {
+        let event = TerrainChanged { entity: entity.id(), changes };
+        entity.into_world_mut().trigger(event);
     }
 }

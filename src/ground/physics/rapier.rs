@@ -16,16 +16,14 @@ use super::{
     tiles::{self, ColliderTiles, ColliderUpdater},
 };
 use crate::{
-    config::TerrainSystems,
-    ground::place::{PlaceEntities, PlaceOnGround},
+    config::MoveEntities,
+    ground::place::PlaceOnGround,
     terrain::{despawn_copies, inherit, init_state, place_terrains},
 };
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(PreStartup, join_schedule).add_systems(
-        PostUpdate,
-        bring_to_rest.after(PlaceEntities).before(TerrainSystems::Announce),
-    );
+    app.add_systems(PreStartup, join_schedule)
+        .add_systems(PostUpdate, bring_to_rest.in_set(MoveEntities::Bodies));
 }
 
 /// A game runs rapier in the schedule of its choice, and may add it after this plugin.
@@ -52,7 +50,7 @@ fn join_schedule(mut schedules: ResMut<Schedules>, mut commands: Commands) {
         ),
     );
     schedule.add_systems((
-        before_step.chain().after(TerrainSystems::Announce).before(PhysicsSet::SyncBackend),
+        before_step.chain().after(MoveEntities::Bodies).before(PhysicsSet::SyncBackend),
         (lift_after_step, tiles::place_tiles)
             .chain()
             .after(PhysicsSet::Writeback)

@@ -8,11 +8,8 @@ use bevy_transform_interpolation::TranslationEasingState;
 
 use crate::{
     compat::{OnInsert, OnRemove},
-    config::TerrainSystems,
-    ground::{
-        physics::records::GroundRecords,
-        place::{PlaceEntities, PlaceOnGround},
-    },
+    config::MoveEntities,
+    ground::{physics::records::GroundRecords, place::PlaceOnGround},
     terrain::CarrierShifted,
 };
 
@@ -21,7 +18,7 @@ pub(super) fn plugin(app: &mut App) {
     let on_request = |waiting: Query<Entity, Changed<PlaceOnGround>>, mut commands: Commands| {
         waiting.iter().for_each(|body| commands.run_system_cached_with(bring_to_rest, body));
     };
-    app.add_systems(PostUpdate, on_request.after(PlaceEntities).before(TerrainSystems::Announce))
+    app.add_systems(PostUpdate, on_request.in_set(MoveEntities::Bodies))
         .add_observer(|event: OnInsert<PlaceOnGround>, mut commands: Commands| {
             commands.run_system_cached_with(bring_to_rest, event.entity);
         })
