@@ -20,6 +20,8 @@ use super::protocol::{self, Ball, PROTOCOL_ID, Request, Update};
 #[derive(Component, Default)]
 struct Player {
     has_snapshot: bool,
+    /// A snapshot is large, so a client may not have one in every frame.
+    next_snapshot: Duration,
     answered: usize,
 }
 
@@ -86,12 +88,17 @@ fn receive(
 fn send(
     terrain: Single<&Terrain>,
     mut players: Query<(Entity, &mut Player)>,
+    time: Res<Time<Real>>,
     mut outbox: ResMut<Outbox>,
     mut updates: MessageWriter<ToClients<Update>>,
 ) -> Result {
     let latest = outbox.0.take();
     for (client, mut player) in &mut players {
-        let is_snapshot = !std::mem::replace(&mut player.has_snapshot, true);
+        let is_snapshot = !player.has_snapshot && time.elapsed() >= player.next_snapshot;
+        if is_snapshot {
+            (player.has_snapshot, player.next_snapshot) =
+                (true, time.elapsed() + Duration::from_secs(3));
+        }
         let changes = match is_snapshot {
             true => Some(terrain.changes_since(&protocol::level())?),
             false => latest.clone(),
