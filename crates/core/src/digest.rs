@@ -28,13 +28,17 @@ pub(crate) fn of_words(words: impl IntoIterator<Item = u64>) -> u64 {
     words.into_iter().fold(KEYS[2], |digest, word| of_pair(digest ^ word, KEYS[2]))
 }
 
-/// Like [`of_words`], for a long list: no step waits for the one before it.
-pub(crate) fn of_list(words: &[u64]) -> u64 {
-    let (mut sum, mut place) = (words.len() as u64, 0_u64);
-    for &word in words {
-        (sum, place) = (sum.wrapping_add(of_pair(word, place)), place.wrapping_add(KEYS[2]));
-    }
-    sum
+/// What a word adds to a list's digest at this place. No item waits for the one before it, and they add up in any order.
+#[inline(always)]
+pub(crate) fn of_item(place: usize, word: u64) -> u64 {
+    of_pair(word, (place as u64).wrapping_mul(KEYS[2])).wrapping_add(1)
+}
+
+/// Of the part of a list that starts at the place `first`.
+#[inline]
+pub(crate) fn of_items(first: usize, words: impl IntoIterator<Item = u64>) -> u64 {
+    let items = words.into_iter().enumerate();
+    items.fold(0, |sum, (index, word)| sum.wrapping_add(of_item(first + index, word)))
 }
 
 #[inline(always)]

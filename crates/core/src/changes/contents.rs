@@ -7,6 +7,7 @@ use super::{
     splice::{Origin, Splices},
 };
 use crate::{
+    digest,
     edit::{Brush, Edit, TerrainPath},
     error::{Result, TerrainError},
     limits::{MAX_EDITS, MAX_PLACES},
@@ -48,9 +49,10 @@ impl Contents {
     pub const EMPTY_BYTES: usize = 2 + 3 * size_of::<Check>() + CHECKSUM_BYTES;
 
     pub fn between(base: &TerrainSettings, settings: &TerrainSettings) -> Result<Self> {
-        let [old, new] = [base, settings].map(Digests::of);
-        let mut edits = Splices::between(&old.edits, &new.edits, &settings.edits);
-        let appended = edits.0.pop_if(|last| last.start as usize == old.edits.len());
+        let (mut edits, sums) = fingerprint::compare_edits(&base.edits, &settings.edits);
+        let (old, new) =
+            (Digests::with_edits(base, sums[0]), Digests::with_edits(settings, sums[1]));
+        let appended = edits.0.pop_if(|last| last.start as usize == base.edits.len());
         let contents = Self {
             shape: check(shape_digest(base, &old.settings)),
             base: check(old.total()),
@@ -89,7 +91,10 @@ impl Contents {
     /// Checks the `result`, which need not hold its edits and removed instances. Of the base's edits it
     /// reads only those that the changes could have made invalid.
     fn validate(&self, result: &TerrainSettings, base: &[Edit], digests: &Digests) -> Result<()> {
-        TerrainSettings::validate_lengths(digests.edits.len(), digests.removed.len())?;
+        TerrainSettings::validate_lengths(
+            self.edits.length_after(base.len()) + self.appended.len(),
+            digests.removed.len(),
+        )?;
         let mut marks = Vec::from_iter(self.new_edits().copied());
         let checks_all = !self.settings.is_empty() && result.all_edits().period.is_some();
         let checks_named = !(self.paths.is_empty() && self.stamps.is_empty())
@@ -145,8 +150,16 @@ impl Contents {
         self.stamps.apply(&mut result.stamps);
 
         digests.settings = Setting::digests(&result);
-        self.edits.map(fingerprint::of_edit).apply(&mut digests.edits);
-        digests.edits.extend(self.appended.iter().map(fingerprint::of_edit));
+        if !self.edits.is_empty() {
+            let marks = self.edits.origins(settings.edits.len()).map(|origin| match origin {
+                Origin::Kept(place) => &settings.edits[place],
+                Origin::Inserted(mark) => mark,
+            });
+            digests.edits = digest::of_items(0, marks.map(fingerprint::of_edit));
+        }
+        let (end, appended) = (self.edits.length_after(settings.edits.len()), self.appended.iter());
+        digests.edits =
+            digests.edits.wrapping_add(digest::of_items(end, appended.map(fingerprint::of_edit)));
         self.removed.map(fingerprint::of_id).apply(&mut digests.removed);
         self.paths.map(fingerprint::of_path).apply(&mut digests.paths);
         self.stamps.map(Heightmap::digest).apply(&mut digests.stamps);

@@ -1,6 +1,9 @@
 //! A digest of each part of some settings, and one of them all.
 
-use super::setting::{Setting, code_digests, shape_digest};
+use super::{
+    setting::{Setting, code_digests, shape_digest},
+    splice::Splices,
+};
 use crate::{
     digest::{self, of_pair, word},
     edit::{Brush, Edit, TerrainPath},
@@ -12,7 +15,8 @@ use crate::{
 /// Lists are compared by these, so that each is read only once.
 pub(super) struct Digests {
     pub settings: Vec<u64>,
-    pub edits: Vec<u64>,
+    /// Of the whole list. Fresh memory for each of 100,000 marks would cost more than hashing them.
+    pub edits: u64,
     pub removed: Vec<u64>,
     pub paths: Vec<u64>,
     pub stamps: Vec<u64>,
@@ -73,6 +77,28 @@ pub(super) fn of_edit(Edit { center: [x, z], radius, brush }: &Edit) -> u64 {
     of_pair(x.to_bits(), z.to_bits()).wrapping_add(brush.rotate_left(32))
 }
 
+/// How two lists differ, and the digest of each. Only the marks between the first difference and the last are kept.
+pub(super) fn compare_edits(old: &[Edit], new: &[Edit]) -> (Splices<Edit>, [u64; 2]) {
+    let shared = |(old, new): (&Edit, &Edit)| Some(of_edit(old)).filter(|&own| own == of_edit(new));
+    let (mut start, mut sum) = (0, 0_u64);
+    for word in old.iter().zip(new).map_while(shared) {
+        (start, sum) = (start + 1, sum.wrapping_add(digest::of_item(start, word)));
+    }
+    let (mut ends, mut sums) = ([old.len(), new.len()], [sum; 2]);
+    for word in old[start..].iter().rev().zip(new[start..].iter().rev()).map_while(shared) {
+        for (end, sum) in ends.iter_mut().zip(&mut sums) {
+            *end -= 1;
+            *sum = sum.wrapping_add(digest::of_item(*end, word));
+        }
+    }
+    let middles = [&old[start..ends[0]], &new[start..ends[1]]];
+    let words = middles.map(|middle| Vec::from_iter(middle.iter().map(of_edit)));
+    let mut splices = Splices::between(&words[0], &words[1], middles[1]);
+    splices.0.iter_mut().for_each(|splice| splice.start += start as u32);
+    let total = |k: usize| sums[k].wrapping_add(digest::of_items(start, words[k].iter().copied()));
+    (splices, [0, 1].map(total))
+}
+
 pub(super) fn of_id(id: &PlaceId) -> u64 {
     id.0
 }
@@ -85,9 +111,13 @@ pub(super) fn of_path(TerrainPath { points, width, layer, clears_plants }: &Terr
 
 impl Digests {
     pub fn of(settings: &TerrainSettings) -> Self {
+        Self::with_edits(settings, digest::of_items(0, settings.edits.iter().map(of_edit)))
+    }
+
+    pub fn with_edits(settings: &TerrainSettings, edits: u64) -> Self {
         Self {
             settings: Setting::digests(settings),
-            edits: settings.edits.iter().map(of_edit).collect(),
+            edits,
             removed: settings.removed.iter().map(of_id).collect(),
             paths: settings.paths.iter().map(of_path).collect(),
             stamps: settings.stamps.iter().map(Heightmap::digest).collect(),
@@ -95,8 +125,14 @@ impl Digests {
     }
 
     pub fn total(&self) -> u64 {
-        let lists = [&self.settings, &self.edits, &self.removed, &self.paths, &self.stamps];
-        digest::of_words(lists.map(|list| digest::of_list(list)))
+        let of = |list: &[u64]| digest::of_items(0, list.iter().copied());
+        digest::of_words([
+            of(&self.settings),
+            self.edits,
+            of(&self.removed),
+            of(&self.paths),
+            of(&self.stamps),
+        ])
     }
 }
 

@@ -121,6 +121,13 @@ impl<T> Splices<T> {
         self.0.last().is_none_or(|last| last.range().end <= length)
     }
 
+    /// They must [fit](Self::fit) the old length.
+    pub fn length_after(&self, length: usize) -> usize {
+        self.0
+            .iter()
+            .fold(length, |length, splice| length + splice.inserted.len() - splice.deleted as usize)
+    }
+
     pub fn inserted(&self) -> impl Iterator<Item = &T> {
         self.0.iter().flat_map(|splice| &splice.inserted)
     }
