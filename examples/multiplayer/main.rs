@@ -44,7 +44,7 @@ fn setup(mut commands: Commands) {
         TerrainScatter::default(),
     ));
     let flight = FreeCamera { walk_speed: 20.0, run_speed: 120.0, ..default() };
-    commands.spawn((scene::camera(vec3(0.0, 55.0, 85.0)), flight));
+    commands.spawn((scene::camera(vec3(30.0, 85.0, 70.0)), flight));
     commands.spawn(scene::sun());
 }
 
