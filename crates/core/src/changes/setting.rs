@@ -9,7 +9,7 @@ use crate::{
     sample::{HeightSource, MapSize, MapSource, SampleWindow},
     settings::{PlantMask, TerrainSettings},
     shaping::{Hydrography, Shaping},
-    surface::{Cliffs, Palette, Water},
+    surface::{Cliffs, Palette, Surface, Water},
     world::{Biome, BiomeMap, Guide, WorldSettings, WorldStroke},
 };
 
@@ -204,6 +204,17 @@ settings! {
     BiomeMap(Option<BiomeMap>) = biome_map, true;
     Strokes(Vec<WorldStroke>) = strokes, true;
 }
+
+/// A new field is a compile error here: give it an entry above.
+#[rustfmt::skip]
+const _: fn(TerrainSettings) = |TerrainSettings {
+    seed: _, roughness: _, feature_size: _, size: _, endless: _, edges: _, generator: _,
+    interpolation: _, calm_valleys: _, start: _, spacing: _, height_scale: _, shaping: _,
+    surface: Surface { palette: _, cliffs: _, beach: _, water: _, snow_line: _ },
+    repeat_edits: _, layer_colors: _, map_detail: _, hydrography: _, plant_masks: _, world: _,
+    // These need none: the version only marks a preset, and lists are compared item by item.
+    version: _, edits: _, removed: _, paths: _, stamps: _,
+}| {};
 
 /// Of all that the heights before edits depend on, given the settings' [digests](Setting::digests).
 pub(super) fn shape_digest(settings: &TerrainSettings, digests: &[u64]) -> u64 {
