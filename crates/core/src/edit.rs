@@ -22,7 +22,7 @@ use serde::{Deserialize, Serialize};
 pub use self::{brush::Brush, changes::EditChanges, path::TerrainPath, road::Bridge};
 pub(crate) use self::{
     channel::Channel,
-    hashes::EditHashes,
+    hashes::{EditHashes, HashCounts, brush_number, layer_number},
     list::EditList,
     mark::cuts_away,
     road::{Road, RoadOffset, Unedited, level_half_width},

@@ -6,8 +6,7 @@ use super::{
 };
 use crate::{
     digest::{self, of_pair, word},
-    edit::{Brush, Edit, TerrainPath},
-    layer::Layer,
+    edit::{Brush, Edit, TerrainPath, brush_number, layer_number},
     sample::Heightmap,
     settings::{PlaceId, TerrainSettings},
 };
@@ -22,29 +21,6 @@ pub(super) struct Digests {
     pub stamps: Vec<u64>,
 }
 
-fn of_layer(layer: Option<Layer>) -> u64 {
-    layer.and_then(Layer::index).map_or(0, |index| index as u64 + 1)
-}
-
-fn variant(brush: &Brush) -> u64 {
-    match brush {
-        Brush::Raise(_) => 0,
-        Brush::Lower(_) => 1,
-        Brush::Flatten { .. } => 2,
-        Brush::Smooth(_) => 3,
-        Brush::Hole => 4,
-        Brush::Fill => 5,
-        Brush::Paint { .. } => 6,
-        Brush::Unpaint(_) => 7,
-        Brush::ClearPlants => 8,
-        Brush::RestorePlants => 9,
-        Brush::Level { .. } => 10,
-        Brush::Stamp { .. } => 11,
-        Brush::Path(_) => 12,
-        Brush::Road(_) => 13,
-    }
-}
-
 /// Not inlined, so that the commonest brushes share one branch.
 #[inline(never)]
 fn numbers(brush: &Brush) -> u64 {
@@ -54,7 +30,7 @@ fn numbers(brush: &Brush) -> u64 {
         }
         Brush::Flatten { height, strength } => word([height, strength]),
         Brush::Hole | Brush::Fill | Brush::ClearPlants | Brush::RestorePlants => 0,
-        Brush::Paint { layer, strength } => word([strength, 0.0]) | of_layer(Some(layer)) << 32,
+        Brush::Paint { layer, strength } => word([strength, 0.0]) | layer_number(Some(layer)) << 32,
         Brush::Level { size, turn, height } => of_pair(word(size), word([turn, height])),
         Brush::Stamp { map, size, turn, height, base } => {
             let rest = word([base.unwrap_or(f32::INFINITY), 0.0]) | u64::from(map) << 32;
@@ -73,7 +49,7 @@ pub(super) fn of_edit(Edit { center: [x, z], radius, brush }: &Edit) -> u64 {
         }
         _ => numbers(brush),
     };
-    let brush = of_pair(word([*radius, 0.0]) | variant(brush) << 32, numbers);
+    let brush = of_pair(word([*radius, 0.0]) | brush_number(brush) << 32, numbers);
     of_pair(x.to_bits(), z.to_bits()).wrapping_add(brush.rotate_left(32))
 }
 
@@ -104,7 +80,7 @@ pub(super) fn of_id(id: &PlaceId) -> u64 {
 }
 
 pub(super) fn of_path(TerrainPath { points, width, layer, clears_plants }: &TerrainPath) -> u64 {
-    let style = [word([*width, 0.0]), of_layer(*layer), u64::from(*clears_plants)];
+    let style = [word([*width, 0.0]), layer_number(*layer), u64::from(*clears_plants)];
     let points = points.iter().map(|point| digest::of_words(point.map(f64::to_bits)));
     digest::of_words(points.chain(style))
 }

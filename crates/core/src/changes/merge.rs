@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::{TerrainChanges, contents::Contents, fingerprint::Digests};
 use crate::{
-    edit::{Brush, Edit},
+    edit::Edit,
     error::{Result, TerrainError},
     settings::{PlaceId, TerrainSettings},
 };
@@ -31,12 +31,9 @@ impl Contents {
             stamps.insert(number, settings.add_stamp(map));
         }
         let renumbered = |&(mut edit): &Edit| {
-            let (number, numbers) = match &mut edit.brush {
-                Brush::Path(number) | Brush::Road(number) => (number, &paths),
-                Brush::Stamp { map, .. } => (map, &stamps),
-                _ => return edit,
-            };
-            *number = numbers.get(number).copied().unwrap_or(*number);
+            if let Some((number, numbers)) = edit.brush.named(&paths, &stamps) {
+                *number = numbers.get(number).copied().unwrap_or(*number);
+            }
             edit
         };
         settings.edits.extend(self.appended.iter().map(renumbered));

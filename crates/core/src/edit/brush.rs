@@ -79,6 +79,15 @@ impl Brush {
         }
     }
 
+    /// The number of the path or the stamp that it names, and whichever argument goes with that.
+    pub(crate) fn named<T>(&mut self, for_paths: T, for_stamps: T) -> Option<(&mut u32, T)> {
+        match self {
+            Self::Path(number) | Self::Road(number) => Some((number, for_paths)),
+            Self::Stamp { map, .. } => Some((map, for_stamps)),
+            _ => None,
+        }
+    }
+
     /// Whether what it does at a point depends on the land around that point.
     pub(crate) fn reads_land(self) -> bool {
         matches!(self, Self::Smooth(_) | Self::Road(_))

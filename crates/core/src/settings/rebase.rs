@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{PlaceId, TerrainSettings};
-use crate::edit::{Brush, EditHashes};
+use crate::edit::{EditHashes, HashCounts};
 
 /// The edits that some settings had at one time, so that later ones can be told from them.
 #[doc(hidden)]
@@ -13,13 +13,6 @@ use crate::edit::{Brush, EditHashes};
 pub struct EditBase {
     hashes: EditHashes,
     removed: Vec<PlaceId>,
-}
-
-/// How often each hash comes up.
-fn counts(hashes: &[u64]) -> HashMap<u64, usize> {
-    let mut counts = HashMap::new();
-    hashes.iter().for_each(|&hash| *counts.entry(hash).or_default() += 1);
-    counts
 }
 
 /// Adds those of `ours` that are wanted and that `theirs` lacks, and gives the new number of each.
@@ -62,45 +55,30 @@ impl EditBase {
             theirs = EditHashes::of(merged.all_edits());
         }
 
-        let mut known = counts(&base.marks);
-        for (hash, count) in counts(&theirs.marks) {
-            known.entry(hash).and_modify(|known| *known = count.max(*known)).or_insert(count);
-        }
-        let mut is_known = |hash: &u64| {
-            known
-                .get_mut(hash)
-                .is_some_and(|left| std::mem::replace(left, left.saturating_sub(1)) > 0)
-        };
-        let added = current.edits.iter().zip(&ours.marks).filter(|(_, hash)| !is_known(hash));
+        let mut known = HashCounts::of(&base.marks).union(HashCounts::of(&theirs.marks));
+        let added = current.edits.iter().zip(&ours.marks).filter(|&(_, &hash)| !known.take(hash));
         let added = Vec::from_iter(added.map(|(&edit, _)| edit));
 
         let (mut laid, mut stamped) = (HashSet::new(), HashSet::new());
-        for edit in &added {
-            match edit.brush {
-                Brush::Path(number) | Brush::Road(number) => _ = laid.insert(number as usize),
-                Brush::Stamp { map, .. } => _ = stamped.insert(map as usize),
-                _ => {}
+        for mut edit in added.iter().copied() {
+            if let Some((number, used)) = edit.brush.named(&mut laid, &mut stamped) {
+                used.insert(*number as usize);
             }
         }
-        let (old_paths, old_stamps) = (counts(&base.paths), counts(&base.stamps));
+        let [old_paths, old_stamps] = [&base.paths, &base.stamps].map(HashSet::<_>::from_iter);
         let paths =
             carry_over((&current.paths, &ours.paths), (&mut merged.paths, &theirs.paths), |n| {
-                laid.contains(&n) || !old_paths.contains_key(&ours.paths[n])
+                laid.contains(&n) || !old_paths.contains(&ours.paths[n])
             });
         let stamps = carry_over(
             (&current.stamps, &ours.stamps),
             (&mut merged.stamps, &theirs.stamps),
-            |n| stamped.contains(&n) || !old_stamps.contains_key(&ours.stamps[n]),
+            |n| stamped.contains(&n) || !old_stamps.contains(&ours.stamps[n]),
         );
-        // A number that named nothing may have been meant for one of the file's.
-        let renumber = |number: &mut u32, new: &[Option<u32>]| {
-            *number = new.get(*number as usize).copied().flatten().unwrap_or(*number);
-        };
         merged.edits.extend(added.into_iter().map(|mut edit| {
-            match &mut edit.brush {
-                Brush::Path(number) | Brush::Road(number) => renumber(number, &paths),
-                Brush::Stamp { map, .. } => renumber(map, &stamps),
-                _ => {}
+            if let Some((number, new)) = edit.brush.named(&paths, &stamps) {
+                // A number that named nothing may have been meant for one of the file's.
+                *number = new.get(*number as usize).copied().flatten().unwrap_or(*number);
             }
             edit
         }));

@@ -11,7 +11,7 @@ use crate::{
         encoding::Reader,
         splice::{Origin, Splices},
     },
-    edit::{Brush, Edit, EditHashes},
+    edit::{Edit, EditHashes, HashCounts},
     error::Result,
     limits::{MAX_EDITS, MAX_PLACES},
     settings::{PlaceId, TerrainSettings},
@@ -30,22 +30,6 @@ pub(super) struct LevelRecord {
     stamps: Vec<u64>,
     /// Instances that the level removes, and the player brought back.
     restored: Vec<PlaceId>,
-}
-
-/// How often each hash comes up.
-struct Counts(HashMap<u64, usize>);
-
-impl Counts {
-    fn of(hashes: &[u64]) -> Self {
-        let mut counts = HashMap::new();
-        hashes.iter().for_each(|&hash| *counts.entry(hash).or_default() += 1);
-        Self(counts)
-    }
-
-    /// Takes one, if any is left.
-    fn take(&mut self, hash: u64) -> bool {
-        self.0.get_mut(&hash).filter(|left| **left > 0).map(|left| *left -= 1).is_some()
-    }
 }
 
 /// Adds the player's paths or stamps to the patched level's, and gives the number that each of the
@@ -121,7 +105,7 @@ impl LevelRecord {
         contents.settings.iter().for_each(|setting| setting.apply(level));
 
         // From the end, since of several alike an undo takes the latest.
-        let (mut undone, mut hashes) = (Counts::of(&self.undone), now.marks.iter().rev());
+        let (mut undone, mut hashes) = (HashCounts::of(&self.undone), now.marks.iter().rev());
         level.edits.reverse();
         level.edits.retain(|_| hashes.next().is_some_and(|&hash| !undone.take(hash)));
         level.edits.reverse();
@@ -129,12 +113,9 @@ impl LevelRecord {
         let paths = carry_over(&contents.paths, [&self.paths, &now.paths], &mut level.paths);
         let stamps = carry_over(&contents.stamps, [&self.stamps, &now.stamps], &mut level.stamps);
         let renumbered = |&(mut edit): &Edit| {
-            let (number, numbers) = match &mut edit.brush {
-                Brush::Path(number) | Brush::Road(number) => (number, &paths),
-                Brush::Stamp { map, .. } => (map, &stamps),
-                _ => return Some(edit),
-            };
-            *number = (*numbers.get(*number as usize)?)?;
+            if let Some((number, numbers)) = edit.brush.named(&paths, &stamps) {
+                *number = (*numbers.get(*number as usize)?)?;
+            }
             Some(edit)
         };
         let own = || self.remade.iter().chain(contents.new_edits());
@@ -142,7 +123,8 @@ impl LevelRecord {
         let is_whole = added.len() == own().count();
 
         // What the patch has taken over from the player is not applied twice.
-        let (mut gained, named) = (Counts::of(&now.marks), EditHashes::of_named(level.all_edits()));
+        let (mut gained, named) =
+            (HashCounts::of(&now.marks), EditHashes::of_named(level.all_edits()));
         self.repeated.iter().for_each(|&hash| _ = gained.take(hash));
         level.edits.extend(added.into_iter().filter(|edit| !gained.take(named.of_mark(edit))));
 
