@@ -158,6 +158,23 @@ fn search(
     Ok((ground.entity, point?))
 }
 
+/// Whether the land has these settings with at least `due` of their edits, or never will.
+fn has_caught_up(status: &TerrainStatus, terrain: &Terrain, due: usize) -> bool {
+    let has_settings = |land: &Land| {
+        let shown = land.settings();
+        land.is_finished()
+            && shown.same_but_for_edits(terrain)
+            && shown.edits.len() >= due.min(terrain.edits.len())
+            && terrain.edits.starts_with(&shown.edits)
+            && terrain.paths.starts_with(&shown.paths)
+            && terrain.stamps.starts_with(&shown.stamps)
+            && terrain.repeat_edits == shown.repeat_edits
+    };
+    // Settings that are refused leave the last good land, or none.
+    let is_refused = status.error().is_some() && status.settled;
+    is_refused || status.land().is_some_and(has_settings)
+}
+
 fn place(
     mut waiting: Query<(Entity, Option<&PlaceOnGround>, &mut Placing)>,
     terrains: Query<(Entity, &Terrain, &TerrainStatus, Option<&AssetLinks>)>,
@@ -172,26 +189,10 @@ fn place(
             commands.entity(entity).try_remove::<Placing>();
             continue;
         };
-        let is_current =
-            |(id, terrain, status, links): (_, &Terrain, &TerrainStatus, Option<&AssetLinks>)| {
-                let due = terrain.edits.len().min(*edits.entry(id).or_insert(terrain.edits.len()));
-                let has_settings = |land: &Land| {
-                    let shown = land.settings();
-                    shown.same_but_for_edits(terrain)
-                        && shown.edits.len() >= due
-                        && terrain.edits.starts_with(&shown.edits)
-                        && terrain.paths.starts_with(&shown.paths)
-                        && terrain.stamps.starts_with(&shown.stamps)
-                        && terrain.repeat_edits == shown.repeat_edits
-                };
-                // Settings that are refused leave the last good land, or none.
-                let is_refused = status.error().is_some() && status.settled;
-                !links.is_some_and(AssetLinks::are_loading)
-                    && (is_refused
-                        || status
-                            .land()
-                            .is_some_and(|land| land.is_finished() && has_settings(land)))
-            };
+        let is_current = |(id, terrain, status, links): (_, &Terrain, _, Option<&AssetLinks>)| {
+            let due = *edits.entry(id).or_insert(terrain.edits.len());
+            !links.is_some_and(AssetLinks::are_loading) && has_caught_up(status, terrain, due)
+        };
         if !terrains.iter().all(is_current) || ground.all().next().is_none() {
             continue;
         }
@@ -213,9 +214,8 @@ fn place(
             let (searched, destination) = (grounds.clone(), request.destination.clone());
             (searched, workers.spawn(async move { search(&grounds, &destination, position) }))
         });
-        let mut failure = None;
         match task.poll() {
-            None => continue,
+            None => {}
             Some(Ok((terrain, point))) => {
                 let Some(place) = ground.of(terrain).map(|own| own.placement.in_world(point))
                 else {
@@ -225,14 +225,14 @@ fn place(
                 // An edit may have come during the search.
                 let floor = ground.height(place).unwrap_or(place.y);
                 poses.set_position(entity, place.with_y(floor + request.height));
+                commands.entity(entity).try_remove::<(PlaceOnGround, Placing)>();
             }
-            Some(Err(error)) => failure = Some(error),
-        }
-        // First, so that an observer of the failure may ask for another place.
-        commands.entity(entity).try_remove::<(PlaceOnGround, Placing)>();
-        if let Some(error) = failure {
-            warn!("no place for {entity}: {error}");
-            commands.trigger(PlaceOnGroundFailed { entity, error });
+            Some(Err(error)) => {
+                warn!("no place for {entity}: {error}");
+                // First, so that an observer of the failure may ask for another place.
+                commands.entity(entity).try_remove::<(PlaceOnGround, Placing)>();
+                commands.trigger(PlaceOnGroundFailed { entity, error });
+            }
         }
     }
 }
