@@ -51,7 +51,7 @@ pub use self::{
     status::{ScatterStats, TerrainStats, TerrainStatus},
 };
 #[cfg(feature = "avian")]
-pub(crate) use self::{parts::CloningPart, recenter::CarrierShifted};
+pub(crate) use self::{parts::CloningPart, recenter::RootShifted};
 use crate::{
     compat::OnRemove,
     config::{RepairSet, TerrainSystems},

@@ -60,9 +60,9 @@ impl Traveller<'_, '_> {
         let eye = point.extend(1.25 * ground + ARRIVAL_HEIGHT * gully_height).xzy();
         let shift =
             status.placement?.world_from_map.transform_point3(eye).as_vec3() - pose.translation();
-        let carriers = [camera].into_iter().chain(self.parents.iter_ancestors(camera));
-        let carrier = carriers.take_while(|&entity| self.transforms.contains(entity)).last()?;
-        self.transforms.get_mut(carrier).ok()?.translation += shift;
+        let lineage = [camera].into_iter().chain(self.parents.iter_ancestors(camera));
+        let root = lineage.take_while(|&entity| self.transforms.contains(entity)).last()?;
+        self.transforms.get_mut(root).ok()?.translation += shift;
         Some(())
     }
 }

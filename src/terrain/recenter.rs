@@ -70,7 +70,7 @@ pub struct OriginShifted {
 /// The entity's `Transform` has just lost `local`, which in the world is `offset`.
 #[derive(EntityEvent)]
 #[cfg_attr(not(feature = "avian"), expect(dead_code))]
-pub(crate) struct CarrierShifted {
+pub(crate) struct RootShifted {
     pub entity: Entity,
     pub offset: Vec3,
     pub local: Vec3,
@@ -102,27 +102,21 @@ fn recenter(
     let offset = frame.affine().transform_vector3(origin.recenter(position, terrain.spacing));
 
     // An entity that shares its root with the terrain moves from just below their common ancestor.
-    let staying = Vec::from_iter([entity].into_iter().chain(ancestors(&parents, entity)));
-    let carrier = |moved: Entity| {
-        let line = [moved].into_iter().chain(ancestors(&parents, moved));
+    let staying = Vec::from_iter([entity].into_iter().chain(parents.iter_ancestors(entity)));
+    let root_of = |moved: Entity| {
+        let line = [moved].into_iter().chain(parents.iter_ancestors(moved));
         line.take_while(|each| !staying.contains(each)).last()
     };
-    let mut carriers = Vec::from_iter(others.iter().chain([player]).filter_map(carrier));
-    carriers.sort_unstable();
-    carriers.dedup();
-    for carrier in carriers {
-        let parent =
-            parents.get(carrier).ok().and_then(|link| transforms.p0().global(link.parent()));
+    let mut roots = Vec::from_iter(others.iter().chain([player]).filter_map(root_of));
+    roots.sort_unstable();
+    roots.dedup();
+    for root in roots {
+        let parent = parents.get(root).ok().and_then(|link| transforms.p0().global(link.parent()));
         let local = parent.unwrap_or_default().affine().inverse().transform_vector3(offset);
-        if let Ok(mut transform) = transforms.p1().get_mut(carrier) {
+        if let Ok(mut transform) = transforms.p1().get_mut(root) {
             transform.translation -= local;
         }
-        commands.trigger(CarrierShifted { entity: carrier, offset, local });
+        commands.trigger(RootShifted { entity: root, offset, local });
     }
     commands.trigger(OriginShifted { entity, offset });
-}
-
-fn ancestors(parents: &Query<&ChildOf, Allow<Disabled>>, entity: Entity) -> Vec<Entity> {
-    let parent = |child: &Entity| parents.get(*child).ok().map(ChildOf::parent);
-    std::iter::successors(parent(&entity), parent).collect()
 }

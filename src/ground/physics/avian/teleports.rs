@@ -10,7 +10,7 @@ use crate::{
     compat::{OnInsert, OnRemove},
     config::MoveEntities,
     ground::{physics::records::GroundRecords, place::PlaceOnGround},
-    terrain::CarrierShifted,
+    terrain::RootShifted,
 };
 
 pub(super) fn plugin(app: &mut App) {
@@ -48,7 +48,7 @@ fn bring_to_rest(
 }
 
 fn follow_shift(
-    shifted: On<CarrierShifted>,
+    shifted: On<RootShifted>,
     children: Query<&Children, Allow<Disabled>>,
     mut positions: Query<&mut Position, Allow<Disabled>>,
     mut easings: Query<&mut TranslationEasingState, Allow<Disabled>>,
