@@ -2,6 +2,8 @@
 
 #[path = "soak/play.rs"]
 mod play;
+#[path = "soak/settings.rs"]
+mod settings;
 mod support;
 
 use std::{collections::HashSet, path::Path};
@@ -10,8 +12,10 @@ use avian3d::prelude::*;
 use bevy::{ecs::entity_disabling::Disabled, math::I64Vec2, prelude::*};
 use bevy_egui::PrimaryEguiContext;
 use bevy_fractal_terrain::{
-    Export, Format, Land, MapDetail, OpenTerrainFile, PrepareGround, TerrainImages,
-    TerrainSettings, TerrainTextures, prelude::*,
+    Export, Format, Land, OpenTerrainFile, PlaceOnGroundFailed, PrepareGround, TerrainChanged,
+    TerrainError, TerrainImages, TerrainSave, TerrainSettings, TerrainTextures,
+    prelude::*,
+    roads::{FindRoute, RouteFailed, RouteFound},
 };
 use rand::{RngExt, seq::IndexedRandom};
 use rand_pcg::Pcg64;
@@ -37,72 +41,6 @@ fn write_files(folder: &Path) {
     }
     Preset::RollingHills.settings().with_size(129).save(folder.join(FILES[4])).unwrap();
     FILES[5..].iter().for_each(|name| std::fs::write(folder.join(name), "(seed: ").unwrap());
-}
-
-fn change_a_setting(terrain: &mut Terrain, random: &mut Pcg64) {
-    let odd = *[f32::NAN, -1.0, 0.0, 1.0, f32::INFINITY].choose(random).unwrap();
-    let amount = if random.random_bool(0.15) { odd } else { random.random() };
-    let on = random.random_bool(0.5);
-    match random.random_range(0..26) {
-        0 => terrain.seed = random.random(),
-        1 => terrain.roughness = amount,
-        2 => terrain.feature_size = *[0, 1, 3, 16, 64, 1024].choose(random).unwrap(),
-        3 => {
-            terrain.size = [0; 2]
-                .map(|_| *[0, 1, 2, 64, 65, 100, 257, 300, u32::MAX].choose(random).unwrap())
-                .into()
-        }
-        4 => terrain.endless = on,
-        5 => terrain.edges = *[Edges::Open, Edges::Wrap, Edges::Clamp].choose(random).unwrap(),
-        6 => {
-            terrain.generator = [Generator::DiamondSquare, Generator::Midpoint, Generator::Billow]
-                .choose(random)
-                .unwrap()
-                .clone()
-        }
-        7 => {
-            terrain.interpolation = if on { Interpolation::Smooth } else { Interpolation::Classic }
-        }
-        8 => {
-            (terrain.calm_valleys, terrain.start) =
-                (amount, if on { Start::Corners([amount; 4]) } else { Start::Random })
-        }
-        9 => terrain.spacing = 8.0 * amount,
-        10 => terrain.height_scale = 100.0 * amount,
-        11 => {
-            (terrain.shaping.ridges, terrain.shaping.curve) =
-                (amount, vec![[0.0, amount], [1.0, 0.5]])
-        }
-        12 => {
-            (terrain.shaping.island, terrain.shaping.smoothing) =
-                if on { (amount, 2) } else { (0.0, 0) }
-        }
-        13 => terrain.shaping.erosion = on.then(|| Erosion::default().with_strength(amount)),
-        14 => {
-            terrain.shaping.thermal =
-                on.then(|| ThermalErosion::default().with_slope(60.0 * amount))
-        }
-        15 => terrain.shaping.terraces = on.then(|| Terraces::default().with_sharpness(amount)),
-        16 => {
-            (terrain.shaping.sea_level, terrain.surface.water) =
-                (on.then_some(amount), on.then(default))
-        }
-        17 => terrain.surface.palette = Palette::Gradient(vec![PaletteStop::new(amount, [0.5; 3])]),
-        18 => drop(terrain.edits.pop()),
-        19 => terrain.add_rivers(),
-        20 => terrain.repeat_edits = on,
-        21 => {
-            _ = terrain.set_map_detail(
-                on.then(|| MapDetail::default().with_divisions(2).with_strength(amount)),
-            )
-        }
-        22 => terrain.shaping.rivers = on.then(|| Rivers::default().with_lakes(amount)),
-        _ => {
-            *terrain = Terrain::from(*Preset::ALL.choose(random).unwrap())
-                .with_size(129)
-                .with_feature_size(32)
-        }
-    }
 }
 
 /// Boxes that can only rise and fall, so that none leaves the first terrain by itself.
@@ -169,6 +107,30 @@ impl Crowd {
     }
 }
 
+/// Another machine's copy of a terrain, which hears only its changes.
+#[derive(Resource)]
+struct Replica {
+    terrain: Entity,
+    settings: TerrainSettings,
+}
+
+impl Replica {
+    fn start(app: &mut App, terrain: Entity) {
+        let settings = app.world().get::<Terrain>(terrain).unwrap().0.clone();
+        app.insert_resource(Self { terrain, settings });
+    }
+
+    fn follow(changed: On<TerrainChanged>, mut replica: ResMut<Self>) {
+        if changed.entity == replica.terrain {
+            replica.settings.apply_changes(&changed.changes).unwrap();
+        }
+    }
+}
+
+fn assert_is_no_panic(error: &TerrainError) {
+    assert!(!error.to_string().contains("panicked"), "{error}");
+}
+
 fn toggle(app: &mut App, entity: Entity) {
     let mut entity = app.world_mut().entity_mut(entity);
     _ = if entity.contains::<Disabled>() {
@@ -196,6 +158,12 @@ fn soak(seed: u64, actions: usize) {
     app.add_observer(|ready: On<ScatterReady>, mut commands: Commands| {
         commands.entity(ready.thing_entity).try_insert((STATIC, cube(), ghostly()));
     });
+    app.add_observer(Replica::follow)
+        .add_observer(|found: On<RouteFound>, mut commands: Commands| {
+            commands.trigger(found.road())
+        })
+        .add_observer(|failed: On<RouteFailed>| assert_is_no_panic(&failed.error))
+        .add_observer(|failed: On<PlaceOnGroundFailed>| assert_is_no_panic(&failed.error));
     let own_assets =
         |app: &App| (app.mesh_count(), app.world().resource::<Assets<StandardMaterial>>().len());
     // Bevy makes and drops some of its own as it starts.
@@ -207,12 +175,14 @@ fn soak(seed: u64, actions: usize) {
     let viewer = app.spawn(TerrainViewer);
     let mut terrains = vec![app.spawn((Terrain::default(), detail))];
     let mut crowd = Crowd::new(&mut app, terrains[0]);
+    let traveller = app.spawn(Transform::IDENTITY);
+    Replica::start(&mut app, crowd.home);
     app.settle();
     for _ in 0..actions {
         let terrain = *terrains.choose(&mut random).unwrap();
         let near =
             Vec3::new(random.random_range(-200.0..200.0), 0.0, random.random_range(-200.0..200.0));
-        match random.random_range(0..58) {
+        match random.random_range(0..68) {
             0 if terrains.len() < 3 => terrains.push(app.spawn((
                 Terrain::default(),
                 detail,
@@ -275,6 +245,7 @@ fn soak(seed: u64, actions: usize) {
             24 => {
                 crowd.save_and_load(&mut app);
                 terrains[0] = crowd.home;
+                Replica::start(&mut app, crowd.home);
             }
             25 | 26 => {
                 let kinds = [Species::Boulder, Species::Bush]
@@ -303,7 +274,25 @@ fn soak(seed: u64, actions: usize) {
             32 => _ = app.world_mut().entity_mut(terrain).insert(TerrainMaterial::default()),
             33 => _ = app.world_mut().entity_mut(terrain).remove::<TerrainMaterial>(),
             34 => _ = app.world_mut().entity_mut(viewer).insert(PrepareGround::default()),
-            _ => app.change(terrain, |terrain| change_a_setting(terrain, &mut random)),
+            35 => app.world_mut().trigger(LayPath::road(terrain, [near, near.zyx(), -near], 5.0)),
+            36 => app.world_mut().trigger(FindRoute::new(terrain, near, near.zyx() / 2.0)),
+            37 => {
+                let biome = PlaceOnGround::in_biome(settings::biome_name(&mut random));
+                let places = [PlaceOnGround::safely(), PlaceOnGround::here(), biome];
+                app.world_mut()
+                    .entity_mut(traveller)
+                    .insert(places.choose(&mut random).unwrap().clone());
+            }
+            38 => {
+                let views =
+                    [TerrainViewpoint::Air, TerrainViewpoint::Mouth, TerrainViewpoint::Wood];
+                app.world_mut().entity_mut(traveller).insert(*views.choose(&mut random).unwrap());
+            }
+            39 => {
+                let levels = [GraphicsLevel::Low, GraphicsLevel::Medium, GraphicsLevel::High];
+                app.insert_resource(*levels.choose(&mut random).unwrap());
+            }
+            _ => app.change(terrain, |terrain| settings::change_one(terrain, &mut random)),
         }
         (0..random.random_range(0..3)).for_each(|_| crowd.step(&mut app));
         assert!(app.count::<PrimaryEguiContext>() <= 1);
@@ -326,13 +315,11 @@ fn soak(seed: u64, actions: usize) {
                 .map(|images| images.color.id()),
         );
     }
-    let panicked =
-        |error: &&bevy_fractal_terrain::TerrainError| error.to_string().contains("panicked");
-    assert_eq!(app.heard().failed.iter().find(panicked), None);
+    app.heard().failed.iter().for_each(assert_is_no_panic);
 
     // The last settings may be invalid, and then the last good ones are what must be on show.
     let terrain = terrains.remove(0);
-    cameras.into_iter().for_each(|camera| _ = app.world_mut().despawn(camera));
+    cameras.into_iter().chain([traveller]).for_each(|other| _ = app.world_mut().despawn(other));
     for &entity in crowd.bodies.iter().chain([&terrain]) {
         app.world_mut().entity_mut(entity).remove::<Disabled>();
     }
@@ -351,6 +338,10 @@ fn soak(seed: u64, actions: usize) {
     assert!(
         land.is_finished() && (*land.settings() == last.0 || app.status(terrain).error().is_some())
     );
+    assert!(last.validate().is_err() || app.world().resource::<Replica>().settings == last.0);
+    let level = TerrainSettings::default();
+    let save = TerrainSave::new(land.settings(), &level).unwrap();
+    assert_eq!(&save.restore(&level).unwrap(), land.settings());
     let (fresh, drawn) = (Land::new(land.settings()).unwrap(), app.drawn());
     assert!(!drawn.is_empty() && land.range() == fresh.range());
     for patch in drawn.iter().map(|mesh| mesh.chunk.patch()) {
