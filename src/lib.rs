@@ -53,9 +53,7 @@
 //! | bring your own heights, and find their rivers | [`HeightSource`], [`Hydrography`] |
 //! | add to its shader, or replace it | [`GroundShaderPlugin`], [`TerrainAppExt`], [`TerrainTextures`] |
 //!
-//! The cargo features `panel` and `fs` (files by path) are on by default. `avian` and `rapier` add colliders,
-//! `all_formats` adds TIFF, EXR and other heightmaps, `dialogs` gives the panel the system's file dialogs,
-//! and `clap` adds the generator's command-line flags.
+#![doc = include_str!("../docs/features.md")]
 //!
 //! # Troubleshooting
 //!

@@ -30,7 +30,7 @@ pub(crate) fn plugin(app: &mut App) {
 
 /// Moves this camera to a good view of the terrain once that has land, and then removes itself. Insert it again for another view.
 ///
-/// The search runs in the background, near where the camera is, and takes a few seconds on a world. Meanwhile the camera
+/// The search runs in the background, near where the camera is. Meanwhile the camera
 /// is kept above the ground. Land that lacks what a variant asks for gets a view of its highest peak, or of the whole map.
 /// Add a controller that keeps its own angles, as Bevy's `FreeCamera` does, after this has gone.
 ///
