@@ -87,6 +87,22 @@ fn every_tab_of_every_preset_fits_720_lines() {
 }
 
 #[test]
+fn a_slider_has_its_tooltip_until_it_is_dragged() {
+    let mut harness = panel(default(), &[]);
+    let handle = harness.get_by_role_and_label(Role::Slider, "Roughness").rect().center();
+    let has_tooltip = |harness: &mut Harness<State>| {
+        harness.run_steps(8);
+        harness.query_by_label_contains("Low gives smooth hills").is_some()
+    };
+    harness.hover_at(handle);
+    assert!(has_tooltip(&mut harness));
+    harness.drag_at(handle);
+    harness.hover_at(handle + egui::vec2(30.0, 0.0));
+    assert!(!has_tooltip(&mut harness));
+    assert!(harness.state().settings.roughness > 0.6);
+}
+
+#[test]
 fn the_seed_takes_all_64_bits_and_ignores_other_text() {
     let mut harness = panel(default(), &[]);
     for text in ["18446744073709551557", "18446744073709551616", "-1"] {

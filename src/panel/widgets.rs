@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use bevy_egui::egui::{self, Slider, SliderClamping, Ui, emath::Numeric};
+use bevy_egui::egui::{self, Response, Slider, SliderClamping, Ui, emath::Numeric};
 use fractal_terrain::Layer;
 
 pub(super) fn section(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
@@ -30,7 +30,13 @@ pub(super) fn log_slider(
 }
 
 fn labelled(ui: &mut Ui, slider: Slider, label: &str, tip: &str) {
-    ui.add(slider.clamping(SliderClamping::Edits).text(label)).on_hover_text(tip);
+    add_slider(ui, slider.text(label), tip);
+}
+
+/// During a drag it has no tooltip, which would cover the land that is being shaped.
+fn add_slider(ui: &mut Ui, slider: Slider, tip: &str) -> Response {
+    let response = ui.add(slider.clamping(SliderClamping::Edits));
+    if response.is_pointer_button_down_on() { response } else { response.on_hover_text(tip) }
 }
 
 /// A slider over `2^n + extra`, for n in `powers`.
@@ -114,11 +120,7 @@ pub(super) fn only_if(ui: &mut Ui, enabled: bool, reason: &str, contents: impl F
 
 /// A slider for one of some rising values, which cannot pass its neighbours.
 pub(super) fn between(ui: &mut Ui, tip: &str, value: &mut f32, [low, high]: [f32; 2]) {
-    if ui
-        .add(Slider::new(value, 0.0..=1.0).clamping(SliderClamping::Edits).max_decimals(3))
-        .on_hover_text(tip)
-        .changed()
-    {
+    if add_slider(ui, Slider::new(value, 0.0..=1.0).max_decimals(3), tip).changed() {
         *value = value.min(high).max(low);
     }
 }
