@@ -377,7 +377,9 @@ fn short_in_play() {
 #[test]
 #[ignore = "the long form of `short`"]
 fn hundred_thousand_actions() {
-    for seed in 90..100 {
+    // To go back to a seed that failed.
+    let first = std::env::var("TERRAIN_FIRST_SEED").map_or(90, |seed| seed.parse().unwrap());
+    for seed in first..100 {
         soak(seed, 9_000);
         play::soak(seed, 1_000);
         println!("seed {seed} passed");
