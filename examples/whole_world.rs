@@ -1,6 +1,6 @@
 //! An endless world of ten biomes, with the panel. This is the README's second program.
 
-use bevy::prelude::*;
+use bevy::{camera::Hdr, prelude::*};
 use bevy_fractal_terrain::prelude::*;
 
 fn main() {
@@ -14,9 +14,10 @@ fn setup(mut commands: Commands) {
     commands.spawn(TerrainBundle::new(Preset::World).with_seed(7));
 
     let (color, falloff) =
-        (Color::srgb(0.68, 0.8, 0.95), FogFalloff::Linear { start: 3e3, end: 14e3 });
+        (Color::linear_rgb(0.5, 0.85, 1.6), FogFalloff::Linear { start: 3e3, end: 14e3 });
     commands.spawn((
         Camera3d::default(),
+        Hdr,
         TerrainViewpoint::Air,
         DistanceFog { color, falloff, ..default() },
     ));

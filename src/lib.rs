@@ -64,6 +64,9 @@
 //! **The distance is cut off.** Endless land ends at [`TerrainDetail::view_distance`]. An
 //! orthographic camera also stops at its `far` plane; a perspective one does not.
 //!
+//! **The land's edge shows through the fog.** Give the fog the sky's colour, and the camera `Hdr`. Without
+//! that, Bevy tonemaps the fog but not the `ClearColor`.
+//!
 //! **It is slow in debug builds.** Add `[profile.dev.package."*"]` with `opt-level = 3` to your
 //! `Cargo.toml`.
 //!

@@ -5,13 +5,13 @@ mod game;
 mod player;
 mod save;
 
-use bevy::{light::CascadeShadowConfigBuilder, prelude::*};
+use bevy::{camera::Hdr, light::CascadeShadowConfigBuilder, prelude::*};
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
 use bevy_fractal_terrain::prelude::*;
 use game::{Level, Notice};
 use player::Player;
 
-const SKY: Color = Color::srgb(0.68, 0.8, 0.95);
+const SKY: Color = Color::linear_rgb(0.5, 0.85, 1.6);
 const HELP: &str = "W A S D  walk, and Shift runs
 Right mouse button or arrows  look
 Space  jump
@@ -36,6 +36,7 @@ fn main() -> Result {
 fn light_the_scene(camera: Single<Entity, With<Camera3d>>, mut commands: Commands) {
     let falloff = FogFalloff::Linear { start: 2000.0, end: 14_000.0 };
     commands.entity(*camera).insert((
+        Hdr,
         DistanceFog { color: SKY, falloff, ..default() },
         AmbientLight { brightness: 700.0, ..default() },
     ));
