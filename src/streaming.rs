@@ -163,6 +163,10 @@ fn stream(
             status.fail(entity, error, &mut commands);
         }
         let settled = streamer.is_settled() && !links.is_some_and(AssetLinks::are_loading);
+        let is_stuck = settled && (held_back || streamer.has_refused());
+        if status.is_stuck != is_stuck {
+            status.is_stuck = is_stuck;
+        }
         let report = (settled, streamer.awaits_first_view(), streamer.progress(), streamer.stats());
         if report != (status.settled, status.awaits_first_view, status.progress, status.stats) {
             (status.settled, status.awaits_first_view, status.progress, status.stats) = report;

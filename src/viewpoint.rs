@@ -116,8 +116,7 @@ fn move_cameras(
     for (camera, &viewpoint, search) in &mut cameras {
         let shown = terrains.iter().find_map(|(entity, terrain, status, detail)| {
             let ground = TerrainGround::new((entity, status))?;
-            let is_current =
-                ground.land.settings().same_relief(terrain) || status.error().is_some();
+            let is_current = ground.land.settings().same_relief(terrain) || status.is_stuck;
             is_current.then_some((ground, detail))
         });
         let Some(((ground, detail), pose)) = shown.zip(poses.get(camera)) else { continue };

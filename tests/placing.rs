@@ -100,6 +100,21 @@ fn a_game_can_ask_for_another_place_when_one_fails() {
 }
 
 #[test]
+fn it_takes_the_last_good_land_only_while_the_settings_are_refused() {
+    let mut app = server();
+    let flat = Terrain::default().with_source(Formula(|_, _| 1.0));
+    let terrain = app.spawn(flat.clone());
+    app.settle();
+    app.change(terrain, |terrain| terrain.roughness = 7.0);
+    let player = app.spawn(PlaceOnGround::here());
+    assert_eq!(wait_until_gone::<PlaceOnGround>(&mut app, player).y, 16.0);
+
+    app.change(terrain, |terrain| *terrain = flat.with_height_scale(50.0));
+    app.world_mut().entity_mut(player).insert(PlaceOnGround::here());
+    assert_eq!(wait_until_gone::<PlaceOnGround>(&mut app, player).y, 50.0);
+}
+
+#[test]
 fn it_waits_for_a_path_that_has_moved() {
     let mut app = server();
     let mut flat = Terrain::default().with_source(Formula(|_, _| 0.0));

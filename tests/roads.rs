@@ -152,6 +152,25 @@ fn routes_come_in_order_in_the_worlds_units_and_outlast_an_origin_shift() {
 }
 
 #[test]
+fn a_route_is_found_on_the_last_good_land_whatever_was_refused() {
+    let refusals: [fn(&mut EntityWorldMut); 2] = [
+        |terrain| terrain.get_mut::<Terrain>().unwrap().roughness = 7.0,
+        |terrain| terrain.get_mut::<TerrainDetail>().unwrap().quality = -1.0,
+    ];
+    for refuse in refusals {
+        let mut app = app();
+        record_answers(&mut app);
+        let terrain = app.spawn(gorge());
+        app.settle();
+        app.change(terrain, |terrain| terrain.height_scale = 2.0);
+        refuse(&mut app.world_mut().entity_mut(terrain));
+        app.world_mut().trigger(FindRoute::new(terrain, Vec3::ZERO, Vec3::Z * 200.0));
+        let [(_, Ok(points))] = &answers(&mut app, 1)[..] else { panic!() };
+        assert!((points[0].y + 20.0).abs() < 0.5 && app.status(terrain).error().is_some());
+    }
+}
+
+#[test]
 fn the_level_examples_roads_can_be_driven_over_every_junction_and_bridge() {
     for seed in 1..3 {
         let set_up = |app: &mut App| {

@@ -159,7 +159,7 @@ fn search(
 }
 
 /// Whether the land has these settings with at least `due` of their edits, or never will.
-fn has_caught_up(status: &TerrainStatus, terrain: &Terrain, due: usize) -> bool {
+fn has_caught_up(status: &TerrainStatus, terrain: &Ref<Terrain>, due: usize) -> bool {
     let has_settings = |land: &Land| {
         let shown = land.settings();
         land.is_finished()
@@ -170,14 +170,13 @@ fn has_caught_up(status: &TerrainStatus, terrain: &Terrain, due: usize) -> bool 
             && terrain.stamps.starts_with(&shown.stamps)
             && terrain.repeat_edits == shown.repeat_edits
     };
-    // Settings that are refused leave the last good land, or none.
-    let is_refused = status.error().is_some() && status.settled;
-    is_refused || status.land().is_some_and(has_settings)
+    // The status has yet to hear of a change in this frame.
+    status.is_stuck && !terrain.is_changed() || status.land().is_some_and(has_settings)
 }
 
 fn place(
     mut waiting: Query<(Entity, Option<&PlaceOnGround>, &mut Placing)>,
-    terrains: Query<(Entity, &Terrain, &TerrainStatus, Option<&AssetLinks>)>,
+    terrains: Query<(Entity, Ref<Terrain>, &TerrainStatus, Option<&AssetLinks>)>,
     ground: Ground,
     mut poses: Poses,
     workers: Res<Workers>,
@@ -189,10 +188,11 @@ fn place(
             commands.entity(entity).try_remove::<Placing>();
             continue;
         };
-        let is_current = |(id, terrain, status, links): (_, &Terrain, _, Option<&AssetLinks>)| {
-            let due = *edits.entry(id).or_insert(terrain.edits.len());
-            !links.is_some_and(AssetLinks::are_loading) && has_caught_up(status, terrain, due)
-        };
+        let is_current =
+            |(id, terrain, status, links): (_, Ref<Terrain>, _, Option<&AssetLinks>)| {
+                let due = *edits.entry(id).or_insert(terrain.edits.len());
+                !links.is_some_and(AssetLinks::are_loading) && has_caught_up(status, &terrain, due)
+            };
         if !terrains.iter().all(is_current) || ground.all().next().is_none() {
             continue;
         }

@@ -179,8 +179,7 @@ fn advance(
 ) {
     for (entity, terrain, mut status, queue) in &mut terrains {
         let RouteQueue { requests, edits, search: running } = queue.into_inner();
-        // Settings that are refused leave the last good land, or none.
-        let (is_stuck, shown) = (status.error().is_some(), status.land().zip(status.placement));
+        let (is_stuck, shown) = (status.is_stuck, status.land().zip(status.placement));
         let is_due = !requests.is_empty() && (shown.is_some() || !is_stuck);
         if let (Some((request, asked_at)), Some((land, placement))) = (requests.front_mut(), shown)
         {
@@ -190,10 +189,7 @@ fn advance(
                 land.settings().same_relief(terrain)
                     && land.settings().edits.starts_with(&terrain.edits[..edits_due])
             };
-            if running.is_none()
-                && land.is_finished()
-                && (is_current() || is_stuck && terrain.validate().is_err())
-            {
+            if running.is_none() && (is_stuck || land.is_finished() && is_current()) {
                 *running = Some((
                     land.clone(),
                     search(request, land, *asked_at.get_or_insert(placement), &workers),

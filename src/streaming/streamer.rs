@@ -403,6 +403,10 @@ impl ChunkStreamer {
         self.fade.as_ref().is_some_and(|fade| fade.from.is_some())
     }
 
+    pub(super) fn has_refused(&self) -> bool {
+        self.validity == Validity::Invalid || self.phase() == Some(RequestPhase::Failed)
+    }
+
     pub(super) fn is_settled(&self) -> bool {
         self.next.purpose().is_none()
             && !self.is_fading()

@@ -12,6 +12,8 @@ pub struct TerrainStatus {
     pub(crate) placement: Option<Placement>,
     pub(crate) error: Option<TerrainError>,
     pub(crate) settled: bool,
+    /// The settings or their file were refused, which has left the last good land, or none.
+    pub(crate) is_stuck: bool,
     /// The textures of its material are being made.
     pub(crate) awaits_textures: bool,
     pub(crate) layers: LayerSet,
