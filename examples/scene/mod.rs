@@ -2,16 +2,14 @@
 
 #![allow(dead_code, reason = "an example may have a sun of its own")]
 
-use bevy::{camera::Hdr, prelude::*};
+use bevy::prelude::*;
 
-pub const SKY: Color = Color::linear_rgb(0.5, 0.85, 1.6);
+pub const SKY: Color = Color::srgb(0.68, 0.8, 0.95);
 
 /// A camera at `position` that looks at the origin.
 pub fn camera(position: Vec3) -> impl Bundle {
     (
         Camera3d::default(),
-        // So that the sky is tonemapped as the fog is.
-        Hdr,
         Camera { clear_color: SKY.into(), ..default() },
         AmbientLight { brightness: 400.0, ..default() },
         Transform::from_translation(position).looking_at(Vec3::ZERO, Vec3::Y),
