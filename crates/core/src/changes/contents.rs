@@ -41,8 +41,8 @@ pub(super) struct Contents {
 }
 
 /// Whether a mark is valid or not by what the settings hold beside it.
-fn names_something(edit: &Edit) -> bool {
-    matches!(edit.brush, Brush::Path(_) | Brush::Road(_) | Brush::Stamp { .. })
+fn names_something(mut edit: Edit) -> bool {
+    edit.brush.named((), ()).is_some()
 }
 
 impl Contents {
@@ -102,7 +102,7 @@ impl Contents {
         if checks_all || checks_named {
             self.edits.origins(base.len()).for_each(|origin| {
                 if let Origin::Kept(place) = origin
-                    && (checks_all || names_something(&base[place]))
+                    && (checks_all || names_something(base[place]))
                 {
                     marks.push(base[place]);
                 }
