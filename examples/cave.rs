@@ -32,10 +32,8 @@ fn setup(mut commands: Commands) {
         .with_surface(Surface::default().with_palette(Palette::Meadow).with_cliffs(default()));
     let detail = TerrainDetail::default().with_view_distance(1500.0);
     commands.spawn((terrain, detail, TerrainMaterial::default())).observe(edit);
-    let falloff = FogFalloff::Linear { start: 200.0, end: 1500.0 };
-    let fog = DistanceFog { color: scene::SKY, falloff, ..default() };
     let flight = FreeCamera { walk_speed: 15.0, run_speed: 80.0, ..default() };
-    commands.spawn((scene::camera(vec3(34.0, 24.0, 88.0)), fog, flight));
+    commands.spawn((scene::camera_in_fog(vec3(34.0, 24.0, 88.0), 1500.0), flight));
     commands.spawn((
         DirectionalLight { illuminance: 7000.0, shadow_maps_enabled: true, ..default() },
         CascadeShadowConfigBuilder { maximum_distance: 400.0, ..default() }.build(),

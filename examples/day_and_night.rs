@@ -4,7 +4,7 @@
 use std::f32::consts::TAU;
 
 use bevy::{
-    camera::{ScalingMode, Viewport},
+    camera::{Hdr, ScalingMode, Viewport},
     light::CascadeShadowConfigBuilder,
     prelude::*,
 };
@@ -12,7 +12,7 @@ use bevy_fractal_terrain::prelude::*;
 
 const SECONDS_PER_HOUR: f32 = 4.0;
 const EYE_HEIGHT: f32 = 2.5;
-const SKY_AT_NOON: Vec3 = vec3(0.5, 0.72, 1.05);
+const SKY_AT_NOON: Vec3 = vec3(0.55, 0.9, 1.55);
 const SKY_AT_DUSK: Vec3 = vec3(0.42, 0.24, 0.2);
 const SKY_AT_NIGHT: Vec3 = vec3(0.006, 0.011, 0.03);
 
@@ -88,6 +88,7 @@ fn spawn_cameras(mut commands: Commands) {
         commands.spawn((
             Camera3d::default(),
             Camera { order: number, ..default() },
+            Hdr,
             Pane(Rect::new(left, 0.0, left + 0.5, 1.0)),
             DistanceFog { falloff: FogFalloff::Linear { start: 1000.0, end: 8000.0 }, ..default() },
             Transform::from_translation(place).looking_to(ahead, Vec3::Y),
@@ -107,6 +108,7 @@ fn spawn_cameras(mut commands: Commands) {
     commands.spawn((
         Camera3d::default(),
         Camera { order: 2, ..default() },
+        Hdr,
         Pane(Rect::new(0.41, 0.02, 0.59, 0.34)),
         Projection::from(OrthographicProjection {
             scaling_mode: ScalingMode::FixedVertical { viewport_height: 600.0 },
@@ -190,5 +192,5 @@ fn light_the_hour(
     let sky = twilight.lerp(SKY_AT_NOON, (rise / 0.35).clamp(0.0, 1.0));
     background.0 = LinearRgba::from_vec3(sky).into();
     fogs.iter_mut().for_each(|mut fog| fog.color = background.0);
-    (ambient.color, ambient.brightness) = (LinearRgba::from_vec3(sky + 0.03).into(), 1000.0);
+    (ambient.color, ambient.brightness) = (LinearRgba::from_vec3(sky + 0.04).into(), 750.0);
 }

@@ -20,10 +20,10 @@ fn setup(mut commands: Commands) {
         Terrain::from(Preset::Endless),
         TerrainDetail::default().with_view_distance(VIEW_DISTANCE),
     ));
-    let falloff = FogFalloff::Linear { start: 0.3 * VIEW_DISTANCE, end: VIEW_DISTANCE };
     commands.spawn((
-        scene::camera(Vec3::new(0.0, 300.0, 2000.0)),
-        DistanceFog { color: scene::SKY, falloff, ..default() },
+        scene::camera_in_fog(Vec3::new(0.0, 300.0, 2000.0), VIEW_DISTANCE),
+        // With `Hdr`, it leaves black specks on far vertex colours.
+        Msaa::Off,
         RecenterOrigin::default(),
     ));
     commands.spawn(scene::sun());

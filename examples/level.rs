@@ -30,10 +30,8 @@ fn setup(mut commands: Commands) -> Result {
         TerrainMaterial::default(),
         TerrainScatter::default(),
     ));
-    let falloff = FogFalloff::Linear { start: 600.0, end: 4000.0 };
-    let fog = DistanceFog { color: scene::SKY, falloff, ..default() };
     let flight = FreeCamera { walk_speed: 30.0, run_speed: 150.0, ..default() };
-    commands.spawn((scene::camera(vec3(0.0, 1500.0, 1000.0)), fog, flight));
+    commands.spawn((scene::camera_in_fog(vec3(0.0, 1500.0, 1000.0), 4000.0), flight));
     commands.spawn((
         DirectionalLight { illuminance: 7000.0, shadow_maps_enabled: true, ..default() },
         CascadeShadowConfigBuilder { maximum_distance: 500.0, ..default() }.build(),
