@@ -67,6 +67,9 @@
 //! **The land's edge shows through the fog.** Give the fog the sky's colour, and the camera `Hdr`. Without
 //! that, Bevy tonemaps the fog but not the `ClearColor`.
 //!
+//! **Far land has black specks.** With both `Hdr` and MSAA, `StandardMaterial` extrapolates the vertex colours of
+//! tiny triangles to below zero. Use [`TerrainMaterial`], or give the camera `Msaa::Off`.
+//!
 //! **It is slow in debug builds.** Add `[profile.dev.package."*"]` with `opt-level = 3` to your
 //! `Cargo.toml`.
 //!
