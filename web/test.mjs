@@ -43,9 +43,10 @@ after(() => browser.close().then(() => server.close()));
 
 /**
  * Runs in the page. With no GPU a frame takes seconds, so only those that `snap` asks for are drawn.
- * The ground's textures, which are square, are always baked.
+ * The ground's textures, which are square, are baked in every frame.
+ * @param {boolean} bakes False for a page that is only timed, since baking a world in software takes minutes.
  */
-function drawOnDemand() {
+function drawOnDemand(bakes) {
   /** @type {((png: string) => void) | null} */
   let deliver = null;
   let baking = false;
@@ -54,7 +55,7 @@ function drawOnDemand() {
   for (const name of Object.keys(webgl).filter((name) => /^(drawElements|drawArrays|clearBuffer|blit|viewport)/.test(name))) {
     const call = webgl[name];
     webgl[name] = function (/** @type {unknown[]} */ ...given) {
-      if (name === "viewport") baking = given[2] === given[3];
+      if (name === "viewport") baking = bakes && given[2] === given[3];
       if (deliver || name === "viewport" || (baking && name.startsWith("drawArrays"))) call.apply(this, given);
       if (!deliver) return;
       // This runs when the frame is whole.
@@ -92,8 +93,8 @@ async function tasksDuring(page, use) {
   return events.filter(({ name, tid }) => name === "RunTask" && threads.includes(tid)).map(({ tdur }) => (tdur ?? 0) / 1000);
 }
 
-/** @type {(query: string, visit: (page: Page) => Promise<void>, by?: typeof browser) => Promise<void>} */
-async function open(query, visit, by = browser) {
+/** @type {(query: string, visit: (page: Page) => Promise<void>, options?: {by?: typeof browser, bakes?: boolean}) => Promise<void>} */
+async function open(query, visit, { by = browser, bakes = true } = {}) {
   const page = await by.newPage({ viewport: { width: 800, height: 500 } });
   /** @type {string[]} */
   const errors = [];
@@ -103,7 +104,7 @@ async function open(query, visit, by = browser) {
     if (message.type() === "error" || /^%cERROR|INVALID_|\[Invalid /.test(message.text())) errors.push(message.text());
   });
   page.on("pageerror", (error) => errors.push(error.message));
-  await page.addInitScript(drawOnDemand);
+  await page.addInitScript(drawOnDemand, bakes);
   try {
     await page.goto(`http://127.0.0.1:${port}/?${query}`);
     await visit(page);
@@ -185,16 +186,30 @@ test("a preset is saved and opened through the browser, and so is a heightmap", 
     assert.ok(changed(first, await land(page, "opened")) < 0.01);
   }));
 
+test("calls from JavaScript do not run the module's constructors again", async () => {
+  for (const api of ["webgl2", "webgpu"]) {
+    const module = await WebAssembly.compile(await readFile(join(site, `${api}_bg.wasm`)));
+    assert.deepEqual(WebAssembly.Module.exports(module).filter(({ name }) => name.endsWith("command_export")), []);
+  }
+});
+
+test("the default world shows a first view before it is sharp", () => {
+  const visit = async (/** @type {Page} */ page) => {
+    const seconds = async () => ((await page.evaluate(() => performance.now())) / 1000).toFixed(1);
+    await page.waitForSelector("#loading", { state: "hidden" });
+    const drafted = await seconds();
+    assert.equal(await page.getAttribute("body", "data-state"), "busy");
+    await settle(page);
+    console.log(`first view after ${drafted} s, sharp after ${await seconds()} s`);
+  };
+  return open("", visit, { bakes: false });
+});
+
 test("a bad link gives a message and the default world, which follows its slider", () =>
   open("preset=island&roughness=7", async (page) => {
     assert.ok(await page.isVisible("#loading"));
     assert.match(await page.locator("#warning:visible").innerText(), /`roughness` is 7/);
     await page.click("#warning button");
-    const seconds = async () => ((await page.evaluate(() => performance.now())) / 1000).toFixed(1);
-    await page.waitForSelector("#loading", { state: "hidden" });
-    const drafted = await seconds();
-    await settle(page);
-    console.log(`first view after ${drafted} s, sharp after ${await seconds()} s`);
     const first = await land(page, "default");
     const redRock = share(first, (at) => first[at] > first[at + 2] + 16);
     assert.ok(redRock > 0.1 && share(first, (at) => first[at + 3] < 255) === 0);
@@ -208,7 +223,8 @@ test("a bad link gives a message and the default world, which follows its slider
       for (let x = 84; x <= 124; x++) await page.mouse.move(x, 84).then(() => frames(page, 2));
       await page.mouse.up();
       await page.mouse.move(200, 220);
-      await settle(page);
+      // A trace of every frame until the land is sharp would pass Node's limit on a string.
+      await frames(page, 300);
     });
     const slow = tasks.filter((time) => time > 2).sort((a, b) => a - b);
     const [median, longest] = [slow[slow.length >> 1], slow[slow.length - 1]];
@@ -231,7 +247,7 @@ test("with WebGPU it draws what it does with WebGL2", async () => {
         assert.equal(await page.getAttribute("body", "data-api"), api);
         shots.push(await land(page, api));
       };
-      await open(`${query}#${api}`, visit, other);
+      await open(`${query}#${api}`, visit, { by: other });
     }
   } finally {
     await other.close();
