@@ -223,9 +223,12 @@ test("a bad link gives a message and the default world, which follows its slider
       for (let x = 84; x <= 124; x++) await page.mouse.move(x, 84).then(() => frames(page, 2));
       await page.mouse.up();
       await page.mouse.move(200, 220);
-      // A trace of every frame until the land is sharp would pass Node's limit on a string.
-      await frames(page, 300);
+      await frames(page, 10);
     });
+    // In batches, since one trace of all those frames would pass Node's limit on a string.
+    while ((await page.getAttribute("body", "data-state")) === "busy") {
+      tasks.push(...(await tasksDuring(page, () => frames(page, 300))));
+    }
     const slow = tasks.filter((time) => time > 2).sort((a, b) => a - b);
     const [median, longest] = [slow[slow.length >> 1], slow[slow.length - 1]];
     console.log(`${slow.length} tasks over 2 ms: median ${median.toFixed(1)} ms, longest ${longest.toFixed(1)} ms`);
