@@ -17,7 +17,8 @@ pub struct TerrainPlugin {
     /// Whether to work on Bevy's background threads, where there are any. Default `true`.
     pub threads: bool,
     /// With no threads, as in a browser, the work is done in slices on the main thread. This is how
-    /// much of each frame they may take. Default 4 ms.
+    /// much of each frame they may take. A slice ends sooner once it has made
+    /// [`bytes_per_frame`](Self::bytes_per_frame) of meshes and images. Default 4 ms.
     pub time_per_frame: Duration,
 }
 

@@ -30,9 +30,11 @@ pub(crate) fn plugin(app: &mut App) {
     let slicer = Arc::<TimeSlicer>::default();
     app.insert_resource(Workers::MainThread(slicer.clone())).add_systems(
         PostUpdate,
-        (move |options: Res<TerrainPlugin>| slicer.run(options.time_per_frame))
-            .after(TerrainSystems::Load)
-            .before(TerrainSystems::Stream),
+        (move |options: Res<TerrainPlugin>| {
+            slicer.run(options.time_per_frame, options.bytes_per_frame)
+        })
+        .after(TerrainSystems::Load)
+        .before(TerrainSystems::Stream),
     );
 }
 
@@ -53,6 +55,13 @@ impl Workers {
         match self {
             Self::Pool => BackgroundTask::spawn(AsyncComputeTaskPool::get(), work),
             Self::MainThread(slicer) => BackgroundTask::Sliced(slicer.add(catch_panics(work))),
+        }
+    }
+
+    /// Tells of a mesh or an image that a task has made for the renderer.
+    pub fn count_upload(&self, bytes: usize) {
+        if let Self::MainThread(slicer) = self {
+            slicer.count_upload(bytes);
         }
     }
 }

@@ -305,7 +305,7 @@ impl ChunkStreamer {
             if purpose.makes_land() {
                 self.enter(RequestPhase::Underway);
             }
-            let upload = LayoutUpload::default();
+            let upload = LayoutUpload::new(workers);
             let job = LayoutJob {
                 new_land: purpose.makes_land().then(|| NewLand {
                     settings: wanted.clone(),

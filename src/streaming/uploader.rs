@@ -8,7 +8,7 @@ use super::{
     layout::{BuiltChunk, MapTexture, TextureKey},
     upload_tracker::{UploadFence, UploadTracker},
 };
-use crate::task::lock;
+use crate::task::{Workers, lock};
 
 /// One frame's access to the assets.
 pub(crate) struct Uploader<'a> {
@@ -23,16 +23,23 @@ pub(crate) struct Uploader<'a> {
 pub(super) struct Outbox {
     chunks: Arc<Mutex<Vec<BuiltChunk<Mesh>>>>,
     textures: Arc<Mutex<Vec<(TextureKey, MapTexture<Image>)>>>,
+    workers: Workers,
 }
 
 impl Outbox {
     pub fn add_chunk(&self, chunk: BuiltChunk<Mesh>) {
+        self.workers.count_upload(chunk.bytes);
         lock(&self.chunks).push(chunk);
     }
 
     pub fn add_texture(&self, key: TextureKey, texture: MapTexture<Image>) {
+        self.workers.count_upload(image_bytes(&texture.image));
         lock(&self.textures).push((key, texture));
     }
+}
+
+pub(super) fn image_bytes(image: &Image) -> usize {
+    image.data.as_ref().map_or(0, Vec::len)
 }
 
 fn take_one<T>(list: &Mutex<Vec<T>>) -> Option<T> {
@@ -49,6 +56,10 @@ pub(super) struct LayoutUpload {
 }
 
 impl LayoutUpload {
+    pub fn new(workers: &Workers) -> Self {
+        Self { outbox: Outbox { workers: workers.clone(), ..default() }, ..default() }
+    }
+
     /// Spends some of the budget, and says whether all that the job has made so far can be drawn.
     pub fn advance(&mut self, uploader: &mut Uploader) -> bool {
         while uploader.bytes_left > 0
@@ -68,8 +79,7 @@ impl LayoutUpload {
             && let Some((key, MapTexture { window, extra_rows, image })) =
                 take_one(&self.outbox.textures)
         {
-            uploader.bytes_left =
-                uploader.bytes_left.saturating_sub(image.data.as_ref().map_or(0, Vec::len));
+            uploader.bytes_left = uploader.bytes_left.saturating_sub(image_bytes(&image));
             let image = uploader.images.add(image);
             uploader.uploads.watch(image.id(), &self.fence);
             self.textures.push((key, MapTexture { window, extra_rows, image }));

@@ -3,7 +3,10 @@
 use std::{
     collections::VecDeque,
     pin::Pin,
-    sync::{Arc, Mutex, MutexGuard, PoisonError, Weak},
+    sync::{
+        Arc, Mutex, MutexGuard, PoisonError, Weak,
+        atomic::{AtomicUsize, Ordering},
+    },
     task::{Context, Poll, Waker},
     time::Duration,
 };
@@ -47,7 +50,11 @@ impl<T: Send> Steppable for TaskSlot<T> {
 
 /// The tasks take turns. One whose handle is dropped is gone.
 #[derive(Default)]
-pub(crate) struct TimeSlicer(Mutex<VecDeque<Weak<Mutex<dyn Steppable>>>>);
+pub(crate) struct TimeSlicer {
+    tasks: Mutex<VecDeque<Weak<Mutex<dyn Steppable>>>>,
+    /// What the tasks have made for the renderer in this slice.
+    upload_bytes: AtomicUsize,
+}
 
 impl TimeSlicer {
     pub fn add<T: Send + 'static>(
@@ -56,28 +63,65 @@ impl TimeSlicer {
     ) -> Arc<Mutex<TaskSlot<T>>> {
         let slot = Arc::new(Mutex::new(TaskSlot::Working(Box::pin(work))));
         let steps: Arc<Mutex<dyn Steppable>> = slot.clone();
-        lock(&self.0).push_back(Arc::downgrade(&steps));
+        lock(&self.tasks).push_back(Arc::downgrade(&steps));
         slot
+    }
+
+    pub fn count_upload(&self, bytes: usize) {
+        self.upload_bytes.fetch_add(bytes, Ordering::Relaxed);
     }
 
     /// Takes at least one step, and no other unless one as long as the longest so far would fit.
     /// Steps vary, so a third of the budget is always kept for the next.
-    pub fn run(&self, budget: Duration) {
+    ///
+    /// It also stops at `max_bytes` of uploads. They take time in the same frame, and more would only
+    /// wait in memory.
+    pub fn run(&self, budget: Duration, max_bytes: usize) {
+        self.upload_bytes.store(0, Ordering::Relaxed);
         let (started, mut longest) = (Instant::now(), budget / 3);
         while let Some(next) = self.next() {
             let before = started.elapsed();
             if next.upgrade().is_some_and(|task| lock(&task).step()) {
-                lock(&self.0).push_back(next);
+                lock(&self.tasks).push_back(next);
             }
             let spent = started.elapsed();
             longest = longest.max(spent - before);
-            if spent + longest > budget {
+            if spent + longest > budget || self.upload_bytes.load(Ordering::Relaxed) >= max_bytes {
                 return;
             }
         }
     }
 
     fn next(&self) -> Option<Weak<Mutex<dyn Steppable>>> {
-        lock(&self.0).pop_front()
+        lock(&self.tasks).pop_front()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bevy::tasks::futures_lite::future::yield_now;
+
+    use super::*;
+
+    #[test]
+    fn a_slice_ends_once_it_has_made_a_frames_uploads() {
+        for (max_bytes, expected) in [(250, [3, 6, 9, 10]), (0, [1, 2, 3, 4]), (5000, [10; 4])] {
+            let (slicer, made) = (Arc::<TimeSlicer>::default(), Arc::new(Mutex::new(0)));
+            let _task = slicer.add({
+                let (slicer, made) = (slicer.clone(), made.clone());
+                async move {
+                    for _ in 0..10 {
+                        *lock(&made) += 1;
+                        slicer.count_upload(100);
+                        yield_now().await;
+                    }
+                }
+            });
+            let after_each_frame = [(); 4].map(|()| {
+                slicer.run(Duration::from_secs(3600), max_bytes);
+                *lock(&made)
+            });
+            assert_eq!(after_each_frame, expected);
+        }
     }
 }

@@ -20,6 +20,7 @@ use crate::streaming::{
     },
     map_textures,
     quadtree::Node,
+    uploader::image_bytes,
 };
 
 /// The coarse detail maps that each later layout replaces with fine ones, for each thread.
@@ -90,7 +91,7 @@ impl LayoutJob {
                 };
                 let texture =
                     map_textures::detail(&land, node, fineness, canopy.as_deref()).await?;
-                let bytes = texture.image.data.as_ref().map_or(0, Vec::len);
+                let bytes = image_bytes(&texture.image);
                 outbox.add_texture(TextureKey::DetailMap(node), texture);
                 // At full detail there is nothing finer than the mesh.
                 let fineness = if node.lod == 0 { FINENESS } else { fineness };
