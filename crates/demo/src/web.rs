@@ -6,6 +6,7 @@ use bevy::{
     log::LogPlugin,
     platform::time::Instant,
     prelude::*,
+    render::{RenderApp, mesh::allocator::MeshAllocatorSettings},
     tasks::{AsyncComputeTaskPool, Task, futures_lite::future::poll_once},
 };
 use bevy_fractal_terrain::{OpenTerrainFile, prelude::*};
@@ -69,6 +70,7 @@ pub fn run() -> AppExit {
             .set(LogPlugin { filter: "warn".into(), ..default() }),
     );
     add_demo(&mut app, options, link.settings.clone());
+    limit_uploads(&mut app);
     app.insert_resource(Shared(link))
         .insert_resource(ReportStop)
         .add_systems(
@@ -76,6 +78,18 @@ pub fn run() -> AppExit {
             (follow_in_address, pass_on_dropped_files, share_out_frames, report_state),
         )
         .run()
+}
+
+/// The renderer shares the page's thread, so its uploads add to the frame that makes the land.
+fn limit_uploads(app: &mut App) {
+    app.world_mut().resource_mut::<TerrainPlugin>().bytes_per_frame = 3 << 20;
+    // When a slab of indices grows, WebGL2 clears it from the CPU in one frame.
+    if !cfg!(feature = "webgpu") {
+        let mut slabs = MeshAllocatorSettings::default();
+        slabs.max_slab_size = 4 << 20;
+        slabs.large_threshold = 2 << 20;
+        app.sub_app_mut(RenderApp).insert_resource(slabs);
+    }
 }
 
 /// Bevy's own tasks never hand a browser its thread back, however often they yield.
