@@ -80,6 +80,45 @@ function drawOnDemand(bakes) {
 }
 
 /**
+ * Runs in the page, and holds each frame back while the renderer is more than two behind. Frames that
+ * draw nothing on the canvas would run minutes ahead of it, and wgpu would keep all their uploads in memory.
+ */
+function waitForRenderer() {
+  const request = requestAnimationFrame.bind(globalThis);
+  /** @type {Map<number, FrameRequestCallback>} */
+  const callbacks = new Map();
+  /** @type {WebGLSync[]} */
+  const fences = [];
+  /** @type {WebGL2RenderingContext | undefined} */
+  let gl;
+  let [lastId, isRequested] = [0, false];
+  const { viewport } = WebGL2RenderingContext.prototype;
+  WebGL2RenderingContext.prototype.viewport = function (...given) {
+    gl = this;
+    viewport.apply(this, given);
+  };
+  /** @type {FrameRequestCallback} */
+  const frame = (time) => {
+    while (gl && fences.length && gl.getSyncParameter(fences[0], gl.SYNC_STATUS) === gl.SIGNALED) {
+      gl.deleteSync(fences.shift() ?? null);
+    }
+    if (fences.length > 2) return void setTimeout(() => request(frame), 50);
+    isRequested = false;
+    for (const [id, callback] of [...callbacks]) if (callbacks.delete(id)) callback(time);
+    const fence = gl?.fenceSync(gl.SYNC_GPU_COMMANDS_COMPLETE, 0);
+    if (fence) fences.push(fence);
+    gl?.flush();
+  };
+  globalThis.cancelAnimationFrame = (id) => void callbacks.delete(id);
+  globalThis.requestAnimationFrame = (callback) => {
+    if (!isRequested) request(frame);
+    isRequested = true;
+    callbacks.set(++lastId, callback);
+    return lastId;
+  };
+}
+
+/**
  * The processor time of each task of the page, in milliseconds. Clock time would count the software
  * renderer, which shares the cores.
  * @type {(page: Page, use: () => Promise<void>) => Promise<number[]>}
@@ -105,6 +144,7 @@ async function open(query, visit, { by = browser, bakes = true } = {}) {
   });
   page.on("pageerror", (error) => errors.push(error.message));
   await page.addInitScript(drawOnDemand, bakes);
+  if (bakes) await page.addInitScript(waitForRenderer);
   try {
     await page.goto(`http://127.0.0.1:${port}/?${query}`);
     await visit(page);
@@ -216,22 +256,32 @@ test("a bad link gives a message and the default world, which follows its slider
     assert.match(page.url(), /\?preset=world&seed=\d+&roughness=0.5&feature_size=16384$/);
     assert.deepEqual(await page.locator("canvas").boundingBox(), { x: 0, y: 0, width: 800, height: 500 });
 
-    const tasks = await tasksDuring(page, async () => {
+    async function* dragAndWait() {
       await page.mouse.move(84, 84);
-      await frames(page, 2);
+      yield await frames(page, 2);
       await page.mouse.down();
-      for (let x = 84; x <= 124; x++) await page.mouse.move(x, 84).then(() => frames(page, 2));
+      for (let x = 84; x <= 124; x++) yield await page.mouse.move(x, 84).then(() => frames(page, 2));
       await page.mouse.up();
+      // egui takes a move in the same frame for the end of the drag.
+      yield await frames(page, 2);
       await page.mouse.move(200, 220);
-      await frames(page, 10);
-    });
-    // In batches, since one trace of all those frames would pass Node's limit on a string.
-    while ((await page.getAttribute("body", "data-state")) === "busy") {
-      tasks.push(...(await tasksDuring(page, () => frames(page, 300))));
+      for (let count = 0; count < 10; count++) yield await frames(page, 1);
+      while ((await page.getAttribute("body", "data-state")) === "busy") yield await frames(page, 1);
     }
-    const slow = tasks.filter((time) => time > 2).sort((a, b) => a - b);
+    /** @type {number[]} */
+    const tasks = [];
+    // In batches, since one trace of all that time would pass Node's limit on a string.
+    for (let [steps, isDone] = [dragAndWait(), false]; !isDone; ) {
+      const batch = await tasksDuring(page, async () => {
+        for (const end = Date.now() + 30_000; !isDone && Date.now() < end; ) isDone = Boolean((await steps.next()).done);
+      });
+      tasks.push(...batch.filter((time) => time > 2));
+    }
+    const slow = tasks.sort((a, b) => a - b);
     const [median, longest] = [slow[slow.length >> 1], slow[slow.length - 1]];
     console.log(`${slow.length} tasks over 2 ms: median ${median.toFixed(1)} ms, longest ${longest.toFixed(1)} ms`);
+    const bytes = await page.evaluate('import("./webgl2.js").then((demo) => demo.default()).then(({ memory }) => memory.buffer.byteLength)');
+    console.log(`the module's memory is ${(Number(bytes) / 1e6).toFixed(0)} MB`);
 
     assert.ok(changed(first, await land(page, "rougher")) > 0.05);
     assert.match(page.url(), /roughness=0\.[89]/);
