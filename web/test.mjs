@@ -9,6 +9,7 @@ import { createServer } from "node:http";
 import { createRequire } from "node:module";
 import { basename, extname, join } from "node:path";
 import { after, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 
 /** @typedef {import("playwright-core").Page} Page */
 
@@ -82,6 +83,7 @@ function drawOnDemand(bakes) {
 /**
  * Runs in the page, and holds each frame back while the renderer is more than two behind. Frames that
  * draw nothing on the canvas would run minutes ahead of it, and wgpu would keep all their uploads in memory.
+ * `holdFrames` stops them altogether.
  */
 function waitForRenderer() {
   const request = requestAnimationFrame.bind(globalThis);
@@ -91,7 +93,8 @@ function waitForRenderer() {
   const fences = [];
   /** @type {WebGL2RenderingContext | undefined} */
   let gl;
-  let [lastId, isRequested] = [0, false];
+  let [lastId, isRequested, isHeld] = [0, false, false];
+  Object.assign(globalThis, { holdFrames: (/** @type {boolean} */ hold) => void (isHeld = hold) });
   const { viewport } = WebGL2RenderingContext.prototype;
   WebGL2RenderingContext.prototype.viewport = function (...given) {
     gl = this;
@@ -102,7 +105,7 @@ function waitForRenderer() {
     while (gl && fences.length && gl.getSyncParameter(fences[0], gl.SYNC_STATUS) === gl.SIGNALED) {
       gl.deleteSync(fences.shift() ?? null);
     }
-    if (fences.length > 2) return void setTimeout(() => request(frame), 50);
+    if (isHeld || fences.length > 2) return void setTimeout(() => request(frame), 50);
     isRequested = false;
     for (const [id, callback] of [...callbacks]) if (callbacks.delete(id)) callback(time);
     const fence = gl?.fenceSync(gl.SYNC_GPU_COMMANDS_COMPLETE, 0);
@@ -124,10 +127,28 @@ function waitForRenderer() {
  * @type {(page: Page, use: () => Promise<void>) => Promise<number[]>}
  */
 async function tasksDuring(page, use) {
-  await browser.startTracing(page, { categories: ["disabled-by-default-devtools.timeline"] });
-  await use();
+  /** @type {number[][]} */
+  const batches = [];
+  /** @type {Promise<boolean> | undefined} */
+  let used;
+  // In batches, since one trace of all that time would pass Node's limit on a string.
+  for (let isDone = false; !isDone; ) {
+    await browser.startTracing(page, { categories: ["disabled-by-default-devtools.timeline"] });
+    await page.evaluate("holdFrames(false)");
+    used ??= use().then(() => true);
+    isDone = await Promise.race([used, sleep(30_000, false, { ref: false })]);
+    // No frame may pass between two traces.
+    await page.evaluate("holdFrames(true)");
+    batches.push(taskTimes(await browser.stopTracing()));
+  }
+  await page.evaluate("holdFrames(false)");
+  return batches.flat();
+}
+
+/** @type {(trace: Buffer) => number[]} */
+function taskTimes(trace) {
   /** @type {{name: string, tid: number, tdur?: number, args: {name?: string}}[]} */
-  const events = JSON.parse((await browser.stopTracing()).toString()).traceEvents;
+  const events = JSON.parse(trace.toString()).traceEvents;
   const threads = events.filter(({ args }) => args.name === "CrRendererMain").map(({ tid }) => tid);
   return events.filter(({ name, tid }) => name === "RunTask" && threads.includes(tid)).map(({ tdur }) => (tdur ?? 0) / 1000);
 }
@@ -256,28 +277,19 @@ test("a bad link gives a message and the default world, which follows its slider
     assert.match(page.url(), /\?preset=world&seed=\d+&roughness=0.5&feature_size=16384$/);
     assert.deepEqual(await page.locator("canvas").boundingBox(), { x: 0, y: 0, width: 800, height: 500 });
 
-    async function* dragAndWait() {
+    const tasks = await tasksDuring(page, async () => {
       await page.mouse.move(84, 84);
-      yield await frames(page, 2);
+      await frames(page, 2);
       await page.mouse.down();
-      for (let x = 84; x <= 124; x++) yield await page.mouse.move(x, 84).then(() => frames(page, 2));
+      for (let x = 84; x <= 124; x++) await page.mouse.move(x, 84).then(() => frames(page, 2));
       await page.mouse.up();
       // egui takes a move in the same frame for the end of the drag.
-      yield await frames(page, 2);
+      await frames(page, 2);
       await page.mouse.move(200, 220);
-      for (let count = 0; count < 10; count++) yield await frames(page, 1);
-      while ((await page.getAttribute("body", "data-state")) === "busy") yield await frames(page, 1);
-    }
-    /** @type {number[]} */
-    const tasks = [];
-    // In batches, since one trace of all that time would pass Node's limit on a string.
-    for (let [steps, isDone] = [dragAndWait(), false]; !isDone; ) {
-      const batch = await tasksDuring(page, async () => {
-        for (const end = Date.now() + 30_000; !isDone && Date.now() < end; ) isDone = Boolean((await steps.next()).done);
-      });
-      tasks.push(...batch.filter((time) => time > 2));
-    }
-    const slow = tasks.sort((a, b) => a - b);
+      await frames(page, 10);
+      while ((await page.getAttribute("body", "data-state")) === "busy") await frames(page, 1);
+    });
+    const slow = tasks.filter((time) => time > 2).sort((a, b) => a - b);
     const [median, longest] = [slow[slow.length >> 1], slow[slow.length - 1]];
     console.log(`${slow.length} tasks over 2 ms: median ${median.toFixed(1)} ms, longest ${longest.toFixed(1)} ms`);
     const bytes = await page.evaluate('import("./webgl2.js").then((demo) => demo.default()).then(({ memory }) => memory.buffer.byteLength)');
