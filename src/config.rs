@@ -18,7 +18,8 @@ pub struct TerrainPlugin {
     pub threads: bool,
     /// With no threads, as in a browser, the work is done in slices on the main thread. This is how
     /// much of each frame they may take. A slice ends sooner once it has made
-    /// [`bytes_per_frame`](Self::bytes_per_frame) of meshes and images. Default 4 ms.
+    /// [`bytes_per_frame`](Self::bytes_per_frame) of meshes and images. On a web page, each slice
+    /// runs after its frame, as a browser task of its own. Default 4 ms.
     pub time_per_frame: Duration,
 }
 

@@ -1,5 +1,6 @@
 //! Background work whose panics become errors.
 
+mod event_loop;
 mod parallel;
 mod slices;
 
@@ -31,7 +32,7 @@ pub(crate) fn plugin(app: &mut App) {
     app.insert_resource(Workers::MainThread(slicer.clone())).add_systems(
         PostUpdate,
         (move |options: Res<TerrainPlugin>| {
-            slicer.run(options.time_per_frame, options.bytes_per_frame)
+            slicer.run_deferred(options.time_per_frame, options.bytes_per_frame, event_loop::defer)
         })
         .after(TerrainSystems::Load)
         .before(TerrainSystems::Stream),
