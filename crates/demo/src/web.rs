@@ -80,9 +80,9 @@ pub fn run() -> AppExit {
         .run()
 }
 
-/// The renderer shares the page's thread, so its uploads add to the frame that makes the land.
+/// The renderer shares the page's thread, so its uploads lengthen a frame.
 fn limit_uploads(app: &mut App) {
-    app.world_mut().resource_mut::<TerrainPlugin>().bytes_per_frame = 3 << 20;
+    app.world_mut().resource_mut::<TerrainPlugin>().bytes_per_frame = 2 << 20;
     // When a slab of indices grows, WebGL2 clears it from the CPU in one frame.
     if !cfg!(feature = "webgpu") {
         let mut slabs = MeshAllocatorSettings::default();
