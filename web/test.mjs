@@ -291,7 +291,8 @@ test("a bad link gives a message and the default world, which follows its slider
     });
     const slow = tasks.filter((time) => time > 2).sort((a, b) => a - b);
     const [median, longest] = [slow[slow.length >> 1], slow[slow.length - 1]];
-    console.log(`${slow.length} tasks over 2 ms: median ${median.toFixed(1)} ms, longest ${longest.toFixed(1)} ms`);
+    const seconds = slow.reduce((sum, time) => sum + time) / 1000;
+    console.log(`${slow.length} tasks over 2 ms: median ${median.toFixed(1)} ms, longest ${longest.toFixed(1)} ms, ${seconds.toFixed(0)} s in all`);
     const bytes = await page.evaluate('import("./webgl2.js").then((demo) => demo.default()).then(({ memory }) => memory.buffer.byteLength)');
     console.log(`the module's memory is ${(Number(bytes) / 1e6).toFixed(0)} MB`);
 
